@@ -1,0 +1,3 @@
+"""Lower bounds: relaxations, column generation, branch and price."""
+
+__all__: list[str] = []

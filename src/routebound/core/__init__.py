@@ -1,0 +1,3 @@
+"""Problem, Plan, Result, schedule, checker and deadline."""
+
+__all__: list[str] = []

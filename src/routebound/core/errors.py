@@ -1,0 +1,9 @@
+"""The two ways a run can fail: the user's input, or our own arithmetic."""
+
+
+class InputError(ValueError):
+    """Input that cannot be used. The message names the place and the fix."""
+
+
+class SolverError(RuntimeError):
+    """A method contradicted the checker. Its answer must not reach a user."""

@@ -1,0 +1,132 @@
+"""What a user gets back, in the input's units."""
+
+import json
+from typing import Any, Literal
+
+from pydantic import BaseModel, ConfigDict
+
+from routebound.core.plan import Plan, Route
+
+
+class Record(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class Stop(Record):
+    id: str
+    arrival: float
+    wait: float = 0.0
+    start: float
+    departure: float
+    load: tuple[float, ...] = ()
+    early: float = 0.0
+    late: float = 0.0
+
+
+class TimedRoute(Record):
+    """A route with its schedule. `cost` is its distance, fixed and window costs, weighted."""
+
+    vehicle: str
+    day: str | None = None
+    depot: str | None = None
+    start: float
+    end: float
+    distance: float
+    cost: float = 0.0
+    load: tuple[float, ...] = ()
+    stops: tuple[Stop, ...]
+
+
+class Breakdown(Record):
+    """The parts of the cost, before weights."""
+
+    distance: float = 0.0
+    fleet: float = 0.0
+    earliness: float = 0.0
+    lateness: float = 0.0
+    skips: float = 0.0
+    visits: float = 0.0
+    shortage: float = 0.0
+    excess: float = 0.0
+    holding: float = 0.0
+
+
+class Unserved(Record):
+    id: str
+    reason: str
+    proven: bool
+
+
+class DayMeasures(Record):
+    """`utilisation` is the load carried over the capacity of the vehicles used, in the fullest dimension."""
+
+    day: str
+    visits: int
+    routes: int
+    routing_cost: float
+    utilisation: float | None
+
+
+class WeekMeasures(Record):
+    visits: int
+    routing_cost: float
+    utilisation: float | None
+    days: tuple[DayMeasures, ...]
+
+
+class Step(Record):
+    """One decision of the two-phase loop."""
+
+    round: int
+    day: str
+    customer: str
+    why: str
+
+
+class Moment(Record):
+    """The cost and the bound at a time in the run."""
+
+    seconds: float
+    cost: float | None
+    bound: float | None
+
+
+class Result(Record):
+    """A checked plan, a lower bound on every complete plan, and the gap between them."""
+
+    format: Literal["routebound-result/1"] = "routebound-result/1"
+    name: str = ""
+    status: Literal["optimal", "feasible", "partial", "unknown"]
+    cost: float | None
+    bound: float | None
+    gap: float | None
+    routes: tuple[TimedRoute, ...]
+    unserved: tuple[Unserved, ...] = ()
+    skipped: tuple[str, ...] = ()
+    breakdown: Breakdown | None = None
+    weights: dict[str, float] | None = None
+    on_time_share: float | None = None
+    ending_inventory: dict[str, float] | None = None
+    missed_visits: dict[str, int] | None = None
+    measures: WeekMeasures | None = None
+    trace: tuple[Step, ...] = ()
+    notes: tuple[str, ...] = ()
+    method: str = ""
+    bound_method: str | None = None
+    rounding: str = "none"
+    seed: int = 0
+    iterations: int | None = None
+    version: str = ""
+    seconds: float | None = None
+    history: tuple[Moment, ...] = ()
+
+    @property
+    def plan(self) -> Plan:
+        return Plan(tuple(Route(r.vehicle, tuple(stop.id for stop in r.stops), r.day) for r in self.routes))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The JSON format. A run limited by iterations leaves its timings out, so that it repeats to the byte."""
+        return self.model_dump(mode="json", exclude=None if self.iterations is None else {"seconds", "history"})
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), indent=1, allow_nan=False)

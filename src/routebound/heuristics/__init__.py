@@ -1,0 +1,3 @@
+"""Compiled searches. They know nothing of the models."""
+
+__all__: list[str] = []

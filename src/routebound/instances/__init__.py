@@ -1,0 +1,3 @@
+"""Readers, writers, generators and travel matrices."""
+
+__all__: list[str] = []
