@@ -1,0 +1,1 @@
+"""What the tests share: random tiny problems, brute force, and the optional public data."""

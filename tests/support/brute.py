@@ -1,0 +1,77 @@
+"""The best plan by trying everything, with routes costed by the checker."""
+
+import functools
+import itertools
+import math
+from typing import NamedTuple
+
+from routebound.core.plan import Tour
+from routebound.core.route_check import check_route
+from routebound.core.visits import gap_shortfall, ledger, missing_visits
+
+
+class Optimum(NamedTuple):
+    """Fewest required visits missed, then least cost."""
+
+    missed: int
+    cost: float
+    tours: tuple
+
+
+def brute_force(problem):
+    """Quick up to about 6 customers in a day, or 3 customers over 3 days."""
+
+    @functools.cache
+    def best_route(day, vehicle, visits):
+        best = (math.inf, None)
+        for order in itertools.permutations(visits):
+            tour = Tour(vehicle, tuple(place for place, _ in order), day)
+            check = check_route(problem, tour, [load for _, load in order])
+            if any(violation.kind in ("capacity", "access", "closed", "vehicle_day") for violation in check.violations):
+                break
+            if not check.violations and check.route.cost < best[0]:
+                best = (check.route.cost, tour)
+        return best
+
+    @functools.cache
+    def best_day(day, visits, counts):
+        if not visits:
+            return 0.0, ()
+        best = (math.inf, ())
+        for size, (vehicle, count) in itertools.product(range(len(visits)), enumerate(counts)):
+            for others in itertools.combinations(visits[1:], size) if count else ():
+                cost, tour = best_route(day, vehicle, (visits[0], *others))
+                if cost < best[0]:
+                    left = tuple(visit for visit in visits[1:] if visit not in others)
+                    rest, tours = best_day(day, left, (*counts[:vehicle], count - 1, *counts[vehicle + 1 :]))
+                    best = min(best, (cost + rest, (tour, *tours)), key=lambda option: option[0])
+        return best
+
+    fleet = tuple(len(problem.customers) if v.count is None else v.count for v in problem.vehicles)
+    best = Optimum(10**9, math.inf, ())
+    for options in itertools.product(*(_options(problem, customer) for customer in problem.customers)):
+        missed, cost, tours = sum(option[0] for option in options), sum(option[1] for option in options), ()
+        if missed > best.missed:
+            continue
+        for day in range(problem.day_count):
+            visits = tuple((p, o[2][day]) for p, o in zip(problem.customer_places, options, strict=True) if day in o[2])
+            routing, of_day = best_day(day, visits, fleet)
+            cost, tours = cost + routing, tours + of_day
+        if cost < math.inf and (missed, cost) < best[:2]:
+            best = Optimum(missed, cost, tours)
+    return best
+
+
+def _options(problem, customer):
+    options = []
+    for size in range(problem.day_count, -1, -1):
+        for days in itertools.combinations(range(problem.day_count), size):
+            missing, book = missing_visits(problem, customer, days), ledger(problem, customer, days)
+            cost = book.visits + book.shortage + book.excess + book.holding
+            if customer.skip_cost is not None and not days:
+                options.append((0, cost + customer.skip_cost, {}))
+            elif missing is None or gap_shortfall(problem, customer, days):
+                continue
+            elif customer.skip_cost is None or not missing:
+                options.append((missing, cost, book.loads))
+    return options

@@ -1,0 +1,120 @@
+"""Seeded tiny problems that mix all the rules."""
+
+import random
+
+from routebound.core.problem import Problem
+
+
+def tiny_problem(seed, customers=5, soft=False, days=0):
+    """Each rule is switched on by chance. Some problems have no complete plan."""
+    rng = random.Random(seed)
+    on = {rule: rng.random() < 0.4 for rule in _RULES}
+    dimensions = 2 if on["dimensions"] and not days else 1
+    day_names = [f"day{day}" for day in range(days)]
+    depots = [{"id": f"d{k}", **_position(rng)} for k in range(2 if on["depots"] else 1)]
+    if on["shifts"]:
+        depots[0]["window"] = [rng.randint(0, 10), rng.randint(120, 200)]
+    vehicles = [_vehicle(rng, f"v{k}", on, dimensions, depots, day_names) for k in range(rng.randint(1, 3))]
+    data = {
+        "depots": depots,
+        "vehicles": vehicles,
+        "customers": [_customer(rng, f"c{k}", on, dimensions, vehicles, soft, day_names) for k in range(customers)],
+        "days": day_names or None,
+    }
+    size = len(depots) + customers
+    if on["matrix"]:
+        data["distances"] = _matrix(rng, size, 0.12)
+    if on["durations"] and rng.random() < 0.5:
+        data["durations"] = _matrix(rng, size, 0.03)
+    return Problem(**data)
+
+
+_RULES = [
+    *("dimensions", "depots", "shifts", "windows", "second_windows", "matrix", "durations"),
+    *("optional", "access", "max_distance", "max_duration", "speeds", "stock"),
+]
+
+
+def _position(rng):
+    return {"x": rng.randint(0, 60) / 2, "y": rng.randint(0, 30)}
+
+
+def _matrix(rng, size, missing):
+    def cell():
+        return None if rng.random() < missing else rng.choice([0, *range(1, 30)])
+
+    return [[0 if i == j else cell() for j in range(size)] for i in range(size)]
+
+
+def _windows(rng, several):
+    opens = rng.randint(0, 60)
+    windows = [[opens, opens + rng.randint(5, 50)]]
+    if several and rng.random() < 0.6:
+        opens = windows[0][1] + rng.randint(5, 40)
+        windows.append([opens, opens + rng.randint(0, 25)])
+    return windows
+
+
+def _vehicle(rng, name, on, dimensions, depots, days):
+    vehicle = {
+        "id": name,
+        "count": rng.choice([1, 2, 2, None]),
+        "capacity": [rng.randint(6, 20) for _ in range(dimensions)],
+        "fixed_cost": rng.choice([0, 0, 7.5, 30]),
+        "distance_cost": rng.choice([1, 1, 1.5, 0.7]),
+        "depot": rng.choice(depots)["id"],
+    }
+    if on["speeds"]:
+        vehicle["speed"] = rng.choice([0.8, 1, 2])
+    if on["shifts"] and rng.random() < 0.6:
+        vehicle["shift"] = [rng.randint(0, 25), rng.randint(90, 180)]
+    if on["max_distance"]:
+        vehicle["max_distance"] = rng.randint(45, 100)
+    if on["max_duration"]:
+        vehicle["max_duration"] = rng.randint(50, 110)
+    if days and rng.random() < 0.3:
+        vehicle["days"] = rng.sample(days, len(days) - 1)
+    return vehicle
+
+
+def _customer(rng, name, on, dimensions, vehicles, soft, days):
+    customer = {
+        "id": name,
+        **_position(rng),
+        "demand": [rng.randint(0, 14) / 2 for _ in range(dimensions)],
+        "service": rng.choice([0, 0, 2.5, 8]),
+    }
+    if (on["windows"] or on["second_windows"]) and rng.random() < 0.8:
+        customer["windows"] = _windows(rng, on["second_windows"])
+    if on["optional"] and rng.random() < 0.4:
+        customer["skip_cost"] = rng.randint(0, 50)
+    if on["access"] and rng.random() < 0.4:
+        customer["vehicles"] = [vehicle["id"] for vehicle in rng.sample(vehicles, max(1, len(vehicles) - 1))]
+    if soft and rng.random() < 0.8:
+        opens = rng.randint(0, 80)
+        customer["preferred"] = [opens, opens + rng.randint(0, 15)]
+        customer |= {"early_cost": rng.choice([0, 0.5, 2]), "late_cost": rng.choice([0, 1, 3])}
+    return _weekly(rng, customer, on, days) if days else customer
+
+
+def _weekly(rng, customer, on, days):
+    if rng.random() < 0.3:
+        customer["patterns"] = [rng.sample(days, rng.randint(1, 2)) for _ in range(2)]
+    else:
+        customer |= {"frequency": rng.choice([1, 1, 2]), "min_gap": rng.choice([1, 1, 1, 2])}
+    if rng.random() < 0.3:
+        customer.pop("windows", None)
+        customer["windows_by_day"] = {d: _windows(rng, on["second_windows"]) for d in days if rng.random() < 0.8}
+    if rng.random() < 0.5:
+        customer["visit_cost"] = [rng.randint(0, 12) for _ in days]
+    if on["stock"] and rng.random() < 0.7:
+        del customer["demand"]
+        customer |= {
+            "daily_demand": [rng.randint(0, 4) for _ in days],
+            "initial_inventory": rng.randint(0, 3),
+            "desired_quantity": rng.randint(2, 8),
+            "shortage_cost": rng.choice([0, 2]),
+            "excess_cost": rng.choice([0, 3]),
+            "holding_cost": rng.choice([0, 1, 4]),
+        }
+    return customer
