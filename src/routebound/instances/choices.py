@@ -38,7 +38,7 @@ def choices_of(problem: Problem) -> list[Choices]:
     def choices(rules: tuple[object, ...]) -> Choices:
         customer = by_rules[rules]
         is_open = np.array([bool(problem.windows_on(customer, day)) for day in days])
-        return _choices(problem, customer, np.where(is_open, largest_loads(customer.vehicles), -1.0))
+        return customer_choices(problem, customer, np.where(is_open, largest_loads(customer.vehicles), -1.0))
 
     keys = [tuple(getattr(customer, key) for key in _RULES) for customer in problem.customers]
     by_rules = dict(zip(keys, problem.customers, strict=True))
@@ -48,7 +48,8 @@ def choices_of(problem: Problem) -> list[Choices]:
 _RULES = ("demand", "skip_cost", "vehicles", *PERIODIC_KEYS)
 
 
-def _choices(problem: Problem, customer: Customer, largest_load: np.ndarray) -> Choices:
+def customer_choices(problem: Problem, customer: Customer, largest_load: np.ndarray) -> Choices:
+    """The choices when each day's visit can take at most `largest_load`, which is negative where there can be none."""
     days = problem.days or ()
     patterns = tuple(sum(1 << days.index(name) for name in pattern) for pattern in customer.patterns or ())
     visits, missing = _day_sets(problem.day_count, customer.frequency, customer.min_gap, patterns)
