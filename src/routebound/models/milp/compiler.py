@@ -1,0 +1,102 @@
+"""A linear Pyomo model as arrays."""
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+import pyomo.core as pyo
+from pyomo.repn.standard_repn import generate_standard_repn
+
+from routebound.core.errors import InputError
+from routebound.models.milp.job import Program
+
+_DUST = 1e-11
+_CONSTANT_ROW_TOLERANCE = 1e-9
+
+
+class Compiled(NamedTuple):
+    """The model's objective is the program's times `unit`, which is negative for a maximum.
+
+    `contradicted` says that a constraint without free variables is false.
+    """
+
+    program: Program
+    variables: list[Any]
+    unit: float
+    contradicted: bool
+
+
+def compile_model(model: Any, should_stop: Callable[[], bool]) -> Compiled | None:
+    """None if stopped on the way."""
+    objective = _only_objective(model)
+    variables: list[Any] = []
+    column_of: dict[int, int] = {}
+
+    def linear(component: Any, expression: Any) -> tuple[list[int], Any, float]:
+        form = generate_standard_repn(expression, quadratic=False)
+        if not form.is_linear():
+            raise InputError(f"model: {component.name} is not linear; HiGHS and CBC take linear models only")
+        for variable in form.linear_vars:
+            if column_of.setdefault(id(variable), len(variables)) == len(variables):
+                variables.append(variable)
+        return [column_of[id(variable)] for variable in form.linear_vars], form.linear_coefs, float(form.constant)
+
+    priced, prices, offset = linear(objective, objective.expr)
+    starts, columns, entries, limits, contradicted = [0], [], [], [], False
+    for number, constraint in enumerate(model.component_data_objects(pyo.Constraint, active=True)):
+        if number % 100 == 0 and should_stop():
+            return None
+        lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
+        row, coefficients, constant = linear(constraint, body)
+        lower, upper = (limit - constant for limit in _limits(lower, upper))
+        if row:
+            columns += row
+            entries += coefficients
+            starts.append(len(columns))
+            limits.append((lower, upper))
+        else:
+            contradicted |= max(lower, -upper) > _CONSTANT_ROW_TOLERANCE
+
+    cost = np.zeros(len(variables))
+    cost[priced] = prices
+    unit = _cost_unit(cost) * (1 if objective.sense == pyo.minimize else -1)
+    lowers, uppers = _sides([_limits(*variable.bounds) for variable in variables])
+    integer = np.array([variable.is_integer() for variable in variables], dtype=np.int32)
+    matrix = np.array(starts, dtype=np.int32), np.array(columns, dtype=np.int32), _without_dust(entries)
+    program = Program(cost / unit, offset / unit, lowers, uppers, integer, *_sides(limits), *matrix)
+    return Compiled(program, variables, unit, contradicted)
+
+
+def _only_objective(model: Any) -> Any:
+    if next(model.component_data_objects(pyo.SOSConstraint, active=True), None) is not None:
+        raise InputError("model: SOS constraints are not supported; write them with binary variables")
+    for logical in model.component_data_objects(pyo.LogicalConstraint, active=True):
+        raise InputError(f"model: {logical.name} is a logical constraint; transform it to linear ones first")
+    objectives = list(model.component_data_objects(pyo.Objective, active=True))
+    if len(objectives) != 1:
+        raise InputError(f"model: has {len(objectives)} active objectives; keep exactly one active")
+    return objectives[0]
+
+
+def _limits(lower: float | None, upper: float | None) -> tuple[float, float]:
+    return -math.inf if lower is None else lower, math.inf if upper is None else upper
+
+
+def _sides(limits: list[tuple[float, float]]) -> tuple[np.ndarray, np.ndarray]:
+    lower, upper = np.array(limits, dtype=float).reshape(-1, 2).T.copy()
+    return lower, upper
+
+
+def _without_dust(entries: list[float]) -> np.ndarray:
+    array = np.array(entries, dtype=float)
+    return np.where(np.abs(array) < _DUST, 0.0, array)
+
+
+def _cost_unit(cost: np.ndarray) -> float:
+    """Solvers' tolerances are absolute, so costs that are mostly tiny or all huge are scaled by a power of two."""
+    sizes = np.abs(cost[cost != 0])
+    if not len(sizes):
+        return 1.0
+    typical = max(float(np.median(sizes)), float(sizes.max()) * 1e-12)
+    return 2.0 ** math.floor(math.log2(typical if typical < 1 else max(1.0, float(sizes.min()) / 1e4)))

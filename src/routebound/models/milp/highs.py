@@ -1,0 +1,96 @@
+"""Solve a job with HiGHS, reporting as it goes. It has no time limit: the parent ends the process."""
+
+import math
+from collections.abc import Callable
+from typing import Any
+
+import highspy
+import numpy as np
+
+from routebound.models.milp.job import Job, Program, Report
+
+_Status = highspy.HighsModelStatus
+_MOST = 2**31 - 1
+# Bounds are thinned by their size and not by the clock, so that a run repeats.
+_BOUND_STEP = 1e-4
+_NODES_TO_COMPLETE_A_START = 100
+
+
+def solve(job: Job, send: Callable[[Report], None]) -> Report:
+    highs = _loaded(job.program, job)
+    start = _completed_start(job)
+    if start is not None:
+        send(Report(start))
+        highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
+    _stream(highs, send)
+    highs.run()
+    if highs.getModelStatus() in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible, _Status.kSolveError):
+        # Presolve can be wrong about big-M rows, and "there is no solution" is a claim that nobody else can check.
+        highs.clearSolver()
+        highs.setOptionValue("presolve", "off")
+        highs.run()
+    return _last_report(highs, job.program)
+
+
+def _loaded(program: Program, job: Job) -> Any:
+    highs: Any = highspy.Highs()
+    options = {
+        "output_flag": False,
+        "threads": 1,
+        "mip_rel_gap": job.gap,
+        "mip_abs_gap": 0.0,
+        "mip_max_nodes": _MOST if job.nodes is None else min(job.nodes, _MOST),
+        "random_seed": job.seed % _MOST,
+    }
+    for name, value in options.items():
+        highs.setOptionValue(name, value)
+    shape = len(program.cost), len(program.row_lower), len(program.entries)
+    form = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
+    limits = program.lower, program.upper, program.row_lower, program.row_upper
+    matrix = program.starts, program.columns, program.entries
+    status = highs.passModel(*shape, *form, program.offset, program.cost, *limits, *matrix, program.integer)
+    if status == highspy.HighsStatus.kError:
+        raise ValueError("it refused the model; look for very large numbers in it")
+    return highs
+
+
+def _completed_start(job: Job) -> np.ndarray | None:
+    """HiGHS can complete a start itself, but would report that smaller problem's bounds as if they were ours."""
+    if job.start is None:
+        return None
+    program = job.program
+    fixed = program._replace(lower=np.fmax(program.lower, job.start), upper=np.fmin(program.upper, job.start))
+    highs = _loaded(fixed, job._replace(nodes=_NODES_TO_COMPLETE_A_START))
+    highs.run()
+    return _solution(highs)
+
+
+def _stream(highs: Any, send: Callable[[Report], None]) -> None:
+    next_bound = -math.inf
+
+    def on_progress(event: Any) -> None:
+        nonlocal next_bound
+        bound = event.data_out.mip_dual_bound
+        if next_bound < bound < math.inf:
+            next_bound = bound + _BOUND_STEP * abs(bound)
+            send(Report(bound=bound))
+
+    highs.cbMipInterrupt.subscribe(on_progress)
+    highs.cbMipImprovingSolution.subscribe(lambda event: send(Report(np.array(event.data_out.mip_solution))))
+
+
+def _solution(highs: Any) -> np.ndarray | None:
+    found = highs.getInfo().primal_solution_status == highspy.SolutionStatus.kSolutionStatusFeasible
+    return np.array(highs.getSolution().col_value) if found else None
+
+
+def _last_report(highs: Any, program: Program) -> Report:
+    status, info = highs.getModelStatus(), highs.getInfo()
+    if status == _Status.kInfeasible:
+        return Report(bound=math.inf, status="infeasible")
+    if status == _Status.kOptimal:
+        bound = info.mip_dual_bound if program.integer.any() else info.objective_function_value
+        return Report(np.array(highs.getSolution().col_value), bound, "optimal")
+    if status == _Status.kSolutionLimit:
+        return Report(_solution(highs), info.mip_dual_bound, "stopped")
+    return Report(error=highs.modelStatusToString(status))
