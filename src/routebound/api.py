@@ -1,0 +1,153 @@
+"""The verbs of the Python API. The commands run on the same functions."""
+
+import dataclasses
+from collections.abc import Callable, Mapping
+from typing import Any
+
+from routebound.core.checker import check_plan
+from routebound.core.deadline import Deadline
+from routebound.core.errors import InputError
+from routebound.core.options import Options
+from routebound.core.plan import Plan, tours_of
+from routebound.core.problem import Problem
+from routebound.core.result import Result
+from routebound.core.run import Run
+from routebound.core.verdict import Verdict
+from routebound.instances.reading import read_plan, read_problem
+from routebound.instances.reading import read_result as read_result
+from routebound.report.outputs import FilePath, write_problem, write_result
+
+
+def read(
+    source: Any,
+    *,
+    first: int | None = None,
+    rounding: str | None = None,
+    weights: Mapping[str, float] | None = None,
+    previous: Any = None,
+    osrm: str | None = None,
+    on_note: Callable[[str], None] | None = None,
+    **table_options: Any,
+) -> Problem:
+    """A problem from a path, a dict of the JSON format's keys, a table, or another Problem.
+
+    `first` keeps that many customers, `weights` multiply the criteria, `previous` is the last horizon's result, `osrm`
+    is the address of your road server, and `on_note` hears how the input was understood.
+    """
+    problem = read_problem(source, first=first, rounding=rounding, on_note=on_note, **table_options)
+    if weights is not None:
+        problem = problem.replace(weights=weights)
+    if previous is not None:
+        from routebound.orchestration.previous import carry_over
+
+        problem = carry_over(problem, read_result(previous))
+    if osrm is not None:
+        from routebound.instances.osrm import with_roads
+
+        problem = with_roads(problem, osrm, on_note=on_note)
+    return problem
+
+
+def write(path: FilePath, problem: Problem, result: Result | None = None) -> None:
+    """Save a result, or without one the problem, whole or not at all. The suffix picks the format."""
+    if not isinstance(problem, Problem) or not isinstance(result, Result | None):
+        raise InputError("write takes a path, a Problem, and perhaps a Result, in that order")
+    if result is None:
+        write_problem(problem, path)
+    else:
+        write_result(problem, result, path)
+
+
+def solve(
+    problem: Any,
+    *,
+    method: str = "auto",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int = 1,
+    gap: float = 0.0,
+    start: Any = None,
+    parameters: Mapping[str, Any] | None = None,
+    **reading: Any,
+) -> Result:
+    """A checked plan, a lower bound and the gap. Other keywords are those of `read`.
+
+    The run ends at `time_limit` seconds (30 unless `iterations` is given), or once the plan is proven within `gap`.
+    `start` is a plan to repair and improve, and `parameters` tune the method.
+    """
+    options = Options(time_limit, iterations, seed, workers, gap, parameters=parameters or {})
+    deadline = Deadline(options.seconds)
+    return solve_run(new_run(read(problem, **reading), options, deadline, start), method)
+
+
+def plan(problem: Any, *, previous: Any = None, **options: Any) -> Result:
+    """Choose the visit days and the routes of several days. Other keywords are those of `solve`.
+
+    `previous` is the last horizon's result: its ending stock and missed visits are carried in.
+    """
+    return solve(problem, previous=previous, **options)
+
+
+def bound(
+    problem: Any,
+    *,
+    plan: Any = None,
+    method: str = "auto",
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    workers: int = 1,
+    gap: float = 0.0,
+    **reading: Any,
+) -> Result:
+    """A lower bound on every complete plan, and with `plan`, that plan's gap. Other keywords are those of `read`.
+
+    A plan that breaks a rule has no gap: the result's notes say why.
+    """
+    options = Options(time_limit, iterations, seed, workers, gap)
+    deadline = Deadline(options.seconds)
+    return bound_run(new_run(read(problem, **reading), options, deadline, plan), method)
+
+
+def check(problem: Any, plan: Any, **reading: Any) -> Verdict:
+    """Cost anyone's plan, and name each rule it breaks. Other keywords are those of `read`."""
+    known = read(problem, **reading)
+    return check_plan(known, read_plan(plan, known))
+
+
+def new_run(problem: Problem, options: Options, deadline: Deadline, start: Any = None) -> Run:
+    start_plan = None if start is None else read_plan(start, problem)
+    return Run(problem, dataclasses.replace(options, start=start_plan), deadline)
+
+
+def solve_run(run: Run, method: str) -> Result:
+    from routebound.orchestration.runner import execute
+
+    return execute(method, run)
+
+
+def bound_run(run: Run, method: str) -> Result:
+    """Bound the run's problem. Its start plan, if any, is judged as it is and never improved."""
+    from routebound.orchestration.auto import bound_only
+    from routebound.orchestration.runner import result_of, stopped_by_interrupt
+
+    given = run.options.start
+    run.options = dataclasses.replace(
+        run.options, start=None, parameters={} if method == "auto" else {"method": method}
+    )
+    with stopped_by_interrupt(run.deadline):
+        if given is not None:
+            _offer_if_complete(run, given)
+        bound_only(run.problem, run)
+        return result_of(run, "bound")
+
+
+def _offer_if_complete(run: Run, given: Plan) -> None:
+    verdict = check_plan(run.problem, given)
+    if verdict.feasible:
+        run.offer(tours_of(run.problem, given))
+    else:
+        others = len(verdict.violations) - 1
+        more = f", and {others:,} more that `check` lists" if others else ""
+        run.note(f"The plan given is infeasible, so it has no gap: {verdict.violations[0].message}{more}.")
