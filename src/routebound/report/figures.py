@@ -1,0 +1,43 @@
+"""Numbers and times as the page and the sheets show them."""
+
+import math
+
+from routebound.core.problem import Problem
+
+MINUTES_A_DAY = 24 * 60
+
+
+def figure(number: float) -> str:
+    """With thousands marked, and two decimals at most unless that would hide a small number."""
+    if 0 < abs(number) < 0.1:
+        return f"{number:.2g}"
+    return f"{number:,.2f}".rstrip("0").rstrip(".")
+
+
+def share(fraction: float, upwards: bool = False) -> str:
+    """A percentage. A promise of "at most" is rounded `upwards`, so that it stays true."""
+    hundredths = math.ceil(round(fraction * 10_000, 6)) if upwards else round(fraction * 10_000)
+    return f"{hundredths / 100:.2f}%"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def hours_and_minutes(minutes: float) -> str:
+    """As a spreadsheet writes it: the hours run on past midnight."""
+    return "{:02}:{:02}".format(*divmod(round(minutes), 60))
+
+
+def moment(problem: Problem, time: float) -> str:
+    if not problem.clock:
+        return figure(round(time, 2))
+    days, minutes = divmod(round(time), MINUTES_A_DAY)
+    return hours_and_minutes(minutes) + (f" +{days}d" if days else "")
+
+
+def span(problem: Problem, duration: float) -> str:
+    if not (problem.clock or problem.geographic):
+        return figure(round(duration, 2))
+    hours, minutes = divmod(round(duration), 60)
+    return f"{hours} h {minutes:02}" if hours else f"{minutes} min"

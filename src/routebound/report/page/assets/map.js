@@ -1,0 +1,110 @@
+// The map. It draws on a canvas, which stays quick with thousands of stops.
+class RouteMap {
+  constructor(data, onChoose) {
+    this.data = data;
+    this.onChoose = onChoose;
+    const earth = data.kind === "earth";
+    this.map = L.map("map", {
+      ...(earth ? { maxZoom: 19 } : { crs: L.CRS.Simple, minZoom: -4, maxZoom: 8 }),
+      renderer: L.canvas({ tolerance: 3 }),
+      zoomSnap: 0.1,
+      scrollWheelZoom: false,
+    });
+    this.map.attributionControl.setPrefix("Leaflet");
+    this.fit(data.points);
+    this.drawn = L.layerGroup().addTo(this.map);
+    this.radius = data.points.length > 400 ? 2.5 : 4.5;
+    // The wheel scrolls the page until the reader clicks into the map.
+    this.map.on("focus", () => this.map.scrollWheelZoom.enable());
+    this.map.on("blur", () => this.map.scrollWheelZoom.disable());
+    this.map.on("click", () => onChoose(null));
+    for (let place = 0; place < data.depots; place++) {
+      const icon = L.divIcon({ className: "depot", iconSize: [14, 14] });
+      this.explained(L.marker(data.points[place], { icon, keyboard: false }), place, "Depot").addTo(this.map);
+    }
+    if (earth) L.control.scale({ imperial: false }).addTo(this.map);
+  }
+
+  // Draws these routes, with the chosen one, if any, numbered and on top.
+  show(routes, chosen) {
+    this.drawn.clearLayers();
+    const busy = new Set(routes.flatMap((route) => route.path));
+    for (let place = this.data.depots; place < this.data.points.length; place++) {
+      if (!busy.has(place)) this.dot(place, "No visit", { fillColor: "#b4bec8", radius: this.radius - 0.5 });
+    }
+    const others = routes.filter((route) => route !== chosen);
+    const opacity = chosen ? 0.2 : 1;
+    for (const route of others) this.line(route, this.radius / 2, opacity);
+    for (const route of others) {
+      route.path.slice(1, -1).forEach((place, stop) => {
+        const style = { fillColor: route.colour, fillOpacity: opacity };
+        this.choosing(this.dot(place, this.stopText(route, stop), style), route);
+      });
+    }
+    for (const [place, reason] of this.data.unserved) {
+      const ring = { color: "#c0262d", weight: 2.5, fillOpacity: 0, radius: this.radius + 3 };
+      this.dot(place, `Left out: ${reason}`, { ...ring, interactive: !busy.has(place) });
+    }
+    if (chosen) this.numbered(chosen);
+  }
+
+  showRoute(route) {
+    this.fit(route ? route.path.map((place) => this.data.points[place]) : this.data.points);
+  }
+
+  // Nothing is fetched before the reader asks for streets.
+  showStreets(on, onFailure) {
+    this.streets ??= L.tileLayer("https://tile.openstreetmap.org/{z}/{x}/{y}.png", {
+      maxZoom: 19,
+      attribution: '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors',
+    }).on("tileerror", onFailure);
+    if (on) this.streets.addTo(this.map);
+    else this.streets.remove();
+  }
+
+  fit(points) {
+    this.map.fitBounds(points, { padding: [26, 26], maxZoom: this.map.getMaxZoom() - 3, animate: false });
+  }
+
+  // The legs from and to the depot are dashed, or they would hide the stops around it.
+  line(route, weight, opacity) {
+    const points = route.path.map((place) => this.data.points[place]);
+    const style = { color: route.colour, weight, opacity, bubblingMouseEvents: false };
+    const depotLegs = { ...style, weight: weight * 0.6, opacity: opacity * 0.6, dashArray: "4 5" };
+    this.choosing(L.polyline([points.slice(0, 2), points.slice(-2)], depotLegs), route).addTo(this.drawn);
+    this.choosing(L.polyline(points.slice(1, -1), style), route).addTo(this.drawn);
+  }
+
+  numbered(route) {
+    this.line(route, 3.5, 1);
+    this.map.getContainer().style.setProperty("--route", route.colour);
+    route.path.slice(1, -1).forEach((place, stop) => {
+      const icon = L.divIcon({ className: "stop-number", html: String(stop + 1), iconSize: [20, 20] });
+      const marker = L.marker(this.data.points[place], { icon, keyboard: false });
+      this.explained(marker, place, this.stopText(route, stop)).addTo(this.drawn);
+    });
+  }
+
+  dot(place, text, style) {
+    const plain = { radius: this.radius, color: "white", weight: 1, fillOpacity: 1, bubblingMouseEvents: false };
+    return this.explained(L.circleMarker(this.data.points[place], { ...plain, ...style }), place, text).addTo(this.drawn);
+  }
+
+  stopText(route, stop) {
+    return `Route ${route.number} (${route.vehicle}), stop ${stop + 1}, at ${route.starts[stop]}`;
+  }
+
+  choosing(layer, route) {
+    return layer.on("click", () => this.onChoose(route));
+  }
+
+  // Leaflet reads a string as HTML, so names go in as text nodes.
+  explained(layer, place, text) {
+    return layer.bindTooltip(() => {
+      const tip = document.createElement("div");
+      tip.appendChild(document.createElement("b")).textContent = this.data.labels[place];
+      tip.append("\n" + text);
+      return tip;
+    });
+  }
+}

@@ -1,0 +1,56 @@
+// One day and at most one route are chosen, and every section follows.
+const data = JSON.parse(document.getElementById("map-data").textContent);
+const all = (selector) => document.querySelectorAll(selector);
+const byId = (id) => document.getElementById(id);
+const routeMap = new RouteMap(data, (route) => choose(route));
+let chosen = null;
+
+function choose(route, day = route?.day ?? currentDay()) {
+  chosen = route;
+  document.body.classList.toggle("one-route", route !== null);
+  for (const element of all("[data-day]")) element.hidden = element.dataset.day !== day;
+  for (const element of all("[data-show-day]")) mark(element, "today", element.dataset.showDay === day);
+  for (const element of all("[data-route]")) mark(element, "chosen", Number(element.dataset.route) === route?.number);
+  if (data.routes.length) {
+    byId("show-all").hidden = route === null;
+    byId("print").textContent = route ? "Print its sheet" : day ? "Print this day's sheets" : "Print driver sheets";
+  }
+  for (const row of all(".scroll > .chosen")) reveal(row);
+  routeMap.show(data.routes.filter((other) => other.day === day), route);
+}
+
+function currentDay() {
+  return document.querySelector(".today")?.dataset.showDay ?? null;
+}
+
+function mark(element, name, on) {
+  element.classList.toggle(name, on);
+  if (element.hasAttribute("aria-pressed")) element.setAttribute("aria-pressed", on);
+}
+
+// Scrolls a list to one of its rows without moving the page.
+function reveal(row) {
+  const list = row.parentElement;
+  const lowest = row.offsetTop + row.offsetHeight - list.clientHeight;
+  list.scrollTop = Math.min(row.offsetTop, Math.max(list.scrollTop, lowest));
+}
+
+function chooseAndZoom(route, day) {
+  routeMap.showRoute(route);
+  choose(route, day);
+}
+
+document.addEventListener("click", (event) => {
+  const day = event.target.closest("[data-show-day]");
+  const row = event.target.closest("[data-route]:not(.sheet)");
+  if (day) chooseAndZoom(null, day.dataset.showDay);
+  if (row) chooseAndZoom(Number(row.dataset.route) === chosen?.number ? null : data.routes[row.dataset.route - 1]);
+});
+document.addEventListener("keydown", (event) => event.key === "Escape" && chooseAndZoom(null));
+byId("show-all")?.addEventListener("click", () => chooseAndZoom(null));
+byId("print")?.addEventListener("click", () => window.print());
+byId("streets")?.addEventListener("change", (event) =>
+  routeMap.showStreets(event.target.checked, () => (byId("map-note").textContent = "The streets could not be loaded.")),
+);
+
+choose(null, data.routes[0]?.day ?? document.querySelector("[data-show-day]")?.dataset.showDay ?? null);

@@ -1,0 +1,90 @@
+"""The timeline and the progress chart, as SVG paths: one path for each kind of mark keeps a large page quick."""
+
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from routebound.core.plan import day_number
+from routebound.core.problem import ANY_TIME, Problem
+from routebound.core.result import Result
+from routebound.report.figures import figure
+from routebound.report.itinerary import Itinerary, Visit
+from routebound.report.page.axis import Axis, axis_over
+
+# The height of each kind of bar, as a share of its lane, in drawing order.
+_BAR_HEIGHTS = {"window": 0.84, "preferred": 0.84, "drive": 0.16, "wait": 0.4, "service": 0.6}
+
+
+class Bar(NamedTuple):
+    kind: str
+    lane: int
+    start: float
+    end: float
+
+
+class Progress(NamedTuple):
+    seconds: Axis
+    money: Axis
+    lines: dict[str, str]
+
+
+def hard_windows(problem: Problem, trip: Itinerary, visit: Visit) -> tuple[tuple[float, float], ...]:
+    """None where any time will do."""
+    windows = problem.windows_on(problem.customer(visit.place), day_number(problem, trip.route.day) or 0)
+    return () if windows == ANY_TIME else windows
+
+
+def overview_paths(trip: Itinerary, time: Axis) -> dict[str, str]:
+    """The whole route in one lane."""
+    return _paths((bar._replace(lane=0) for bar in _activity(trip)), time)
+
+
+def stop_paths(problem: Problem, trip: Itinerary, time: Axis) -> dict[str, str]:
+    """A lane for each stop, over its windows, and one for the way home."""
+    bars = _activity(trip)
+    for lane, visit in enumerate(trip.visits):
+        windows = hard_windows(problem, trip, visit)
+        bars += [Bar("window", lane, *window) for window in windows]
+        if preferred := problem.customer(visit.place).preferred:
+            bars.append(Bar("preferred", lane, *preferred))
+    return _paths((bar for bar in bars if bar.end >= time.low and bar.start <= time.high), time)
+
+
+def _activity(trip: Itinerary) -> list[Bar]:
+    bars, left = [], trip.route.start
+    for lane, stop in enumerate(trip.route.stops):
+        bars += [Bar("drive", lane, left, stop.arrival), Bar("service", lane, stop.start, stop.departure)]
+        if stop.start > stop.arrival:
+            bars.append(Bar("wait", lane, stop.arrival, stop.start))
+        left = stop.departure
+    return [*bars, Bar("drive", len(trip.visits), left, trip.route.end)]
+
+
+def _paths(bars: Iterable[Bar], time: Axis) -> dict[str, str]:
+    paths = dict.fromkeys(_BAR_HEIGHTS, "")
+    for kind, lane, start, end in bars:
+        height = _BAR_HEIGHTS[kind]
+        paths[kind] += (
+            f"M{time.at(start):g} {lane + (1 - height) / 2:.2f}H{time.at(end):g}v{height}H{time.at(start):g}z"
+        )
+    return {kind: path for kind, path in paths.items() if path}
+
+
+def progress(result: Result) -> Progress | None:
+    """Steps of the cost and the bound. A first plan far worse, or a bound far weaker, runs off the chart."""
+    series = {
+        name: [(step.seconds, value) for step in result.history if (value := getattr(step, name)) is not None]
+        for name in ("cost", "bound")
+    }
+    series = {name: points for name, points in series.items() if points}
+    if not series:
+        return None
+    finals = [points[-1][1] for points in series.values()]
+    values = [value for points in series.values() for _, value in points]
+    money = axis_over((value for value in values if 0.6 * min(finals) <= value <= 1.4 * max(finals)), steps=4)
+    end = max(result.seconds or 0.0, result.history[-1].seconds)
+    seconds = axis_over([0, end], lambda value: f"{figure(value)} s", steps=6)
+    lines = {}
+    for name, points in series.items():
+        steps = "".join(f"H{seconds.at(when):g}V{100 - money.at(value):g}" for when, value in points[1:])
+        lines[name] = f"M{seconds.at(points[0][0]):g} {100 - money.at(points[0][1]):g}{steps}H{seconds.at(end):g}"
+    return Progress(seconds, money, lines)

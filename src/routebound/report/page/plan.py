@@ -1,0 +1,91 @@
+"""The plan as one page that works offline."""
+
+import colorsys
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from routebound.core.parts import Place
+from routebound.core.problem import OVERFLOW, Problem
+from routebound.core.result import Result
+from routebound.report.figures import moment, span
+from routebound.report.headline import cost_parts, headline
+from routebound.report.itinerary import Itinerary, calendar, days_shown, itineraries, left_out
+from routebound.report.page.axis import axis_over
+from routebound.report.page.charts import hard_windows, overview_paths, progress, stop_paths
+from routebound.report.page.positions import positions
+from routebound.report.page.render import render
+
+_PALETTE = (
+    *("#2166c4", "#d9590b", "#1a8a4f", "#b5308f", "#0c8599", "#a67c00"),
+    *("#6741d9", "#8a5a3c", "#5c940d", "#e0527d", "#1b3a6b", "#66727f"),
+)
+_GOLDEN_TURN = 0.381966
+
+
+def write_page(problem: Problem, result: Result, path: Path) -> None:
+    trips = itineraries(problem, result)
+    days = days_shown(problem, result)
+    by_day = {day: [trip for trip in trips if trip.route.day == day] for day in days or [None]}  # type: ignore[list-item]
+    colours = {trip.number: _colour(k) for of_day in by_day.values() for k, trip in enumerate(of_day)}
+    times = [time for route in result.routes for time in (route.start, route.end)]
+    time = axis_over(times, partial(moment, problem), steps=12, clock=problem.clock)
+    render(
+        "plan.html",
+        path,
+        problem=problem,
+        result=result,
+        headline=headline(result),
+        cost_parts=cost_parts(result),
+        trips=trips,
+        days=days,
+        by_day=by_day,
+        overflow=OVERFLOW,
+        colours=colours,
+        calendar=calendar(trips),
+        left_out=left_out(problem, result),
+        progress=progress(result),
+        map=_map_data(problem, result, trips, colours),
+        time=time,
+        km=" km" if problem.geographic else "",
+        label=_label,
+        moment=partial(moment, problem),
+        span=partial(span, problem),
+        hard_windows=partial(hard_windows, problem),
+        overview_paths=partial(overview_paths, time=time),
+        stop_paths=partial(stop_paths, problem, time=time),
+    )
+
+
+def _label(place: Place) -> str:
+    return place.name or place.id
+
+
+def _colour(index: int) -> str:
+    """Past the palette, each hue is as far as it can be from those before it."""
+    if index < len(_PALETTE):
+        return _PALETTE[index]
+    channels = colorsys.hls_to_rgb(index * _GOLDEN_TURN % 1, (0.32, 0.4, 0.47)[index % 3], 0.66)
+    return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
+
+
+def _map_data(problem: Problem, result: Result, trips: list[Itinerary], colours: dict[int, str]) -> dict[str, Any]:
+    kind, points = positions(problem)
+    return {
+        "kind": kind,
+        "points": points,
+        "labels": [_label(place) for place in problem.places],
+        "depots": len(problem.depots),
+        "unserved": [[problem.place_number[one.id], one.reason] for one in result.unserved],
+        "routes": [
+            {
+                "number": trip.number,
+                "vehicle": trip.vehicle.id,
+                "day": trip.route.day,
+                "colour": colours[trip.number],
+                "path": trip.path,
+                "starts": [moment(problem, stop.start) for stop in trip.route.stops],
+            }
+            for trip in trips
+        ],
+    }

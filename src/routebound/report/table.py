@@ -1,0 +1,75 @@
+"""The route sheet, one row a stop, and its CSV form."""
+
+import csv
+import io
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Any
+
+from routebound.core.problem import Problem
+from routebound.core.result import Result
+from routebound.report.figures import hours_and_minutes
+from routebound.report.itinerary import Itinerary, itineraries
+
+TIME_COLUMNS = ("arrival", "wait", "start", "departure")
+_FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
+
+
+def write_table(problem: Problem, result: Result, path: Path) -> None:
+    columns = route_columns(problem)
+    rows = [row for trip in itineraries(problem, result) for row in route_rows(problem, trip)]
+    write_csv(path, [columns, *([_cell(problem, key, row.get(key)) for key in columns] for row in rows)])
+
+
+def numbered_columns(problem: Problem, word: str) -> list[str]:
+    """One column for each load dimension."""
+    return [word] if problem.dimensions == 1 else [f"{word}_{k + 1}" for k in range(problem.dimensions)]
+
+
+def route_columns(problem: Problem) -> list[str]:
+    day = ["day"] if problem.days else []
+    return [
+        *day,
+        "route",
+        "vehicle",
+        "stop",
+        "id",
+        "name",
+        *TIME_COLUMNS,
+        *numbered_columns(problem, "load"),
+        "distance",
+    ]
+
+
+def route_rows(problem: Problem, trip: Itinerary) -> list[dict[str, Any]]:
+    """The depot, the stops, and the depot again. Loads and distances add up to the route's."""
+    calls: list[dict[str, Any]] = [{"departure": trip.route.start}]
+    for visit in trip.visits:
+        loads = dict(zip(numbered_columns(problem, "load"), visit.stop.load, strict=False))
+        calls.append({key: getattr(visit.stop, key) for key in TIME_COLUMNS} | loads | {"distance": visit.distance})
+    calls.append({"arrival": trip.route.end, "distance": trip.distance_home})
+    route = {"day": trip.route.day, "route": trip.number, "vehicle": trip.vehicle.id}
+    return [
+        route | {"stop": position, "id": problem.places[place].id, "name": problem.places[place].name} | call
+        for position, (place, call) in enumerate(zip(trip.path, calls, strict=True))
+    ]
+
+
+def write_csv(path: Path, rows: Iterable[Sequence[Any]]) -> None:
+    """Text that a spreadsheet would take for a formula gets an apostrophe in front."""
+    buffer = io.StringIO()
+    for row in rows:
+        csv.writer(buffer).writerow(
+            f"'{cell}" if isinstance(cell, str) and cell.startswith(_FORMULA_STARTS) else cell for cell in row
+        )
+    text = buffer.getvalue()
+    # Excel needs the byte order mark to read accents; scripts are better off without one.
+    Path(path).write_bytes(text.encode("utf-8" if text.isascii() else "utf-8-sig"))
+
+
+def _cell(problem: Problem, column: str, value: Any) -> Any:
+    if not isinstance(value, float):
+        return value
+    if problem.clock and column in TIME_COLUMNS:
+        return hours_and_minutes(value)
+    return int(value) if value.is_integer() else round(value, 6)
