@@ -1,0 +1,45 @@
+"""`routebound check`."""
+
+import json
+from typing import Annotated
+
+import typer
+
+from routebound.cli.options import Output, Source
+from routebound.cli.streams import say, show, show_json
+
+
+def check(
+    source: Source,
+    plan: Annotated[str, typer.Argument(metavar="PLAN", help="A result JSON, a .sol or .res file, or a route sheet.")],
+    output: Output,
+) -> None:
+    """Cost anyone's plan, and name each rule it breaks."""
+    from routebound import api
+    from routebound.cli.steps import conclude, read_for, write_each
+    from routebound.report.outputs import suffix_of, write_result, write_text
+    from routebound.report.terminal import verdict_summary
+
+    problem = read_for(source, output, plan)
+    given = api.read_plan(plan, problem)
+    verdict = api.check(problem, given)
+    as_json = json.dumps(verdict.to_dict(), indent=1)
+
+    def write(path: str) -> None:
+        if suffix_of(path) == ".json":
+            write_text(as_json + "\n", path)
+        else:
+            write_result(problem, api.result_of_plan(problem, given), path)
+
+    # A plan that cannot be driven is no result, so it gets no page and no route sheets.
+    paths = [path for path in output.files if verdict.drivable or suffix_of(path) == ".json"]
+    failures = write_each(paths, write)
+    if output.as_json:
+        show_json(as_json)
+    else:
+        show(verdict_summary(problem, verdict, full=output.full))
+    for path in output.files:
+        if path not in paths:
+            say(f"Did not write {path}: the plan breaks rules; `solve --start` repairs it")
+    conclude(paths, failures)
+    raise typer.Exit(0 if verdict.feasible else 1)

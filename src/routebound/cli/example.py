@@ -1,0 +1,29 @@
+"""`routebound example`."""
+
+from typing import Annotated
+
+import typer
+
+from routebound.cli.options import Json, ProblemFiles
+from routebound.core.errors import InputError
+
+
+def example(
+    file: Annotated[str | None, typer.Argument(metavar="[FILE]", help="Same as --out.", show_default=False)] = None,
+    day: Annotated[bool, typer.Option("--day", help="A day of 131 customers: the default for JSON.")] = False,
+    small: Annotated[bool, typer.Option("--small", help="A day that is proven optimal in seconds.")] = False,
+    week: Annotated[bool, typer.Option("--week", help="A week: the default for a workbook.")] = False,
+    out: ProblemFiles = None,
+    as_json: Json = False,
+) -> None:
+    """Write a generated meat distributor, to solve or to edit."""
+    from routebound.cli.steps import hand_over
+    from routebound.instances.example import example as make
+    from routebound.report.outputs import suffix_of
+
+    paths = ([] if file is None else [file]) + (out or [])
+    chosen = [name for name, asked in {"day": day, "small": small, "week": week}.items() if asked]
+    if len(chosen) > 1:
+        raise InputError("choose one of --day, --small and --week")
+    default = "week" if ".xlsx" in map(suffix_of, paths) else "day"
+    hand_over(lambda: make(chosen[0] if chosen else default), paths, as_json)

@@ -1,0 +1,140 @@
+"""The options that commands share."""
+
+import time
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+from routebound.cli.streams import say
+from routebound.core.deadline import Deadline
+from routebound.core.errors import InputError
+
+if TYPE_CHECKING:
+    from routebound.core.options import Options
+    from routebound.core.problem import Problem
+
+
+def option(flag: str, metavar: str, text: str) -> Any:
+    return Option(flag, metavar=metavar, help=text, show_default=False)
+
+
+Seed = Annotated[int, option("--seed", "N", "Seed of the random choices (0).")]
+Start = Annotated[str | None, option("--start", "PLAN", "A plan to repair and improve; it may be stale or infeasible.")]
+Settings = Annotated[list[str] | None, option("--set", "NAME=VALUE", "A parameter of the method; repeatable.")]
+Export = Annotated[str | None, option("--export", "FILE", "Write the MIP as .lp or .mps, and do not solve.")]
+Json = Annotated[bool, Option("--json", help="Print JSON alone on stdout.")]
+ProblemFiles = Annotated[
+    list[str] | None, option("--out", "FILE", "Write .json or .xlsx; repeatable. Default: stdout.")
+]
+
+
+@dataclass(frozen=True)
+class Source:
+    """The problem, and how to read it."""
+
+    path: Annotated[
+        str,
+        Argument(metavar="INPUT", help="JSON, a table, a workbook, a folder of tables, Solomon, VRPLIB or Cordeau."),
+    ]
+    first: Annotated[int | None, option("--first", "N", "Keep the first N customers.")] = None
+    rounding: Annotated[
+        str | None, option("--rounding", "none|round|dimacs", "Of distances. Default: the format's convention.")
+    ] = None
+    weights: Annotated[
+        str | None, option("--weights", "NAME=X,...", "Multipliers of the cost: distance=1,fleet=1,penalty=2.")
+    ] = None
+    previous: Annotated[
+        str | None, option("--previous", "RESULT", "Carry in the last horizon's stock and missed visits.")
+    ] = None
+    osrm: Annotated[str | None, option("--osrm", "URL", "Take road distances and times from your OSRM server.")] = None
+    vehicles: Annotated[str | None, option("--vehicles", "FILE", "Tables: the fleet.")] = None
+    depots: Annotated[str | None, option("--depots", "FILE", "Tables: the depots.")] = None
+    depot: Annotated[str | None, option("--depot", "LAT,LON", "Tables: the one depot's position.")] = None
+    distances: Annotated[str | None, option("--distances", "FILE", "Tables: a matrix, matched by id.")] = None
+    durations: Annotated[str | None, option("--durations", "FILE", "Tables: a matrix of travel times.")] = None
+    column: Annotated[
+        list[str] | None, option("--column", "KEY=HEADER", "Tables: say which column holds a key; repeatable.")
+    ] = None
+    days: Annotated[str | None, option("--days", "DAY,...", "Tables: the days to plan.")] = None
+
+    @property
+    def files(self) -> list[str]:
+        paths = (self.path, self.previous, self.vehicles, self.depots, self.distances, self.durations)
+        return [path for path in paths if path is not None]
+
+    def read(self) -> "Problem":
+        from routebound.api import read
+
+        return read(
+            self.path,
+            first=self.first,
+            rounding=self.rounding,
+            weights=None if self.weights is None else _weights(self.weights),
+            previous=self.previous,
+            osrm=self.osrm,
+            on_note=say,
+            vehicles=self.vehicles,
+            depots=self.depots,
+            depot=self.depot,
+            distances=self.distances,
+            durations=self.durations,
+            columns=pairs("--column", self.column) or None,
+            days=None if self.days is None else [day.strip() for day in self.days.split(",")],
+        )
+
+
+@dataclass(frozen=True)
+class Effort:
+    """How long and how hard to work."""
+
+    time_limit: Annotated[
+        float | None, option("--time-limit", "SECONDS", "Wall clock, reading included (30; none with --iterations).")
+    ] = None
+    iterations: Annotated[int | None, option("--iterations", "N", "Limit work by steps, so that a run repeats.")] = None
+    seed: Seed = 0
+    workers: Annotated[int, option("--workers", "N", "Searches run side by side (1).")] = 1
+    gap: Annotated[float, option("--gap", "SHARE", "Stop once the plan is proven within this: 0.01 is 1%.")] = 0.0
+
+    def begin(self, began: float, settings: list[str] | None = None) -> tuple["Options", Deadline]:
+        """`began` is when the command started, so that loading counts against the time limit."""
+        from routebound.core.options import Options
+
+        options = Options(**vars(self), parameters=pairs("--set", settings))
+        return options, Deadline(options.seconds, already_spent=time.monotonic() - began)
+
+
+@dataclass(frozen=True)
+class Output:
+    """Where the answer goes."""
+
+    out: Annotated[
+        list[str] | None,
+        option("--out", "FILE", "Write .json, .html, .xlsx, .csv, .geojson, .sol or .res; repeatable."),
+    ] = None
+    as_json: Json = False
+    full: Annotated[bool, Option("--full", help="Print every schedule and list, however long.")] = False
+
+    @property
+    def files(self) -> list[str]:
+        return self.out or []
+
+
+def pairs(flag: str, texts: list[str] | None) -> dict[str, str]:
+    found: dict[str, str] = {}
+    for text in texts or ():
+        name, equals, value = (part.strip() for part in text.partition("="))
+        if not (name and equals and value):
+            raise InputError(f"{flag}: {text!r} will not do; write NAME=VALUE")
+        if name in found:
+            raise InputError(f"{flag}: {name!r} is given twice; keep one")
+        found[name] = value
+    return found
+
+
+def _weights(text: str) -> dict[str, float]:
+    named = pairs("--weights", text.split(","))
+    try:
+        return {name: float(value) for name, value in named.items()}
+    except ValueError:
+        raise InputError(f"--weights: {text!r} will not do; write numbers, as in distance=1,penalty=2") from None

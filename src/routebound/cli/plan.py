@@ -1,0 +1,32 @@
+"""`routebound plan`."""
+
+from typing import Annotated
+
+import typer
+
+from routebound.cli.options import Effort, Export, Output, Settings, Source, Start, option
+from routebound.cli.solve import solve
+
+
+def plan(
+    context: typer.Context,
+    *,
+    method: Annotated[str, option("--method", "NAME", "auto (the default), search, two-phase, exact or mip.")] = "auto",
+    effort: Effort,
+    start: Start = None,
+    settings: Settings = None,
+    output: Output,
+    export: Export = None,
+    source: Source,
+) -> None:
+    """Choose the visit days and the routes of several days."""
+    solve(
+        context,
+        method=method,
+        effort=effort,
+        start=start,
+        settings=settings,
+        output=output,
+        export=export,
+        source=source,
+    )

@@ -1,0 +1,28 @@
+"""`routebound solve`."""
+
+from typing import Annotated
+
+import typer
+
+from routebound.cli.options import Effort, Export, Output, Settings, Source, Start, option
+
+_METHODS = "auto (the default), search, exact, mip, annealing, tabu, soft-annealing, sweep or ants."
+
+
+def solve(
+    context: typer.Context,
+    *,
+    method: Annotated[str, option("--method", "NAME", _METHODS)] = "auto",
+    effort: Effort,
+    start: Start = None,
+    settings: Settings = None,
+    output: Output,
+    export: Export = None,
+    source: Source,
+) -> None:
+    """Route one day: a checked plan, a bound and the gap."""
+    from routebound.cli.steps import export_mip, find_plan
+
+    if export is not None:
+        raise typer.Exit(export_mip(source, output, export, settings))
+    raise typer.Exit(find_plan(context.obj, source, effort, output, method, start, settings))

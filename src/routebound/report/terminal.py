@@ -1,0 +1,219 @@
+"""A result or a verdict as text. The details come first and the answer last, where a terminal leaves it in view."""
+
+from collections.abc import Sequence
+
+from routebound.core.parts import Weights
+from routebound.core.problem import Problem
+from routebound.core.result import Breakdown, Result, Step, Stop, TimedRoute, Unserved, WeekMeasures
+from routebound.core.verdict import Verdict
+from routebound.report.plain import columns, counted, number, percent, printable
+
+MOST_STOPS = 150  # past this, schedules are shown only on request
+MOST_ROWS = 40  # of any list
+_ROUNDING = {"none": "none", "round": "round (to whole numbers)", "dimacs": "dimacs (cut to one decimal)"}
+_STATUS = {
+    "optimal": "optimal: no cheaper plan exists",
+    "feasible": "feasible: the plan keeps every rule",
+    "partial": "partial: required visits are left out",
+    "unknown": "unknown: no plan was found",
+}
+
+
+def result_summary(problem: Problem, result: Result, *, full: bool = False) -> str:
+    """With `full`, no list is cut short. A run that only bounds shows no routes."""
+    most = None if full else MOST_ROWS
+    return _page(
+        [] if result.method == "bound" and not full else _routes(problem, result.routes, most),
+        _week(result.measures),
+        _trace(result.trace, most),
+        _skipped(result.skipped, most),
+        _unserved(result.unserved, most),
+        _listed("Notes", [f"  {note}" for note in result.notes], most),
+        [describe(problem), *columns(_answer(problem, result), "<<")],
+    )
+
+
+def verdict_summary(problem: Problem, verdict: Verdict, *, full: bool = False) -> str:
+    violations = [(v.kind, number(v.size), v.message) for v in verdict.violations]
+    status = _STATUS["feasible"] if verdict.feasible else f"infeasible: {counted(len(violations), 'violation')}"
+    facts = [("status", status), ("cost", number(verdict.cost)), *_plan_facts(problem, verdict), _distances(problem)]
+    most = None if full else MOST_ROWS
+    return _page(
+        _routes(problem, verdict.routes, most),
+        _skipped(verdict.skipped, most),
+        _table("Violations", ("kind", "size", "what"), violations, "<><", most),
+        [describe(problem), *columns(facts, "<<")],
+    )
+
+
+def describe(problem: Problem) -> str:
+    counts = [counted(len(problem.customers), "customer"), counted(len(problem.vehicles), "vehicle type")]
+    if len(problem.depots) > 1:
+        counts.append(counted(len(problem.depots), "depot"))
+    if problem.days:
+        counts.append(counted(len(problem.days), "day"))
+    return f"{problem.name or 'Problem'}: {', '.join(counts)}"
+
+
+def _page(*blocks: Sequence[str]) -> str:
+    return "\n\n".join("\n".join(map(printable, block)) for block in blocks if block)
+
+
+def _listed(title: str, lines: Sequence[str], most: int | None, heading: Sequence[str] = ()) -> list[str]:
+    shown = lines[:most]
+    rest = [f"  ... and {len(lines) - len(shown):,} more; --full shows all"] if len(shown) < len(lines) else []
+    return [title, *heading, *shown, *rest] if lines else []
+
+
+def _table(
+    title: str, heading: Sequence[str], rows: Sequence[Sequence[str]], align: str, most: int | None
+) -> list[str]:
+    lines = columns([heading, *rows], align)
+    return _listed(title, lines[1:], most, lines[:1])
+
+
+def _answer(problem: Problem, result: Result) -> list[tuple[str, str]]:
+    only_bound = result.method == "bound" and result.cost is None
+    facts = [] if only_bound else [("status", _STATUS[result.status])]
+    if result.cost is not None:
+        facts.append(("cost", number(result.cost) + (" for what is served" if result.status == "partial" else "")))
+    if result.bound is None:
+        facts.append(("bound", "none, as there is no complete plan" if _none_complete(result) else "none computed"))
+    else:
+        facts.append(("bound", f"{number(result.bound)} (by {result.bound_method})"))
+    if result.gap is not None:
+        meaning = "" if result.status == "optimal" else ": no plan is cheaper by more than this"
+        facts.append(("gap", percent(result.gap) + meaning))
+    if result.cost is not None:
+        facts += _plan_facts(problem, result)
+    effort = [result.method, f"seed {result.seed}"]
+    effort.append(
+        f"{result.seconds or 0:.1f} s" if result.iterations is None else counted(result.iterations, "iteration")
+    )
+    return [*facts, _distances(problem), ("run", ", ".join(effort))]
+
+
+def _none_complete(result: Result) -> bool:
+    return any(customer.proven for customer in result.unserved)
+
+
+def _plan_facts(problem: Problem, plan: Result | Verdict) -> list[tuple[str, str]]:
+    stops = sum(len(route.stops) for route in plan.routes)
+    distance = number(sum(route.distance for route in plan.routes))
+    length = f"{distance} km" if problem.geographic else f"distance {distance}"
+    parts = ", ".join(f"{name} {number(value)}" for name, value in plan.breakdown or Breakdown() if value)
+    facts = [("plan", f"{counted(len(plan.routes), 'route')}, {counted(stops, 'stop')}, {length}")]
+    if parts:
+        facts.append(("costs", parts))
+    if problem.weights != Weights():
+        facts.append(("weights", ", ".join(f"{name} x {number(value)}" for name, value in problem.weights)))
+    if plan.on_time_share is not None and any(c.preferred or c.windows or c.windows_by_day for c in problem.customers):
+        facts.append(("on time", f"{round(plan.on_time_share * stops):,} of {stops:,} ({plan.on_time_share:.1%})"))
+    if stock := sum((plan.ending_inventory or {}).values()):
+        facts.append(("stock", f"{number(stock)} left at the end"))
+    return facts
+
+
+def _distances(problem: Problem) -> tuple[str, str]:
+    source = "given matrix" if problem.distances is not None else "straight line"
+    if problem.geographic:
+        source = f"great circle x detour factor {number(problem.detour_factor)}"
+    return "distances", f"{source}; rounding {_ROUNDING[problem.rounding]}"
+
+
+def _routes(problem: Problem, routes: Sequence[TimedRoute], most: int | None) -> list[str]:
+    heading = ("route", "day", "vehicle", "stops", "leaves", "returns", "distance", "load", "cost")
+    rows = [_route_row(problem, count, route) for count, route in enumerate(routes, start=1)]
+    overview = _table("Routes", heading, rows, "><<>>>>>>", most)
+    if most is not None and sum(len(route.stops) for route in routes) > MOST_STOPS:
+        return [*overview, "  --full shows each route's schedule, and so does --out plan.html"]
+    return [line for count, route in enumerate(routes, start=1) for line in _schedule(problem, count, route)] + overview
+
+
+def _route_row(problem: Problem, count: int, route: TimedRoute) -> tuple[str, ...]:
+    capacity = problem.vehicles[problem.vehicle_number[route.vehicle]].capacity
+    load = _load(route.load) + (f" of {_load(capacity)}" if capacity else "")
+    times = _time(problem, route.start), _time(problem, route.end)
+    who = str(count), route.day or "", route.vehicle, str(len(route.stops))
+    return *who, *times, number(route.distance), load, number(route.cost)
+
+
+def _schedule(problem: Problem, count: int, route: TimedRoute) -> list[str]:
+    depot = route.depot or ""
+    rows = [
+        ("stop", "name", "arrival", "wait", "start", "departure", "load", ""),
+        (depot, "", "", "", "", _time(problem, route.start), "", ""),
+        *(_stop_row(problem, stop) for stop in route.stops),
+        (depot, "", _time(problem, route.end), "", "", "", "", ""),
+    ]
+    day = f", day {route.day}" if route.day else ""
+    return [f"Route {count}: vehicle {route.vehicle}{day}", *columns(rows, "<<>>>>><"), ""]
+
+
+def _stop_row(problem: Problem, stop: Stop) -> tuple[str, ...]:
+    name = problem.places[problem.place_number[stop.id]].name or ""
+    off = (
+        f"{_span(problem, stop.early)} early"
+        if stop.early
+        else f"{_span(problem, stop.late)} late"
+        if stop.late
+        else ""
+    )
+    arrival, start, departure = (_time(problem, time) for time in (stop.arrival, stop.start, stop.departure))
+    return (
+        stop.id,
+        "" if name == stop.id else name,
+        arrival,
+        _span(problem, stop.wait),
+        start,
+        departure,
+        _load(stop.load),
+        off,
+    )
+
+
+def _time(problem: Problem, time: float) -> str:
+    if not problem.clock:
+        return number(time)
+    days, minutes = divmod(round(time), 24 * 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}" + (f"+{days}" if days else "")
+
+
+def _span(problem: Problem, duration: float) -> str:
+    return f"{duration:.0f} min" if problem.clock and duration else number(duration)
+
+
+def _load(load: Sequence[float]) -> str:
+    return " / ".join(map(number, load))
+
+
+def _week(measures: WeekMeasures | None) -> list[str]:
+    if measures is None:
+        return []
+    days = [(day.day, day.visits, day.routes, day.routing_cost, day.utilisation) for day in measures.days]
+    routes = sum(day.routes for day in measures.days)
+    days.append(("all", measures.visits, routes, measures.routing_cost, measures.utilisation))
+    rows = [
+        (day, f"{visits:,}", f"{routes:,}", number(cost), "" if used is None else f"{used:.0%}")
+        for day, visits, routes, cost, used in days
+    ]
+    return _table("Days", ("day", "visits", "routes", "routing cost", "utilisation"), rows, "<>>>>", None)
+
+
+def _trace(trace: Sequence[Step], most: int | None) -> list[str]:
+    rows = [(str(step.round), step.day, step.customer, step.why) for step in trace]
+    return _table("Visits moved", ("round", "day", "customer", "why"), rows, "><<<", most)
+
+
+def _skipped(ids: Sequence[str], most: int | None) -> list[str]:
+    rest = f", and {len(ids) - most:,} more" if most is not None and len(ids) > most else ""
+    return ["Optional customers skipped", "  " + ", ".join(ids[:most]) + rest] if ids else []
+
+
+def _unserved(unserved: Sequence[Unserved], most: int | None) -> list[str]:
+    def reasons(proven: bool) -> list[str]:
+        return [f"  {customer.id}: {customer.reason}" for customer in unserved if customer.proven == proven]
+
+    return _listed("Left out, with a proof", reasons(True), most) + _listed(
+        "Left out, with a likely reason but no proof", reasons(False), most
+    )
