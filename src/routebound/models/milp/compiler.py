@@ -29,7 +29,7 @@ class Compiled(NamedTuple):
 
 def compile_model(model: Any, should_stop: Callable[[], bool]) -> Compiled | None:
     """None if stopped on the way."""
-    objective = _only_objective(model)
+    objective = only_objective(model)
     variables: list[Any] = []
     column_of: dict[int, int] = {}
 
@@ -68,7 +68,7 @@ def compile_model(model: Any, should_stop: Callable[[], bool]) -> Compiled | Non
     return Compiled(program, variables, unit, contradicted)
 
 
-def _only_objective(model: Any) -> Any:
+def only_objective(model: Any) -> Any:
     if next(model.component_data_objects(pyo.SOSConstraint, active=True), None) is not None:
         raise InputError("model: SOS constraints are not supported; write them with binary variables")
     for logical in model.component_data_objects(pyo.LogicalConstraint, active=True):

@@ -1,0 +1,245 @@
+"""One day's data as a model reads it: vehicles, stops and the arcs that survive pruning, by id and in model units."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from routebound.core.parts import VehicleType
+from routebound.core.problem import Problem
+from routebound.instances.arrays import Fleet, Sites, fleet_of, sites_of
+from routebound.instances.choices import Choices
+from routebound.instances.travel import Travel
+from routebound.models.reach import Legs, Range, Reach, forgiven, legs_of, longest_route, reach_of, without
+
+Span = tuple[float, float]
+
+
+class Scale(NamedTuple):
+    """Solvers' tolerances are absolute, so amounts far from 1 to 10,000 are modelled in other units."""
+
+    unit: float = 1.0
+    origin: float = 0.0
+
+    def size(self, amount: Any) -> Any:
+        """Rounded well inside the solvers' tolerance, so that 50 plus its slack is 50."""
+        return np.round(np.asarray(amount) / self.unit, 8).tolist()
+
+    def point(self, amount: Any) -> Any:
+        return self.size(np.asarray(amount) - self.origin)
+
+
+def scale_for(least: float, most: float) -> Scale:
+    origin = least if least > most - least else 0.0
+    size = most - origin
+    return Scale(1.0 if 1 <= size <= 1e4 or size < 1e-6 else 10.0 ** (math.floor(math.log10(size)) - 2), origin)
+
+
+class Vehicle(NamedTuple):
+    """A vehicle type, or one vehicle of it. Limits are finite: where there is none, more than any route can use."""
+
+    kind: VehicleType
+    depot: str
+    size: int
+    capacity: list[float]
+    hours: Span
+    max_distance: float
+    max_duration: float
+
+
+class Stop(NamedTuple):
+    """`windows` are cut to the day's horizon. The two loads differ where stock builds up."""
+
+    windows: list[Span]
+    preferred: Span
+    early_cost: float
+    late_cost: float
+    least_load: list[float]
+    most_load: list[float]
+
+
+class Arc(NamedTuple):
+    """`key` is vehicle, origin, target. `length` is `distance` in model units. The spans are those of `Reach`."""
+
+    key: tuple[str, str, str]
+    distance: float
+    length: float
+    time: float
+    start: Span
+    driven: Span
+    elapsed: Span
+
+
+class Rules(NamedTuple):
+    """Which limits can bind. The others get no variables or rows."""
+
+    dimensions: list[int]
+    time: bool
+    distance: bool
+    duration: bool
+
+
+class Network:
+    """With `each_vehicle`, the vehicles of type "van" are "van#1", "van#2" and so on.
+
+    Arcs that alone cost more than `ceiling` are left out. `checkpoint` is called often, and may raise to end a build.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        day: int,
+        travel: Travel,
+        choices: list[Choices],
+        *,
+        each_vehicle: bool,
+        ceiling: float,
+        checkpoint: Callable[[], None],
+    ) -> None:
+        self.checkpoint = checkpoint
+        sites, fleet = sites_of(problem, day), fleet_of(problem, day)
+        least_load, most_load = _loads(sites, choices, day)
+        legs = {}
+        for kind in np.flatnonzero(fleet.size).tolist():
+            every = legs_of(sites, fleet, travel, kind, least_load)
+            legs[kind] = without(every, fleet.distance_cost[kind] * np.nan_to_num(every.distance, posinf=0) > ceiling)
+        horizon = _horizon(sites, fleet, legs)
+        capacity = np.minimum(fleet.capacity, most_load.sum(axis=0))
+        farthest = {kind: min(fleet.max_distance[kind], longest_route(legs[kind].distance)) for kind in legs}
+
+        self.rules = _rules(problem, sites, fleet, legs, horizon, most_load.sum(axis=0))
+        self.time = scale_for(*horizon)
+        self.length = scale_for(0.0, max(farthest.values(), default=0.0))
+        self.loads = [scale_for(0.0, most) for most in capacity.max(axis=0).tolist()]
+        self.end: float = self.time.point(forgiven(np.array(horizon[1])))
+        self.stops = {
+            problem.places[place].id: self._stop(problem, sites, place, least_load[place], most_load[place])
+            for place in np.flatnonzero(np.isfinite(least_load[:, 0])).tolist()
+        }
+        self.vehicles: dict[str, Vehicle] = {}
+        self.arcs: dict[tuple[str, str, str], Arc] = {}
+        for kind, of_kind in legs.items():
+            hours = max(fleet.opens[kind], horizon[0]), min(fleet.closes[kind], horizon[1])
+            vehicle = Vehicle(
+                kind=problem.vehicles[kind],
+                depot=problem.depots[fleet.depot[kind]].id,
+                size=int(fleet.size[kind]),
+                capacity=self._load(forgiven(capacity[kind])),
+                hours=(self.time.point(hours[0]), self.time.point(forgiven(np.array(hours[1])))),
+                max_distance=self.length.size(forgiven(np.array(farthest[kind]))),
+                max_duration=min(self.end, self.time.size(forgiven(fleet.max_duration[kind]))),
+            )
+            self._add(problem, vehicle, of_kind, reach_of(of_kind, sites, fleet, kind, hours), each_vehicle)
+        self._into, self._out_of = self._grouped(2), self._grouped(1)
+        self._roads = self._grouped(slice(1, 3))
+
+    def into(self, place: str) -> list[Arc]:
+        self.checkpoint()
+        return self._into.get(place, [])
+
+    def out_of(self, place: str) -> list[Arc]:
+        self.checkpoint()
+        return self._out_of.get(place, [])
+
+    def along(self, origin: str, target: str) -> list[Arc]:
+        self.checkpoint()
+        return self._roads.get((origin, target), [])
+
+    @property
+    def roads(self) -> list[tuple[str, str]]:
+        """Pairs of places that some vehicle may drive between."""
+        return list(self._roads)
+
+    @property
+    def time_rules_out_loops(self) -> bool:
+        """Whether no loop of customers can pass the time rows, with the solver's tolerance to spare."""
+        between = (arc for arc in self.arcs.values() if arc.key[1] in self.stops and arc.key[2] in self.stops)
+        return self.rules.time and all(arc.time > 1e-4 * self.end for arc in between)
+
+    def _load(self, amounts: np.ndarray) -> list[float]:
+        return [scale.size(amount) for scale, amount in zip(self.loads, amounts, strict=True)]
+
+    def _stop(self, problem: Problem, sites: Sites, place: int, least: np.ndarray, most: np.ndarray) -> Stop:
+        customer, windows = problem.customer(place), sites.windows[place, : sites.window_count[place]]
+        spans = zip(self.time.point(windows[:, 0]), self.time.point(forgiven(windows[:, 1])), strict=True)
+        return Stop(
+            windows=[(max(opens, 0.0), min(closes, self.end)) for opens, closes in spans],
+            preferred=tuple(self.time.point(sites.preferred[place])),
+            early_cost=customer.early_cost * self.time.unit,
+            late_cost=customer.late_cost * self.time.unit,
+            least_load=self._load(least),
+            most_load=self._load(most),
+        )
+
+    def _add(self, problem: Problem, vehicle: Vehicle, legs: Legs, reach: Reach, each_vehicle: bool) -> None:
+        ids = [problem.places[place].id for place in legs.places]
+        origins, targets = pairs = np.nonzero(reach.usable)
+
+        def spans(amount: Range, convert: Callable[[Any], Any]) -> Iterator[Span]:
+            return zip(convert(amount.least[pairs]), convert(amount.most[pairs]), strict=True)
+
+        distances = legs.distance[pairs]
+        columns = [distances.tolist(), self.length.size(distances), self.time.size(legs.time[pairs])]
+        columns += [spans(reach.start, self.time.point), spans(reach.driven, self.length.size)]
+        rows = list(
+            zip(origins.tolist(), targets.tolist(), *columns, spans(reach.elapsed, self.time.size), strict=True)
+        )
+        for copy in range(vehicle.size if each_vehicle else 1):
+            name = f"{vehicle.kind.id}#{copy + 1}" if each_vehicle else vehicle.kind.id
+            self.vehicles[name] = vehicle._replace(size=1) if each_vehicle else vehicle
+            for origin, target, *data in rows:
+                self.checkpoint()
+                # Like vehicles take their routes in the order of their lowest customers, so the n-th skips n - 1.
+                if not (0 < origin <= copy or 0 < target <= copy):
+                    arc = Arc((name, ids[origin], ids[target]), *data)
+                    self.arcs[arc.key] = arc
+
+    def _grouped(self, part: int | slice) -> dict[Any, list[Arc]]:
+        self.checkpoint()
+        groups = defaultdict(list)
+        for key, arc in self.arcs.items():
+            groups[key[part]].append(arc)
+        return dict(groups)
+
+
+def _loads(sites: Sites, choices: list[Choices], day: int) -> tuple[np.ndarray, np.ndarray]:
+    """The least and the most a visit takes, by place and dimension: infinity and 0 where there can be no visit."""
+    least, most = np.full(sites.demand.shape, np.inf), np.zeros(sites.demand.shape)
+    for place, options in enumerate(choices, start=sites.depots):
+        quantities = options.quantity[options.visits[:, day], day]
+        if len(quantities):
+            least[place] = most[place] = sites.demand[place]
+            least[place, 0], most[place, 0] = quantities.min(), quantities.max()
+    return least, most
+
+
+def _horizon(sites: Sites, fleet: Fleet, legs: dict[int, Legs]) -> Span:
+    """Finite times that hold a best schedule of every route.
+
+    No route needs to wait past the last opening, nor to leave more than its own length before the first closing.
+    """
+    if not legs:
+        return 0.0, 0.0
+    kinds = list(legs)
+    longest = max(longest_route(of_kind.time) for of_kind in legs.values())
+    openings = [sites.windows[:, :, 0].ravel(), sites.preferred[sites.early_cost > 0, 0], fleet.opens[kinds]]
+    closings = [sites.windows[:, :, 1].ravel(), sites.preferred[sites.late_cost > 0, 1], fleet.closes[kinds]]
+    last_opening, first_closing = np.concatenate(openings).max(), np.concatenate(closings).min()
+    begin = max(fleet.opens[kinds].min(), min(last_opening, first_closing) - longest)
+    return float(begin), float(min(fleet.closes[kinds].max(), last_opening + longest))
+
+
+def _rules(
+    problem: Problem, sites: Sites, fleet: Fleet, legs: dict[int, Legs], horizon: Span, total_load: np.ndarray
+) -> Rules:
+    kinds = list(legs)
+    duration = bool((fleet.max_duration[kinds] < horizon[1] - horizon[0]).any())
+    closings = np.isfinite(sites.windows[:, :, 1]).any() or np.isfinite(fleet.closes[kinds]).any()
+    return Rules(
+        dimensions=np.flatnonzero((fleet.capacity[kinds] < total_load).any(axis=0)).tolist(),
+        time=bool(problem.has_soft_windows or duration or closings),
+        distance=any(fleet.max_distance[kind] < longest_route(legs[kind].distance) for kind in kinds),
+        duration=duration,
+    )

@@ -1,0 +1,135 @@
+"""Solve a routing model until the checker agrees with the solver.
+
+A solver forgives small errors, which a big coefficient can make large. So its plans are checked, their value is the
+checker's, and a solution that is not what it seemed is ruled out before the model is solved again.
+"""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Any
+
+import pyomo.core as pyo
+
+from routebound.core.checker import check_plan
+from routebound.core.errors import InputError
+from routebound.core.plan import Plan, Tour, plan_of
+from routebound.core.run import Incumbent, Run
+from routebound.core.tolerance import PROOF_GAP, relative_gap
+from routebound.core.verdict import Verdict
+from routebound.models.plans import against_loop, against_plan, against_route, read_solution, set_start
+from routebound.models.solver import solve_milp
+
+# One round is the rule. The limit ends a run that has no clock on a model whose numbers defeat the solver.
+_MOST_ROUNDS = 500
+
+
+@dataclass
+class Proof:
+    """The best checked plan and a bound on the objective. `closed` without a plan proves that there is none."""
+
+    tours: Sequence[Tour] = ()
+    verdict: Verdict | None = None
+    value: float = math.inf
+    bound: float = -math.inf
+    closed: bool = False
+
+
+def minimise(
+    model: Any,
+    run: Run,
+    value_of: Callable[[Verdict], float],
+    *,
+    solver: str = "highs",
+    start: Incumbent | None = None,
+    whole: bool = False,
+    on_plan: Callable[[Sequence[Tour]], object] = id,
+    on_bound: Callable[[float], object] = id,
+) -> Proof:
+    """Minimise the model's objective, of which `value_of` is the checker's measure: infinite for an unwanted plan.
+
+    The solver adds routes to a `start` that leaves visits out, unless it is to be taken as a `whole`.
+    """
+    problem, proof = run.problem, Proof()
+    if start is not None:
+        set_start(problem, model, start.tours, whole or start.verdict.feasible)
+    warm_start = start is not None
+    least_ruled_out = math.inf
+
+    def take_solution() -> tuple[list[Tour], Verdict, list[Any]]:
+        tours, verdict, faults = _checked_solution(run, model)
+        if not faults and (value := value_of(verdict)) < proof.value:
+            proof.tours, proof.verdict, proof.value = tours, verdict, value
+            on_plan(tours)
+        return tours, verdict, faults
+
+    def take_bound(bound: float) -> None:
+        proof.bound = max(proof.bound, min(bound, least_ruled_out))
+        if math.isfinite(proof.bound):
+            on_bound(proof.bound)
+
+    with extra_rows(model) as cuts:
+        for _ in range(_MOST_ROUNDS):
+            outcome = solve_milp(
+                model, run, solver=solver, warm_start=warm_start, on_solution=take_solution, on_bound=take_bound
+            )
+            if outcome.objective is not None:
+                tours, verdict, faults = take_solution()
+            take_bound(outcome.bound)
+            proof.closed = outcome.status == "infeasible" or _proven(proof)
+            if proof.closed or outcome.status == "stopped":
+                break
+            if not faults:
+                least_ruled_out = min(least_ruled_out, value_of(verdict))
+            for row in faults or [against_plan(problem, model, tours)]:
+                cuts.add(pyo.Constraint.Infeasible if row is False else row)
+    return proof
+
+
+@contextmanager
+def other_objective(model: Any, expression: Any) -> Iterator[None]:
+    """Within the block, the model minimises this in place of its cost."""
+    model.cost.expr = expression
+    try:
+        yield
+    finally:
+        model.cost.expr = model.total_cost
+
+
+@contextmanager
+def extra_rows(model: Any) -> Iterator[Any]:
+    """A list of constraints that is part of the model only within the block."""
+    rows = pyo.ConstraintList()
+    model.add_component(f"extra_rows_{id(rows)}", rows)
+    try:
+        yield rows
+    finally:
+        model.del_component(rows)
+
+
+def _proven(proof: Proof) -> bool:
+    return proof.value < math.inf and (proof.bound >= proof.value or _gap(proof) <= PROOF_GAP)
+
+
+def _gap(proof: Proof) -> float:
+    """Costs are never negative, but a user's own objective may be."""
+    if proof.value > 0:
+        return relative_gap(proof.value, proof.bound)
+    return (proof.value - proof.bound) / max(1.0, -proof.value)
+
+
+def _checked_solution(run: Run, model: Any) -> tuple[list[Tour], Verdict, list[Any]]:
+    """The solution in the model, and a row against each part of it that the checker rejects."""
+    problem = run.problem
+    tours, loops = read_solution(problem, model)
+    verdict = check_plan(problem, Plan(tuple(plan_of(problem, [tour]).routes[0] for tour in tours)))
+    if loops:
+        return tours, verdict, [against_loop(problem, model, loop) for loop in loops]
+    overloaded: dict[int, bool] = {}
+    for violation in verdict.violations:
+        if violation.route is not None:
+            overloaded[violation.route] = overloaded.get(violation.route, False) or violation.kind == "capacity"
+        elif violation.kind != "unserved":
+            raise InputError(f"model: it allows a plan in which {violation.message}; keep its own constraints active")
+    return tours, verdict, [against_route(problem, model, tours[n - 1], heavy) for n, heavy in overloaded.items()]

@@ -1,0 +1,171 @@
+"""The method `mip`, and the routing model in users' hands. Pyomo is imported only once a model is needed."""
+
+import hashlib
+import json
+import math
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from routebound.core.checker import check_plan
+from routebound.core.errors import InputError
+from routebound.core.fields import suggestion
+from routebound.core.options import Options
+from routebound.core.plan import Tour, plan_of, tours_of
+from routebound.core.problem import Problem
+from routebound.core.result import Result
+from routebound.core.run import Run
+from routebound.core.tolerance import PROOF_GAP
+from routebound.core.verdict import Verdict
+from routebound.models.milp.process import start_early
+from routebound.models.size import FORMULATIONS, model_size, require_buildable
+from routebound.orchestration.runner import result_of, stopped_by_interrupt
+
+__all__ = ["build_model", "export_model", "mip", "model_size", "solve_model"]
+
+
+@dataclass(frozen=True)
+class MipParameters:
+    formulation: str = "tight"
+    solver: str = "highs"
+
+
+def mip(problem: Problem, run: Run) -> None:
+    """Solve the routing model, from the run's best plan if it has one. Refuses a problem past `MAX_MODEL_SIZE`."""
+    settings = run.options.settings(MipParameters())
+    require_buildable(problem, settings.formulation)
+    start_early()
+    from routebound.models.routing import routing_model
+    from routebound.models.solver import require_solver
+
+    require_solver(settings.solver)
+    if run.best is None and run.options.start is not None:
+        _offer_start(problem, run)
+    model = routing_model(problem, settings.formulation, run.cost * (1 + PROOF_GAP), lambda: run.done)
+    if model is None:
+        if run.best is None:
+            run.note("The run ended while the model was being built; allow more time, or use the method 'auto'.")
+        return
+    if run.bound != math.inf:
+        _best_complete_plan(model, run, settings.solver)
+    if run.bound == math.inf:
+        _best_partial_plan(model, run, settings.solver)
+    elif run.best is None:
+        run.note("The solver found no plan before the run ended; the method 'auto' finds plans far sooner.")
+
+
+def build_model(problem: Problem, *, formulation: str = "tight") -> Any:
+    """The problem as a Pyomo `ConcreteModel`: "tight" or "vehicle" for routing, or a week's "allocation"."""
+    if formulation == "allocation":
+        from routebound.models.allocation import allocation_model
+
+        return allocation_model(problem)
+    if formulation not in FORMULATIONS:
+        fix = suggestion(formulation, (*FORMULATIONS, "allocation"))
+        raise InputError(f"there is no formulation {formulation!r}; {fix}")
+    from routebound.models.routing import routing_model
+
+    model = routing_model(problem, formulation)
+    model.fingerprint = _fingerprint(problem)
+    return model
+
+
+def solve_model(
+    problem: Problem,
+    model: Any,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    seed: int = 0,
+    solver: str = "highs",
+) -> Result:
+    """Solve a routing model from `build_model`, with any linear constraints of your own, and check its plan.
+
+    The bound and "optimal" are for the problem with your constraints. The plan's values are left in the model.
+    """
+    run = Run(problem, Options(time_limit=time_limit, iterations=iterations, seed=seed))
+    if getattr(model, "fingerprint", None) != _fingerprint(problem):
+        raise InputError("model: is not a routing model of this problem; make it with build_model(problem)")
+    with stopped_by_interrupt(run.deadline):
+        from routebound.models.constrained import solve_constrained
+
+        solve_constrained(model, run, solver)
+        return result_of(run, "mip")
+
+
+def export_model(model: Any, path: str | os.PathLike[str]) -> None:
+    """Write a model for another solver. The suffix picks the format: .lp or .mps."""
+    from routebound.models.export import write_model
+
+    write_model(model, path)
+
+
+def _best_complete_plan(model: Any, run: Run, solver: str) -> None:
+    from routebound.models.proof import minimise
+
+    proof = minimise(
+        model,
+        run,
+        lambda verdict: verdict.cost,
+        solver=solver,
+        start=run.best,
+        on_plan=run.offer,
+        on_bound=lambda bound: run.raise_bound(bound, "mip"),
+    )
+    if proof.closed and proof.verdict is None:
+        run.raise_bound(math.inf, "mip")
+
+
+def _best_partial_plan(model: Any, run: Run, solver: str) -> None:
+    """First the fewest visits missed, overdue ones above all; then the least cost."""
+    from routebound.models.proof import extra_rows, minimise, other_objective
+    from routebound.models.routing import shortfall_of
+
+    def shortfall(verdict: Verdict) -> float:
+        return shortfall_of(run.problem, verdict)
+
+    def cost(verdict: Verdict) -> float:
+        return verdict.cost if shortfall(verdict) <= fewest.value else math.inf
+
+    run.offer([])
+    model.miss_no_visit.deactivate()
+    with other_objective(model, model.shortfall):
+        fewest = minimise(model, run, shortfall, solver=solver, start=run.best, whole=True, on_plan=run.offer)
+    if fewest.closed:
+        with extra_rows(model) as rows:
+            rows.add(model.shortfall <= fewest.value)
+            if minimise(model, run, cost, solver=solver, start=run.best, whole=True, on_plan=run.offer).closed:
+                run.settle()
+
+
+def _offer_start(problem: Problem, run: Run) -> None:
+    """Offer the user's plan, less the routes that break a rule."""
+    assert run.options.start is not None
+    tours = [tour for tour in tours_of(problem, run.options.start) if tour.day < problem.day_count]
+    while (culprit := _first_at_fault(problem, tours)) is not None and not run.done:
+        tours.remove(culprit)
+        run.note("Some routes of the starting plan break a rule, and were left out of it.")
+    if tours and culprit is None:
+        run.offer(tours)
+
+
+def _first_at_fault(problem: Problem, tours: Sequence[Tour]) -> Tour | None:
+    ordered = sorted(tours, key=lambda tour: (tour.day, tour.vehicle, tour.stops))  # as `plan_of` numbers them
+    for violation in check_plan(problem, plan_of(problem, ordered)).violations:
+        if violation.route is not None:
+            return ordered[violation.route - 1]
+        if violation.kind == "fleet":
+            return next(tour for tour in ordered if _is_surplus(problem, tour, ordered))
+        if violation.kind != "unserved":
+            return next(tour for tour in ordered if problem.place_number[str(violation.customer)] in tour.stops)
+    return None
+
+
+def _is_surplus(problem: Problem, tour: Tour, tours: Sequence[Tour]) -> bool:
+    count = problem.vehicles[tour.vehicle].count
+    return count is not None and sum((t.vehicle, t.day) == (tour.vehicle, tour.day) for t in tours) > count
+
+
+def _fingerprint(problem: Problem) -> str:
+    return hashlib.sha256(json.dumps(problem.to_dict(), sort_keys=True).encode()).hexdigest()
