@@ -34,6 +34,11 @@ METHODS = {
 
 
 def load_method(name: str, problem: "Problem", with_parameters: bool = False) -> "Method":
+    require_method(name, problem, with_parameters)
+    return pkgutil.resolve_name(f"routebound.{METHODS[name].target}")
+
+
+def require_method(name: str, problem: "Problem", with_parameters: bool = False) -> None:
     from routebound.core.fields import suggestion
 
     suited = [key for key, entry in METHODS.items() if (entry.weeks if problem.days else entry.days)]
@@ -44,4 +49,3 @@ def load_method(name: str, problem: "Problem", with_parameters: bool = False) ->
         raise InputError(f"method {name!r} cannot plan {horizon}; use one of: {', '.join(suited)}")
     if with_parameters and not METHODS[name].tunable:
         raise InputError(f"method {name!r} has no parameters; leave them out")
-    return pkgutil.resolve_name(f"routebound.{METHODS[name].target}")
