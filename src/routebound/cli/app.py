@@ -13,6 +13,7 @@ from routebound.cli.groups import with_groups
 from routebound.cli.plan import plan
 from routebound.cli.solve import solve
 from routebound.cli.streams import show
+from routebound.cli.validate import validate
 
 app = typer.Typer(
     add_completion=False,
@@ -21,7 +22,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (solve, plan, bound, check, generate, example):
+for command in (solve, plan, bound, check, validate, generate, example):
     app.command()(with_groups(command))
 
 
