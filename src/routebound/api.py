@@ -113,7 +113,7 @@ def bound(
 def check(problem: Any, plan: Any, **reading: Any) -> Verdict:
     """Cost anyone's plan, and name each rule it breaks. Other keywords are those of `read`."""
     known = read(problem, **reading)
-    return check_plan(known, read_plan(plan, known))
+    return check_plan(known, read_plan(plan, known, reading.get("on_note")))
 
 
 def new_run(problem: Problem, options: Options, deadline: Deadline, start: Any = None) -> Run:
@@ -151,12 +151,3 @@ def _offer_if_complete(run: Run, given: Plan) -> None:
         others = len(verdict.violations) - 1
         more = f", and {others:,} more that `check` lists" if others else ""
         run.note(f"The plan given is infeasible, so it has no gap: {verdict.violations[0].message}{more}.")
-
-
-def result_of_plan(problem: Problem, given: Plan) -> Result:
-    """A plan that breaks no rule, though it may leave visits out, as a result without a bound."""
-    from routebound.orchestration.runner import result_of
-
-    run = Run(problem, deadline=Deadline(0))  # no time to improve it
-    run.offer(tours_of(problem, given))
-    return result_of(run, "check")

@@ -15,21 +15,21 @@ def check(
     output: Output,
 ) -> None:
     """Cost anyone's plan, and name each rule it breaks."""
-    from routebound import api
-    from routebound.cli.steps import conclude, read_for, write_each
+    from routebound.cli.steps import as_result, conclude, read_for, write_each
+    from routebound.core.checker import check_plan
+    from routebound.instances.reading import read_plan
     from routebound.report.outputs import suffix_of, write_result, write_text
     from routebound.report.terminal import verdict_summary
 
     problem = read_for(source, output, plan)
-    given = api.read_plan(plan, problem)
-    verdict = api.check(problem, given)
+    verdict = check_plan(problem, read_plan(plan, problem, say))
     as_json = json.dumps(verdict.to_dict(), indent=1)
 
     def write(path: str) -> None:
         if suffix_of(path) == ".json":
             write_text(as_json + "\n", path)
         else:
-            write_result(problem, api.result_of_plan(problem, given), path)
+            write_result(problem, as_result(problem, verdict), path)
 
     # A plan that cannot be driven is no result, so it gets no page and no route sheets.
     paths = [path for path in output.files if verdict.drivable or suffix_of(path) == ".json"]

@@ -3,13 +3,17 @@
 import functools
 from collections.abc import Callable, Iterable, Sequence
 
+from routebound import __version__
 from routebound.api import new_run, solve_run
 from routebound.cli.options import Effort, Output, Source, pairs
 from routebound.cli.streams import say, show, show_json
 from routebound.core.errors import InputError
+from routebound.core.parts import Weights
 from routebound.core.problem import Problem
-from routebound.core.result import Result
+from routebound.core.result import Result, Unserved
+from routebound.core.verdict import Verdict
 from routebound.instances.formats.native import problem_text
+from routebound.orchestration.measures import week_measures
 from routebound.orchestration.methods import load_method
 from routebound.report.outputs import PROBLEM_SUFFIXES, require_outputs, require_suited, write_problem, write_result
 from routebound.report.progress import progress_shown
@@ -51,6 +55,26 @@ def deliver(problem: Problem, result: Result, output: Output) -> None:
     else:
         show(result_summary(problem, result, full=output.full))
     conclude(output.files, failures)
+
+
+def as_result(problem: Problem, verdict: Verdict) -> Result:
+    """A checked plan that can be driven, as a result with no bound. It gains no overflow day."""
+    shared = {key: value for key, value in verdict if key in Result.model_fields}
+    if not problem.days:
+        shared |= {"ending_inventory": None, "missed_visits": None}
+    return Result(
+        **shared,
+        name=problem.name,
+        status="feasible" if verdict.feasible else "partial",
+        bound=None,
+        gap=None,
+        unserved=tuple(Unserved(id=name, reason="not in the plan", proven=False) for name in verdict.missed_visits),
+        weights=None if problem.weights == Weights() else problem.weights.model_dump(),
+        measures=week_measures(problem, verdict) if problem.days else None,
+        method="check",
+        rounding=problem.rounding,
+        version=__version__,
+    )
 
 
 def write_each(paths: Iterable[str], write: Callable[[str], None]) -> dict[str, InputError]:

@@ -19,6 +19,8 @@ from routebound.instances.formats.solutions import is_res, is_sol, parse_res, pa
 from routebound.instances.formats.text import HEAD, Text, text_of
 from routebound.instances.formats.vrplib import is_vrplib, parse_vrplib
 
+Notes = Callable[[str], None] | None
+
 TABLE_OPTIONS = ("vehicles", "depots", "depot", "distances", "durations", "columns", "days")
 _BENCHMARK_FORMATS = ((is_cordeau, parse_cordeau), (is_vrplib, parse_vrplib), (is_solomon, parse_solomon))
 _PLAN_FORMATS = ((is_sol, parse_sol), (is_res, parse_res))
@@ -30,7 +32,7 @@ def read_problem(
     *,
     first: int | None = None,
     rounding: str | None = None,
-    on_note: Callable[[str], None] | None = None,
+    on_note: Notes = None,
     **sheet_options: Any,
 ) -> Problem:
     """`source` is a path, a Problem, the keys of the JSON format, or a table. `on_note` hears how tables were read."""
@@ -51,9 +53,9 @@ def read_problem(
     return problem if rounding in (None, problem.rounding) else problem.replace(rounding=rounding)
 
 
-def read_plan(source: Any, problem: Problem) -> Plan:
+def read_plan(source: Any, problem: Problem, on_note: Notes = None) -> Plan:
     """`source` is a path, a Plan, a Result or its dict, a list of routes, or a route sheet."""
-    plan = _plan_unless_table(source, problem)
+    plan = _plan_unless_table(source, problem, on_note)
     if plan is None:
         from routebound.instances.sheets.reader import read_route_sheet
 
@@ -103,7 +105,7 @@ def _parsed_problem(text: Text, path: Path) -> Problem | None:
     raise InputError("is in no format that routebound reads; give routebound JSON, a table, Solomon, VRPLIB or Cordeau")
 
 
-def _plan_unless_table(source: Any, problem: Problem) -> Plan | None:
+def _plan_unless_table(source: Any, problem: Problem, on_note: Notes) -> Plan | None:
     if isinstance(source, Plan | Result):
         return source if isinstance(source, Plan) else source.plan
     if not _is_path(source):
@@ -111,13 +113,16 @@ def _plan_unless_table(source: Any, problem: Problem) -> Plan | None:
         return None if is_rows or hasattr(source, "columns") else native.plan_from(source, problem)
     with _named(source):
         text = _text_unless_workbook(Path(source))
-        return text and _parsed_plan(text, Path(source), problem)
+        return text and _parsed_plan(text, Path(source), problem, on_note)
 
 
-def _parsed_plan(text: Text, path: Path, problem: Problem) -> Plan | None:
+def _parsed_plan(text: Text, path: Path, problem: Problem, on_note: Notes) -> Plan | None:
     head = text.content[:HEAD]
     if native.is_json(head):
-        return native.plan_from(native.parse_json(text), problem)
+        data = native.parse_json(text)
+        if on_note is not None and (other := native.costed_otherwise(data, problem)):
+            on_note(f"{path} was costed with {other}; give the same option here to get the same cost")
+        return native.plan_from(data, problem)
     for recognises, parse in _PLAN_FORMATS:
         if recognises(head):
             return parse(text.content, problem)

@@ -44,8 +44,6 @@ def require_suited(paths: Iterable[FilePath], problem: Problem) -> None:
     for path in paths:
         if suffix_of(path) == ".sol" and problem.days:
             raise InputError(f"{path}: a .sol file has no days; write .res or .json")
-        if suffix_of(path) == ".geojson" and any(place.x is None and place.lat is None for place in problem.places):
-            raise InputError(f"{path}: a map needs a position for every place; add them, or choose another format")
 
 
 def write_result(problem: Problem, result: Result, path: FilePath) -> None:

@@ -1,4 +1,4 @@
-"""Plain text for a terminal: safe names, numbers and aligned columns."""
+"""Plain text for a terminal: safe names and aligned columns."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -12,19 +12,6 @@ _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff
 def printable(text: str) -> str:
     """One line on which nothing can move the cursor or pass for another line."""
     return _UNSAFE.sub(lambda match: match[0].encode("unicode_escape").decode(), text)
-
-
-def number(value: float) -> str:
-    """Two decimals at most, but never so few that a small value reads as zero."""
-    return f"{value:.3g}" if 0 < abs(value) < 1 else f"{value:,.2f}".rstrip("0").rstrip(".")
-
-
-def percent(share: float) -> str:
-    return "<0.01%" if 1e-6 < share < 5e-5 else f"{share:.2%}"
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def columns(rows: Iterable[Sequence[str]], align: str, indent: int = 2) -> list[str]:

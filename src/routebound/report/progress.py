@@ -8,7 +8,7 @@ from contextlib import contextmanager, suppress
 
 from routebound.core.deadline import CLOCK
 from routebound.core.run import Run
-from routebound.report.plain import counted, number, percent
+from routebound.report.figures import counted, figure, share
 
 COMPILING = "First run: compiling, which is outside the time limit and cached for later runs."
 SECONDS_BETWEEN_LINES = 2.0
@@ -21,19 +21,19 @@ def progress_shown(run: Run) -> Iterator[None]:
 
 
 def status_line(run: Run) -> str:
-    limit = f" of {number(run.deadline.seconds)}" if math.isfinite(run.deadline.seconds) else ""
+    limit = f" of {figure(run.deadline.seconds)}" if math.isfinite(run.deadline.seconds) else ""
     return f"{run.deadline.elapsed:5.1f}{limit} s  {_standing(run)}"
 
 
 def _standing(run: Run) -> str:
     best, bound, gap = run.best, run.bound, run.gap
-    parts = ["no plan yet" if best is None else f"cost {number(best.verdict.cost)}"]
+    parts = ["no plan yet" if best is None else f"cost {figure(best.verdict.cost)}"]
     if best is not None and best.verdict.missed_visits:
         parts.append(f"{counted(sum(best.verdict.missed_visits.values()), 'visit')} left out")
     if bound is not None:
-        parts.append(f"bound {number(bound)}" if math.isfinite(bound) else "no complete plan exists")
+        parts.append(f"bound {figure(bound)}" if math.isfinite(bound) else "no complete plan exists")
     if gap is not None:
-        parts.append(f"gap {percent(gap)}")
+        parts.append(f"gap {share(gap)}")
     return "  ".join(parts)
 
 

@@ -6,7 +6,8 @@ from routebound.core.parts import Weights
 from routebound.core.problem import Problem
 from routebound.core.result import Breakdown, Result, Step, Stop, TimedRoute, Unserved, WeekMeasures
 from routebound.core.verdict import Verdict
-from routebound.report.plain import columns, counted, number, percent, printable
+from routebound.report.figures import counted, figure, moment, share, span
+from routebound.report.plain import columns, printable
 
 MOST_STOPS = 150  # past this, schedules are shown only on request
 MOST_ROWS = 40  # of any list
@@ -34,9 +35,9 @@ def result_summary(problem: Problem, result: Result, *, full: bool = False) -> s
 
 
 def verdict_summary(problem: Problem, verdict: Verdict, *, full: bool = False) -> str:
-    violations = [(v.kind, number(v.size), v.message) for v in verdict.violations]
+    violations = [(v.kind, figure(v.size), v.message) for v in verdict.violations]
     status = _STATUS["feasible"] if verdict.feasible else f"infeasible: {counted(len(violations), 'violation')}"
-    facts = [("status", status), ("cost", number(verdict.cost)), *_plan_facts(problem, verdict), _distances(problem)]
+    facts = [("status", status), ("cost", figure(verdict.cost)), *_plan_facts(problem, verdict), _distances(problem)]
     most = None if full else MOST_ROWS
     return _page(
         _routes(problem, verdict.routes, most),
@@ -76,14 +77,14 @@ def _answer(problem: Problem, result: Result) -> list[tuple[str, str]]:
     only_bound = result.method == "bound" and result.cost is None
     facts = [] if only_bound else [("status", _STATUS[result.status])]
     if result.cost is not None:
-        facts.append(("cost", number(result.cost) + (" for what is served" if result.status == "partial" else "")))
+        facts.append(("cost", figure(result.cost) + (" for what is served" if result.status == "partial" else "")))
     if result.bound is None:
         facts.append(("bound", "none, as there is no complete plan" if _none_complete(result) else "none computed"))
     else:
-        facts.append(("bound", f"{number(result.bound)} (by {result.bound_method})"))
+        facts.append(("bound", f"{figure(result.bound)} (by {result.bound_method})"))
     if result.gap is not None:
-        meaning = "" if result.status == "optimal" else ": no plan is cheaper by more than this"
-        facts.append(("gap", percent(result.gap) + meaning))
+        saving = f"{share(result.gap, upwards=True)}: no plan is cheaper by more than this"
+        facts.append(("gap", share(0) if result.status == "optimal" else saving))
     if result.cost is not None:
         facts += _plan_facts(problem, result)
     effort = [result.method, f"seed {result.seed}"]
@@ -99,25 +100,25 @@ def _none_complete(result: Result) -> bool:
 
 def _plan_facts(problem: Problem, plan: Result | Verdict) -> list[tuple[str, str]]:
     stops = sum(len(route.stops) for route in plan.routes)
-    distance = number(sum(route.distance for route in plan.routes))
+    distance = figure(sum(route.distance for route in plan.routes))
     length = f"{distance} km" if problem.geographic else f"distance {distance}"
-    parts = ", ".join(f"{name} {number(value)}" for name, value in plan.breakdown or Breakdown() if value)
+    parts = ", ".join(f"{name} {figure(value)}" for name, value in plan.breakdown or Breakdown() if value)
     facts = [("plan", f"{counted(len(plan.routes), 'route')}, {counted(stops, 'stop')}, {length}")]
     if parts:
-        facts.append(("costs", parts))
+        facts.append(("costs", parts + ("" if problem.weights == Weights() else ", before weights")))
     if problem.weights != Weights():
-        facts.append(("weights", ", ".join(f"{name} x {number(value)}" for name, value in problem.weights)))
+        facts.append(("weights", ", ".join(f"{name} x {figure(value)}" for name, value in problem.weights)))
     if plan.on_time_share is not None and any(c.preferred or c.windows or c.windows_by_day for c in problem.customers):
         facts.append(("on time", f"{round(plan.on_time_share * stops):,} of {stops:,} ({plan.on_time_share:.1%})"))
     if stock := sum((plan.ending_inventory or {}).values()):
-        facts.append(("stock", f"{number(stock)} left at the end"))
+        facts.append(("stock", f"{figure(stock)} left at the end"))
     return facts
 
 
 def _distances(problem: Problem) -> tuple[str, str]:
     source = "given matrix" if problem.distances is not None else "straight line"
     if problem.geographic:
-        source = f"great circle x detour factor {number(problem.detour_factor)}"
+        source = f"great circle x detour factor {figure(problem.detour_factor)}"
     return "distances", f"{source}; rounding {_ROUNDING[problem.rounding]}"
 
 
@@ -133,18 +134,18 @@ def _routes(problem: Problem, routes: Sequence[TimedRoute], most: int | None) ->
 def _route_row(problem: Problem, count: int, route: TimedRoute) -> tuple[str, ...]:
     capacity = problem.vehicles[problem.vehicle_number[route.vehicle]].capacity
     load = _load(route.load) + (f" of {_load(capacity)}" if capacity else "")
-    times = _time(problem, route.start), _time(problem, route.end)
+    times = moment(problem, route.start), moment(problem, route.end)
     who = str(count), route.day or "", route.vehicle, str(len(route.stops))
-    return *who, *times, number(route.distance), load, number(route.cost)
+    return *who, *times, figure(route.distance), load, figure(route.cost)
 
 
 def _schedule(problem: Problem, count: int, route: TimedRoute) -> list[str]:
     depot = route.depot or ""
     rows = [
         ("stop", "name", "arrival", "wait", "start", "departure", "load", ""),
-        (depot, "", "", "", "", _time(problem, route.start), "", ""),
+        (depot, "", "", "", "", moment(problem, route.start), "", ""),
         *(_stop_row(problem, stop) for stop in route.stops),
-        (depot, "", _time(problem, route.end), "", "", "", "", ""),
+        (depot, "", moment(problem, route.end), "", "", "", "", ""),
     ]
     day = f", day {route.day}" if route.day else ""
     return [f"Route {count}: vehicle {route.vehicle}{day}", *columns(rows, "<<>>>>><"), ""]
@@ -153,18 +154,14 @@ def _schedule(problem: Problem, count: int, route: TimedRoute) -> list[str]:
 def _stop_row(problem: Problem, stop: Stop) -> tuple[str, ...]:
     name = problem.places[problem.place_number[stop.id]].name or ""
     off = (
-        f"{_span(problem, stop.early)} early"
-        if stop.early
-        else f"{_span(problem, stop.late)} late"
-        if stop.late
-        else ""
+        f"{span(problem, stop.early)} early" if stop.early else f"{span(problem, stop.late)} late" if stop.late else ""
     )
-    arrival, start, departure = (_time(problem, time) for time in (stop.arrival, stop.start, stop.departure))
+    arrival, start, departure = (moment(problem, time) for time in (stop.arrival, stop.start, stop.departure))
     return (
         stop.id,
         "" if name == stop.id else name,
         arrival,
-        _span(problem, stop.wait),
+        span(problem, stop.wait),
         start,
         departure,
         _load(stop.load),
@@ -172,19 +169,8 @@ def _stop_row(problem: Problem, stop: Stop) -> tuple[str, ...]:
     )
 
 
-def _time(problem: Problem, time: float) -> str:
-    if not problem.clock:
-        return number(time)
-    days, minutes = divmod(round(time), 24 * 60)
-    return f"{minutes // 60:02}:{minutes % 60:02}" + (f"+{days}" if days else "")
-
-
-def _span(problem: Problem, duration: float) -> str:
-    return f"{duration:.0f} min" if problem.clock and duration else number(duration)
-
-
 def _load(load: Sequence[float]) -> str:
-    return " / ".join(map(number, load))
+    return " / ".join(map(figure, load))
 
 
 def _week(measures: WeekMeasures | None) -> list[str]:
@@ -194,7 +180,7 @@ def _week(measures: WeekMeasures | None) -> list[str]:
     routes = sum(day.routes for day in measures.days)
     days.append(("all", measures.visits, routes, measures.routing_cost, measures.utilisation))
     rows = [
-        (day, f"{visits:,}", f"{routes:,}", number(cost), "" if used is None else f"{used:.0%}")
+        (day, f"{visits:,}", f"{routes:,}", figure(cost), "" if used is None else f"{used:.0%}")
         for day, visits, routes, cost, used in days
     ]
     return _table("Days", ("day", "visits", "routes", "routing cost", "utilisation"), rows, "<>>>>", None)

@@ -85,7 +85,7 @@ def _customer(line: Line, days: list[str], timed: bool) -> dict[str, Any]:
         "y": y,
         "service": service,
         "demand": demand,
-        "frequency": frequency,
+        "frequency": max(1, frequency) if patterns else frequency,  # a published file has 0 beside its patterns
         "patterns": patterns or None,
         "windows": [values[-2:]] if timed else [],
     }

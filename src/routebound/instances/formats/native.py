@@ -10,6 +10,7 @@ from pydantic import ValidationError
 
 from routebound.core.errors import InputError
 from routebound.core.fields import first_fault
+from routebound.core.parts import Weights
 from routebound.core.plan import Plan, Route
 from routebound.core.problem import LIMITS, Problem
 from routebound.core.result import Result, TimedRoute
@@ -93,6 +94,17 @@ def plan_from(data: Any, problem: Problem) -> Plan:
     if not isinstance(data, list | tuple):
         raise InputError('routes: must be a list, as in [{"vehicle": "van", "stops": ["a", "b"]}]')
     return Plan(tuple(_route(f"routes[{number}]", route, problem) for number, route in enumerate(data)))
+
+
+def costed_otherwise(result: Any, problem: Problem) -> str | None:
+    """The setting in which a result's own costing differs from the problem's."""
+    if not isinstance(result, Mapping):
+        return None
+    if result.get("rounding", problem.rounding) != problem.rounding:
+        return f"rounding {result['rounding']}"
+    if "weights" in result and (weights := result["weights"] or Weights().model_dump()) != problem.weights.model_dump():
+        return f"weights {weights}"
+    return None
 
 
 def _route(where: str, route: Any, problem: Problem) -> Route:

@@ -12,14 +12,14 @@ _ROW = "number, x, y, demand, ready time, due date and service time"
 
 
 def is_solomon(head: str) -> bool:
-    return bool(re.search(r"^[ \t]*(VEHICLES?\s+NUMBER\b|NUMBER[ \t]+CAPACITY\b)", head, re.MULTILINE | re.IGNORECASE))
+    return bool(re.search(r"^[ \t]*(VEHICLE[ \t]*\n\s*NUMBER\b|NUMBER[ \t]+CAPACITY[ \t]*$)", head, re.M | re.I))
 
 
 def parse_solomon(text: str) -> Problem:
     lines = lines_of(text)
     titles = []
     for line in lines:
-        if line.text.upper().startswith(("VEHICLE", "NUMBER")):
+        if re.match(r"VEHICLE$|NUMBER\s", line.text, re.IGNORECASE):
             break
         titles.append(line.text)
     rows = list(islice(filter(_holds_data, lines), LIMITS["customers"] + 3))
@@ -28,7 +28,8 @@ def parse_solomon(text: str) -> Problem:
     if len(rows) < 3:
         raise InputError("ends before its first customer; the file may be truncated")
     count, capacity = rows[0].numbers(2, "the number of vehicles and their capacity")
-    depot, *customers = map(_place, rows[1:])
+    first = rows[1].whole(rows[1].numbers(7, _ROW)[0], "the depot's number", 0, 1)  # some copies count from 1
+    depot, *customers = (_place(row, first) for row in rows[1:])
     if depot.pop("demand") or depot.pop("service"):
         raise rows[1].error("the first row is the depot, but it has a demand or a service time; add the depot's row")
     depot["window"] = depot.pop("windows")[0]
@@ -45,7 +46,7 @@ def _holds_data(line: Line) -> bool:
     return not line.text.upper().startswith(("NUMBER", "CUST", "EOF"))
 
 
-def _place(line: Line) -> dict[str, Any]:
+def _place(line: Line, first: int) -> dict[str, Any]:
     number, x, y, demand, opens, closes, service = line.numbers(7, _ROW)
-    name = str(line.whole(number, "the customer's number"))
+    name = str(line.whole(number, "the customer's number", first) - first)
     return {"id": name, "x": x, "y": y, "demand": demand, "windows": [[opens, closes]], "service": service}

@@ -66,7 +66,8 @@ class _Numbering:
 
 
 def is_sol(head: str) -> bool:
-    return bool(re.search(r"^[ \t]*route[ \t]*#?[ \t]*\d+[ \t]*:|\A\s*cost[ \t:]+\S+\s*\Z", head, re.M | re.I))
+    route, only_cost = r"^[ \t]*route[ \t]*(#[ \t]*\d+[ \t]*:|\d+[ \t]*:[\d \t]*$)", r"\A\s*cost[ \t:]+\S+\s*\Z"
+    return bool(re.search(f"{route}|{only_cost}", head, re.M | re.I))
 
 
 def parse_sol(text: str, problem: Problem) -> Plan:

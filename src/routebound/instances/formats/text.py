@@ -12,7 +12,7 @@ from routebound.core.fields import LARGEST_NUMBER
 
 MAX_FILE_BYTES = 500_000_000
 HEAD = 20_000  # characters that tell the formats apart
-_NUMBER = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
+_NOT_DECIMAL = re.compile(r"[^-+.0-9eE\s]")  # float() alone would take nan, inf and 1_000
 
 
 class Text(NamedTuple):
@@ -36,16 +36,25 @@ class Line(NamedTuple):
         words = self.text.split()
         if count is not None and len(words) != count:
             raise self.error(f"has {len(words)} values, not {count}; write {meaning}")
-        for word in words:
-            if not _NUMBER.fullmatch(word) or not math.fabs(float(word)) <= LARGEST_NUMBER:
-                raise self.error(f"{word[:40]!r} is not a number up to {LARGEST_NUMBER:g}; write one like 12 or 12.5")
-        return [float(word) for word in words]
+        values = _decimals(self.text)
+        if values is None:
+            word = next(word for word in words if _decimals(word) is None)
+            raise self.error(f"{word[:40]!r} is not a number up to {LARGEST_NUMBER:g}; write one like 12 or 12.5")
+        return values
 
     def whole(self, value: float, what: str, least: int = 0, most: float = math.inf) -> int:
         if not value.is_integer() or not least <= value <= most:
             span = f"{least} or more" if most == math.inf else f"from {least} to {most:.0f}"
             raise self.error(f"{what} is {value:g}; write a whole number, {span}")
         return int(value)
+
+
+def _decimals(text: str) -> list[float] | None:
+    try:
+        values = list(map(float, text.split()))
+    except ValueError:
+        return None
+    return None if _NOT_DECIMAL.search(text) or max(map(abs, values), default=0) > LARGEST_NUMBER else values
 
 
 def text_of(path: Path) -> Text:

@@ -38,7 +38,7 @@ _VEHICLE_KEYS = {
 
 
 def is_vrplib(head: str) -> bool:
-    return bool(re.search(r"^[ \t]*(DIMENSION[ \t]*:|\w+_SECTION[ \t:]*$)|\A\s*NAME[ \t]*:", head, re.M | re.I))
+    return bool(re.search(r"^[ \t]*(DIMENSION[ \t]*:[ \t]*\d|TYPE[ \t]*:.*VRP|\w+_SECTION[ \t:]*$)", head, re.M | re.I))
 
 
 def parse_vrplib(text: str) -> Problem:
@@ -75,6 +75,8 @@ def _require_supported(parts: Parts) -> None:
             raise InputError(f"{name}_SECTION is missing; add it, unless the file is truncated")
     if "CAPACITY" not in parts.keys | parts.sections:
         raise InputError("CAPACITY is missing; add it, unless the file is truncated")
+    if not parts.ended and "DEPOT" not in parts.sections:
+        raise InputError("has neither DEPOT_SECTION nor EOF; add EOF at the end, unless the file is truncated")
 
 
 def _rounding(parts: Parts) -> str:
@@ -96,7 +98,7 @@ def _nodes(parts: Parts, size: int) -> list[dict[str, Any]]:
         "demand": parts.rows("DEMAND", size),
         "windows": [[window] for window in parts.rows("TIME_WINDOW", size, 2) or ()],
         "service": _column(parts, "SERVICE_TIME", size),
-        "skip_cost": _column(parts, "PRIZE", size),
+        "skip_cost": [prize or None for prize in _column(parts, "PRIZE", size)],  # no prize marks a required visit
     }
     return [{key: column[node] for key, column in columns.items() if column} for node in range(size)]
 
@@ -143,7 +145,8 @@ def _fleet(parts: Parts, size: int, depots: list[int]) -> tuple[list[dict[str, A
 def _vehicle_columns(parts: Parts, count: int, depots: list[int]) -> dict[str, list[Any]]:
     columns: dict[str, list[Any]] = {"capacity": parts.rows("CAPACITY", count) or []}
     for name, key in _VEHICLE_KEYS.items():
-        if column := _column(parts, name, count):
+        column = _column(parts, name, count)
+        if column and (name != "DISTANCE" or any(column)):  # a DISTANCE of 0 is no limit
             if key in columns:
                 raise InputError(f"{name} and VEHICLES_MAX_DURATION are the same limit; keep one of the two")
             columns[key] = column

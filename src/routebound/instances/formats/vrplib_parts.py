@@ -38,6 +38,7 @@ class Parts:
 
     keys: dict[str, Line] = field(default_factory=dict)
     sections: dict[str, list[Line]] = field(default_factory=dict)
+    ended: bool = False
 
     def word(self, key: str, default: str = "") -> str:
         return self.keys[key].text.upper() if key in self.keys else default
@@ -97,6 +98,7 @@ def split_parts(text: str) -> Parts:
                 raise line.error("is in no section; write KEY : value, or start a section above it")
             section.append(line)
         elif keyword[1].upper() == "EOF":
+            parts.ended = True
             break
         else:
             section = _add(parts, keyword[1].upper(), Line(line.number, keyword[2]))
