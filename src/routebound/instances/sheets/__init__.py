@@ -1,0 +1,1 @@
+"""Spreadsheets in: files become grids, grids become tables with known columns, and tables become a problem."""

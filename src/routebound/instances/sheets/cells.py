@@ -1,0 +1,84 @@
+"""What any cell can be: blank, text, a list, a yes or a no."""
+
+import functools
+import json
+import re
+import unicodedata
+from typing import Any
+
+_SPREADSHEET_ERROR = re.compile(r"#(N/A|N/D|NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|SPILL!|CALC!|¡\w+!|NOT CALCULATED)")
+_YES = {"yes", "y", "true", "x", "1", "si", "sim", "oui", "verdadero", "verdadeiro", "vrai"}
+_NO = {"no", "n", "false", "0", "nao", "non", "falso", "faux"}
+DASHES = "-\u2010\u2011\u2012\u2013\u2014\u2015\u2212"
+
+
+class BadCell(ValueError):
+    """Why a cell cannot be used, and the fix. The table adds where it is."""
+
+
+def cleaned(value: Any) -> Any:
+    """Text without padding, and None for every kind of blank."""
+    if isinstance(value, str):
+        if not value.isascii():
+            value = unicodedata.normalize("NFC", value).replace("\xa0", " ").strip("\ufeff\u200b")
+        return value.replace("\0", "").strip() or None
+    if isinstance(value, float):
+        return None if value != value else float(value)
+    if type(value).__name__ in ("NAType", "NaTType"):
+        return None
+    return cleaned(value.tolist()) if hasattr(value, "tolist") else value
+
+
+def is_dash(value: Any) -> bool:
+    return isinstance(value, str) and not value.strip(DASHES)
+
+
+def shown(value: Any) -> str:
+    """A cell as its owner sees it: the number 7.0 is 7."""
+    if isinstance(value, float) and value.is_integer():
+        return str(int(value))
+    return "" if value is None else str(value)
+
+
+def text(value: Any) -> str:
+    """A name. Double quotes keep it to the letter, spaces and all."""
+    if isinstance(value, str):
+        if _SPREADSHEET_ERROR.fullmatch(value):
+            raise BadCell("is a spreadsheet error; repair the formula")
+        if value.startswith('"') and isinstance(quoted := _json(value), str):
+            return quoted
+    return shown(value)
+
+
+def listed(value: Any) -> list[Any] | None:
+    """The items of a list from Python, or of one written as JSON; None for any other cell."""
+    if isinstance(value, str) and value.startswith("["):
+        value = _json(value)
+    return list(value) if isinstance(value, list | tuple) else None
+
+
+def yes_or_no(value: Any) -> bool:
+    word = "x" if value in ("✓", "✔") else folded(shown(value))
+    if word not in _YES and word not in _NO:
+        raise BadCell("is neither yes nor no; write one of them")
+    return word in _YES
+
+
+def is_yes(value: Any) -> bool:
+    try:
+        return yes_or_no(value)
+    except BadCell:
+        return False
+
+
+@functools.lru_cache(maxsize=4096)
+def folded(words: str) -> str:
+    """In lower case and without accents."""
+    return "".join(c for c in unicodedata.normalize("NFKD", words) if not unicodedata.combining(c)).casefold()
+
+
+def _json(source: str) -> Any:
+    try:
+        return json.loads(source)
+    except (ValueError, RecursionError):
+        return None

@@ -1,0 +1,42 @@
+"""What reading has found so far: notes for the user, faults, and what the times looked like."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, field
+
+from routebound.core.errors import InputError
+
+MAX_LISTED = 200
+
+
+@dataclass
+class Findings:
+    """A doubt is a value that is possible, but more likely a slip. It is a fault unless the settings say `trust`."""
+
+    on_note: Callable[[str], None] | None = None
+    trust: bool = False
+    decimal: str | None = None
+    clock: bool = False
+    overnight: set[tuple[float, float]] = field(default_factory=set)
+    faulty_rows: set[tuple[str, int]] = field(default_factory=set)
+    faults: dict[str, tuple[str, int]] = field(default_factory=dict)
+
+    def note(self, line: str) -> None:
+        if self.on_note:
+            self.on_note(line)
+
+    def fault(self, where: str, message: str, row: int = 0) -> None:
+        self.faults[f"{where}{', ' if row else ': '}{message}"] = (where, row)
+        self.faulty_rows.add((where, row))
+
+    def raise_faults(self) -> None:
+        lines = sorted(self.faults, key=self.faults.__getitem__)
+        if len(lines) == 1:
+            raise InputError(lines[0])
+        if lines:
+            more = [f"and {len(lines) - MAX_LISTED:,} more"] if len(lines) > MAX_LISTED else []
+            raise InputError("\n  ".join([f"{len(lines):,} things to fix:", *lines[:MAX_LISTED], *more]))
+
+
+def some(names: list[str], most: int = 8) -> str:
+    """The first few of a list that may be long."""
+    return ", ".join(names[:most]) + (f" and {len(names) - most:,} more" if len(names) > most else "")

@@ -1,0 +1,39 @@
+"""The way in for spreadsheets: problems and route sheets from files, folders, rows and DataFrames."""
+
+import os
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any
+
+from routebound.core.problem import Problem
+from routebound.instances.sheets.assembly import assemble, chosen_keys
+from routebound.instances.sheets.findings import Findings
+from routebound.instances.sheets.roles import cast_grids
+from routebound.instances.sheets.route_sheet import read_route_sheet
+from routebound.instances.sheets.sniffing import is_table
+
+__all__ = ["is_table", "read_route_sheet", "read_tables"]
+
+
+def read_tables(
+    source: Any,
+    *,
+    vehicles: Any = None,
+    depots: Any = None,
+    depot: Any = None,
+    distances: Any = None,
+    durations: Any = None,
+    columns: Mapping[str, str] | None = None,
+    days: Any = None,
+    on_note: Callable[[str], None] | None = None,
+) -> Problem:
+    """The problem in a table of customers, or in a workbook, folder or dict of tables.
+
+    `depot` is a position or the id of a row, `columns` maps keys to headers, and `days` is a count, a range or a list.
+    `on_note` hears how the tables were understood. All bad cells are listed in one InputError.
+    """
+    findings, chosen = Findings(on_note), chosen_keys(columns or {})
+    apart = {"vehicles": vehicles, "depots": depots, "distances": distances, "durations": durations}
+    grids = cast_grids(source, {role: table for role, table in apart.items() if table is not None}, chosen, findings)
+    name = Path(source).stem if isinstance(source, str | os.PathLike) else ""
+    return assemble(grids, chosen, depot, days, name, findings)

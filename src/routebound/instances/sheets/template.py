@@ -1,0 +1,196 @@
+"""A problem as a workbook to fill in, which reads back as the same problem."""
+
+import datetime
+import json
+import os
+import re
+from collections.abc import Iterable, Sequence
+from importlib import resources
+from typing import Any
+
+import numpy as np
+
+from routebound.core.errors import InputError
+from routebound.core.parts import Customer, Place
+from routebound.core.problem import Problem
+from routebound.instances.sheets.cells import cleaned, is_dash
+from routebound.instances.sheets.layout import says_total
+from routebound.instances.sheets.matrices import NO_ROAD
+from routebound.instances.sheets.reader import read_tables
+from routebound.instances.sheets.times import DAY, clock
+from routebound.instances.sheets.workbooks import MAX_BYTES
+
+Rows = list[list[Any]]
+Record = dict[str, Any]
+_BYTES_A_CELL = 50
+_TEXT_COLUMNS = ("id", "name", "vehicles", "depot", "days", "patterns")
+# Shown even when empty, as an invitation to fill them in.
+_OFFERED = {"name", "demand", "service", "opens", "closes", "count", "capacity", "fixed_cost", "frequency", "patterns"}
+
+
+def write_template(problem: Problem, path: str | os.PathLike[str]) -> None:
+    import xlsxwriter
+
+    matrices = {key: matrix for key in ("distances", "durations") if (matrix := getattr(problem, key)) is not None}
+    if sum(matrix.size for matrix in matrices.values()) * _BYTES_A_CELL > MAX_BYTES:
+        raise InputError(f"the matrices of {len(problem.places):,} places are too large for a workbook; write JSON")
+    sheets = _Sheets(problem).all() | {key: _matrix(problem, matrix) for key, matrix in matrices.items()}
+    try:
+        read_tables(sheets)
+    except InputError:
+        # The problem is valid, so what looks like a slip in it is meant.
+        sheets["settings"].append(["trust", "yes"])
+    instructions = resources.files(__package__).joinpath("instructions.txt").read_text(encoding="utf-8")
+    sheets = {"instructions": [line.split(" | ") for line in instructions.splitlines()]} | sheets
+    with open(path, "wb") as file, xlsxwriter.Workbook(file, {"in_memory": True}) as book:
+        for title, rows in sheets.items():
+            _write_sheet(book, title, rows)
+
+
+def _write_sheet(book: Any, title: str, rows: Rows) -> None:
+    sheet = book.add_worksheet(title.title())
+    header = book.add_format({"bold": True, "bg_color": "#DDE6F0", "bottom": 1})
+    as_time, as_text = book.add_format({"num_format": "[hh]:mm"}), book.add_format({"num_format": "@"})
+    for column, label in enumerate(rows[0]):
+        width = max(len(str(row[column])) for row in rows[:100] if column < len(row))
+        # Text columns keep the zeros of an id such as 007.
+        sheet.set_column(column, column, min(max(width + 2, 10), 120), as_text if label in _TEXT_COLUMNS else None)
+    for number, row in enumerate(rows):
+        for column, cell in enumerate(row):
+            if isinstance(cell, datetime.timedelta):
+                sheet.write_number(number, column, cell / datetime.timedelta(days=1), as_time)
+            elif isinstance(cell, str):
+                sheet.write_string(number, column, cell, as_text if number else header)
+            elif cell is not None:
+                sheet.write_number(number, column, cell)
+    sheet.freeze_panes(1, 1)
+
+
+class _Sheets:
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+
+    def all(self) -> dict[str, Rows]:
+        problem = self.problem
+        settings = {
+            "name": _text(problem.name),
+            "description": _text(problem.description),
+            "days": problem.days and _names(problem.days, single=False),
+            "clock": "yes" if problem.clock else "no",
+            "rounding": problem.rounding,
+            "detour_factor": problem.detour_factor,
+        } | {f"{key}_weight": weight for key, weight in problem.weights}
+        depots = [_place(depot) | self._ends("opens", "closes", depot.window) for depot in problem.depots]
+        customers = [self._customer(customer) for customer in problem.customers]
+        return {
+            "customers": _table(customers) if customers else [list(_table(depots)[0])],
+            "vehicles": _table([self._vehicle(vehicle) for vehicle in problem.vehicles]),
+            "depots": _table(depots),
+            "settings": [["setting", "value"], *map(list, settings.items())],
+        }
+
+    def _customer(self, customer: Customer) -> Record:
+        days = self.problem.days
+        demand = None if customer.has_stock else (*customer.demand, *[0.0] * self.problem.dimensions)
+        record = _place(customer) | self._loads("demand", demand) | {"service": customer.service}
+        if len(customer.windows) > 1:
+            record |= {"opens": None, "closes": None, "windows": self._windows(customer.windows)}
+        else:
+            record |= self._ends("opens", "closes", next(iter(customer.windows), None)) | {"windows": None}
+        record |= self._ends("preferred_from", "preferred_to", customer.preferred)
+        record |= _changed(customer, "early_cost", "late_cost", "skip_cost")
+        record["vehicles"] = None if customer.vehicles is None else _names(customer.vehicles)
+        if days is None:
+            return record
+        record |= _changed(customer, "frequency", "min_gap") | {"patterns": _patterns(customer.patterns)}
+        by_day = customer.windows_by_day
+        for day in days:
+            record[f"windows: {day}"] = None if by_day is None else self._windows(by_day.get(day, ()))
+        for key, values in _changed(customer, "visit_cost", "daily_demand").items():
+            record[key] = values[0] if values and len(values) == 1 else values and "; ".join(map(_number, values))
+        record |= _changed(customer, "initial_inventory", "desired_quantity", "shortage_cost", "excess_cost")
+        return record | _changed(customer, "holding_cost") | {"overdue": "yes" if customer.overdue else None}
+
+    def _vehicle(self, vehicle: Any) -> Record:
+        return {
+            "id": _text(vehicle.id),
+            "count": vehicle.count,
+            **self._loads("capacity", vehicle.capacity),
+            "fixed_cost": vehicle.fixed_cost,
+            "distance_cost": vehicle.distance_cost,
+            "speed (km/h)" if self.problem.geographic else "speed": vehicle.speed,
+            "depot": _text(vehicle.depot),
+            **self._ends("shift_from", "shift_to", vehicle.shift),
+            "days": None if vehicle.days is None else _names(vehicle.days),
+            **_changed(vehicle, "max_distance", "max_duration"),
+        }
+
+    def _loads(self, key: str, values: Sequence[float] | None) -> Record:
+        count = self.problem.dimensions
+        return {f"{key} {n + 1}" if count > 1 else key: values[n] if values else None for n in range(count)}
+
+    def _on_clock(self, minutes: float) -> bool:
+        return self.problem.clock and minutes.is_integer() and minutes < 2 * DAY
+
+    def _time(self, minutes: float) -> str:
+        return clock(minutes) if self._on_clock(minutes) else _number(minutes) + " min" * self.problem.clock
+
+    def _ends(self, first: str, last: str, window: tuple[float, float] | None) -> Record:
+        def cell(minutes: float) -> Any:
+            if self._on_clock(minutes):
+                return datetime.timedelta(minutes=minutes)
+            return self._time(minutes) if self.problem.clock else minutes
+
+        return {first: window and cell(window[0]), last: window and cell(window[1])}
+
+    def _windows(self, windows: Iterable[tuple[float, float]]) -> str:
+        return "; ".join(f"{self._time(opens)}-{self._time(closes)}" for opens, closes in windows) or "closed"
+
+
+def _table(records: list[Record]) -> Rows:
+    used = [key for key in records[0] if key in _OFFERED or any(record[key] is not None for record in records)]
+    return [list(used), *([record[key] for key in used] for record in records)]
+
+
+def _matrix(problem: Problem, matrix: np.ndarray) -> Rows:
+    ids = [_text(place.id) for place in problem.places]
+    cells = [[NO_ROAD if cell == np.inf else cell for cell in row] for row in matrix.tolist()]
+    return [["from / to", *ids], *([id_, *row] for id_, row in zip(ids, cells, strict=True))]
+
+
+def _place(place: Place) -> Record:
+    return {"id": _text(place.id), "name": _text(place.name)} | _changed(place, "lat", "lon", "x", "y")
+
+
+def _changed(part: Any, *keys: str) -> Record:
+    """The values of these keys, and None for those that have their default."""
+    fields = type(part).model_fields
+    return {key: None if getattr(part, key) == fields[key].default else getattr(part, key) for key in keys}
+
+
+def _number(value: float) -> str:
+    """Never with three decimals, which could be read as thousands."""
+    return re.sub(r"(\.\d{3})$", r"\g<1>0", np.format_float_positional(value, trim="-"))
+
+
+def _text(value: str | None) -> str | None:
+    """In quotes where the reader would otherwise trim it, or take it for something else."""
+    if not value:
+        return None
+    plain = cleaned(value) == value and value.isprintable() and value[0] not in '"#<' and "_x" not in value
+    return (
+        value if plain and not is_dash(value) and not says_total(value) else json.dumps(value).replace("_", r"\u005f")
+    )
+
+
+def _names(names: Sequence[str], single: bool = True) -> str:
+    """A plain list where that reads back the same, else JSON. A `single` number would be a count of days."""
+    simple = len(names) > (not single) and all(re.fullmatch(r"[^\W_]+", name, re.ASCII) for name in names)
+    return ", ".join(names) if simple and not any(map(says_total, names)) else json.dumps(list(names))
+
+
+def _patterns(patterns: Sequence[Sequence[str]] | None) -> str | None:
+    if patterns is None:
+        return None
+    options = [_names(pattern) for pattern in patterns]
+    return json.dumps(patterns) if any(option.startswith("[") for option in options) else " | ".join(options)

@@ -1,0 +1,43 @@
+"""Units as people write them."""
+
+from typing import NamedTuple
+
+
+class Unit(NamedTuple):
+    """`size` is in kilograms, litres, minutes, kilometres or km/h."""
+
+    kind: str
+    name: str
+    size: float = 1.0
+
+
+CLOCK = Unit("time", "hh:mm")
+MINUTES_SECONDS = Unit("time", "mm:ss")
+_SPELLINGS = {
+    Unit("weight", "kg"): "kg kgs kilo kilos kilogram kilograms kilogramos kilogrammes quilos quilogramas",
+    Unit("weight", "t", 1000): "t tn tm ton tons tonne tonnes tonelada toneladas",
+    Unit("weight", "g", 0.001): "g gr grams gramos gramas grammes",
+    Unit("weight", "lb", 0.45359237): "lb lbs pounds libras",
+    Unit("volume", "l"): "l lt lts litre litres liter liters litro litros",
+    Unit("volume", "m3", 1000): "m3 cbm",
+    Unit("volume", "ft3", 28.316846592): "ft3 cuft",
+    Unit("pallets", "pallets"): "pallet pallets palet palets palette palettes palete paletes estibas tarimas",
+    Unit("boxes", "boxes"): "box boxes cases crates cajas caixas caisses cartons colis bultos parcels packages",
+    Unit("units", "units"): "units unidades unites pieces piezas pcs uds",
+    Unit("time", "min"): "min mins mn minute minutes minuto minutos",
+    Unit("time", "h", 60): "h hr hrs hs hour hours horas heures",
+    Unit("time", "s", 1 / 60): "s sec secs second seconds segundos secondes",
+    CLOCK: "hhmm hhmmss",
+    MINUTES_SECONDS: "mmss",
+    Unit("distance", "km"): "km kms kilometres kilometers kilometros quilometros",
+    Unit("distance", "m", 0.001): "m metres meters metros",
+    Unit("distance", "mi", 1.609344): "mi mile miles millas milhas",
+    Unit("speed", "km/h"): "kmh kph kmph",
+    Unit("speed", "mph", 1.609344): "mph",
+    Unit("speed", "km/min", 60): "kmmin",
+    Unit("speed", "m/s", 3.6): "mps",
+    Unit("money", "money"): "usd eur cop brl mxn gbp clp ars euros",
+    Unit("angle", "degrees"): "deg degrees grados graus degres wgs84",
+}
+UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
+LOAD_KINDS = ("weight", "volume", "pallets", "boxes", "units")

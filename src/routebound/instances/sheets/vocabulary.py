@@ -1,0 +1,148 @@
+"""What columns and sheets are called in English, Spanish, Portuguese and French.
+
+Each key is its own first name. Word order, case, accents and the words in `SMALL_WORDS` do not matter.
+"""
+
+SMALL_WORDS = {"de", "del", "da", "do", "du", "des", "d", "of", "the", "la", "le", "el", "l", "en", "in", "em"}
+# Dropped from a header that is not known with them.
+PREFIXES = {
+    *("total", "totale", "customer", "cust", "client", "cliente", "order", "pedido", "commande", "delivery"),
+    *("entrega", "livraison", "stop", "store", "tienda", "loja", "site", "point", "punto", "ponto", "destination"),
+    *("vehicle", "vehiculo", "veiculo", "vehicule", "truck", "camion", "depot", "gps", "geo", "decimal", "gross"),
+    *("bruto", "brut", "estimated", "estimado", "avg", "average", "promedio", "media", "moyenne", "nb", "num"),
+}
+
+_ID = "code, codigo, cod, ref, reference, referencia, identifier, identificador, identifiant"
+_NAME = "nombre, nome, nom"
+_WINDOW = "window, time window, tw, ventana, ventana horaria, janela, fenetre, creneau, plage horaire, horario, horaire"
+_START = "start, from, open, opens, begin, inicio, inicial, desde, apertura, abertura, debut, ouverture, min, early"
+_END = "end, to, close, closes, fin, final, hasta, cierre, fim, ate, fechamento, fermeture, max, late"
+_SHIFT = "shift, turno, jornada, work, poste"
+_MAX = "max, maximum, maxima, maximo, maximale"
+_TIME = "time, hora, heure"
+_WEIGHT = "weight, peso, poids"
+_VOLUME = "volume, volumen, vol, cubagem, cubicaje"
+_CAPACITY = "capacity, cap, capacidad, capacidade, capacite, payload, charge utile, carga util"
+_LOAD = "load, carga, charge"
+_DAYS = "days, day, dias, dia, jours, jour, weekdays, dias semana"
+_PLATE = "placa, placas, matricula, patente, immatriculation, plaque, license plate, licence plate, registration"
+_VEHICLE = "vehicle, vehiculo, veiculo, vehicule, truck, camion, caminhao, van"
+_CUSTOMER = "customer, cliente, client, store, tienda, loja, magasin, shop, place, site, destinatario, razon social"
+_DEPOT = "depot, deposito, warehouse, almacen, bodega, armazem, entrepot, base, cd, cedi, hub, centro distribucion"
+
+
+def _each(firsts: str, seconds: str) -> str:
+    return ", ".join(f"{first} {second}" for first in firsts.split(", ") for second in seconds.split(", "))
+
+
+_HOURS = {
+    "windows": f"{_WINDOW}, time windows, ventanas, janelas, horarios, horaires, hours, opening hours, franja horaria,"
+    "franja, horario atencion, horario funcionamento, heures ouverture, horaires ouverture, time slot",
+    "opens": "start, from, open, opening, opening time, earliest, earliest time, ready, ready time, inicio, desde, de,"
+    f"abre, apertura, abertura, debut, ouverture, {_each(_WINDOW + ', ' + _TIME, _START)}",
+    "closes": "end, to, until, close, closing, closing time, latest, latest time, due, due time, due date, deadline,"
+    f"fin, hasta, a, cierra, cierre, fim, ate, fechamento, fermeture, {_each(_WINDOW + ', ' + _TIME, _END)}",
+}
+_PLACE = {
+    "id": f"{_ID}, no, n, nr, number, numero, order, node",
+    "name": f"{_NAME}, {_CUSTOMER}, stop, punto, ponto, destination, destino",
+    "lat": "latitude, latitud",
+    "lon": "lng, long, longitude, longitud",
+    "x": "xcoord, x coord, x coordinate, coordenada x, easting",
+    "y": "ycoord, y coord, y coordinate, coordenada y, northing",
+    "position": "coordinates, coords, coordenadas, coordonnees, gps, location, ubicacion, localizacao, localisation,"
+    f"geolocation, geometry, wkt, latlng, latlon, x y, {_each('lat, latitude, latitud', 'lon, lng, long, longitude, longitud')}",
+    **_HOURS,
+}
+_CUSTOMERS = _PLACE | {
+    "type": "kind, role, tipo",
+    "is_depot": "depot, deposito, es deposito, e deposito, est depot",
+    "demand": f"demanda, demande, quantity, qty, cantidad, quantidade, qtd, quantite, qte, {_LOAD}, {_WEIGHT},"
+    f"{_VOLUME}, {_each('demand, demanda, demande, ' + _LOAD, _WEIGHT + ', ' + _VOLUME)}",
+    "service": "servicio, servico, duration, duracion, duracao, duree, unloading, descarga, atendimento, dechargement,"
+    + _each("time, duration", "service, unloading, unload, stop, dwell, visit")
+    + ","
+    + _each("tiempo, tempo, duracion, duracao", "servicio, servico, descarga, atencion, atendimento, parada, visita")
+    + ","
+    + _each("temps, duree", "service, dechargement, arret, visite"),
+    "preferred": "preferred window, horario preferido, ventana preferida, janela preferida, creneau prefere",
+    "preferred_from": _each("preferred, preferido, prefere, preferred window", _START),
+    "preferred_to": _each("preferred, preferido, prefere, preferred window", _END),
+    "early_cost": "early penalty, costo anticipo, custo antecipacao, cout avance",
+    "late_cost": "late penalty, costo retraso, custo atraso, cout retard",
+    "skip_cost": "skip penalty, costo omision, custo omissao, cout omission",
+    "vehicles": "allowed vehicles, vehiculos, vehiculos permitidos, veiculos, veiculos permitidos, vehicules,"
+    "vehicules autorises",
+    "frequency": "visits, visits per week, frecuencia, visitas, frequencia, frequence, visites,"
+    "frecuencia semanal, frequencia semanal, weekly frequency, frecuencia visita, visit frequency",
+    "min_gap": "minimum gap, separacion minima, intervalo minimo, ecart minimum",
+    "patterns": "pattern, patron, patrones, padrao, padroes",
+    "days": f"{_DAYS}, {_each(_DAYS, 'visit, visita, visite, passage, reparto')}",
+    "open_days": _each(_DAYS, "open, opening, allowed, available, permitidos, disponibles, apertura, ouverture"),
+    "windows_by_day": "",
+    "visit_cost": "costo visita, custo visita, cout visite",
+    "daily_demand": "demanda diaria, demande quotidienne",
+    "initial_inventory": "initial stock, inventario inicial, estoque inicial",
+    "desired_quantity": "cantidad deseada, quantidade desejada, quantite souhaitee",
+    "shortage_cost": "costo faltante, custo falta, cout manque",
+    "excess_cost": "costo exceso, custo excesso, cout exces",
+    "holding_cost": "costo inventario, custo estoque, cout stockage",
+    "overdue": "",
+}
+_VEHICLES = {
+    "id": _ID,
+    "plate": f"{_PLATE}, plate number, plaque immatriculation, numero placa",
+    "name": f"{_NAME}, {_VEHICLE}",
+    "type": "tipo, model, modelo, modele, class",
+    "count": "number, quantity, qty, available, vehicles, cantidad, disponibles, vehiculos, quantidade, qtd, veiculos,"
+    "quantite, number vehicles, numero vehiculos, cantidad vehiculos, numero veiculos, nombre vehicules, units, unidades",
+    "capacity": f"{_CAPACITY}, {_LOAD}, {_WEIGHT}, {_VOLUME}, {_each(_MAX, f'{_CAPACITY}, {_LOAD}, {_WEIGHT}, {_VOLUME}')},"
+    + _each(_CAPACITY, f"{_LOAD}, {_WEIGHT}, {_VOLUME}"),
+    "fixed_cost": "costo fijo, coste fijo, custo fixo, cout fixe, cost per day, cost per route",
+    "distance_cost": "variable cost, costo variable, coste variable, custo variavel, cout variable, cost per distance,"
+    + _each("cost, costo, coste, custo, cout", "km, per km, por km, par km, au km, mile, per mile"),
+    "speed": "velocidad, velocidade, vitesse",
+    "depot": f"{_DEPOT}, home, depot id, start depot",
+    "windows": f"{_SHIFT}, working hours, {_HOURS['windows']}",
+    "opens": f"{_HOURS['opens']}, {_each(_SHIFT, _START)}, departure, salida, hora salida, saida, depart",
+    "closes": f"{_HOURS['closes']}, {_each(_SHIFT, _END)}, return, regreso, hora regreso, retorno, retour",
+    "days": f"{_DAYS}, {_each(_DAYS, 'working, available, operacion, disponibles, trabalho, travail')}",
+    "max_distance": f"range, autonomia, autonomie, {_each(_MAX, 'distance, distancia, km')}",
+    "max_duration": _each(
+        _MAX, "duration, duracion, duracao, duree, time, tiempo, tempo, temps, hours, horas, jornada"
+    ),
+}
+COLUMNS = {
+    "customers": _CUSTOMERS,
+    "depots": _PLACE | {"name": f"{_NAME}, {_DEPOT}"},
+    "vehicles": _VEHICLES,
+    "legs": {
+        "from": "origin, origen, origem, origine, desde, de, from id, source",
+        "to": "destination, destino, hasta, a, para, vers, to id, target",
+        "distances": "distance, distancia, km",
+        "durations": "duration, time, travel time, duracion, tiempo, duracao, tempo, duree, temps, minutes",
+    },
+    "routes": {
+        "day": "dia, jour",
+        "route": "ruta, rota, tournee, trip, tour, viaje, route id, route number, route no",
+        "vehicle": f"{_VEHICLE}, plate, {_PLATE}, {_each(_VEHICLE, 'id, type')}",
+        "stop": "position, sequence, seq, order, orden, ordem, ordre, secuencia, sequencia, parada, arret, stop number",
+        "id": _ID,
+        "name": f"{_NAME}, {_CUSTOMER}",
+        "arrival": "",
+        "departure": "",
+    },
+}
+LOAD_WORDS = dict.fromkeys(_WEIGHT.split(", "), "weight") | dict.fromkeys(_VOLUME.split(", "), "volume")
+DEPOT_WORDS = set(_DEPOT.split(", "))
+TOTAL_WORDS = r"(grand |gran |sub-? ?)?(totals?|totales|totais|totaux|sum|suma|soma|somme)( general| geral)?"
+TITLES = {
+    "instructions": "instructions instrucciones instrucoes readme help notes notas leeme ayuda aide",
+    "settings": "settings",
+    "distances": "distances distance distancias distancia",
+    "durations": "durations duration times tiempos tempos temps duraciones duracoes durees",
+    "vehicles": "vehicles vehicle fleet trucks vans vehiculos flota camiones veiculos frota vehicules flotte camions",
+    "depots": "depots depot depositos deposito warehouses almacenes bodegas armazens entrepots",
+    "customers": "customers customer clients clientes stops orders deliveries pedidos entregas livraisons commandes",
+    "routes": "routes rutas rotas tournees",
+}
