@@ -1,0 +1,210 @@
+"""A plan that moves can change: linked routes, one for each vehicle, and a dummy route for everyone else.
+
+The nodes are the places, then a head and a tail for each route. The dummy vehicle carries nothing: optional customers
+on it cost their skip cost, and required ones count as overload.
+"""
+
+import math
+from collections.abc import Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from routebound.core.compiled import inline, inner, lean_kernel
+from routebound.core.plan import Tour
+from routebound.heuristics.legs import leg_distance
+from routebound.heuristics.papers.appraisal import Day, appraise
+
+DUMMY = 0
+# With very many types of unlimited count, each gets an equal share of this many routes.
+MOST_ROUTES = 200_000
+# The columns of a score, and of `Routes.sums`, where the load dimensions come last.
+COST, OVERLOAD, OVERTIME = range(3)
+FORWARD, BACKWARD, SKIPS, ABSENCE, LOAD = range(5)
+
+
+class Routes(NamedTuple):
+    """`next` alone says what the plan is; the rest follows from it.
+
+    By node, `sums` adds up `own` and the distance in both directions from the route's first stop. By route, `changed`
+    is the `clock` at its last change. `open[:open_count[0]]` are the routes that a move may use: the dummy, those with
+    stops, and one empty route of each type. `record` is the `next` of the best plan: least excess, then least cost.
+    """
+
+    first_head: int
+    next: np.ndarray
+    previous: np.ndarray
+    route: np.ndarray
+    position: np.ndarray
+    own: np.ndarray
+    sums: np.ndarray
+    vehicle: np.ndarray
+    score: np.ndarray
+    changed: np.ndarray
+    clock: np.ndarray
+    open: np.ndarray
+    open_count: np.ndarray
+    total: np.ndarray
+    record: np.ndarray
+    record_total: np.ndarray
+    stops: np.ndarray
+
+
+def routes_of(day: Day, tours: Iterable[Tour], absence: np.ndarray) -> Routes:
+    """`absence` is, by place, the overload that a required customer causes on the dummy vehicle."""
+    sizes = np.minimum(day.fleet.size, MOST_ROUTES // len(day.fleet.size))
+    vehicle = np.concatenate([[-1], np.repeat(np.arange(len(sizes)), sizes)])
+    places, count = len(absence), len(vehicle)
+    nodes = places + 2 * count
+    optional = np.isfinite(day.sites.skip_cost)
+    own = np.zeros((nodes, LOAD + day.sites.demand.shape[1]))
+    own[:places, SKIPS] = np.where(optional, day.sites.skip_cost, 0.0)
+    own[:places, ABSENCE] = np.where(optional, 0.0, absence)
+    own[:places, LOAD:] = day.sites.demand
+
+    def integers(*shape: int) -> np.ndarray:
+        return np.zeros(shape, dtype=np.int64)
+
+    routes = Routes(
+        first_head=places,
+        next=integers(nodes),
+        previous=integers(nodes),
+        route=integers(nodes),
+        position=integers(nodes),
+        own=own,
+        sums=np.zeros_like(own),
+        vehicle=vehicle,
+        score=np.zeros((count, 3)),
+        changed=integers(count),
+        clock=integers(1),
+        open=integers(count),
+        open_count=integers(1),
+        total=np.zeros(3),
+        record=integers(nodes),
+        record_total=np.full(3, math.inf),
+        stops=integers(2, places),
+    )
+    restore(day, routes, _links(day, routes, tours))
+    keep_if_best(routes)
+    return routes
+
+
+def _links(day: Day, routes: Routes, tours: Iterable[Tour]) -> np.ndarray:
+    links = np.arange(1, len(routes.next) + 1)
+    waiting = set(range(day.sites.depots, routes.first_head))
+    free = {v: iter(np.flatnonzero(routes.vehicle == v).tolist()) for v in range(len(day.fleet.size))}
+
+    def link(route: int, stops: Iterable[int]) -> None:
+        nodes = [routes.first_head + 2 * route, *stops, routes.first_head + 2 * route + 1]
+        links[nodes[:-1]] = nodes[1:]
+
+    for tour in tours:
+        if route := next(free[tour.vehicle], None):
+            link(route, tour.stops)
+            waiting -= set(tour.stops)
+    link(DUMMY, sorted(waiting))
+    return links
+
+
+def tours_in(routes: Routes, links: np.ndarray) -> list[Tour]:
+    """The real routes of `routes.next` or `routes.record`."""
+    following, tours = links.tolist(), []
+    for route in range(DUMMY + 1, len(routes.vehicle)):
+        node, stops = following[routes.first_head + 2 * route], []
+        while node < routes.first_head:
+            stops.append(node)
+            node = following[node]
+        if stops:
+            tours.append(Tour(int(routes.vehicle[route]), tuple(stops)))
+    return tours
+
+
+def is_feasible(total: np.ndarray) -> bool:
+    return bool(total[OVERLOAD] == 0 and total[OVERTIME] == 0)
+
+
+@lean_kernel
+def restore(day: Day, routes: Routes, links: np.ndarray) -> None:
+    """Make `links` the plan, and score it against this day."""
+    stops = routes.stops[0]
+    for route in range(len(routes.vehicle)):
+        node, count = links[head(routes, route)], 0
+        while node < routes.first_head:
+            stops[count] = node
+            node, count = links[node], count + 1
+        relink(day, routes, route, stops, count)
+    add_up(routes, np.bool_(True))
+
+
+@lean_kernel
+def keep_if_best(routes: Routes) -> bool:
+    if not is_better(routes.total, routes.record_total):
+        return False
+    for node in range(len(routes.next)):
+        routes.record[node] = routes.next[node]
+    for column in range(3):
+        routes.record_total[column] = routes.total[column]
+    return True
+
+
+@lean_kernel
+def is_better(total: np.ndarray, other: np.ndarray) -> bool:
+    """Less excess, or no more excess and less cost, by more than float error."""
+    excess, other_excess = total[OVERLOAD] + total[OVERTIME], other[OVERLOAD] + other[OVERTIME]
+    return excess < other_excess * (1 - 1e-10) or (excess <= other_excess and total[COST] < other[COST] * (1 - 1e-10))
+
+
+@inline
+def head(routes: Routes, route: int) -> int:
+    """The node before a route's first stop. The node after its last stop is the next number."""
+    return routes.first_head + 2 * route
+
+
+@inline
+def is_empty(routes: Routes, route: int) -> bool:
+    return routes.next[head(routes, route)] >= routes.first_head
+
+
+@inner
+def relink(day: Day, routes: Routes, route: int, stops: np.ndarray, count: int) -> None:
+    """Give a route these stops. Call `add_up` once all routes are changed."""
+    sums, before = routes.sums, head(routes, route)
+    routes.route[before] = route
+    for k in range(count + 1):
+        node = stops[k] if k < count else head(routes, route) + 1
+        routes.next[before], routes.previous[node] = node, before
+        routes.route[node], routes.position[node] = route, k + 1
+        for column in range(sums.shape[1]):
+            sums[node, column] = sums[before, column] + routes.own[node, column]
+        if route != DUMMY and 0 < k < count:
+            back = leg_distance(day.travel, node, before)
+            sums[node, FORWARD] += leg_distance(day.travel, before, node)
+            sums[node, BACKWARD] += back if back < math.inf else 0.0
+        before = node
+    if route == DUMMY:
+        score = sums[before, SKIPS], sums[before, ABSENCE], 0.0
+    else:
+        score = appraise(day, routes.vehicle[route], stops, count)
+    routes.score[route, COST], routes.score[route, OVERLOAD], routes.score[route, OVERTIME] = score
+    routes.clock[0] += 1
+    routes.changed[route] = routes.clock[0]
+    day.work[0] += count
+
+
+@inner
+def add_up(routes: Routes, reopen: bool) -> None:
+    """Total the scores afresh, so that no float error builds up. `reopen` when a route became empty or was opened."""
+    if reopen:
+        count, type_with_empty = 0, -1
+        for route in range(len(routes.vehicle)):
+            if route != DUMMY and is_empty(routes, route):
+                if routes.vehicle[route] == type_with_empty:
+                    continue
+                type_with_empty = routes.vehicle[route]
+            routes.open[count], routes.changed[route] = route, routes.clock[0]
+            count += 1
+        routes.open_count[0] = count
+    for column in range(3):
+        routes.total[column] = 0.0
+        for k in range(routes.open_count[0]):
+            routes.total[column] += routes.score[routes.open[k], column]
