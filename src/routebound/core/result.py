@@ -58,19 +58,24 @@ class Unserved(Record):
 
 
 class DayMeasures(Record):
-    """`utilisation` is the load carried over the capacity of the vehicles used, in the fullest dimension."""
+    """`utilisation` is the load carried over the capacity of the vehicles used, in the fullest dimension.
+
+    `fleet_utilisation` is the same over all vehicles that run that day; None for a fleet without limit.
+    """
 
     day: str
     visits: int
     routes: int
     routing_cost: float
     utilisation: float | None
+    fleet_utilisation: float | None = None
 
 
 class WeekMeasures(Record):
     visits: int
     routing_cost: float
     utilisation: float | None
+    fleet_utilisation: float | None = None
     days: tuple[DayMeasures, ...]
 
 

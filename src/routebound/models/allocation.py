@@ -15,6 +15,7 @@ from routebound.core.problem import Problem
 from routebound.core.tolerance import exceeds
 
 BEFORE_FIRST_DAY = -1
+SECONDS_PER_ENTRY = 25e-6
 
 
 class Carrier(NamedTuple):
@@ -41,7 +42,14 @@ def allocation_model(problem: Problem, *, collect_all: bool = False, pooled: boo
     return model
 
 
-def carriers_of(problem: Problem, pooled: bool) -> list[Carrier]:
+def seconds_to_build(problem: Problem, pooled: bool) -> float:
+    """A rough estimate: building cannot be interrupted, so callers ask first."""
+    days, stocked = problem.day_count + 1, sum(customer.has_stock for customer in problem.customers)
+    calls = (len(problem.customers) + stocked) * days * (len(_carriers(problem, pooled)) + 1)
+    return SECONDS_PER_ENTRY * (calls + stocked * days**2)
+
+
+def _carriers(problem: Problem, pooled: bool) -> list[Carrier]:
     """A type with a vehicle for every customer, or with no capacity, has nothing to pack and is always a pool."""
     carriers = []
     for number, vehicle in enumerate(problem.vehicles):
@@ -66,7 +74,7 @@ def _declare_sets(model: Any, problem: Problem, pooled: bool) -> None:
     model.patterned = customers(lambda customer: customer.patterns is not None)
     model.real_days = pyo.Set(initialize=range(problem.day_count))
     model.days = pyo.Set(initialize=range(problem.day_count + 1))
-    carriers = carriers_of(problem, pooled)
+    carriers = _carriers(problem, pooled)
     model.calls = pyo.Set(
         dimen=4,
         initialize=[

@@ -15,7 +15,6 @@ from routebound.instances.reading import read_problem
 from routebound.orchestration.runner import stopped_by_interrupt
 
 Status = Literal["optimal", "feasible", "partial", "infeasible", "unknown"]
-MOST_CALLS = 2_000_000
 
 
 class Visit(Record):
@@ -36,8 +35,8 @@ class Allocation(Record):
     breakdown: Breakdown | None = None
     visits: tuple[Visit, ...] = ()
     skipped: tuple[str, ...] = ()
-    missed_visits: dict[str, int] = {}
-    ending_inventory: dict[str, float] = {}
+    missed_visits: dict[str, int] | None = None
+    ending_inventory: dict[str, float] | None = None
 
     def to_dict(self) -> dict[str, Any]:
         return self.model_dump(mode="json")
@@ -51,18 +50,15 @@ def allocate(
     `collect_all` demands that all stock is collected by the end of the fictitious day. `pooled` checks only the summed
     capacity of each vehicle type, which is much faster. The run ends at `time_limit` seconds (30).
     """
-    from routebound.models.allocation import allocation_model, carriers_of
+    from routebound.models.allocation import allocation_model, seconds_to_build
 
-    run = Run(read_problem(problem), Options(time_limit))
-    week = run.problem
+    options = Options(time_limit)
+    run = Run(week := read_problem(problem), options)
     if not week.days:
         raise InputError("allocate needs a problem of several days; add 'days'")
-    calls = len(week.customers) * (week.day_count + 1) * len(carriers_of(week, pooled))
-    if calls > MOST_CALLS:
-        fix = "split the problem" if pooled else "use pooled=True"
-        raise InputError(
-            f"allocate: {calls:,} choices of day and vehicle is more than the limit of {MOST_CALLS:,}; {fix}"
-        )
+    if (seconds := seconds_to_build(week, pooled)) > max(1.0, options.seconds):
+        fix = "raise the time limit" if pooled else "use pooled=True, or raise the time limit"
+        raise InputError(f"allocate: the model would take about {seconds:.0f} s to build; {fix}")
     with stopped_by_interrupt(run.deadline):
         model = allocation_model(week, collect_all=collect_all, pooled=pooled)
         status = solve_allocation(model, run)

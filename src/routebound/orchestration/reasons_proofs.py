@@ -34,11 +34,11 @@ class Proofs:
     def reason_by(self, place: int, obstacle: Obstacle) -> str | None:
         """A proof only if `obstacle` gives proofs."""
         customer = self.problem.customer(place)
-        allowed = [v for v in self.fleet if customer.vehicles is None or v.id in customer.vehicles]
+        allowed = self._carriers(customer, ())
         if not allowed:
             names = _listed(customer.vehicles or ()) or "none"
             return f"no vehicle that may call ({names}) is available" if self.fleet else "no vehicle is available"
-        carriers = [v for v in allowed if not any(map(above, customer.demand, v.capacity or ()))]
+        carriers = self._carriers(customer, customer.demand)
         if not carriers:
             return _too_heavy(customer, allowed, len(allowed) < len(self.fleet))
         largest, blocked = self._days(place, carriers, obstacle)
@@ -47,6 +47,22 @@ class Proofs:
         if blocked and len(carriers) < len(self.fleet):
             return f"{blocked[0]} (no other vehicle may call and can carry its demand)"
         return blocked.get(0)
+
+    def open_days(self, place: int) -> list[bool]:
+        """By real day; false where the customer provably cannot be visited."""
+        carriers = self._carriers(self.problem.customer(place), self.problem.customer(place).demand)
+        return [room >= 0 for room in self._days(place, carriers, self.trips.proven_obstacle)[0]]
+
+    def may_overflow(self, place: int, load: tuple[float, ...]) -> bool:
+        """False where the overflow day provably cannot take this load from the customer."""
+        customer = self.problem.customer(place)
+        windows = self.problem.windows_on(customer, self.problem.day_count)
+        carriers = self._carriers(customer, load) if windows else []
+        return any(self.trips.proven_obstacle(place, vehicle, windows) is None for vehicle in carriers)
+
+    def _carriers(self, customer: Customer, load: tuple[float, ...]) -> list[VehicleType]:
+        allowed = (v for v in self.fleet if customer.vehicles is None or v.id in customer.vehicles)
+        return [vehicle for vehicle in allowed if not any(map(above, load, vehicle.capacity or ()))]
 
     def _days(self, place: int, fleet: list[VehicleType], obstacle: Obstacle) -> tuple[list[float], dict[int, str]]:
         """By day: the largest capacity that can get there, or -1 and what stops all vehicles."""

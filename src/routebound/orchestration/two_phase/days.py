@@ -1,0 +1,77 @@
+"""The second phase: route the days of an allocation in order."""
+
+import hashlib
+from typing import NamedTuple
+
+import numpy as np
+
+from routebound.core.plan import Tour
+from routebound.core.run import Run
+from routebound.core.visits import ledger
+from routebound.heuristics.ants.clusters import positions_of
+from routebound.heuristics.ants.day import day_of
+from routebound.heuristics.ants.routing import Failure, Router, Routing
+from routebound.heuristics.ants.settings import RoutingSettings
+from routebound.instances.travel import Travel
+from routebound.orchestration.overflow import Loads
+
+SHARE_OF_TIME = 0.6
+
+
+class Week(NamedTuple):
+    """A plan that can be driven, and by day the clusters that failed."""
+
+    tours: list[Tour]
+    failures: list[tuple[int, Failure]]
+
+
+class DayRouter:
+    """Remembers its answers, so that days that are alike, and days that a round leaves alone, are routed once."""
+
+    def __init__(self, run: Run, travel: Travel, settings: RoutingSettings, fixed: np.ndarray) -> None:
+        """`fixed` visits, by place and day, have no other day, so they get a place before those that do."""
+        self.run, self.problem, self.settings = run, run.problem, settings
+        self.positions = positions_of(self.problem, travel)
+        self.days = [day_of(self.problem, travel, day) for day in range(self.problem.day_count + 1)]
+        for day, has_no_other in zip(self.days, fixed.T, strict=False):
+            day.worth[has_no_other & (day.worth == 1)] = 2
+        self._known: dict[bytes, Routing] = {}
+
+    def route_week(self, visits: np.ndarray) -> Week:
+        """An optional customer is served in full or not at all, so its failure means routing again without it."""
+        visits, failures = visits.copy(), []
+        while True:
+            week, made = self._route_in_order(visits)
+            broken = np.isfinite(self.days[0].sites.skip_cost) & (made != visits).any(axis=1)
+            if not made[broken].any():
+                return Week(week.tours, failures or week.failures)
+            visits[broken], failures = False, failures or week.failures
+
+    def route_day(self, number: int, loads: Loads) -> Routing:
+        day, customers = self.days[number], np.array(list(loads), dtype=np.int64)
+        day.sites.demand[customers] = np.array(list(loads.values())).reshape(-1, self.problem.dimensions)
+        varying = (day.sites.demand, day.sites.windows, day.sites.window_count, day.worth)
+        arrays = [customers, day.fleet.size, *(array[customers] for array in varying)]
+        key = hashlib.sha256(b"|".join(array.tobytes() for array in arrays)).digest()
+        if key not in self._known:
+            self._known[key] = Router(day, customers, self.positions, self.settings, self.run).route()
+        return self._known[key]
+
+    def _route_in_order(self, visits: np.ndarray) -> tuple[Week, np.ndarray]:
+        """Stock that a failed visit leaves behind is part of the next visit's load."""
+        problem, run = self.problem, self.run
+        week, made = Week([], []), np.zeros_like(visits)
+        with run.phase(run.remaining * SHARE_OF_TIME):
+            for day in range(problem.day_count):
+                loads = {
+                    place: self._load(place, made[place], day) for place in np.flatnonzero(visits[:, day]).tolist()
+                }
+                with run.phase(run.remaining / (problem.day_count - day)):
+                    routing = self.route_day(day, loads)
+                made[routing.routes.stops, day] = True
+                week.tours.extend(routing.tours(day))
+                week.failures.extend((day, failure) for failure in routing.failures)
+        return week, made
+
+    def _load(self, place: int, made: np.ndarray, day: int) -> tuple[float, ...]:
+        return ledger(self.problem, self.problem.customer(place), [*made.nonzero()[0].tolist(), day]).loads[day]
