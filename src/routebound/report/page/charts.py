@@ -70,7 +70,7 @@ def _paths(bars: Iterable[Bar], time: Axis) -> dict[str, str]:
 
 
 def progress(result: Result) -> Progress | None:
-    """Steps of the cost and the bound. A first plan far worse, or a bound far weaker, runs off the chart."""
+    """Steps of the cost and the bound. A first plan far worse, or a bound far weaker, is left off the chart."""
     series = {
         name: [(step.seconds, value) for step in result.history if (value := getattr(step, name)) is not None]
         for name in ("cost", "bound")
@@ -79,12 +79,16 @@ def progress(result: Result) -> Progress | None:
     if not series:
         return None
     finals = [points[-1][1] for points in series.values()]
-    values = [value for points in series.values() for _, value in points]
-    money = axis_over((value for value in values if 0.6 * min(finals) <= value <= 1.4 * max(finals)), steps=4)
+    low, high = min(finals) / 2, max(finals) * 1.5
+    series = {name: [point for point in points if low <= point[1] <= high] for name, points in series.items()}
+    money = axis_over(value for points in series.values() for _, value in points)
     end = max(result.seconds or 0.0, result.history[-1].seconds)
-    seconds = axis_over([0, end], lambda value: f"{figure(value)} s", steps=6)
+    seconds = axis_over([0, end], lambda value: f"{figure(value)} s", steps=8)
+    if end:  # the lines run to the right edge, so that must be the end of the run
+        ticks = [(round(at * seconds.high / end, 3), text) for at, text in seconds.ticks]
+        seconds = Axis(0, end, [tick for tick in ticks if tick[0] <= 100])
     lines = {}
     for name, points in series.items():
         steps = "".join(f"H{seconds.at(when):g}V{100 - money.at(value):g}" for when, value in points[1:])
-        lines[name] = f"M{seconds.at(points[0][0]):g} {100 - money.at(points[0][1]):g}{steps}H{seconds.at(end):g}"
+        lines[name] = f"M{seconds.at(points[0][0]):g} {100 - money.at(points[0][1]):g}{steps}H100"
     return Progress(seconds, money, lines)

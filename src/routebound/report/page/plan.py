@@ -65,7 +65,7 @@ def _colour(index: int) -> str:
     """Past the palette, each hue is as far as it can be from those before it."""
     if index < len(_PALETTE):
         return _PALETTE[index]
-    channels = colorsys.hls_to_rgb(index * _GOLDEN_TURN % 1, (0.32, 0.4, 0.47)[index % 3], 0.66)
+    channels = colorsys.hls_to_rgb(index * _GOLDEN_TURN % 1, (0.28, 0.34, 0.41)[index % 3], 0.66)
     return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
 
 

@@ -1,0 +1,101 @@
+"""Small plans made without a solver, and a browser to read pages in."""
+
+import os
+import shutil
+
+import pytest
+
+from routebound.core.plan import Tour
+from routebound.core.problem import Problem
+from routebound.core.run import Run
+from routebound.orchestration.runner import result_of
+
+CHROMIUM_FLAGS = (
+    *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--window-size=1280,900"),
+    *("--disable-background-networking", "--disable-component-update", "--disable-sync"),
+    "--host-resolver-rules=MAP * ~NOTFOUND",
+)
+
+
+@pytest.fixture
+def planned():
+    def planned(problem, tours, bound=None):
+        run = Run(problem)
+        if tours is not None:
+            run.offer(Tour(*tour) for tour in tours)
+        if bound is not None:
+            run.raise_bound(bound, "a test")
+        return problem, result_of(run, "given")
+
+    return planned
+
+
+@pytest.fixture
+def day(planned):
+    """Route 1 waits at Café from 07:10 to 08:00. Route 2 ends past midnight. Too heavy is left out."""
+    problem = Problem(
+        name="Monday",
+        clock=True,
+        depots=[{"id": "depot", "lat": 4.6, "lon": -74.1}],
+        vehicles=[{"id": "van", "capacity": 10}],
+        customers=[
+            {"id": "007", "lat": 4.61, "lon": -74.1, "demand": 2, "windows": [[420, 420]]},
+            {
+                "id": "b",
+                "name": "Café",
+                "lat": 4.62,
+                "lon": -74.08,
+                "demand": 3.5,
+                "service": 15,
+                "windows": [[480, 540]],
+            },
+            {"id": "c", "lat": 4.59, "lon": -74.12, "demand": 9, "service": 30, "windows": [[1430, 1500]]},
+            {"id": "d", "name": "Too heavy", "lat": 4.58, "lon": -74.09, "demand": 11},
+        ],
+        distances=[[0 if i == j else 10 for j in range(5)] for i in range(5)],
+    )
+    return planned(problem, [(0, (1, 2)), (0, (3,))])
+
+
+@pytest.fixture
+def week(planned):
+    """Tuesday has no route, and c's visit falls on the overflow day."""
+    problem = Problem(
+        days=["Mon", "Tue", "Wed"],
+        depots=[{"id": "depot", "x": 0, "y": 0}],
+        vehicles=[{"id": "van", "capacity": [5, 5], "count": 1, "days": ["Mon", "Wed"]}],
+        customers=[
+            {"id": "a", "x": 3, "y": 4, "demand": [2, 1], "frequency": 2},
+            {"id": "b", "x": 6, "y": 8, "demand": [2, 1]},
+            {"id": "c", "x": -3, "y": 4, "demand": [5, 1]},
+        ],
+    )
+    return planned(problem, [(0, (1, 2), 0), (0, (1,), 2), (0, (3,), 3)])
+
+
+@pytest.fixture
+def odd_names(planned):
+    """Every name would be markup or a formula if it were not kept as text."""
+    names = ["=1+1", "+x", "-x", "@x", "{=1}", "<r><t>x</t></r>", "</script><img src=x>", 'a,"b";c', "{{ 7 * 7 }}"]
+    problem = Problem(
+        name=names[6],
+        depots=[{"id": "=depot", "x": 0, "y": 0}],
+        vehicles=[{"id": "=<img src=x>"}],
+        customers=[{"id": name, "name": name, "x": k + 1, "y": k % 2} for k, name in enumerate(names)],
+    )
+    return planned(problem, [(0, tuple(problem.customer_places))])
+
+
+@pytest.fixture(scope="session")
+def browser():
+    webdriver = pytest.importorskip("selenium.webdriver", reason="page tests need selenium")
+    chromium, driver = shutil.which("chromium") or shutil.which("chromium-browser"), shutil.which("chromedriver")
+    if not (chromium and driver):
+        pytest.skip("page tests need chromium and chromedriver on the PATH")
+    options = webdriver.ChromeOptions()
+    options.binary_location = chromium
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL"})
+    for flag in (*CHROMIUM_FLAGS, *(["--no-sandbox"] if hasattr(os, "geteuid") and os.geteuid() == 0 else [])):
+        options.add_argument(flag)
+    with webdriver.Chrome(options, webdriver.ChromeService(driver)) as chrome:
+        yield chrome
