@@ -31,6 +31,7 @@ def _add_routes(day: Any, net: Network) -> None:
     day.type_of = pyo.Param(day.vehicles, initialize={k: v.kind.id for k, v in net.vehicles.items()}, within=pyo.Any)
     net.checkpoint()
     day.drive = pyo.Var(day.arcs, domain=pyo.Binary)
+    day.visited = pyo.Var(day.stops, domain=pyo.Binary)
     day.routes = pyo.Var(day.vehicles, domain=pyo.NonNegativeIntegers, bounds=lambda _, k: (0, net.vehicles[k].size))
     arriving, leaving = defaultdict(list), defaultdict(list)
     for (vehicle, origin, target), arc in net.arcs.items():
@@ -42,9 +43,9 @@ def _add_routes(day: Any, net: Network) -> None:
         net.checkpoint()
         return driven(day, arriving[vehicle, stop])
 
-    @day.Expression(day.stops)
-    def visited(day: Any, stop: str) -> Any:
-        return driven(day, net.into(stop))
+    @day.Constraint(day.stops)
+    def arrive_once_if_visited(day: Any, stop: str) -> Any:
+        return day.visited[stop] == driven(day, net.into(stop))
 
     @day.Expression(day.roads)
     def uses(day: Any, origin: str, target: str) -> Any:

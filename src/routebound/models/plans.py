@@ -37,7 +37,7 @@ def set_start(problem: Problem, model: Any, tours: Iterable[Tour], whole: bool) 
     """Give the variables the values of these tours. Unless the plan is `whole`, the solver may add others to them."""
     days = day_blocks(problem, model)
     for day in days:
-        for name in ("drive", "routes", "in_window"):
+        for name in ("drive", "routes", "visited", "in_window"):
             for variable in getattr(day, name, {}).values():
                 variable.value = 0 if whole and name != "in_window" else None
     visits: dict[int, list[bool]] = defaultdict(lambda: [False] * len(days))
@@ -52,6 +52,7 @@ def set_start(problem: Problem, model: Any, tours: Iterable[Tour], whole: bool) 
             day.routes[vehicle].value += 1
         for stop in tour.stops:
             visits[stop][tour.day] = True
+            day.visited[problem.places[stop].id].value = 1
     for (customer, name), variable in model.choose.items():
         variable.value = int(name == choice_name(visits[problem.place_number[customer]])) if whole else None
 

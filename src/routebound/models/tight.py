@@ -16,6 +16,7 @@ def add_tight(day: Any, net: Network) -> None:
         _add_load_flow(day, net, dimension)
     if net.rules.time:
         _add_time_flow(day, net)
+        _add_penalties_by_road(day, net)
     if net.rules.duration:
         _add_duration_flow(day, net)
     if net.rules.distance:
@@ -46,7 +47,14 @@ def _add_load_flow(day: Any, net: Network, dimension: int) -> None:
     def gain(stop: str) -> Any:
         return sum(day.taken[vehicle, stop, dimension] for vehicle in day.vehicles)
 
-    _add_running_total(day.load_flow[dimension], day, net, span, gain)
+    flow = day.load_flow[dimension]
+    _add_running_total(flow, day, net, span, gain)
+
+    @flow.Constraint()
+    def fleet_carries_all(flow: Any) -> Any:
+        """Implied, but a row over whole numbers of routes is one that a solver can round up."""
+        room = sum(vehicle.capacity[dimension] * day.routes[name] for name, vehicle in net.vehicles.items())
+        return room >= sum(least[stop] * day.visited[stop] for stop in day.stops)
 
 
 def _add_time_flow(day: Any, net: Network) -> None:
@@ -61,6 +69,33 @@ def _add_time_flow(day: Any, net: Network) -> None:
     @flow.Constraint(day.stops)
     def start_after_arriving(flow: Any, stop: str) -> Any:
         return day.clock[stop] >= flow.received[stop] + driven(day, net.into(stop), lambda arc: arc.time)
+
+
+def _add_penalties_by_road(day: Any, net: Network) -> None:
+    """Measured on each road, so that a fractional solution cannot average an early start with a late one."""
+    flow = day.time_flow
+    flow.early_roads = pyo.Set(initialize=[road for road in day.roads if road[0] in day.early_stops], dimen=2)
+    flow.late_roads = pyo.Set(initialize=[road for road in day.roads if road[1] in day.late_stops], dimen=2)
+    flow.early = pyo.Var(flow.early_roads, domain=pyo.NonNegativeReals)
+    flow.late = pyo.Var(flow.late_roads, domain=pyo.NonNegativeReals)
+
+    @flow.Constraint(flow.early_roads)
+    def early_at_origin(flow: Any, origin: str, target: str) -> Any:
+        wanted = driven(day, net.along(origin, target), lambda _: net.stops[origin].preferred[0])
+        return flow.early[origin, target] >= wanted - flow.amount[origin, target]
+
+    @flow.Constraint(flow.late_roads)
+    def late_at_target(flow: Any, origin: str, target: str) -> Any:
+        wanted = driven(day, net.along(origin, target), lambda arc: net.stops[target].preferred[1] - arc.time)
+        return flow.late[origin, target] >= flow.amount[origin, target] - wanted
+
+    @flow.Constraint(day.early_stops)
+    def sum_earliness(flow: Any, stop: str) -> Any:
+        return day.early[stop] >= _on_roads(flow.early, net.out_of(stop))
+
+    @flow.Constraint(day.late_stops)
+    def sum_lateness(flow: Any, stop: str) -> Any:
+        return day.late[stop] >= _on_roads(flow.late, net.into(stop))
 
 
 def _add_duration_flow(day: Any, net: Network) -> None:
@@ -112,13 +147,8 @@ def _add_amounts(flow: Any, day: Any, net: Network, roads: list[tuple[str, str]]
     """An amount on each road: within its `span` if the road is driven, else 0."""
     flow.roads = pyo.Set(initialize=roads, dimen=2)
     flow.amount = pyo.Var(flow.roads, domain=pyo.NonNegativeReals)
-
-    def total(arcs: list[Arc]) -> Any:
-        once_each = dict.fromkeys(arc.key[1:] for arc in arcs)
-        return pyo.quicksum(flow.amount[road] for road in once_each if road in flow.roads)
-
-    flow.sent = pyo.Expression(day.stops, rule=lambda _, stop: total(net.out_of(stop)))
-    flow.received = pyo.Expression(day.stops, rule=lambda _, stop: total(net.into(stop)))
+    flow.sent = pyo.Expression(day.stops, rule=lambda _, stop: _on_roads(flow.amount, net.out_of(stop)))
+    flow.received = pyo.Expression(day.stops, rule=lambda _, stop: _on_roads(flow.amount, net.into(stop)))
 
     @flow.Constraint(flow.roads)
     def at_least(flow: Any, origin: str, target: str) -> Any:
@@ -127,3 +157,9 @@ def _add_amounts(flow: Any, day: Any, net: Network, roads: list[tuple[str, str]]
     @flow.Constraint(flow.roads)
     def at_most(flow: Any, origin: str, target: str) -> Any:
         return flow.amount[origin, target] <= driven(day, net.along(origin, target), lambda arc: span(arc)[1])
+
+
+def _on_roads(variable: Any, arcs: list[Arc]) -> Any:
+    """A variable summed over the roads of these arcs."""
+    roads = dict.fromkeys(arc.key[1:] for arc in arcs)
+    return pyo.quicksum(variable[road] for road in roads if road in variable)

@@ -14,6 +14,16 @@ _MOST = 2**31 - 1
 # Bounds are thinned by their size and not by the clock, so that a run repeats.
 _BOUND_STEP = 1e-4
 _NODES_TO_COMPLETE_A_START = 100
+# On a small model plain branching ends several times sooner than the sub-problems and trials meant to shorten it.
+_SMALL_COLUMNS = 1_500
+_PLAIN_BRANCHING = {
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_pscost_minreliable": 0,
+    "mip_allow_restart": False,
+    "mip_allow_cut_separation_at_nodes": False,
+}
 
 
 def solve(job: Job, send: Callable[[Report], None]) -> Report:
@@ -42,7 +52,7 @@ def _loaded(program: Program, job: Job) -> Any:
         "mip_max_nodes": _MOST if job.nodes is None else min(job.nodes, _MOST),
         "random_seed": job.seed % _MOST,
     }
-    for name, value in options.items():
+    for name, value in (options | (_PLAIN_BRANCHING if len(program.cost) <= _SMALL_COLUMNS else {})).items():
         highs.setOptionValue(name, value)
     shape = len(program.cost), len(program.row_lower), len(program.entries)
     form = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
