@@ -1,12 +1,14 @@
 """The verbs of the Python API. The commands run on the same functions."""
 
 import dataclasses
+import math
 from collections.abc import Callable, Mapping
 from typing import Any
 
 from routebound.core.checker import check_plan
 from routebound.core.deadline import Deadline
 from routebound.core.errors import InputError
+from routebound.core.fields import suggestion
 from routebound.core.options import Options
 from routebound.core.plan import Plan, tours_of
 from routebound.core.problem import Problem
@@ -16,6 +18,8 @@ from routebound.core.verdict import Verdict
 from routebound.instances.reading import read_plan, read_problem
 from routebound.instances.reading import read_result as read_result
 from routebound.report.outputs import FilePath, write_problem, write_result
+
+_TABLE_OPTIONS = ("vehicles", "depots", "depot", "distances", "durations", "columns", "days")
 
 
 def read(
@@ -34,6 +38,7 @@ def read(
     `first` keeps that many customers, `weights` multiply the criteria, `previous` is the last horizon's result, `osrm`
     is the address of your road server, and `on_note` hears how the input was understood.
     """
+    _refuse_unknown_options(table_options)
     problem = read_problem(source, first=first, rounding=rounding, on_note=on_note, **table_options)
     if weights is not None:
         problem = problem.replace(weights=weights)
@@ -140,7 +145,20 @@ def bound_run(run: Run, method: str) -> Result:
         if given is not None:
             _offer_if_complete(run, given)
         bound_only(run.problem, run)
-        return result_of(run, "bound")
+        if run.bound == math.inf:
+            run.note("It is proven that no plan serves every required visit.")
+        result = result_of(run, "bound")
+    # No plan was sought, so only a proof says that a customer must stay out.
+    return result.model_copy(update={"unserved": tuple(customer for customer in result.unserved if customer.proven)})
+
+
+def _refuse_unknown_options(table_options: Mapping[str, Any]) -> None:
+    """Every verb hands the keywords it does not know to `read`, so a misspelt one ends up here."""
+    for key in table_options:
+        if key not in _TABLE_OPTIONS:
+            known = [*(name for verb in (solve, read) for name in verb.__kwdefaults__ or ()), *_TABLE_OPTIONS]
+            fix = "leave it out" if key in known else suggestion(key, known)
+            raise InputError(f"there is no option {key!r} here; {fix}")
 
 
 def _offer_if_complete(run: Run, given: Plan) -> None:

@@ -50,13 +50,13 @@ class Source:
     osrm: Annotated[str | None, option("--osrm", "URL", "Take road distances and times from your OSRM server.")] = None
     vehicles: Annotated[str | None, option("--vehicles", "FILE", "Tables: the fleet.")] = None
     depots: Annotated[str | None, option("--depots", "FILE", "Tables: the depots.")] = None
-    depot: Annotated[str | None, option("--depot", "LAT,LON", "Tables: the one depot's position.")] = None
+    depot: Annotated[str | None, option("--depot", "LAT,LON", "Tables: the depot's position or row id.")] = None
     distances: Annotated[str | None, option("--distances", "FILE", "Tables: a matrix, matched by id.")] = None
     durations: Annotated[str | None, option("--durations", "FILE", "Tables: a matrix of travel times.")] = None
     column: Annotated[
         list[str] | None, option("--column", "KEY=HEADER", "Tables: say which column holds a key; repeatable.")
     ] = None
-    days: Annotated[str | None, option("--days", "DAY,...", "Tables: the days to plan.")] = None
+    days: Annotated[str | None, option("--days", "DAYS", "Tables: the days to plan: 5, Mon-Fri or Mon,Thu.")] = None
 
     @property
     def files(self) -> list[str]:
@@ -80,7 +80,7 @@ class Source:
             distances=self.distances,
             durations=self.durations,
             columns=pairs("--column", self.column) or None,
-            days=None if self.days is None else [day.strip() for day in self.days.split(",")],
+            days=self.days,
         )
 
 

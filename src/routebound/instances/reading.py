@@ -21,7 +21,6 @@ from routebound.instances.formats.vrplib import is_vrplib, parse_vrplib
 
 Notes = Callable[[str], None] | None
 
-TABLE_OPTIONS = ("vehicles", "depots", "depot", "distances", "durations", "columns", "days")
 _BENCHMARK_FORMATS = ((is_cordeau, parse_cordeau), (is_vrplib, parse_vrplib), (is_solomon, parse_solomon))
 _PLAN_FORMATS = ((is_sol, parse_sol), (is_res, parse_res))
 _WORKBOOK_MARKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
@@ -36,8 +35,6 @@ def read_problem(
     **sheet_options: Any,
 ) -> Problem:
     """`source` is a path, a Problem, the keys of the JSON format, or a table. `on_note` hears how tables were read."""
-    for key in sheet_options.keys() - TABLE_OPTIONS:
-        raise InputError(f"there is no option {key!r}; {suggestion(key, ('first', 'rounding', *TABLE_OPTIONS))}")
     if rounding is not None and rounding not in get_args(Rounding):
         raise InputError(f"rounding: {rounding!r} is not known; {suggestion(str(rounding), get_args(Rounding))}")
     given = {key: value for key, value in sheet_options.items() if value is not None}
@@ -59,7 +56,7 @@ def read_plan(source: Any, problem: Problem, on_note: Notes = None) -> Plan:
     if plan is None:
         from routebound.instances.sheets.reader import read_route_sheet
 
-        return read_route_sheet(source, problem)
+        return read_route_sheet(source, problem, on_note)
     return plan
 
 

@@ -79,7 +79,7 @@ def _answer(problem: Problem, result: Result) -> list[tuple[str, str]]:
     if result.cost is not None:
         facts.append(("cost", figure(result.cost) + (" for what is served" if result.status == "partial" else "")))
     if result.bound is None:
-        facts.append(("bound", "none, as there is no complete plan" if _none_complete(result) else "none computed"))
+        facts.append(("bound", "none: bounds are for complete plans" if result.status == "partial" else "none"))
     else:
         facts.append(("bound", f"{figure(result.bound)} (by {result.bound_method})"))
     if result.gap is not None:
@@ -92,10 +92,6 @@ def _answer(problem: Problem, result: Result) -> list[tuple[str, str]]:
         f"{result.seconds or 0:.1f} s" if result.iterations is None else counted(result.iterations, "iteration")
     )
     return [*facts, _distances(problem), ("run", ", ".join(effort))]
-
-
-def _none_complete(result: Result) -> bool:
-    return any(customer.proven for customer in result.unserved)
 
 
 def _plan_facts(problem: Problem, plan: Result | Verdict) -> list[tuple[str, str]]:

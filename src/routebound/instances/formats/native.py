@@ -22,7 +22,8 @@ _KINDS = {PROBLEM_FORMAT: "problem", RESULT_FORMAT: "result"}
 
 
 def is_json(head: str) -> bool:
-    return bool(re.match(r'\s*(\{|\[\s*([\[\]{"\d]|$))', head))
+    """Also under a comment or a Markdown fence, so that the message is about that line."""
+    return bool(re.match(r'\s*((//|/\*|#|```).*\n\s*)?(\{|\[\s*([\[\]{"\d]|$))', head))
 
 
 def parse_json(text: Text) -> Any:
@@ -108,10 +109,8 @@ def costed_otherwise(result: Any, problem: Problem) -> str | None:
 
 
 def _route(where: str, route: Any, problem: Problem) -> Route:
-    if isinstance(route, Route):
-        return route
-    if isinstance(route, TimedRoute):
-        route = route.model_dump()
+    if isinstance(route, Route | TimedRoute):
+        route = vars(route) if isinstance(route, Route) else route.model_dump()
     fields = route if isinstance(route, Mapping) else {"stops": route}
     stops, vehicle, day = fields.get("stops"), fields.get("vehicle"), fields.get("day")
     if not isinstance(stops, list | tuple):
