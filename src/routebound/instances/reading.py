@@ -96,7 +96,7 @@ def _parsed_problem(text: Text, path: Path) -> Problem | None:
     for recognises, parse in _BENCHMARK_FORMATS:
         if recognises(head):
             problem = parse(text.content)
-            return problem if problem.name else problem.replace(name=path.stem)
+            return problem if problem.name else problem.replace(name=path.stem.encode(errors="replace").decode())
     if _is_table(path):
         return None
     raise InputError("is in no format that routebound reads; give routebound JSON, a table, Solomon, VRPLIB or Cordeau")

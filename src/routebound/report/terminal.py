@@ -129,7 +129,8 @@ def _routes(problem: Problem, routes: Sequence[TimedRoute], most: int | None) ->
 
 def _route_row(problem: Problem, count: int, route: TimedRoute) -> tuple[str, ...]:
     capacity = problem.vehicles[problem.vehicle_number[route.vehicle]].capacity
-    load = _load(route.load) + (f" of {_load(capacity)}" if capacity else "")
+    fills = (f"{figure(load)} of {figure(most)}" for load, most in zip(route.load, capacity or (), strict=False))
+    load = ", ".join(fills) or _load(route.load)
     times = moment(problem, route.start), moment(problem, route.end)
     who = str(count), route.day or "", route.vehicle, str(len(route.stops))
     return *who, *times, figure(route.distance), load, figure(route.cost)

@@ -19,6 +19,7 @@ from routebound.instances.formats.text import Text
 PROBLEM_FORMAT = "routebound/1"
 RESULT_FORMAT = "routebound-result/1"
 _KINDS = {PROBLEM_FORMAT: "problem", RESULT_FORMAT: "result"}
+_ESCAPE = re.compile(r"\\(?:\\|ud[89ab]..\\ud[c-f]..|(?P<half>ud[89a-f]..))", re.IGNORECASE)
 
 
 def is_json(head: str) -> bool:
@@ -30,6 +31,10 @@ def parse_json(text: Text) -> Any:
     """NaN and Infinity are let through, so that validation can name their place."""
     if text.damaged_line:
         raise InputError(f"line {text.damaged_line}: is not UTF-8 text; save the file as UTF-8")
+    for escape in _ESCAPE.finditer(text.content):
+        if escape["half"]:
+            line = text.content.count("\n", 0, escape.start()) + 1
+            raise InputError(f"line {line}: {escape[0]} is half of a character; complete it or remove it")
     try:
         return json.loads(text.content, object_pairs_hook=_without_repeats)
     except json.JSONDecodeError as error:
