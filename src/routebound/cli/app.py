@@ -8,6 +8,7 @@ from routebound import __version__
 from routebound.cli.bound import bound
 from routebound.cli.check import check
 from routebound.cli.example import example
+from routebound.cli.front import front
 from routebound.cli.generate import generate
 from routebound.cli.groups import with_groups
 from routebound.cli.plan import plan
@@ -22,7 +23,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (solve, plan, bound, check, validate, generate, example):
+for command in (solve, plan, bound, check, front, validate, generate, example):
     app.command()(with_groups(command))
 
 

@@ -15,7 +15,7 @@ import pyomo.core as pyo
 from routebound.core.checker import check_plan
 from routebound.core.errors import InputError
 from routebound.core.plan import Plan, Tour, plan_of
-from routebound.core.run import Incumbent, Run
+from routebound.core.run import Run
 from routebound.core.tolerance import PROOF_GAP, relative_gap
 from routebound.core.verdict import Verdict
 from routebound.models.plans import against_loop, against_plan, against_route, read_solution, set_start
@@ -42,18 +42,18 @@ def minimise(
     value_of: Callable[[Verdict], float],
     *,
     solver: str = "highs",
-    start: Incumbent | None = None,
-    whole: bool = False,
+    start: Sequence[Tour] | None = None,
+    whole: bool = True,
     on_plan: Callable[[Sequence[Tour]], object] = id,
     on_bound: Callable[[float], object] = id,
 ) -> Proof:
     """Minimise the model's objective, of which `value_of` is the checker's measure: infinite for an unwanted plan.
 
-    The solver adds routes to a `start` that leaves visits out, unless it is to be taken as a `whole`.
+    The solver may add routes to a `start` that is not `whole`.
     """
     problem, proof = run.problem, Proof()
     if start is not None:
-        set_start(problem, model, start.tours, whole or start.verdict.feasible)
+        set_start(problem, model, start, whole)
     warm_start = start is not None
     least_ruled_out = math.inf
 

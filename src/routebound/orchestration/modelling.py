@@ -104,12 +104,14 @@ def export_model(model: Any, path: str | os.PathLike[str]) -> None:
 def _best_complete_plan(model: Any, run: Run, solver: str) -> None:
     from routebound.models.proof import minimise
 
+    best = run.best
     proof = minimise(
         model,
         run,
         lambda verdict: verdict.cost,
         solver=solver,
-        start=run.best,
+        start=None if best is None else best.tours,
+        whole=best is not None and best.verdict.feasible,
         on_plan=run.offer,
         on_bound=lambda bound: run.raise_bound(bound, "mip"),
     )
@@ -128,14 +130,17 @@ def _best_partial_plan(model: Any, run: Run, solver: str) -> None:
     def cost(verdict: Verdict) -> float:
         return verdict.cost if shortfall(verdict) <= fewest.value else math.inf
 
+    def best_tours() -> Sequence[Tour]:
+        return () if run.best is None else run.best.tours
+
     run.offer([])
     model.miss_no_visit.deactivate()
     with other_objective(model, model.shortfall):
-        fewest = minimise(model, run, shortfall, solver=solver, start=run.best, whole=True, on_plan=run.offer)
+        fewest = minimise(model, run, shortfall, solver=solver, start=best_tours(), on_plan=run.offer)
     if fewest.closed:
         with extra_rows(model) as rows:
             rows.add(model.shortfall <= fewest.value)
-            if minimise(model, run, cost, solver=solver, start=run.best, whole=True, on_plan=run.offer).closed:
+            if minimise(model, run, cost, solver=solver, start=best_tours(), on_plan=run.offer).closed:
                 run.settle()
 
 

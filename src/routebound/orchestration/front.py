@@ -1,0 +1,194 @@
+"""The trade-off front between operating cost and window penalty."""
+
+import dataclasses
+import json
+import numbers
+from collections.abc import Iterable
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from routebound.core.checker import check_plan
+from routebound.core.deadline import Deadline
+from routebound.core.errors import InputError
+from routebound.core.fields import LARGEST_NUMBER
+from routebound.core.options import Options
+from routebound.core.plan import Tour, plan_of
+from routebound.core.problem import Problem
+from routebound.core.result import Record, Result
+from routebound.core.run import Run
+from routebound.core.tolerance import exceeds
+from routebound.models.criteria import operating_cost, window_penalty
+from routebound.models.size import model_size
+from routebound.orchestration.runner import execute, result_of, stopped_by_interrupt
+
+DEFAULT_POINTS, MAX_POINTS = 10, 200
+# About 10 customers with three vehicle types, or 19 with one.
+_EXACT_SIZE = 400
+_EXACT_SHARE_OF_TIME = 0.8
+# Weights swept, as multiples of the one that makes the cheapest plan's penalty equal to its operating cost.
+_SWEEP = (0.03, 30.0)
+
+
+class Point(Record):
+    """`proven` says that no plan at all is better on one count and as good on the other."""
+
+    operating_cost: float
+    penalty: float
+    proven: bool
+    result: Result
+
+
+class Front(Record):
+    """Complete plans, cheapest first. `exact`: every point is proven. `complete`: the true front has no others."""
+
+    format: Literal["routebound-front/1"] = "routebound-front/1"
+    name: str
+    exact: bool
+    complete: bool
+    notes: tuple[str, ...]
+    points: tuple[Point, ...]
+
+    def to_dict(self) -> dict[str, Any]:
+        points = [dict(point) | {"result": point.result.to_dict()} for point in self.points]
+        return self.model_dump(mode="json", exclude={"points"}) | {"points": points}
+
+    def to_json(self) -> str:
+        return json.dumps(self.to_dict(), indent=1, allow_nan=False)
+
+
+class _Candidate(NamedTuple):
+    cost: float
+    penalty: float
+    proven: bool
+    tours: tuple[Tour, ...]
+
+
+def trade_off(
+    problem: Problem,
+    *,
+    time_limit: float | None = None,
+    iterations: int | None = None,
+    points: int = DEFAULT_POINTS,
+    seed: int = 0,
+) -> Front:
+    """Up to `points` plans from the cheapest to the most punctual, none beaten by another on both counts.
+
+    They are proven where the problem is small enough, and otherwise come from searches with different weights.
+    """
+    if not isinstance(problem, Problem):
+        raise InputError("trade_off takes a Problem; make one with read()")
+    options = Options(time_limit, iterations, seed)
+    return front_of(problem, options, Deadline(options.seconds), points)
+
+
+def front_of(problem: Problem, options: Options, deadline: Deadline, points: int) -> Front:
+    if not isinstance(points, numbers.Integral) or not 2 <= points <= MAX_POINTS:
+        raise InputError(f"points: {points!r} will not do; give a whole number from 2 to {MAX_POINTS}")
+    if not problem.has_soft_windows:
+        raise InputError(
+            "there is no penalty to trade off; give customers preferred windows with early_cost or late_cost"
+        )
+    run, found = Run(problem, options, deadline), _Candidates(problem)
+    with stopped_by_interrupt(deadline):
+        finished, complete = _prove(run, found, points) if model_size(problem) <= _EXACT_SIZE else (False, False)
+        if not finished:
+            _sweep(run, found, points)
+        kept = _thinned(found.unbeaten, points)
+        exact = finished or (bool(kept) and all(candidate.proven for candidate in kept))
+        notes = [_verdict_on(kept, exact, complete)] + [
+            "Interrupted: this is the best found so far."
+        ] * deadline.interrupted
+        shown = tuple(_point(run, candidate) for candidate in kept)
+    return Front(name=problem.name, exact=exact, complete=complete, notes=tuple(notes), points=shown)
+
+
+class _Candidates:
+    """The complete plans met so far that no other beats, cheapest first."""
+
+    def __init__(self, problem: Problem) -> None:
+        self._problem = problem
+        self.unbeaten: list[_Candidate] = []
+
+    def add(self, tours: Iterable[Tour], proven: bool = False) -> None:
+        kept = tuple(tours)
+        verdict = check_plan(self._problem, plan_of(self._problem, kept))
+        if verdict.feasible:
+            new = _Candidate(operating_cost(self._problem, verdict), window_penalty(verdict), proven, kept)
+            if proven or not any(_as_good(old, new) for old in self.unbeaten):
+                self.unbeaten = sorted([new, *(old for old in self.unbeaten if not _as_good(new, old))])
+
+    def keep_only_proven(self) -> None:
+        self.unbeaten = [candidate for candidate in self.unbeaten if candidate.proven]
+
+
+def _as_good(one: _Candidate, other: _Candidate) -> bool:
+    return not exceeds(one.cost, other.cost) and not exceeds(one.penalty, other.penalty)
+
+
+def _prove(run: Run, found: _Candidates, points: int) -> tuple[bool, bool]:
+    """Whether the proofs finished, and whether they left no point out."""
+    from routebound.models.epsilon import exact_front
+
+    with run.phase(_EXACT_SHARE_OF_TIME * run.remaining):
+        front = exact_front(run, points, found.add)
+    for proof in front.points:
+        found.add(proof.tours, proven=True)
+    if front.finished:
+        found.keep_only_proven()
+    return front.finished, front.complete
+
+
+def _sweep(run: Run, found: _Candidates, points: int) -> None:
+    """The cheapest plan first, which sets the scale; then ever more weight on the penalty."""
+    _search(run, found, 0.0, run.remaining / min(points, 4))
+    if found.unbeaten and found.unbeaten[0].penalty == 0:
+        return
+    even = (found.unbeaten[0].cost or 1.0) / found.unbeaten[0].penalty if found.unbeaten else 1.0
+    for done, multiple in enumerate(np.geomspace(*_SWEEP[::-1], points - 1)[::-1].tolist()):
+        _search(run, found, min(even * multiple, LARGEST_NUMBER), run.remaining / (points - 1 - done))
+
+
+def _search(run: Run, found: _Candidates, weight: float, seconds: float) -> None:
+    if run.done:
+        return
+    problem = run.problem.model_copy(update={"weights": run.problem.weights.replace(penalty=weight)})
+    best = min(found.unbeaten, key=lambda plan: plan.cost + weight * plan.penalty, default=None)
+    options = dataclasses.replace(run.options, start=None if best is None else plan_of(problem, best.tours))
+    search = Run(problem, options, run.deadline)
+    with search.phase(seconds):
+        execute("search", search)
+    if search.best is not None:
+        found.add(search.best.tours)
+
+
+def _thinned(candidates: list[_Candidate], points: int) -> list[_Candidate]:
+    """Drops the most crowded ones, unproven first, and never an end."""
+    kept = list(candidates)
+
+    def room(at: int) -> tuple[bool, float]:
+        before, after = kept[at - 1], kept[at + 1]
+        return kept[at].proven, (after.cost - before.cost) * (before.penalty - after.penalty)
+
+    while len(kept) > points:
+        del kept[min(range(1, len(kept) - 1), key=room)]
+    return kept
+
+
+def _verdict_on(kept: list[_Candidate], exact: bool, complete: bool) -> str:
+    if not kept:
+        return (
+            "No plan serves every required visit." if exact else "No plan that serves every required visit was found."
+        )
+    if complete:
+        return "Exact: every point is proven, and the front has no others."
+    if exact:
+        return "Exact: every point is proven, but the front may have others; allow more points or more time."
+    return "Heuristic: a better plan may exist for each point that is not proven."
+
+
+def _point(run: Run, candidate: _Candidate) -> Point:
+    alone = Run(run.problem, run.options, run.deadline)
+    alone.offer(candidate.tours)
+    result = result_of(alone, "front")
+    return Point(operating_cost=candidate.cost, penalty=candidate.penalty, proven=candidate.proven, result=result)
