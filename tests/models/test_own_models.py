@@ -29,6 +29,12 @@ def test_a_constraint_binds_and_the_proof_says_so(formulation):
     assert pyo.value(model.distance_cost) == 16
 
 
+def test_any_one_of_several_like_vehicles_can_be_named():
+    model = build_model(corner(), formulation="vehicle")
+    model.second = pyo.Constraint(expr=model.serves["van#2", "a"] == 1)
+    assert solve_model(corner(), model).cost == 12
+
+
 def test_constraints_that_leave_no_plan():
     model = build_model(corner())
     model.routes["van"].fix(0)
@@ -64,10 +70,10 @@ def test_the_model_of_another_problem_is_refused():
 @pytest.mark.parametrize("formulation", ["tight", "vehicle"])
 @pytest.mark.parametrize(
     "problem",
-    [corner(ids=("é 1", "ü_1")), tiny_problem(1, 4, soft=True), tiny_problem(2, 3, days=3)],
+    [corner(ids=("é 1", "ü_1")), tiny_problem(0, 4, soft=True), tiny_problem(2, 3, days=3)],
     ids=["odd ids", "soft", "week"],
 )
-def test_highs_reads_an_export_back_to_the_same_optimum(problem, formulation, suffix, tmp_path):
+def test_highs_reads_an_export_back_to_the_same_optimum(problem, formulation, suffix, tmp_path, caplog):
     path = tmp_path / f"model{suffix}"
     export_model(build_model(problem, formulation=formulation), path)
     highs = highspy.Highs()
@@ -75,7 +81,7 @@ def test_highs_reads_an_export_back_to_the_same_optimum(problem, formulation, su
     highs.readModel(str(path.rename(path.with_suffix(suffix.lower()))))
     highs.run()
     optimum = brute_force(problem)
-    assert optimum.missed == 0
+    assert (optimum.missed, caplog.records) == (0, [])
     assert highs.getInfo().objective_function_value == pytest.approx(optimum.cost, rel=1e-4)
 
 

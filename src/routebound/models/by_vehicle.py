@@ -20,9 +20,8 @@ def add_by_vehicle(day: Any, net: Network) -> None:
 
 
 def _add_use_of_vehicles(day: Any, net: Network) -> None:
-    day.twins = pyo.Set(
-        initialize=[(a, b) for a, b in pairwise(net.vehicles) if day.type_of[a] == day.type_of[b]], dimen=2
-    )
+    twins = [(one, other) for one, other in pairwise(net.vehicles) if day.type_of[one] == day.type_of[other]]
+    day.twins = pyo.Set(initialize=[] if net.build.open_ended else twins, dimen=2)
 
     @day.Constraint(day.vehicles, day.stops)
     def serve_only_if_used(day: Any, vehicle: str, stop: str) -> Any:

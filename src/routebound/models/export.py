@@ -7,20 +7,22 @@ from typing import Any
 
 import pyomo.environ  # noqa: F401  (registers the writers)
 from pyomo.common.errors import PyomoException
+from pyomo.opt import ProblemFormat
 
 from routebound.core.errors import InputError
 from routebound.instances.writing import replaced_atomically
 
+_FORMATS = {".lp": ProblemFormat.cpxlp, ".mps": ProblemFormat.mps}
 _LONGEST_NAME = 200
 
 
 def write_model(model: Any, path: str | os.PathLike[str]) -> None:
     suffix = Path(path).suffix.lower()
-    if suffix not in (".lp", ".mps"):
+    if suffix not in _FORMATS:
         raise InputError(f"{path}: a model cannot be written in this format; end the name in .lp or .mps")
     with replaced_atomically(path) as draft:
         try:
-            _, symbols = model.write(str(draft), format=suffix[1:], io_options={"labeler": _Labeller()})
+            _, symbols = model.write(str(draft), format=_FORMATS[suffix], io_options={"labeler": _Labeller()})
         except (ValueError, RuntimeError, PyomoException) as error:
             raise InputError(f"{path}: the model cannot be written: {error}") from None
     model.solutions.delete_symbol_map(symbols)

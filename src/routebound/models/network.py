@@ -12,7 +12,7 @@ from routebound.core.problem import Problem
 from routebound.instances.arrays import Fleet, Sites, fleet_of, sites_of
 from routebound.instances.choices import Choices
 from routebound.instances.travel import Travel
-from routebound.models.reach import Legs, Range, Reach, forgiven, legs_of, longest_route, reach_of, without
+from routebound.models.reach import Legs, Range, Reach, forgiven, horizon_of, legs_of, longest_route, reach_of, without
 
 Span = tuple[float, float]
 
@@ -81,31 +81,31 @@ class Rules(NamedTuple):
     duration: bool
 
 
-class Network:
-    """With `each_vehicle`, the vehicles of type "van" are "van#1", "van#2" and so on.
+class Build(NamedTuple):
+    """How to build. With `each_vehicle`, the vehicles of type "van" are "van#1", "van#2" and so on.
 
-    Arcs that alone cost more than `ceiling` are left out. `checkpoint` is called often, and may raise to end a build.
+    Arcs that alone cost more than `ceiling` are left out. A model that is `open_ended` will get constraints that we do
+    not know, and so keeps plans that are never the best without them. `checkpoint` may raise to end the build.
     """
 
-    def __init__(
-        self,
-        problem: Problem,
-        day: int,
-        travel: Travel,
-        choices: list[Choices],
-        *,
-        each_vehicle: bool,
-        ceiling: float,
-        checkpoint: Callable[[], None],
-    ) -> None:
-        self.checkpoint = checkpoint
+    each_vehicle: bool
+    ceiling: float
+    open_ended: bool
+    checkpoint: Callable[[], None]
+
+
+class Network:
+    def __init__(self, problem: Problem, day: int, travel: Travel, choices: list[Choices], build: Build) -> None:
+        self.build, self.checkpoint = build, build.checkpoint
         sites, fleet = sites_of(problem, day), fleet_of(problem, day)
         least_load, most_load = _loads(sites, choices, day)
         legs = {}
         for kind in np.flatnonzero(fleet.size).tolist():
             every = legs_of(sites, fleet, travel, kind, least_load)
-            legs[kind] = without(every, fleet.distance_cost[kind] * np.nan_to_num(every.distance, posinf=0) > ceiling)
-        horizon = _horizon(sites, fleet, legs)
+            costs = fleet.distance_cost[kind] * np.nan_to_num(every.distance, posinf=0)
+            legs[kind] = without(every, costs > build.ceiling)
+            self.checkpoint()
+        horizon = horizon_of(sites, fleet, legs, build.open_ended)
         capacity = np.minimum(fleet.capacity, most_load.sum(axis=0))
         farthest = {kind: min(fleet.max_distance[kind], longest_route(legs[kind].distance)) for kind in legs}
 
@@ -131,7 +131,7 @@ class Network:
                 max_distance=self.length.size(forgiven(np.array(farthest[kind]))),
                 max_duration=min(self.end, self.time.size(forgiven(fleet.max_duration[kind]))),
             )
-            self._add(problem, vehicle, of_kind, reach_of(of_kind, sites, fleet, kind, hours), each_vehicle)
+            self._add(problem, vehicle, of_kind, reach_of(of_kind, sites, fleet, kind, hours))
         self._into, self._out_of = self._grouped(2), self._grouped(1)
         self._roads = self._grouped(slice(1, 3))
 
@@ -173,7 +173,8 @@ class Network:
             most_load=self._load(most),
         )
 
-    def _add(self, problem: Problem, vehicle: Vehicle, legs: Legs, reach: Reach, each_vehicle: bool) -> None:
+    def _add(self, problem: Problem, vehicle: Vehicle, legs: Legs, reach: Reach) -> None:
+        each_vehicle = self.build.each_vehicle
         ids = [problem.places[place].id for place in legs.places]
         origins, targets = pairs = np.nonzero(reach.usable)
 
@@ -192,7 +193,7 @@ class Network:
             for origin, target, *data in rows:
                 self.checkpoint()
                 # Like vehicles take their routes in the order of their lowest customers, so the n-th skips n - 1.
-                if not (0 < origin <= copy or 0 < target <= copy):
+                if self.build.open_ended or not (0 < origin <= copy or 0 < target <= copy):
                     arc = Arc((name, ids[origin], ids[target]), *data)
                     self.arcs[arc.key] = arc
 
@@ -213,22 +214,6 @@ def _loads(sites: Sites, choices: list[Choices], day: int) -> tuple[np.ndarray, 
             least[place] = most[place] = sites.demand[place]
             least[place, 0], most[place, 0] = quantities.min(), quantities.max()
     return least, most
-
-
-def _horizon(sites: Sites, fleet: Fleet, legs: dict[int, Legs]) -> Span:
-    """Finite times that hold a best schedule of every route.
-
-    No route needs to wait past the last opening, nor to leave more than its own length before the first closing.
-    """
-    if not legs:
-        return 0.0, 0.0
-    kinds = list(legs)
-    longest = max(longest_route(of_kind.time) for of_kind in legs.values())
-    openings = [sites.windows[:, :, 0].ravel(), sites.preferred[sites.early_cost > 0, 0], fleet.opens[kinds]]
-    closings = [sites.windows[:, :, 1].ravel(), sites.preferred[sites.late_cost > 0, 1], fleet.closes[kinds]]
-    last_opening, first_closing = np.concatenate(openings).max(), np.concatenate(closings).min()
-    begin = max(fleet.opens[kinds].min(), min(last_opening, first_closing) - longest)
-    return float(begin), float(min(fleet.closes[kinds].max(), last_opening + longest))
 
 
 def _rules(

@@ -12,6 +12,9 @@ from routebound.core.tolerance import slack
 from routebound.instances.arrays import Fleet, Sites
 from routebound.instances.travel import Travel, distances_between, durations_between
 
+# A closing time such as 1e9 means "never", and would leave a model no precision for the hours that matter.
+_WIDEST = 100
+
 
 class Legs(NamedTuple):
     """By node: the type's depot is node 0, and `places` gives each node's place. `time` includes service at the origin.
@@ -64,6 +67,26 @@ def without(legs: Legs, barred: np.ndarray) -> Legs:
 def longest_route(matrix: np.ndarray) -> float:
     """No route adds up to more than the longest leg out of every node."""
     return float(np.where(np.isfinite(matrix), matrix, 0.0).max(axis=1).sum())
+
+
+def horizon_of(sites: Sites, fleet: Fleet, legs: dict[int, Legs], wide: bool) -> tuple[float, float]:
+    """Finite times that hold a best schedule of every route. A `wide` one covers the stated hours too.
+
+    No route needs to wait past the last opening, nor to leave more than its own length before the first closing.
+    """
+    if not legs:
+        return 0.0, 0.0
+    kinds = list(legs)
+    longest = max(longest_route(of_kind.time) for of_kind in legs.values())
+    openings = [sites.windows[:, :, 0].ravel(), sites.preferred[sites.early_cost > 0, 0], fleet.opens[kinds]]
+    closings = [sites.windows[:, :, 1].ravel(), sites.preferred[sites.late_cost > 0, 1], fleet.closes[kinds]]
+    last_opening, closes = np.concatenate(openings).max(), np.concatenate(closings)
+    begin, end = min(last_opening, closes.min()) - longest, last_opening + longest
+    if wide:
+        room = _WIDEST * (end - max(begin, 0.0))
+        last_closing = closes[np.isfinite(closes)].max(initial=last_opening)
+        begin, end = begin - room, min(max(last_closing + longest, end), end + room)
+    return float(max(fleet.opens[kinds].min(), begin)), float(min(fleet.closes[kinds].max(), end))
 
 
 def reach_of(legs: Legs, sites: Sites, fleet: Fleet, kind: int, hours: tuple[float, float]) -> Reach:

@@ -1,7 +1,9 @@
 """The routing model of a day or a week: each customer's choice of days, tied to one block of routes a day."""
 
 import functools
+import logging
 import math
+import sys
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -15,31 +17,40 @@ from routebound.instances.choices import Choices, choices_of
 from routebound.instances.travel import travel_of
 from routebound.models.base import add_base
 from routebound.models.by_vehicle import add_by_vehicle
-from routebound.models.network import Network
+from routebound.models.network import Build, Network
 from routebound.models.size import require_buildable
 from routebound.models.tight import add_tight
 
 _CRITERIA = ("distance_cost", "fleet_cost", "window_penalty")
 
 
-class OutOfTime(BaseException):
-    """Ends a build. Pyomo logs any `Exception` that a rule raises, so this is not one."""
+class _Stopped(Exception):
+    """Ends a build from inside a rule."""
+
+
+# Pyomo logs whatever a rule raises as an error, and this is none.
+logging.getLogger("pyomo.core").addFilter(lambda _: not isinstance(sys.exception(), _Stopped))
 
 
 def routing_model(
-    problem: Problem, formulation: str = "tight", ceiling: float = math.inf, should_stop: Callable[[], bool] = bool
+    problem: Problem,
+    formulation: str = "tight",
+    *,
+    ceiling: float = math.inf,
+    open_ended: bool = False,
+    should_stop: Callable[[], bool] = lambda: False,
 ) -> Any:
-    """The model of all complete plans that cost at most `ceiling`, and some dearer ones. None if stopped on the way."""
+    """The model of the complete plans, or None if stopped on the way. `Build` explains the options."""
     require_buildable(problem, formulation)
 
     def checkpoint() -> None:
         if should_stop():
-            raise OutOfTime
+            raise _Stopped
 
     try:
         with PauseGC():
-            return _built(problem, formulation, ceiling, checkpoint)
-    except OutOfTime:
+            return _built(problem, Build(formulation == "vehicle", ceiling, open_ended, checkpoint))
+    except _Stopped:
         return None
 
 
@@ -64,28 +75,20 @@ def _weighted_misses(problem: Problem, missed: Callable[[str], Any]) -> Any:
     return sum((1 + extra * customer.overdue) * missed(customer.id) for customer in problem.customers)
 
 
-def _built(problem: Problem, formulation: str, ceiling: float, checkpoint: Callable[[], None]) -> Any:
+def _built(problem: Problem, build: Build) -> Any:
     model = pyo.ConcreteModel("routing")
     choices = dict(zip((customer.id for customer in problem.customers), choices_of(problem), strict=True))
-    _add_choices(model, problem, choices, checkpoint)
+    _add_choices(model, problem, choices, build.checkpoint)
     if problem.days:
         model.days = pyo.Set(initialize=problem.days)
         model.day = pyo.Block(model.days)
     # The model keeps the criteria unweighted, and so must not lose a window whose weight is 0.
     timed = problem.model_copy(update={"weights": problem.weights.replace(penalty=Weights().penalty)})
-    travel, each_vehicle = travel_of(problem), formulation == "vehicle"
+    travel = travel_of(problem)
     for number, day in enumerate(day_blocks(problem, model)):
-        net = Network(
-            timed,
-            number,
-            travel,
-            [*choices.values()],
-            each_vehicle=each_vehicle,
-            ceiling=ceiling,
-            checkpoint=checkpoint,
-        )
+        net = Network(timed, number, travel, list(choices.values()), build)
         add_base(day, net, functools.partial(_quantity, model, choices, number))
-        (add_by_vehicle if each_vehicle else add_tight)(day, net)
+        (add_by_vehicle if build.each_vehicle else add_tight)(day, net)
         _tie_to_choices(model, day, choices, number)
     _add_objective(model, problem)
     return model

@@ -42,7 +42,9 @@ def mip(problem: Problem, run: Run) -> None:
     require_solver(settings.solver)
     if run.best is None and run.options.start is not None:
         _offer_start(problem, run)
-    model = routing_model(problem, settings.formulation, run.cost * (1 + PROOF_GAP), lambda: run.done)
+    model = routing_model(
+        problem, settings.formulation, ceiling=run.cost * (1 + PROOF_GAP), should_stop=lambda: run.done
+    )
     if model is None:
         if run.best is None:
             run.note("The run ended while the model was being built; allow more time, or use the method 'auto'.")
@@ -66,7 +68,7 @@ def build_model(problem: Problem, *, formulation: str = "tight") -> Any:
         raise InputError(f"there is no formulation {formulation!r}; {fix}")
     from routebound.models.routing import routing_model
 
-    model = routing_model(problem, formulation)
+    model = routing_model(problem, formulation, open_ended=True)
     model.fingerprint = _fingerprint(problem)
     return model
 
