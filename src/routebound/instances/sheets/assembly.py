@@ -9,7 +9,7 @@ from routebound.core.errors import InputError
 from routebound.core.fields import first_fault, suggestion
 from routebound.core.parts import Customer
 from routebound.core.problem import LIMITS, Problem, refuse_past_limit
-from routebound.instances.sheets.cells import BadCell, folded
+from routebound.instances.sheets.cells import folded
 from routebound.instances.sheets.depots import gather_depots
 from routebound.instances.sheets.findings import Findings
 from routebound.instances.sheets.fleet import Fleet, Roads
@@ -43,7 +43,7 @@ def chosen_keys(columns: Mapping[str, str]) -> dict[str, str]:
 def assemble(
     grids: dict[str, Grid], chosen: dict[str, str], depot: Any, days: Any, name: str, findings: Findings
 ) -> Problem:
-    top = {"name": name} | (read_settings(grids["settings"], findings) if "settings" in grids else {})
+    top: dict[str, Any] = {"name": name} | (read_settings(grids["settings"], findings) if "settings" in grids else {})
     tables = _tables({"vehicles": _ANY_FLEET} | grids, chosen, findings)
     table, fleet = tables["customers"], Fleet(tables["vehicles"])
     hours = {role: Hours(tables[role]) for role in ("customers", "depots") if role in tables}
@@ -103,10 +103,8 @@ def _tables(grids: dict[str, Grid], chosen: dict[str, str], findings: Findings) 
 
 def _days(option: Any, setting: tuple[str, ...] | None, tables: dict[str, Table]) -> tuple[str, ...] | None:
     if option is not None:
-        try:
-            return horizon(option)
-        except BadCell as error:
-            raise InputError(f"days: {error}") from None
+        # The command line passes "Mon-Fri" or "5" as a list of one.
+        return horizon(option[0] if isinstance(option, list | tuple) and len(option) == 1 else option)
     if setting is None and (setting := inferred_days(tables["customers"], tables["vehicles"])):
         tables["customers"].note(f"no days given: assumed {', '.join(setting)}")
     return setting

@@ -6,7 +6,9 @@ import re
 import unicodedata
 from typing import Any
 
-_SPREADSHEET_ERROR = re.compile(r"#(N/A|N/D|NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|SPILL!|CALC!|¡\w+!|NOT CALCULATED)")
+_SPREADSHEET_ERROR = re.compile(
+    r"#(N/A|ERROR!|N/D|NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|SPILL!|CALC!|¡\w+!|NOT CALCULATED)"
+)
 _YES = {"yes", "y", "true", "x", "1", "si", "sim", "oui", "verdadero", "verdadeiro", "vrai"}
 _NO = {"no", "n", "false", "0", "nao", "non", "falso", "faux"}
 DASHES = "-\u2010\u2011\u2012\u2013\u2014\u2015\u2212"

@@ -7,7 +7,7 @@ from routebound.instances.sheets.findings import some
 from routebound.instances.sheets.hours import Hours
 from routebound.instances.sheets.names import Directory, numbered_apart
 from routebound.instances.sheets.places import Entry, depot_rows, read_places
-from routebound.instances.sheets.positions import judge_positions, middle_of, pair, slip_in
+from routebound.instances.sheets.positions import is_pair, judge_positions, middle_of, pair, slip_in
 from routebound.instances.sheets.table import Table
 
 _PLACE_KEYS = ("id", "name", "lat", "lon", "x", "y")
@@ -19,7 +19,9 @@ def gather_depots(
     """The depots, and which of the rows remain as customers."""
     table = tables["customers"]
     depots = _listed(hours, rows, need_positions) if hours else []
-    named = Directory((row["id"], row.get("name")) for row in rows).find(option) if isinstance(option, str) else None
+    named = None
+    if isinstance(option, str) and not is_pair(option):
+        named = Directory((row["id"], row.get("name")) for row in rows).find(option)
     if named is not None:
         marked = [index for index, row in enumerate(rows) if row["id"] == named]
     else:

@@ -4,7 +4,7 @@ import functools
 import re
 from typing import NamedTuple
 
-from routebound.instances.sheets.cells import folded
+from routebound.instances.sheets.cells import folded, text
 from routebound.instances.sheets.units import LOAD_KINDS, UNITS, Unit
 from routebound.instances.sheets.vocabulary import COLUMNS, LOAD_WORDS, PREFIXES, SMALL_WORDS, TITLES
 from routebound.instances.sheets.weekdays import WEEK, weekday
@@ -49,7 +49,9 @@ def role_named(title: str) -> str | None:
 @functools.lru_cache(maxsize=4096)
 def column_for(header: str, role: str) -> Column | None:
     if (exact := re.fullmatch(r"(\w+): (.+)", header, re.DOTALL)) and exact[1] in _DAY_KEYS and role == "customers":
-        return Column(header, exact[1].removesuffix("_by_day"), 0, day=exact[2])
+        return Column(
+            header, exact[1].removesuffix("_by_day"), 0, day=text(exact[2]) if exact[2].startswith('"') else exact[2]
+        )
     words = words_of(re.sub(r"[(\[].*?[)\]]", " ", header[:200])) or words_of(header)
     without_marks = [word for word in words if not word.isdigit() and _day_in([word]) is None]
     without_units = [word for word in without_marks if word not in UNITS]

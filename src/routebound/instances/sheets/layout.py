@@ -34,6 +34,8 @@ def find_header(grid: Grid, role: str, chosen: Mapping[str, str]) -> Header:
     if not top:
         return Header(0, [], [])
     index = max(top, key=lambda index: len({column.key for column in _columns(_labels(grid, index), role, chosen)}))
+    if _has_subheaders(grid, index, role):
+        index += 1
     labels, end = _with_groups(grid, index, role), index + 1
     below = _labels(grid, end) if end < len(grid.rows) else []
     if _are_units(below):
@@ -75,6 +77,14 @@ def _columns(labels: list[str], role: str, chosen: Mapping[str, str]) -> list[Co
 def _are_units(labels: list[str]) -> bool:
     words = [words_of(label) for label in labels if label]
     return any(w and w[0] in UNITS for w in words) and not any(word.isdigit() for w in words for word in w)
+
+
+def _has_subheaders(grid: Grid, index: int, role: str) -> bool:
+    """Whether the row below splits a merged header, as "From" and "To" do under "Window"."""
+    pairs = list(zip(_labels(grid, index), _labels(grid, index + 1), strict=False)) if grid.rows[index + 1 :] else []
+    lower = [below for _, below in pairs if below]
+    merged = any(below and not label and column_for(below, role) for label, below in pairs)
+    return merged and len(lower) > 1 and not any(character.isdigit() for below in lower for character in below)
 
 
 def _with_groups(grid: Grid, index: int, role: str) -> list[str]:

@@ -103,7 +103,8 @@ class MatrixReader:
         size = len(self.ids)
         if not filled:
             return set()
-        if len(filled) == size and self.grid.where == self.key and all(len(row) == size for row in rows):
+        square = len(filled) == size and all(len(row) == size for row in rows)
+        if square and self.grid.where == self.key and not any(isinstance(cell, str) for cell in rows[0]):
             # A bare array from Python has the order of the JSON format.
             return self._fill(dict(enumerate(filled)), {place: place for place in range(size)})
         top = max(filled[:HEADER_WITHIN_ROWS], key=lambda number: self._header_score(rows[number - 1]))

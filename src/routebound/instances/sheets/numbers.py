@@ -78,3 +78,8 @@ def whole(cell: Any, mark: str | None) -> int:
     if not value.is_integer():
         raise BadCell("is not a whole number; round it")
     return int(value)
+
+
+def small(cell: Any) -> float:
+    """A number that never has thousands, so that either mark is decimal."""
+    return signed(cell, "," if isinstance(cell, str) and "," in cell else ".")

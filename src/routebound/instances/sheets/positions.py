@@ -7,7 +7,7 @@ from typing import Any
 
 from routebound.instances.sheets.cells import BadCell, listed, shown
 from routebound.instances.sheets.headers import Column, words_of
-from routebound.instances.sheets.numbers import signed, unit_in
+from routebound.instances.sheets.numbers import signed, small, unit_in
 from routebound.instances.sheets.table import Table
 
 Point = tuple[float, float]
@@ -26,10 +26,8 @@ def degrees(cell: Any) -> float:
     if cell[-1].isdigit() or not (angle := _ANGLE.fullmatch(cell)):
         if unit_in(cell):
             raise BadCell("is not a coordinate; write it in degrees, as -74.09")
-        return signed(cell, "," if "," in cell else ".")
-    size = sum(
-        abs(signed(part, "," if "," in part else ".")) / 60**n for n, part in enumerate(angle.groups()[:3]) if part
-    )
+        return small(cell)
+    size = sum(abs(small(part)) / 60**n for n, part in enumerate(angle.groups()[:3]) if part)
     return -size if cell.startswith("-") or angle[4] in ("S", "W", "O") else size
 
 
@@ -112,7 +110,7 @@ def _sources(table: Table, required: bool) -> list[tuple[tuple[str, str], list[C
         columns = [column for key in keys if (column := table.column(key))]
         if len(columns) == 2:
             sources.append((keys, columns))
-    if (column := table.column("position")) and not sources and (required or any(map(_is_pair, table.cells(column)))):
+    if (column := table.column("position")) and not sources and (required or any(map(is_pair, table.cells(column)))):
         words = words_of(column.header)
         axes = [word[:2] for word in words if word.startswith(("lat", "lon", "lng"))]
         keys = ("x", "y") if "x" in words else ("lon", "lat") if axes[1:] == ["la"] else ("lat", "lon")
@@ -120,7 +118,7 @@ def _sources(table: Table, required: bool) -> list[tuple[tuple[str, str], list[C
     return sorted(sources, key=lambda source: (not table.filled(source[1][0]), source[1][0].rank >= 0))
 
 
-def _is_pair(cell: Any) -> bool:
+def is_pair(cell: Any) -> bool:
     try:
         return bool(pair(cell))
     except BadCell:

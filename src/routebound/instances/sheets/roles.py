@@ -67,7 +67,7 @@ def _candidates(grids: list[Grid], chosen: Mapping[str, str]) -> dict[str, list[
             continue
         named, (shaped, strength) = role_named(grid.title), _role_by_headers(grid, chosen)
         # "Delivery times" with positions in it lists customers, and so may a sheet called "Routes".
-        misnamed = named in ("durations", "distances", "routes", "instructions") and strength == 2
+        misnamed = named in ("durations", "routes") and strength == 2 and grid.title.lower() != "durations"
         if named and not misnamed:
             claims[named][0 if grid.title.lower() == named else 1].append(grid)
         elif shaped and not grid.hidden:
@@ -76,12 +76,11 @@ def _candidates(grids: list[Grid], chosen: Mapping[str, str]) -> dict[str, list[
 
 
 def _role_by_headers(grid: Grid, chosen: Mapping[str, str]) -> tuple[str | None, int]:
-    if legs := leg_keys(grid):
-        if not find_header(grid, "customers", chosen).keys & _LOCATING:
-            return min(legs), 3
     customers, vehicles = (find_header(grid, role, chosen).keys for role in ("customers", "vehicles"))
     if len(customers) > 1 and customers & _LOCATING:
         return "customers", 2
+    if legs := leg_keys(grid):
+        return min(legs), 3
     if len(vehicles) > len(customers) and len(vehicles) > 1 and vehicles & {"capacity", "plate", "count"}:
         return "vehicles", 3
     return ("customers", 3) if len(customers) > 1 and "demand" in customers else (None, 0)

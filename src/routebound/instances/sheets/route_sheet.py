@@ -4,130 +4,69 @@ A dispatcher may move a row and leave its cells, or change its cells and leave t
 The times tell which happened: they still show which rows were neighbours when the sheet was written.
 """
 
+import itertools
 import math
 import re
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any
 
-from routebound.core.errors import InputError
 from routebound.core.legs import leg
 from routebound.core.plan import Plan, Route
-from routebound.core.problem import OVERFLOW, Problem
-from routebound.instances.sheets.cells import BadCell, text
-from routebound.instances.sheets.findings import Findings
-from routebound.instances.sheets.grids import grids_of
-from routebound.instances.sheets.headers import role_named
-from routebound.instances.sheets.layout import find_header, says_total
+from routebound.core.problem import Problem
+from routebound.instances.sheets.findings import Findings, some
 from routebound.instances.sheets.names import Directory
-from routebound.instances.sheets.numbers import signed
+from routebound.instances.sheets.route_lines import Label, Line, lines_of, route_table
 from routebound.instances.sheets.table import Table
-from routebound.instances.sheets.times import DAY, time_of
-from routebound.instances.sheets.weekdays import day_named
-
-
-class Label(NamedTuple):
-    """What a row says about its route."""
-
-    day: str | None
-    route: str | None
-    vehicle: str | None
-
-
-@dataclass(eq=False)
-class Line:
-    """A row of the sheet. `block` is the label of the two depot rows between which it stands."""
-
-    index: int
-    label: Label
-    id: str
-    is_depot: bool
-    stop: float | None
-    arrival: float | None
-    departure: float | None
-    block: Label | None = None
 
 
 def read_route_sheet(source: Any, problem: Problem, on_note: Callable[[str], None] | None = None) -> Plan:
     """The routes of a table with a row for each stop. Names that the problem lacks are left for the checker."""
     findings = Findings(on_note)
-    sheet = _Sheet(_route_table(source, findings), problem)
+    sheet = _Sheet(route_table(source, findings), problem)
     routes = [
-        Route(sheet.vehicle(label), stops, label.day)
+        Route(sheet.vehicles[label.vehicle], tuple(line.id for line in trip), label.day)
         for label, lines in sheet.grouped().items()
-        for stops in _trips(sheet.ordered(label, lines))
+        # A call at the depot ends a route and starts another.
+        for at_depot, trip in itertools.groupby(sheet.ordered(label, lines), lambda line: line.is_depot)
+        if not at_depot
     ]
     findings.raise_faults()
     return Plan(tuple(routes))
 
 
-def _route_table(source: Any, findings: Findings) -> Table:
-    grids = grids_of(source, "routes", findings.note)
-    fitting = []
-    for grid in grids:
-        keys = find_header(grid, "routes", {}).keys
-        if keys & {"route", "vehicle"} and keys & {"id", "name", "stop"}:
-            fitting.append(grid)
-    fitting = [grid for grid in fitting if role_named(grid.title) == "routes"] or fitting
-    if len(fitting) != 1:
-        where = grids[0].where if grids else source
-        fix = "keep one table, on a sheet named Routes, with the columns vehicle (or route) and id"
-        raise InputError(f"{where}: found {len(fitting) or 'no'} route sheets; {fix}")
-    return Table(fitting[0], "routes", {}, findings)
-
-
-def _trips(lines: list[Line]) -> list[tuple[str, ...]]:
-    """A call at the depot ends a route and starts another."""
-    trips: list[list[str]] = [[]]
-    for line in lines:
-        if line.is_depot:
-            trips.append([])
-        else:
-            trips[-1].append(line.id)
-    return [tuple(trip) for trip in trips if trip]
-
-
-def _unescaped(cell: Any) -> str:
-    """Without the apostrophe that keeps a spreadsheet from taking text for a formula."""
-    return re.sub(r"^'(?=[-=+@\t\r])", "", text(cell))
-
-
-def _minutes(cell: Any) -> float | None:
-    try:
-        return time_of(cell, "," if "," in str(cell) else ".").minutes
-    except BadCell:
-        return None  # the times are only evidence, and are worked out afresh
+def _vehicle_types(table: Table, problem: Problem, lines: list[Line]) -> dict[str | None, str]:
+    """The type that each name means: "van 2" is a van, and where there is one type, any name is of it."""
+    directory = Directory((vehicle.id, None) for vehicle in problem.vehicles)
+    only = problem.vehicles[0].id if len(problem.vehicles) == 1 else None
+    types = {}
+    for name in dict.fromkeys(line.label.vehicle for line in lines):
+        found = name and (directory.find(name) or directory.find(re.sub(r"[\s#_(-]*\d+\)?$", "", name)))
+        types[name] = found or only or name or ""
+    if renamed := [f"{name!r} as {type_!r}" for name, type_ in types.items() if name and name != type_]:
+        table.note(f"vehicles read: {some(renamed)}")
+    return types
 
 
 class _Sheet:
     def __init__(self, table: Table, problem: Problem) -> None:
         self.table, self.problem = table, problem
-        self._places = Directory((place.id, place.name) for place in problem.places)
-        self._vehicles = Directory((vehicle.id, None) for vehicle in problem.vehicles)
-        self.lines = self._lines()
-        self._mark_blocks()
+        self.lines = lines_of(table, problem)
+        self.vehicles = _vehicle_types(table, problem, self.lines)
+        self._blocks = dict.fromkeys(line.block for line in self.lines if line.block)
         self._by_stop: dict[float | None, list[Line]] = defaultdict(list)
         for line in self.lines:
             self._by_stop[line.stop].append(line)
 
-    def vehicle(self, label: Label) -> str:
-        """The type that a label means: "van 2" is a van, and where there is one type a blank is that."""
-        if label.vehicle is None:
-            return self.problem.vehicles[0].id
-        unnumbered = re.sub(r"[\s#_(-]*\d+\)?$", "", label.vehicle)
-        found = self._vehicles.find(label.vehicle) or self._vehicles.find(unnumbered)
-        return found or (
-            self.problem.vehicles[0].id if len(self.problem.vehicles) == 1 and not unnumbered else label.vehicle
-        )
-
     def grouped(self) -> dict[Label, list[Line]]:
-        blocks = list(dict.fromkeys(line.block for line in self.lines if line.block))
         groups: dict[Label, list[Line]] = defaultdict(list)
-        for line in self.lines:
-            groups[self._route_of(line, blocks)].append(line)
+        position = 0
+        for _, same in itertools.groupby(self.lines, lambda line: (line.label, line.block)):
+            run = list(same)
+            groups[self._route_of(run, position)] += run
+            position += len(run)
         for label, lines in groups.items():
-            if label.vehicle is None and len(self.problem.vehicles) > 1:
+            if not self.vehicles[label.vehicle]:
                 self.table.fault(lines[0].index, self.table.column("vehicle"), "names no vehicle; say which one drives")
             if label.day is None and self.problem.days:
                 self.table.fault(lines[0].index, self.table.column("day"), "names no day; a week's routes need one")
@@ -136,138 +75,74 @@ class _Sheet:
     def ordered(self, label: Label, lines: list[Line]) -> list[Line]:
         """By stop number, unless only the rows were moved. A row without a number follows the one above it."""
         stops = [line for line in lines if not line.is_depot]
-        numbered = [line for line in stops if line.stop is not None]
-        numbers = [line.stop or 0 for line in numbered]
-        in_place = all(line.block == label for line in stops)
-        if not numbered or (numbers == sorted(numbers) and in_place):
+        if len(lines) - len(stops) > 2 or all(line.stop is None for line in lines):
             return lines
-        restarts = [line for line in lines if line.is_depot][2:]
-        if restarts and not any(line.block for line in stops if line.arrival is not None):
-            return lines
-        together = in_place or not any(line.is_depot for line in self.lines)
-        if together and self._is_unbroken(lines) and all(map(self._old_neighbours, numbered)):
-            self.table.note(f"rows from {self.table.rows[stops[0].index].number} were moved: followed their order")
-            return lines
-        order, number = {}, -math.inf
+        unbroken = stops and stops[-1].index - stops[0].index < len(stops)
+        together = all(line.block == label for line in stops) or (unbroken and not self._blocks)
+        numbers, number = {}, -math.inf
         for line in stops:
-            number = line.stop if line.stop is not None else number if line.block == label or together else math.inf
-            # Of two rows with one number, the one that was given it goes first.
-            order[line] = (number, line.stop is None, line.block == label and bool(self._old_neighbours(line)))
-        return sorted(stops, key=order.__getitem__)
+            if line.stop is not None:
+                number = line.stop
+            numbers[line] = number if line.stop is not None or together or line.block == label else math.inf
+        if together and sorted(stops, key=numbers.__getitem__) == stops:
+            return stops
+        kept = {line for line in stops if line.stop is None or self._old_neighbours(line)}
+        where = f"the route in row {self._row(lines[0])}"
+        if together and len(kept) == len(stops):
+            self.table.note(f"{where} has rows that were moved: followed the order of the rows")
+            return stops
+        if stops:
+            self.table.note(f"{where} has rows out of order: followed the stop numbers")
+        # Of two rows with one number, the one that was given it goes first.
+        return sorted(stops, key=lambda line: (numbers[line], line in kept and line.block == label))
 
-    def _is_unbroken(self, lines: list[Line]) -> bool:
-        return lines[0].block is not None or lines[-1].index - lines[0].index < len(lines)
-
-    def _lines(self) -> list[Line]:
-        table, problem = self.table, self.problem
-        column = table.column
-        labels = [table.read(column(key), _unescaped) for key in ("route", "vehicle")]
-        days = table.read(column("day") if problem.days else None, self._day)
-        named = column("id") or column("name")
-        ids = table.read(column("id") if named else column("stop"), _unescaped)
-        names = table.read(column("name"), _unescaped)
-        stops = table.read(column("stop") if named else None, lambda cell: signed(cell, "."))
-        arrivals, departures = (table.read(column(key), _minutes) for key in ("arrival", "departure"))
-        lines: list[Line] = []
-        label = Label(None, None, None)
-        for index, (day, route, vehicle) in enumerate(zip(days, *labels, strict=True)):
-            # A blank repeats the row above, as far as the row does not start another route.
-            same_route, same_vehicle = route in (None, label.route), vehicle in (None, label.vehicle)
-            known = (
-                next((line.label.vehicle for line in lines if line.label.route == route), None)
-                if not vehicle and not same_route
-                else None
-            )
-            label = Label(
-                day or label.day,
-                route or (label.route if same_vehicle else None),
-                vehicle or known or label.vehicle,
-            )
-            if (id_ := self._place(index, ids[index], names[index])) is not None:
-                is_depot = problem.place_number.get(id_, math.inf) < len(problem.depots)
-                lines.append(Line(index, label, id_, is_depot, stops[index], arrivals[index], departures[index]))
-        return lines
-
-    def _day(self, cell: Any) -> str:
-        try:
-            return day_named(_unescaped(cell), [*(self.problem.days or ()), OVERFLOW])
-        except BadCell:
-            return _unescaped(cell)
-
-    def _place(self, index: int, id_: str | None, name: str | None) -> str | None:
-        if (written := id_ or name) is None:
-            return None
-        matches = self._places.matches(written)
-        if len(matches) > 1:
-            column = self.table.column("id" if id_ else "name")
-            self.table.fault(index, column, f"could be {' or '.join(map(repr, matches[:5]))}; write the id")
-        return matches[0] if matches else None if says_total(written) else written
-
-    def _mark_blocks(self) -> None:
-        """Leaves the blocks unmarked in a sheet that was sorted, where depot rows no longer frame the routes."""
-        depots = [position for position, line in enumerate(self.lines) if line.is_depot]
-        while len(depots) > 1:
-            first, last = depots[:2]
-            label = self.lines[first].label
-            framed = label == self.lines[last].label
-            inside = self.lines[first : last + 1]
-            if framed and (2 * sum(line.label[:2] == label[:2] for line in inside) >= len(inside)):
-                for line in inside:
-                    line.block = label
-            del depots[: 2 if framed else 1]
-
-    def _route_of(self, line: Line, blocks: list[Label]) -> Label:
-        label, block = line.label, line.block
-        if label == block or not blocks:
+    def _route_of(self, run: list[Line], position: int) -> Label:
+        """The route for neighbouring rows that say the same. `position` is that of the first among the lines."""
+        label, block = run[0].label, run[0].block
+        if label == block or not self._blocks:
             return label
-        if block and label in blocks and self._was_moved(line):
-            self.table.note(f"row {self.table.rows[line.index].number} was moved: it joins the route around it")
+        if block is None:
+            return label if label in self._blocks else self._meant(run[0], by_route=label.route is not None)
+        before, after = self.lines[position - 1], self.lines[position + len(run)]
+        if label in self._blocks:
+            stayed = self._follows(before, run[0]) and self._follows(run[-1], after)
+            if stayed or not any(other.block == label for line in run for other in self._old_neighbours(line)):
+                return label
+            self.table.note(f"row {self._row(run[0])} was moved: it joins the route around it")
             return block
-        if label in blocks:
-            return label
-        # One cell was changed and the others were left: the changed one says where the stop goes.
-        by_route = block is None or label.route != block.route
-        same = [
-            b
-            for b in blocks
-            if b.day == label.day and (b.route == label.route if by_route else b.vehicle == label.vehicle)
-        ]
-        if (
-            block
-            and not by_route
-            and all(other.label == label for other in self.lines if other.block == block and not other.is_depot)
-        ):
-            return label
-        if len(same) > 1:
-            self.table.fault(line.index, self.table.column("route"), "does not go with its vehicle and day; correct it")
-        return same[0] if same else label
+        whole_route = before.is_depot and after.is_depot and label.route == block.route
+        return label if whole_route else self._meant(run[0], by_route=label.route not in (None, block.route))
 
-    def _was_moved(self, line: Line) -> bool:
-        """Whether the row, or the run of rows it came with, used to be next to a row of the route that it names."""
-        run, queue = {line}, [line]
-        while queue:
-            for other in self._old_neighbours(queue.pop()):
-                if other.label == line.label and other not in run:
-                    if other.block == line.label:
-                        return True
-                    run.add(other)
-                    queue.append(other)
-        return False
+    def _meant(self, line: Line, by_route: bool) -> Label:
+        """The route that a row goes to when one of its cells was changed and the others were left."""
+        label = line.label
+        if by_route:
+            same = [block for block in self._blocks if block.route == label.route]
+            same = [block for block in same if block.day == label.day] or same
+        else:
+            same = [block for block in self._blocks if (block.day, block.vehicle) == (label.day, label.vehicle)]
+        if len(same) > 1:
+            fix = f"write {some([str(block.route) for block in same])}, or a new number"
+            self.table.fault(line.index, self.table.column("route"), f"does not go with the vehicle and day; {fix}")
+        return same[0] if same else label
 
     def _old_neighbours(self, line: Line) -> list[Line]:
         """The rows whose stop numbers and times both put them right before or after this one."""
         if line.stop is None:
             return []
-        before = self._by_stop.get(line.stop - 1, []) + (self._by_stop.get(None, []) if line.stop == 1 else [])
-        return [other for other in before if self._follows(other, line)] + [
-            other for other in self._by_stop.get(line.stop + 1, []) if self._follows(line, other)
-        ]
+        before = [other for other in self._by_stop.get(line.stop - 1, []) if self._follows(other, line)]
+        return before + [other for other in self._by_stop.get(line.stop + 1, []) if self._follows(line, other)]
 
     def _follows(self, first: Line, second: Line) -> bool:
         problem = self.problem
-        places = [problem.place_number.get(line.id) for line in (first, second)]
-        if first.departure is None or second.arrival is None or places[0] is None or places[1] is None:
+        origin, target = (problem.place_number.get(line.id) for line in (first, second))
+        if first.departure is None or second.arrival is None or origin is None or target is None:
             return False
-        vehicle = problem.vehicles[problem.vehicle_number.get(self.vehicle(first.label), 0)]
-        error = abs(second.arrival - first.departure - leg(problem, vehicle, places[0], places[1])[1])
-        return min(error, abs(error - DAY)) <= 1.001 if problem.clock else error <= 0.011
+        # Either row may have been given another vehicle since.
+        names = {self.vehicles[label.vehicle] for label in (first.label, second.label, first.block or first.label)}
+        drives = (leg(problem, problem.vehicles[problem.vehicle_number.get(n, 0)], origin, target)[1] for n in names)
+        rounding = 1.001 if problem.clock else 0.011
+        return any(abs(second.arrival - first.departure - drive) <= rounding for drive in drives)
+
+    def _row(self, line: Line) -> int:
+        return self.table.rows[line.index].number

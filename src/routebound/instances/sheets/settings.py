@@ -9,13 +9,9 @@ from routebound.instances.sheets.cells import BadCell, shown, text, yes_or_no
 from routebound.instances.sheets.findings import Findings
 from routebound.instances.sheets.grids import Grid
 from routebound.instances.sheets.headers import words_of
-from routebound.instances.sheets.numbers import amount
+from routebound.instances.sheets.numbers import small
 from routebound.instances.sheets.table import cell_fault
 from routebound.instances.sheets.weekdays import horizon
-
-
-def _factor(cell: Any) -> float:
-    return amount(cell, "," if "," in shown(cell) else ".")
 
 
 def _mark(cell: Any) -> str:
@@ -27,7 +23,7 @@ def _mark(cell: Any) -> str:
 _PARSERS: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys(("format", "name", "description", "rounding"), text),
     **dict.fromkeys(("clock", "trust"), yes_or_no),
-    **dict.fromkeys(("detour_factor", *(f"{key}_weight" for key in Weights.model_fields)), _factor),
+    **dict.fromkeys(("detour_factor", *(f"{key}_weight" for key in Weights.model_fields)), small),
     "days": horizon,
     "decimal": _mark,
 }

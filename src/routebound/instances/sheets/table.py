@@ -148,7 +148,8 @@ class Table:
         return sorted(kept, key=lambda column: column.position)
 
     def _data_rows(self, start: int) -> list[Row]:
-        width, rows = len(self.labels), []
+        width = len(self.labels)
+        rows: list[Row] = []
         header = self.grid.rows[start - 1] if start else None
         for number, cells in enumerate(self.grid.rows[start:], start + 1):
             if any(cell is not None for cell in cells[width:]):

@@ -105,7 +105,7 @@ class _Sheets:
         record |= _changed(customer, "frequency", "min_gap") | {"patterns": _patterns(customer.patterns)}
         by_day = customer.windows_by_day
         for day in days:
-            record[f"windows: {day}"] = None if by_day is None else self._windows(by_day.get(day, ()))
+            record[f"windows: {_text(day)}"] = None if by_day is None else self._windows(by_day.get(day, ()))
         for key, values in _changed(customer, "visit_cost", "daily_demand").items():
             record[key] = values[0] if values and len(values) == 1 else values and "; ".join(map(_number, values))
         record |= _changed(customer, "initial_inventory", "desired_quantity", "shortage_cost", "excess_cost")

@@ -1,6 +1,7 @@
 """Times of day, durations and windows, all in minutes."""
 
 import datetime
+import functools
 import re
 from typing import Any, NamedTuple
 
@@ -16,7 +17,7 @@ _CLOCK = re.compile(
 )
 _NAMED = dict.fromkeys(("noon", "midi", "mediodia"), NOON) | dict.fromkeys(("midnight", "minuit", "medianoche"), 0)
 _ALL_DAY = {"24h", "24 h", "24/7", "24 horas", "24h/24", "all day", "todo el dia", "dia todo", "toute la journee"}
-_BETWEEN_WINDOWS = re.compile(r"[;/|&\n]|,(?!\d+(?![\d:h])|\d+h\b)| (?:and|y|e|et|or|o|ou) ")
+_BETWEEN_WINDOWS = re.compile(r"[;/|&\n]|,(?!\d)| (?:and|y|e|et|or|o|ou) ")
 _WITHIN_WINDOW = re.compile(rf"[{DASHES}~→]+| (?:to|until|a|as|ate|hasta) (?!m\b)")
 _EXCEL_DAY_ZERO = datetime.date(1899, 12, 31)
 
@@ -72,7 +73,7 @@ def windows_in(cell: Any, mark: str | None, unit: Unit | None) -> list[tuple[Tim
     elif (written := folded(shown(cell))) in _ALL_DAY:
         pairs = [["0:00", "24:00"]]
     else:
-        written = re.sub(r"(?<=:\d\d)(?:,| +)(?=\d)", ";", written)
+        written = re.sub(r"(?:(?<=[:h]\d\d)|(?<=\dh(?=,)))(?:,| +)(?=\d)", ";", written)
         parts = [re.sub(r"^(?:de|das|from) ", "", part.strip()) for part in _BETWEEN_WINDOWS.split(written)]
         pairs = [[end.strip() for end in _WITHIN_WINDOW.split(part)] for part in parts if part]
     if any(len(pair) != 2 or "" in pair for pair in pairs):
@@ -131,6 +132,7 @@ def _time_cell(cell: datetime.time | datetime.date | datetime.timedelta) -> Time
     return Time(minutes, "clock", date)
 
 
+@functools.lru_cache(maxsize=4096)
 def _time_text(written: str) -> Time | None:
     if written in _NAMED:
         return Time(_NAMED[written], "am/pm")

@@ -14,6 +14,8 @@ PREFIXES = {
 
 _ID = "code, codigo, cod, ref, reference, referencia, identifier, identificador, identifiant"
 _NAME = "nombre, nome, nom"
+_LAT = "lat, latitude, latitud"
+_LON = "lon, lng, long, longitude, longitud"
 _WINDOW = "window, time window, tw, ventana, ventana horaria, janela, fenetre, creneau, plage horaire, horario, horaire"
 _START = "start, from, open, opens, begin, inicio, inicial, desde, apertura, abertura, debut, ouverture, min, early"
 _END = "end, to, close, closes, fin, final, hasta, cierre, fim, ate, fechamento, fermeture, max, late"
@@ -24,6 +26,7 @@ _WEIGHT = "weight, peso, poids"
 _VOLUME = "volume, volumen, vol, cubagem, cubicaje"
 _CAPACITY = "capacity, cap, capacidad, capacidade, capacite, payload, charge utile, carga util"
 _LOAD = "load, carga, charge"
+_GOODS = f"{_LOAD}, {_WEIGHT}, {_VOLUME}"
 _DAYS = "days, day, dias, dia, jours, jour, weekdays, dias semana"
 _PLATE = "placa, placas, matricula, patente, immatriculation, plaque, license plate, licence plate, registration"
 _VEHICLE = "vehicle, vehiculo, veiculo, vehicule, truck, camion, caminhao, van"
@@ -46,12 +49,12 @@ _HOURS = {
 _PLACE = {
     "id": f"{_ID}, no, n, nr, number, numero, order, node",
     "name": f"{_NAME}, {_CUSTOMER}, stop, punto, ponto, destination, destino",
-    "lat": "latitude, latitud",
-    "lon": "lng, long, longitude, longitud",
+    "lat": _LAT,
+    "lon": _LON,
     "x": "xcoord, x coord, x coordinate, coordenada x, easting",
     "y": "ycoord, y coord, y coordinate, coordenada y, northing",
     "position": "coordinates, coords, coordenadas, coordonnees, gps, location, ubicacion, localizacao, localisation,"
-    f"geolocation, geometry, wkt, latlng, latlon, x y, {_each('lat, latitude, latitud', 'lon, lng, long, longitude, longitud')}",
+    f"geolocation, geometry, wkt, latlng, latlon, x y, {_each(_LAT, _LON)}",
     **_HOURS,
 }
 _CUSTOMERS = _PLACE | {
@@ -95,9 +98,9 @@ _VEHICLES = {
     "name": f"{_NAME}, {_VEHICLE}",
     "type": "tipo, model, modelo, modele, class",
     "count": "number, quantity, qty, available, vehicles, cantidad, disponibles, vehiculos, quantidade, qtd, veiculos,"
-    "quantite, number vehicles, numero vehiculos, cantidad vehiculos, numero veiculos, nombre vehicules, units, unidades",
-    "capacity": f"{_CAPACITY}, {_LOAD}, {_WEIGHT}, {_VOLUME}, {_each(_MAX, f'{_CAPACITY}, {_LOAD}, {_WEIGHT}, {_VOLUME}')},"
-    + _each(_CAPACITY, f"{_LOAD}, {_WEIGHT}, {_VOLUME}"),
+    "quantite, number vehicles, numero vehiculos, cantidad vehiculos, numero veiculos, nombre vehicules,"
+    "units, unidades",
+    "capacity": f"{_CAPACITY}, {_GOODS}, {_each(_MAX, _CAPACITY)}, {_each(_MAX, _GOODS)}, {_each(_CAPACITY, _GOODS)}",
     "fixed_cost": "costo fijo, coste fijo, custo fixo, cout fixe, cost per day, cost per route",
     "distance_cost": "variable cost, costo variable, coste variable, custo variavel, cout variable, cost per distance,"
     + _each("cost, costo, coste, custo, cout", "km, per km, por km, par km, au km, mile, per mile"),

@@ -106,7 +106,7 @@ def _patterns(table: Table, days: Sequence[str], values: dict[str, list[Any]]) -
     ticks = [(c, day) for c in table.all("windows") if c.day and (day := _day_of(table, c, days))]
     for index, row in enumerate(table.rows):
         ticked = [day for column, day in ticks if is_yes(row.cells[column.position])]
-        stated = [source for source in (patterns[index], visit_days[index], ticked and [ticked]) if source]
+        stated: list[Any] = [source for source in (patterns[index], visit_days[index], ticked and [ticked]) if source]
         if len(stated) > 1:
             table.fault(index, None, "gives its visit days in two ways; keep one")
         if patterns[index] or not (stated or open_days[index]):

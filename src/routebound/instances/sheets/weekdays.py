@@ -70,7 +70,7 @@ def horizon(days: Any) -> tuple[str, ...]:
     if re.fullmatch(r"[0-9]{1,3}", written):
         return WEEK[: int(written)] if int(written) <= len(WEEK) else tuple(str(n + 1) for n in range(int(written)))
     ends = _RANGE.split(written)
-    if len(ends) == 2 and None not in map(weekday, ends):
+    if len(ends) == 2 and all(weekday(end) is not None for end in ends):
         return tuple(_span(written, WEEK))
     return tuple(part.strip() for part in _LIST.split(written) if part.strip())
 

@@ -3,7 +3,6 @@
 import io
 import re
 import zipfile
-import zlib
 from collections.abc import Iterator
 from typing import Any
 
@@ -16,11 +15,16 @@ _ODS_TAG = re.compile(rb"<table:(table|table-row|table-cell|covered-table-cell)(
 # The reading library gives a blank for a formula that failed or was never calculated. As text, it gets reported.
 _HIDDEN_ERRORS = (
     (re.compile(rb' t="e"'), rb' t="str"'),
-    (re.compile(rb'office:string-value=""(?=[^>]*calcext:value-type="error")'), b""),
+    (re.compile(rb'office:string-value=""([^>]*)calcext:value-type="error"'), rb"\1"),
     (
         re.compile(rb'<c (r="\w+")(?: s="\d+")?(?: t="n")?><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>'),
         rb'<c \1 t="str"><v>#NOT CALCULATED</v></c>',
     ),
+)
+# The error flag of an xls record, for a constant and for a formula. Flipped, the cell reads as true or false.
+_XLS_ERRORS = (
+    (re.compile(rb"(?s)(\x05\x02\x08\0...\0..[\0\x07\x0f\x17\x1d\x24\x2a])\x01"), b"\\1\0"),
+    (re.compile(rb"(?s)(\x06\0.{5}\0..)\x02(\0[\0\x07\x0f\x17\x1d\x24\x2a]...\xff\xff)"), b"\\1\x01\\2"),
 )
 
 
@@ -34,15 +38,21 @@ def sheets_of(data: bytes, file: str) -> Iterator[tuple[str, list[list[Any]], bo
 
     try:
         book = calamine.load_workbook(io.BytesIO(_vetted(data, file) if data.startswith(_ZIP) else data))
+        flipped = data if data.startswith(_ZIP) else _substituted(data, _XLS_ERRORS)
+        twin = calamine.load_workbook(io.BytesIO(flipped)) if flipped != data else None
         for entry in book.sheets_metadata:
             if entry.typ == calamine.SheetTypeEnum.WorkSheet:
                 sheet = book.get_sheet_by_name(entry.name)
                 rows = sheet.to_python(skip_empty_area=False)
+                if twin:
+                    _show_errors(rows, twin.get_sheet_by_name(entry.name).to_python(skip_empty_area=False))
                 _repeat_merged_text(rows, sheet.merged_cell_ranges or [])
                 yield entry.name, rows, entry.visible != calamine.SheetVisibleEnum.Visible
     except calamine.PasswordError:
         raise InputError(f"{file}: is protected by a password; save a copy without one") from None
-    except (calamine.CalamineError, zipfile.BadZipFile, zlib.error, EOFError, RuntimeError) as error:
+    except (InputError, KeyboardInterrupt, SystemExit, GeneratorExit):
+        raise
+    except BaseException as error:  # damage shows as errors of many kinds, and a Rust panic is no Exception
         raise InputError(f"{file}: is not a readable workbook ({error}); save it again as xlsx or CSV") from None
 
 
@@ -59,8 +69,7 @@ def _vetted(data: bytes, file: str) -> bytes:
     for name, content in parts.items():
         if name == "content.xml" or b"sheetData" in content:
             cells += _ods_cells(content) if name == "content.xml" else _xlsx_cells(content)
-            for pattern, visible in _HIDDEN_ERRORS:
-                parts[name] = pattern.sub(visible, parts[name])
+            parts[name] = _substituted(content, _HIDDEN_ERRORS)
     if cells > MAX_CELLS:
         raise InputError(
             f"{file}: spans {cells:,} cells, more than the limit of {MAX_CELLS:,}; delete what lies far from the tables"
@@ -70,6 +79,17 @@ def _vetted(data: bytes, file: str) -> bytes:
         for name, content in parts.items():
             archive.writestr(name, content)
     return copy.getvalue()
+
+
+def _substituted(content: bytes, changes: tuple[tuple[re.Pattern[bytes], bytes], ...]) -> bytes:
+    for pattern, replacement in changes:
+        content = pattern.sub(replacement, content)
+    return content
+
+
+def _show_errors(rows: list[list[Any]], flipped: list[list[Any]]) -> None:
+    for row, other in zip(rows, flipped, strict=False):
+        row[:] = ["#ERROR!" if a == "" and isinstance(b, bool) else a for a, b in zip(row, other, strict=False)]
 
 
 def _xlsx_cells(sheet: bytes) -> int:
