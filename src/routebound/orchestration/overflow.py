@@ -7,7 +7,7 @@ from routebound.core.deadline import Deadline
 from routebound.core.options import Options
 from routebound.core.parts import PERIODIC_KEYS, Customer
 from routebound.core.plan import Tour, plan_of
-from routebound.core.problem import Problem
+from routebound.core.problem import OVERFLOW, Problem
 from routebound.core.run import Run
 from routebound.core.verdict import Verdict
 from routebound.core.visits import ledger
@@ -31,7 +31,7 @@ def with_overflow_day(run: Run) -> Verdict:
     tours = brought_forward(problem, run.best.tours, _overtime(run, SECONDS_FOR_OVERDUE))
     if tours != run.best.tours:
         run.offer(tours)  # a move may even have saved money, and the gap must know
-    routed = any(tour.day == problem.day_count for tour in tours)
+    routed = any(tour.day == problem.day_count for tour in tours) or any(step.day == OVERFLOW for step in run.trace)
     if not routed and (loads := overflow_loads(problem, tours, run.best.verdict.missed_visits)):
         tours += _routed(run, loads)
     return run.best.verdict if tours == run.best.tours else check_plan(problem, plan_of(problem, tours))
