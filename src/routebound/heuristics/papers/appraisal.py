@@ -19,12 +19,16 @@ BATCH_WORK = 1_000_000
 
 
 class Day(NamedTuple):
-    """A problem as arrays. `work[0]` counts the stops looked at in this batch; the last two are for timing."""
+    """A problem as arrays. Travel is `metric` if it is alike both ways and one more stop never shortens it.
+
+    `work[0]` counts the stops looked at in this batch. `offsets` and `scratch` are working memory for timing.
+    """
 
     sites: Sites
     fleet: Fleet
     travel: Travel
     soft: bool
+    metric: bool
     work: np.ndarray
     offsets: np.ndarray
     scratch: np.ndarray
@@ -33,9 +37,10 @@ class Day(NamedTuple):
 def day_of(problem: Problem) -> Day:
     sites = sites_of(problem)
     soft = bool(sites.early_cost.any() or sites.late_cost.any())
+    metric = problem.distances is None and problem.durations is None
     work, offsets = np.zeros(1, dtype=np.int64), np.empty(len(problem.places))
     scratch = timing_scratch(sites, len(problem.customers) if soft else 0)
-    return Day(sites, fleet_of(problem), travel_of(problem), soft, work, offsets, scratch)
+    return Day(sites, fleet_of(problem), travel_of(problem), soft, metric, work, offsets, scratch)
 
 
 def loosened(day: Day, time: float, share: float = 0.0) -> Day:

@@ -8,7 +8,16 @@ import numpy as np
 from routebound.core.compiled import inline, inner, lean_kernel
 from routebound.heuristics.papers.appraisal import BATCH_WORK
 from routebound.heuristics.papers.metropolis import Walk
-from routebound.heuristics.papers.moves import change, least_change, make, propose, sides
+from routebound.heuristics.papers.moves import (
+    INSERTION,
+    change,
+    least_added,
+    least_change,
+    make,
+    most_saved,
+    propose,
+    sides,
+)
 from routebound.heuristics.papers.routes import DUMMY, head
 
 # A customer tries the depot arcs of at most this many routes, which keeps a step linear in the customers.
@@ -18,16 +27,21 @@ TABU_PLACES = 262_139
 
 
 class Memory(NamedTuple):
-    """`degree` is how many of a customer's neighbours are on the sparse graph.
+    """What a step remembers of the last, so that it looks afresh only at what a move has touched.
 
-    `floor[customer, arc]` is a lower bound on the change of all moves along that arc. It holds for routes unchanged
-    since the clock was `scanned[0]`, so a step looks afresh only at the routes that the last move touched. `choice` is
-    the operator, customer and anchor of the best move so far in this step, and `least[0]` its change.
+    A customer's arcs lead to `nodes[customer]`: its first `degree` neighbours, then route heads. By customer and arc,
+    `detour` bounds what inserting there adds, as of the clock time `scanned[0]`, and `floor` bounds the change of all
+    moves along the arc, as of `weighed`. `choice` is the operator, customer and anchor of the best move so far in this
+    step, and `least[0]` its change.
     """
 
     operators: np.ndarray
+    only_insertion: bool
     degree: np.ndarray
+    nodes: np.ndarray
+    detour: np.ndarray
     floor: np.ndarray
+    weighed: np.ndarray
     scanned: np.ndarray
     tabu_until: np.ndarray
     choice: np.ndarray
@@ -35,16 +49,28 @@ class Memory(NamedTuple):
 
 
 def memory_of(walk: Walk, operators: np.ndarray) -> Memory:
-    places, neighbours = walk.near.shape
-    degree, scanned, tabu_until, choice = (np.zeros(size, dtype=np.int64) for size in (places, 1, TABU_PLACES, 3))
-    floor = np.empty((places, neighbours + MOST_DEPOT_ARCS + 1))
-    return Memory(operators, degree, floor, scanned, tabu_until, choice, np.full(1, math.inf))
+    shape = len(walk.near), walk.near.shape[1] + MOST_DEPOT_ARCS
+    return Memory(
+        operators=operators,
+        only_insertion=operators.tolist() == [INSERTION],
+        degree=np.zeros(len(walk.near), dtype=np.int64),
+        nodes=np.empty(shape, dtype=np.int32),
+        detour=np.empty(shape),
+        floor=np.empty(shape),
+        weighed=np.empty(shape, dtype=np.int64),
+        scanned=np.full(1, -1),
+        tabu_until=np.zeros(TABU_PLACES, dtype=np.int64),
+        choice=np.zeros(3, dtype=np.int64),
+        least=np.full(1, math.inf),
+    )
 
 
 @lean_kernel
 def take_step(walk: Walk, memory: Memory, step: int, tenure: int, first: int) -> int:
     """Scan the places from `first` on, and return how far that got. A finished scan makes its best move."""
     day, routes = walk.day, walk.routes
+    if first == 0:
+        memory.least[0] = math.inf
     for customer in range(max(first, day.sites.depots), routes.first_head):
         if day.work[0] > BATCH_WORK:
             return customer
@@ -54,43 +80,79 @@ def take_step(walk: Walk, memory: Memory, step: int, tenure: int, first: int) ->
         propose(routes, walk.move, memory.choice[0], memory.choice[1], memory.choice[2])
         _visit_new_arcs(walk, memory, step, step + 1 + tenure)
         make(day, routes, walk.move)
-    memory.least[0] = math.inf
     return routes.first_head
 
 
 @inline
 def _scan(walk: Walk, memory: Memory, step: int, customer: int) -> None:
-    """A customer's arcs lead to its near neighbours, to depots, and to its successor in the best plan."""
-    routes, degree, since = walk.routes, memory.degree[customer], memory.scanned[0]
-    moved = routes.changed[routes.route[customer]] > since
-    real_routes = routes.open_count[0] - 1
-    depot_arcs = 1 + min(real_routes, MOST_DEPOT_ARCS - 1)
-    elite = routes.record[customer]
-    has_elite = elite < routes.first_head and elite != routes.next[customer]
-    turn = customer % real_routes if real_routes >= MOST_DEPOT_ARCS else 0
-    for arc in range(degree + depot_arcs + has_elite):
-        if arc < degree:
-            node = walk.near[customer, arc]
-        elif arc == degree:
-            node = head(routes, DUMMY)
-        elif arc < degree + depot_arcs:
-            index = arc - degree + turn
-            node = head(routes, routes.open[index if index <= real_routes else index - real_routes])
-        else:
-            node, moved = elite, True
-        if moved or routes.changed[routes.route[node]] > since or memory.floor[customer, arc] < memory.least[0]:
-            memory.floor[customer, arc] = _weigh(walk, memory, step, customer, node)
+    day, routes, move = walk.day, walk.routes, walk.move
+    arcs, since = memory.degree[customer] + min(routes.open_count[0], MOST_DEPOT_ARCS), memory.scanned[0]
+    if routes.reopened[0] > since:
+        _lay_arcs(walk, memory, customer, arcs)
+        since = -1
+    day.work[0] += arcs
+    saved = most_saved(day, routes, move, customer)
+    nodes, detour, arc = memory.nodes[customer], memory.detour[customer], np.int64(-1)
+    while True:
+        worthwhile = memory.least[0] + saved if memory.only_insertion else math.inf
+        arc = _next_arc(nodes, detour, routes.linked, since, worthwhile, arc + 1, arcs)
+        if arc == arcs:
+            break
+        node = np.int64(nodes[arc])
+        if routes.linked[node] > since:
+            after = least_added(day, routes, move, customer, node)
+            detour[arc] = min(after, least_added(day, routes, move, customer, _other_anchor(walk, node)))
+        changed = max(routes.changed[routes.route[customer]], routes.changed[routes.route[node]])
+        promising = changed > memory.weighed[customer, arc] or memory.floor[customer, arc] < memory.least[0]
+        if promising and not detour[arc] > worthwhile:
+            memory.floor[customer, arc] = _weigh(walk, memory, step, customer, node, saved)
+            memory.weighed[customer, arc] = routes.clock[0]
+    # The arcs of the best plan belong to the sparse graph too.
+    if routes.next[customer] != routes.record[customer] < routes.first_head:
+        _weigh(walk, memory, step, customer, routes.record[customer], saved)
 
 
 @inline
-def _weigh(walk: Walk, memory: Memory, step: int, customer: int, node: int) -> float:
+def _lay_arcs(walk: Walk, memory: Memory, customer: int, arcs: int) -> None:
+    """Every customer has an arc to the dummy route. Where real routes are too many, customers share them out."""
+    routes, degree = walk.routes, memory.degree[customer]
+    for arc in range(arcs):
+        if arc < degree:
+            memory.nodes[customer, arc] = walk.near[customer, arc]
+        else:
+            route = DUMMY if arc == degree else routes.open[1 + (customer + arc) % (routes.open_count[0] - 1)]
+            memory.nodes[customer, arc] = head(routes, route)
+        memory.weighed[customer, arc] = -1
+
+
+@inner
+def _next_arc(
+    nodes: np.ndarray, detour: np.ndarray, linked: np.ndarray, since: int, worthwhile: float, arc: int, arcs: int
+) -> int:
+    """Skip the arcs whose detour is known and too long. Most of a step's time is spent here."""
+    while arc < arcs and detour[arc] > worthwhile and linked[np.uint32(nodes[arc])] <= since:
+        arc += 1
+    return arc
+
+
+@inline
+def _other_anchor(walk: Walk, node: int) -> int:
+    """The anchor that puts a customer before a node, or for a head, at the end of its route."""
+    return walk.routes.previous[node if node < walk.routes.first_head else node + 1]
+
+
+@inline
+def _weigh(walk: Walk, memory: Memory, step: int, customer: int, node: int, saved: float) -> float:
     """Consider the moves that put the customer on either side of a node, and return a floor on their changes."""
     day, routes, move = walk.day, walk.routes, walk.move
     floor = math.inf
     for side in range(2):
-        anchor = routes.previous[node if node < routes.first_head else node + 1] if side else node
+        anchor = _other_anchor(walk, node) if side else node
         for operator in memory.operators:
-            if propose(routes, move, operator, customer, anchor):
+            added = least_added(day, routes, move, customer, anchor) - saved if operator == INSERTION else -math.inf
+            if added >= memory.least[0]:
+                floor = min(floor, added)
+            elif propose(routes, move, operator, customer, anchor):
                 added = least_change(day, routes, move)
                 if added < memory.least[0] and not _visit_new_arcs(walk, memory, step, np.int64(0)):
                     added = change(day, routes, move)

@@ -152,6 +152,45 @@ def least_change(day: Day, routes: Routes, move: Move) -> float:
     return total
 
 
+@inline
+def most_saved(day: Day, routes: Routes, move: Move, customer: int) -> float:
+    """The most that taking a customer out of its route can save."""
+    route, before, after = routes.route[customer], routes.previous[customer], routes.next[customer]
+    if route == DUMMY or min(before, after) >= routes.first_head:
+        return math.inf
+    shortcut = leg_distance(day.travel, routes.place[before], routes.place[after])
+    saved = routes.sums[after, FORWARD] - routes.sums[before, FORWARD] - shortcut
+    surcharge = _surcharge(day, routes, move, route)
+    if day.metric and surcharge > 1e-9:
+        # Putting the customer back anywhere wins nothing, so the saving is that of leaving it out.
+        move.route[0], move.route[1], move.piece_count[0] = route, -1, 0
+        _add(routes, move, 0, head(routes, route), before)
+        _add(routes, move, 0, customer, routes.previous[head(routes, route) + 1])
+        return -change(day, routes, move)
+    return day.fleet.distance_cost[routes.vehicle[route]] * saved + surcharge
+
+
+@inline
+def least_added(day: Day, routes: Routes, move: Move, customer: int, anchor: int) -> float:
+    """The least that putting a customer after an anchor can add. With `most_saved`, the quickest bound of all."""
+    route, after = routes.route[anchor], routes.next[anchor]
+    if route == DUMMY:
+        return routes.own[customer, SKIPS] + move.weights[OVERLOAD] * routes.own[customer, ABSENCE]
+    # Reading along the customer's own row of the matrix is much the quicker.
+    origin, target = (customer, routes.place[anchor]) if day.metric else (routes.place[anchor], customer)
+    detour = leg_distance(day.travel, origin, target) + leg_distance(day.travel, customer, routes.place[after])
+    detour -= routes.sums[after, FORWARD] - routes.sums[anchor, FORWARD]
+    added = day.fleet.distance_cost[routes.vehicle[route]] * detour
+    return added if day.metric else added - _surcharge(day, routes, move, route)
+
+
+@inline
+def _surcharge(day: Day, routes: Routes, move: Move, route: int) -> float:
+    """What a real route costs beyond its vehicle and its distance."""
+    vehicle, distance = routes.vehicle[route], routes.sums[head(routes, route) + 1, FORWARD]
+    return _price(routes, move, route) - day.fleet.fixed_cost[vehicle] - day.fleet.distance_cost[vehicle] * distance
+
+
 @inner
 def change(day: Day, routes: Routes, move: Move) -> float:
     """What the move would add to the plan's cost and penalties."""

@@ -26,14 +26,16 @@ FORWARD, BACKWARD, SKIPS, ABSENCE, LOAD = range(5)
 class Routes(NamedTuple):
     """`next` alone says what the plan is; the rest follows from it.
 
-    By node, `sums` adds up `own` and the distance in both directions from the route's first stop. By route, `changed`
-    is the `clock` at its last change. `open[:open_count[0]]` are the routes that a move may use: the dummy, those with
-    stops, and one empty route of each type. `record` is the `next` of the best plan: least excess, then least cost.
+    By node, `sums` adds up `own` and the distance in both directions from the route's head. `open[:open_count[0]]` are
+    the routes that a move may use: the dummy, those with stops, and one empty route of each type. `record` is the
+    `next` of the best plan: least excess, then least cost. The `clock` dates the last change to each route (`changed`),
+    to the price of inserting beside each node (`linked`), and to the open routes (`reopened`).
     """
 
     first_head: int
     next: np.ndarray
     previous: np.ndarray
+    place: np.ndarray
     route: np.ndarray
     position: np.ndarray
     own: np.ndarray
@@ -41,6 +43,8 @@ class Routes(NamedTuple):
     vehicle: np.ndarray
     score: np.ndarray
     changed: np.ndarray
+    linked: np.ndarray
+    reopened: np.ndarray
     clock: np.ndarray
     open: np.ndarray
     open_count: np.ndarray
@@ -69,6 +73,7 @@ def routes_of(day: Day, tours: Iterable[Tour], absence: np.ndarray) -> Routes:
         first_head=places,
         next=integers(nodes),
         previous=integers(nodes),
+        place=np.concatenate([np.arange(places), np.repeat(day.fleet.depot[vehicle], 2)]),
         route=integers(nodes),
         position=integers(nodes),
         own=own,
@@ -76,6 +81,8 @@ def routes_of(day: Day, tours: Iterable[Tour], absence: np.ndarray) -> Routes:
         vehicle=vehicle,
         score=np.zeros((count, 3)),
         changed=integers(count),
+        linked=integers(nodes),
+        reopened=integers(1),
         clock=integers(1),
         open=integers(count),
         open_count=integers(1),
@@ -169,16 +176,21 @@ def is_empty(routes: Routes, route: int) -> bool:
 def relink(day: Day, routes: Routes, route: int, stops: np.ndarray, count: int) -> None:
     """Give a route these stops. Call `add_up` once all routes are changed."""
     sums, before = routes.sums, head(routes, route)
-    routes.route[before] = route
+    routes.clock[0] += 1
+    routes.route[before], routes.changed[route] = route, routes.clock[0]
     for k in range(count + 1):
         node = stops[k] if k < count else head(routes, route) + 1
+        same = routes.next[before] == node and routes.previous[node] == before and routes.route[node] == route
+        if not (same and day.metric and route != DUMMY):
+            routes.linked[before] = routes.linked[node if k < count else head(routes, route)] = routes.clock[0]
         routes.next[before], routes.previous[node] = node, before
         routes.route[node], routes.position[node] = route, k + 1
         for column in range(sums.shape[1]):
             sums[node, column] = sums[before, column] + routes.own[node, column]
-        if route != DUMMY and 0 < k < count:
-            back = leg_distance(day.travel, node, before)
-            sums[node, FORWARD] += leg_distance(day.travel, before, node)
+        if route != DUMMY:
+            origin, target = routes.place[before], routes.place[node]
+            back = leg_distance(day.travel, target, origin)
+            sums[node, FORWARD] += leg_distance(day.travel, origin, target)
             sums[node, BACKWARD] += back if back < math.inf else 0.0
         before = node
     if route == DUMMY:
@@ -186,8 +198,6 @@ def relink(day: Day, routes: Routes, route: int, stops: np.ndarray, count: int) 
     else:
         score = appraise(day, routes.vehicle[route], stops, count)
     routes.score[route, COST], routes.score[route, OVERLOAD], routes.score[route, OVERTIME] = score
-    routes.clock[0] += 1
-    routes.changed[route] = routes.clock[0]
     day.work[0] += count
 
 
@@ -201,9 +211,11 @@ def add_up(routes: Routes, reopen: bool) -> None:
                 if routes.vehicle[route] == type_with_empty:
                     continue
                 type_with_empty = routes.vehicle[route]
-            routes.open[count], routes.changed[route] = route, routes.clock[0]
+            if routes.open[count] != route:
+                routes.open[count], routes.reopened[0] = route, routes.clock[0]
             count += 1
-        routes.open_count[0] = count
+        if routes.open_count[0] != count:
+            routes.open_count[0], routes.reopened[0] = count, routes.clock[0]
     for column in range(3):
         routes.total[column] = 0.0
         for k in range(routes.open_count[0]):

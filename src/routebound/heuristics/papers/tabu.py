@@ -167,5 +167,5 @@ class _Search:
         resume = functools.partial(take_step, walk, self._memory, step, tenure)
         finished = in_batches(walk.day, self._run, resume, walk.routes.first_head)
         if revise_penalties(walk, self._penalties, step):
-            self._memory.scanned[0] = -1
+            restore(walk.day, walk.routes, walk.routes.next)  # dates every route, as what is known of it is stale
         return finished
