@@ -79,6 +79,9 @@ LAYOUTS = {
     "blank columns": [["", *row[:3], "", *row[3:], ""] for row in (HEADER, *ROWS)],
     "totals": [HEADER, *ROWS, ["", "TOTAL", "", "", "9060.5"]],
     "totals of every column": [HEADER, *ROWS, ["Total", "", "13.96", "-222.24", "9060.5", "30"]],
+    "totals with a unit": [HEADER, *ROWS, ["TOTAL KG", "", "", "", "9060.5"]],
+    "totals without a label": [HEADER, *ROWS, ["", "", "", "", "9060.5"]],
+    "a rule under the header": [HEADER, ["---"] * 8, *ROWS],
     "header repeated": [HEADER, ROWS[0], HEADER, *ROWS[1:]],
     "units row": [HEADER, ["", "", "deg", "deg", "kg", "min", "hh:mm", "hh:mm"], *ROWS],
     "two header rows": [[*HEADER[:6], "Window", ""], [*[""] * 6, "From", "To"], *ROWS],
@@ -102,6 +105,7 @@ def test_layouts(tmp_path, layout):
         "ID|NAME|LAT|LON|DEMAND|SERVICE|OPENS|CLOSES",
         "Customer ID|Customer Name|Latitude|Longitude|Weight [kg]|Service time (min)|From|To",
         "ORDER_NO|STORE_NAME|DELIVERY_LAT|DELIVERY_LNG|TOTAL_WEIGHT_KG|SERVICE_MIN|TW_START|TW_END",
+        "REF|NAME|DEST_LATITUDE|DEST_LONGITUDE|SHIPMENT_WEIGHT_KG|EST_SERVICE_TIME|Earliest arrival|Latest arrival",
         "customerId|customerName|gpsLat|gpsLong|weightKg|serviceMinutes|readyTime|dueTime",
         "Código|Cliente|Latitud|Longitud|Peso (kg)|Tiempo de servicio|Ventana Inicio (HH:MM)|Ventana Fin (HH:MM)",
         "Cód. cliente|Nome|Latitude|Longitude|Peso total|Tempo de atendimento|Início da janela|Fim da janela",
@@ -210,6 +214,24 @@ def test_one_row_for_each_vehicle():
     assert problem.customers[0].vehicles == ("ABC-123",)
 
 
+def test_nombre_is_a_name_in_spanish_and_a_count_in_french():
+    for fleet in ([["Nombre", "Cantidad"], ["van", 3]], [["Type", "Nombre"], ["van", 3]]):
+        assert [(v.id, v.count) for v in read([HEADER, *ROWS], vehicles=fleet).vehicles] == [("van", 3)]
+
+
+def test_morning_and_afternoon_columns():
+    assert one_customer(**{"Horario mañana": "8h-9h", "Horario tarde": "14h-15h"}).windows == ((480, 540), (840, 900))
+
+
+def test_a_key_can_be_given_no_column():
+    assert read([{"lat": 4.6, "lon": -74.1, "Day": "Monday"}], columns={"days": "-"}).days is None
+
+
+def test_the_separator_is_the_one_that_cuts_the_header(tmp_path):
+    (path := tmp_path / "list.csv").write_text('Week; 3\nname,lat,lon,windows\n"A" mart,4.6,-74.1,8h-9h;10h-11h\n')
+    assert [(c.id, c.windows) for c in read(path).customers] == [("A mart", ((480, 540), (600, 660)))]
+
+
 def test_loads_are_paired_by_kind_and_converted():
     rows = [{"id": "a", "lat": 4.6, "lon": -74.1, "Peso (kg)": 300, "Volumen (m³)": 2, "Cantidad": 7}]
     problem = read(rows, vehicles=[{"id": "van", "Volume (l)": 9000, "Payload (t)": 1.1}])
@@ -293,6 +315,7 @@ def test_tables_from_python(source):
             ["From", "To", "km"],
             *map(str.split, ("depot 007 1", "depot b 2", "007 depot 1,5", "007 b 3", "b depot 2,5")),
         ],
+        [["b", "depot", "007"], [0, 2.5, None], [2, 0, 1], [3, 1.5, 0]],
         np.array([[0, 1, 2], [1.5, 0, 3], [2.5, np.inf, 0]]),
     ],
 )

@@ -116,7 +116,7 @@ def test_a_matrix_names_what_it_lacks():
     [
         (b"id,lat,lon\na,4,61,-74,08\n", "has 5 cells under 3 headers"),
         (b'id,lat,lon\n"a,4.6,-74\nb,4.6,-74\n', "stray quotation mark"),
-        ("id,lat,lon\nñé,4.6,-74\n".encode() + b"\xe9,4.6,-74\n", "line 3: the text encoding is broken"),
+        ("id,lat,lon\nñé,4.6,-74\n".encode() + b"\xe9,4.6,-74\n", "line 3: the text encoding is unclear"),
         (b"id,lat,lon\n", "has no customers"),
         (b"", "has no header"),
         (b"PK\x03\x04 cut short", "not a readable workbook"),

@@ -32,12 +32,12 @@ _SAME_AS = {"window": "windows", "shift": "windows"}
 
 
 def chosen_keys(columns: Mapping[str, str]) -> dict[str, str]:
-    """The user's own headers, by the keys of the vocabulary."""
+    """The user's own headers, by the keys of the vocabulary. A dash gives the key no column."""
     known = dict.fromkeys(key for role in _TABLES for key in COLUMNS[role])
     for key in columns:
         if key not in known and key not in _SAME_AS:
             raise InputError(f"--column {key}: unknown key; {suggestion(key, known)}")
-    return {_SAME_AS.get(key, key): str(header) for key, header in columns.items()}
+    return {_SAME_AS.get(key, key): "" if header == "-" else str(header) for key, header in columns.items()}
 
 
 def assemble(
@@ -92,11 +92,12 @@ def _tables(grids: dict[str, Grid], chosen: dict[str, str], findings: Findings) 
         elif not table.rows and role != "depots" and not findings.trust:
             findings.fault(table.grid.where, f"has no {role} below its header; add a row for each")
     named = {column.key for table in tables.values() for column in table.columns if column.rank < 0}
-    for key in chosen.keys() - named:
+    absent = [key for key, header in chosen.items() if header and key not in named]
+    for key in absent:
         labels = [label for table in tables.values() for label in table.labels if label]
         close = suggestion(folded(chosen[key]), labels)
         findings.fault(f"--column {key}={chosen[key]}", f"no table that takes {key} has this header; {close}")
-    if named != chosen.keys() or not all(table.columns for table in tables.values()) or not tables["customers"].rows:
+    if absent or not all(table.columns for table in tables.values()) or not tables["customers"].rows:
         findings.raise_faults()
     return tables
 

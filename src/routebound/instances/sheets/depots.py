@@ -39,7 +39,7 @@ def gather_depots(
     if option is not None and named is None:
         depots = _at_option(table, rows, depots, option)
     elif not depots:
-        fix = 'give --depot "LAT,LON", add a table of depots, or write depot in a column named type'
+        fix = 'give --depot "LAT,LON" or the id of a row, add a table of depots, or write depot in a column named type'
         table.findings.fault(table.grid.where, f"there is no depot; {fix}")
     return depots, sorted(set(range(len(rows))) - set(marked))
 
@@ -68,7 +68,9 @@ def _at_option(table: Table, rows: list[Entry], depots: list[Entry], option: Any
         findings.fault(where, f"{error}, or the id of a row")
         return depots
     keys = ("x", "y") if any("x" in row for row in rows) else ("lat", "lon")
-    if keys[0] == "lat" and not findings.trust and (slip := slip_in(point, middle_of(rows))):
+    if keys[0] == "lat" and (abs(point[0]) > 90 or abs(point[1]) > 180):
+        findings.fault(where, "is not on Earth; write the latitude first, up to 90, then the longitude")
+    elif keys[0] == "lat" and not findings.trust and (slip := slip_in(point, middle_of(rows))):
         findings.fault(where, slip)
     if len(depots) > 1:
         findings.fault(where, f"the tables have {len(depots)} depots already; leave the option out")

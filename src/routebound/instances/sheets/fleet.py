@@ -34,11 +34,20 @@ class Roads(NamedTuple):
         return ASSUMED_KMH if self.geographic else ASSUMED_KMH / 60, f"{ASSUMED_KMH:g} km/h"
 
 
+def _read_nombre_as_count(table: Table) -> None:
+    """The header "Nombre" is a name in Spanish, but over numbers it is French for a count."""
+    name = table.column("name")
+    is_count = name and folded(name.header) == "nombre" and all(shown(c).isdigit() for c in table.cells(name))
+    if name and is_count and not table.column("count") and table.all("id", "plate", "type"):
+        table.columns[table.columns.index(name)] = name._replace(key="count")
+
+
 class Fleet:
     """The ids of a table of vehicles, which customers may name before the rest can be read."""
 
     def __init__(self, table: Table) -> None:
         self.table, self.hours = table, Hours(table)
+        _read_nombre_as_count(table)
         labels = [column for key in ("plate", "id", "name", "type") if (column := table.column(key))]
         labels = sorted(filter(table.filled, labels), key=lambda column: column.rank >= 0)
         self._label = labels[0] if labels else None

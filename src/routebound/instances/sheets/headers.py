@@ -6,14 +6,17 @@ from typing import NamedTuple
 
 from routebound.instances.sheets.cells import folded, text
 from routebound.instances.sheets.units import LOAD_KINDS, UNITS, Unit
-from routebound.instances.sheets.vocabulary import COLUMNS, LOAD_WORDS, PREFIXES, SMALL_WORDS, TITLES
+from routebound.instances.sheets.vocabulary import COLUMNS, LOAD_WORDS, NOT_PREFIXES, PREFIXES, SMALL_WORDS, TITLES
 from routebound.instances.sheets.weekdays import WEEK, weekday
 
+LOOSE = 5000  # the rank of a header that is only known by its ending
 LOAD_KEYS = ("demand", "capacity")
 _HOUR_KEYS = ("windows", "opens", "closes")
 _DAY_KEYS = (*_HOUR_KEYS, "windows_by_day", "visit_cost", "daily_demand")
-_COMPOUND_UNITS = {r"km ?/ ?hr?\b|km_h\b": "kmh", "km/min": "kmmin", r"\bm/s\b": "mps", r"h?h:mm(:ss)?": "hhmm"}
-_COMPOUND_UNITS |= {"mm:ss": "mmss", r"\bn[°o]\.?(?= |$)": "no", "^#$": "no"}
+_REWRITES = {r"km ?/ ?hr?\b|km_h\b": "kmh", "km/min": "kmmin", r"\bm/s\b": "mps", r"h?h:mm(:ss)?": "hhmm"}
+_REWRITES |= {"mm:ss": "mmss", r"\bn[°o]\.?(?= |$)": "no", "^#$": "no"}
+# The morning's hours are the first window, and the afternoon's the second.
+_REWRITES |= {r"\b(am|morning|manana|manha|matin)\b": "1", r"\b(pm|afternoon|tarde|apres.midi)\b": "2"}
 
 
 class Column(NamedTuple):
@@ -31,7 +34,7 @@ class Column(NamedTuple):
 
 def words_of(header: str) -> list[str]:
     plain = folded(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header[:200]))
-    for pattern, word in _COMPOUND_UNITS.items():
+    for pattern, word in _REWRITES.items():
         plain = re.sub(pattern, f" {word} ", plain)
     return re.findall(r"(?<![a-z])(?:m3|ft3|wgs84)|[^\W\d_]+|[0-9]+", plain.replace("-feira", ""))
 
@@ -66,13 +69,35 @@ def column_for(header: str, role: str) -> Column | None:
             return _described(header, "demand" if role == "customers" else "capacity", 2000, [], role)
     if role == "customers" and _day_in(words) and not without_units:
         return _described(header, "windows", 2000, [], role)
-    return None
+    return _after_any_prefix(header, without_units, role)
+
+
+def known_headers(cells: list[str]) -> int:
+    """How many of these cells are headers, in the kind of table where most are."""
+    words = [cell for cell in cells[:100] if any(map(str.isalpha, cell))]
+    return max(
+        sum(column_for(cell, role) is not None for cell in words) for role in ("customers", "vehicles", "routes")
+    )
 
 
 def chosen_column(header: str, key: str) -> Column:
     """The column that the user named for a key. The header still gives the unit."""
     unit = unit_named(header)
     return Column(header, key, -1, unit, _load_kind(header, unit) if key in LOAD_KEYS else None)
+
+
+def _after_any_prefix(header: str, words: list[str], role: str) -> Column | None:
+    """An ending that can mean only one thing needs no known prefix: DEST_LATITUDE, SHIPMENT_WEIGHT_KG."""
+    if role not in ("customers", "depots") or len(words) > 4 or NOT_PREFIXES.intersection(words):
+        return None
+    for start in range(1, len(words)):
+        ending = _bag(words[start:])
+        key = _names(role).get(ending, ("", 0))[0]
+        column = _described(header, key, LOOSE, words, role)
+        telling = key in ("lat", "lon") or (len(ending) > 1 and key in (*_HOUR_KEYS, "service"))
+        if column and (telling or (key == "demand" and column.unit and column.kind)):
+            return column
+    return None
 
 
 def _described(header: str, key: str, rank: int, matched: list[str], role: str) -> Column | None:

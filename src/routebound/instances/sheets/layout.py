@@ -64,7 +64,7 @@ def _labels(grid: Grid, index: int) -> list[str]:
 
 
 def _columns(labels: list[str], role: str, chosen: Mapping[str, str]) -> list[Column]:
-    keys = {folded(header).strip(): key for key, header in chosen.items() if key in COLUMNS[role]}
+    keys = {folded(header).strip(): key for key, header in chosen.items() if header and key in COLUMNS[role]}
     columns = []
     for position, label in enumerate(labels):
         if keys and (key := keys.get(folded(label)) or keys.get(folded(label).partition(" (")[0])):

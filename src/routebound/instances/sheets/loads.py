@@ -84,7 +84,8 @@ def _values(side: Side, target: Unit | None) -> Loads:
             raise BadCell("has no unit in a column of several units; add it")
         return [amount(item, mark, side.kind, side.unit, per) for item in listed(cell) or [cell]]
 
-    rows = table.read(column, parse, column.key + (f" in {side.unit.name}" if side.unit else ""))
+    key = f"{column.key} {column.number}" if any(other.number > 1 for other in table.all(column.key)) else column.key
+    rows = table.read(column, parse, key + (f" in {side.unit.name}" if side.unit else ""))
     width = max((len(row) for row in rows if row), default=1)
     for index, row in enumerate(rows):
         if row and len(row) < width and any(row):

@@ -100,14 +100,12 @@ class MatrixReader:
     def _read_square(self) -> set[int]:
         rows = self.grid.rows
         filled = [number for number, row in enumerate(rows, start=1) if any(cell is not None for cell in row)]
-        size = len(self.ids)
         if not filled:
             return set()
-        square = len(filled) == size and all(len(row) == size for row in rows)
-        if square and self.grid.where == self.key and not any(isinstance(cell, str) for cell in rows[0]):
-            # A bare array from Python has the order of the JSON format.
-            return self._fill(dict(enumerate(filled)), {place: place for place in range(size)})
-        top = max(filled[:HEADER_WITHIN_ROWS], key=lambda number: self._header_score(rows[number - 1]))
+        if self.grid.where == self.key and (order := self._unlabelled_order()):
+            first = len(rows) - len(order) + 1
+            return self._fill({p: first + n for n, p in enumerate(order)}, {p: n for n, p in enumerate(order)})
+        top = max(filled[:HEADER_WITHIN_ROWS], key=lambda number: self._is_header(rows[number - 1]))
         body = [number for number in filled if number > top]
         left = min((next(n for n, c in enumerate(rows[row - 1]) if c is not None) for row in body), default=0)
         self.unit = (
@@ -118,7 +116,17 @@ class MatrixReader:
         targets = self._edge([(n, cell) for n, cell in enumerate(rows[top - 1]) if n > left], "column")
         return self._fill(origins, targets)
 
-    def _header_score(self, row: list[Any]) -> bool:
+    def _unlabelled_order(self) -> list[int] | None:
+        """For an array from Python without ids down the side: the order of its header, else of the JSON format."""
+        rows, places = self.grid.rows, list(range(len(self.ids)))
+        if any(len(row) != len(places) or isinstance(row[0], str) for row in rows[1:]):
+            return None
+        if len(rows) == len(places) + 1:
+            named = [place for cell in rows[0] if (place := self._place(cell)) is not None]
+            return named if sorted(named) == places else places if rows[0] == places else None
+        return places if len(rows) == len(places) and not any(isinstance(cell, str) for cell in rows[0]) else None
+
+    def _is_header(self, row: list[Any]) -> bool:
         """Whether a row names half of the places. The first that does is the header: later ones do so by chance."""
         return 2 * len({self._place(cell) for cell in row} - {None}) >= max(len(self.ids), min(4, 2 * len(self.ids)))
 

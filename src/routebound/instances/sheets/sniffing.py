@@ -9,7 +9,7 @@ from typing import Any
 from routebound.core.parts import Customer, Depot, VehicleType
 from routebound.instances.sheets.delimited import marked_encoding
 from routebound.instances.sheets.grids import is_columns, is_frame
-from routebound.instances.sheets.headers import column_for
+from routebound.instances.sheets.headers import column_for, known_headers
 from routebound.instances.sheets.layout import HEADER_WITHIN_ROWS
 from routebound.instances.sheets.roles import ROLES
 from routebound.instances.sheets.workbooks import is_workbook
@@ -45,14 +45,7 @@ def _is_table_file(path: Path) -> bool:
         return False
     if path.suffix.lower() in (".csv", ".tsv", ".xlsx", ".xls", ".ods"):
         return bool(re.search(r"[^\d\s.+-]", content)) or not content.strip()
-    return any(map(_is_header, content.splitlines()[:HEADER_WITHIN_ROWS]))
-
-
-def _is_header(line: str) -> bool:
-    cells = re.split(r"[,;\t|]", line)
-    if len(cells) < 2 or re.fullmatch(r"[\d\s.,+-]*", line):
-        return False
-    return any(sum(bool(column_for(cell, role)) for cell in cells) > 1 for role in ("customers", "routes"))
+    return any(known_headers(re.split(r"[,;\t|]", line)) > 1 for line in content.splitlines()[:HEADER_WITHIN_ROWS])
 
 
 def _is_json_problem(source: Mapping[str, Any]) -> bool:

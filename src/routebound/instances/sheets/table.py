@@ -7,7 +7,7 @@ from typing import Any, NamedTuple, TypeVar
 from routebound.instances.sheets.cells import BadCell, is_dash, shown
 from routebound.instances.sheets.findings import Findings, some
 from routebound.instances.sheets.grids import Grid
-from routebound.instances.sheets.headers import LOAD_KEYS, Column
+from routebound.instances.sheets.headers import LOOSE, Column
 from routebound.instances.sheets.layout import find_header, says_total, sums_up
 from routebound.instances.sheets.numbers import amount, decimal_marks
 
@@ -29,7 +29,9 @@ class Table:
         self.grid, self.role, self.findings = grid, role, findings
         header = find_header(grid, role, chosen)
         self.labels, self.header_row = header.labels, header.end
-        self.columns = self._without_rivals(header.columns)
+        # A key that the user gave a column, or none at all, is not looked for elsewhere.
+        settled = {column.key for column in header.columns if column.rank < 0} | {k for k in chosen if not chosen[k]}
+        self.columns = self._without_rivals(header.columns, settled)
         self.rows = self._data_rows(header.end)
         self.understood: dict[int, str] = {}
         self._marks: dict[int, str | None] = {}
@@ -130,9 +132,8 @@ class Table:
     def _marks_in(self, columns: list[Column]) -> set[str]:
         return decimal_marks(cell for column in columns for cell in self.cells(column))
 
-    def _without_rivals(self, columns: list[Column]) -> list[Column]:
+    def _without_rivals(self, columns: list[Column], chosen: set[str]) -> list[Column]:
         """Of several columns with one meaning the key itself wins, or the best label. Other ties are faults."""
-        chosen = {column.key for column in columns if column.rank < 0}
         rivals = defaultdict(list)
         for column in columns:
             if column.rank < 0 or column.key not in chosen:
@@ -140,8 +141,8 @@ class Table:
         kept = []
         for group in rivals.values():
             best, *others = sorted(group, key=lambda column: column.rank)
-            clear = not others or (best.rank <= 0 < others[0].rank and best.key not in LOAD_KEYS)
-            if not clear and best.key not in (*_LABELS, "position") and (best.rank or not others[0].rank):
+            clear = not others or best.rank <= 0 < others[0].rank or best.rank < LOOSE <= others[0].rank
+            if not clear and best.key not in (*_LABELS, "position"):
                 fix = f"choose with --column {best.key}=HEADER, or rename one"
                 self.header_fault(others[0], f"means {best.key}, and so does {best.header!r}; {fix}")
             kept.append(best)
@@ -157,7 +158,7 @@ class Table:
                     f"has {len(cells)} cells under {width} headers; put quotes round a cell with a separator in it"
                 )
                 self.findings.fault(self.grid.where, f"row {number}: {message}", number)
-            elif cells != header and any(cell is not None for cell in cells):
+            elif cells != header and any(cell is not None and not is_dash(cell) for cell in cells):
                 row = Row(number, cells + [None] * (width - len(cells)))
                 if self._is_total(row, rows):
                     self.note(f"ignored row {number}, a totals row")
@@ -167,15 +168,20 @@ class Table:
 
     def _is_total(self, row: Row, above: list[Row]) -> bool:
         """A shop may be called Total, but then it has a position of its own."""
-        if not above or self.role in ("routes", "legs") or not any(map(says_total, row.cells)):
+        if not above or self.role in ("routes", "legs"):
             return False
-        return all(
-            (cell := row.cells[column.position]) is None
-            or says_total(cell)
-            or is_dash(cell)
-            or sums_up(cell, [other.cells[column.position] for other in above])
-            for column in self.all(*_COORDINATES, "position")
-        )
+
+        def is_sum(column: Column) -> bool:
+            return sums_up(row.cells[column.position], [other.cells[column.position] for other in above])
+
+        label = next((cell for cell in row.cells if isinstance(cell, str) and any(map(str.isalpha, cell))), None)
+        located = self.all(*_COORDINATES, "position")
+        filled = [c for c in located if (cell := row.cells[c.position]) not in (None, label) and not is_dash(cell)]
+        if says_total(label):
+            return all(map(is_sum, filled))
+        unnamed = all(row.cells[column.position] is None for column in self.all(*_LABELS))
+        hinted = "total" in label.lower() if label else unnamed and len(above) > 1
+        return hinted and bool(located) and not filled and any(map(is_sum, self.all("demand")))
 
 
 def cell_fault(findings: Findings, grid: Grid, row: int, position: int, header: str, message: str) -> None:

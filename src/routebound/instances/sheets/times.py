@@ -44,7 +44,7 @@ def time_of(cell: Any, mark: str | None = None, unit: Unit | None = None) -> Tim
         return _time_cell(cell)
     if isinstance(cell, str) and (time := _time_text(folded(cell).strip())):
         return time
-    if isinstance(cell, str) and not unit_in(cell) and not re.fullmatch(r"[-+\d.,\seE]+", cell):
+    if isinstance(cell, str) and not unit_in(cell) and not re.fullmatch(r"[-+]?[\d.,\s]+(?:[eE][-+]?\d+)?", cell):
         raise BadCell("is not a time; write it as 14:30, 2:30 pm or 14h30, or in minutes")
     value = amount(cell, mark, "time", unit)
     own = unit_in(cell) or unit

@@ -11,6 +11,7 @@ PREFIXES = {
     *("vehicle", "vehiculo", "veiculo", "vehicule", "truck", "camion", "depot", "gps", "geo", "decimal", "gross"),
     *("bruto", "brut", "estimated", "estimado", "avg", "average", "promedio", "media", "moyenne", "nb", "num"),
 }
+NOT_PREFIXES = {"max", "maximum", "maximo", "unit", "tare", "tara", "per", "por", "par", "actual", "real"}
 
 _ID = "code, codigo, cod, ref, reference, referencia, identifier, identificador, identifiant"
 _NAME = "nombre, nome, nom"
@@ -41,9 +42,11 @@ def _each(firsts: str, seconds: str) -> str:
 _HOURS = {
     "windows": f"{_WINDOW}, time windows, ventanas, janelas, horarios, horaires, hours, opening hours, franja horaria,"
     "franja, horario atencion, horario funcionamento, heures ouverture, horaires ouverture, time slot",
-    "opens": "start, from, open, opening, opening time, earliest, earliest time, ready, ready time, inicio, desde, de,"
+    "opens": "start, from, open, opening, opening time, earliest, earliest time, earliest arrival, ready, ready time,"
+    "inicio, desde, de,"
     f"abre, apertura, abertura, debut, ouverture, {_each(_WINDOW + ', ' + _TIME, _START)}",
-    "closes": "end, to, until, close, closing, closing time, latest, latest time, due, due time, due date, deadline,"
+    "closes": "end, to, until, close, closing, closing time, latest, latest time, latest arrival, due, due time,"
+    "due date, deadline,"
     f"fin, hasta, a, cierra, cierre, fim, ate, fechamento, fermeture, {_each(_WINDOW + ', ' + _TIME, _END)}",
 }
 _PLACE = {
