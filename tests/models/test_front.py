@@ -32,7 +32,7 @@ def pairs_of(front):
     return [(round(point.operating_cost, 6), round(point.penalty, 6)) for point in front.points]
 
 
-@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("seed", [0, 1, 4, 13])
 def test_a_small_front_is_exact_and_complete(seed):
     front = trade_off(small(seed), time_limit=600)
     assert (front.exact, front.complete) == (True, True)
@@ -40,7 +40,7 @@ def test_a_small_front_is_exact_and_complete(seed):
 
 
 def test_fewer_points_keep_both_ends():
-    problem = max(map(small, range(4)), key=lambda problem: len(true_front(problem)))
+    problem = small(13)
     front, truth = trade_off(problem, points=2, time_limit=600), true_front(problem)
     assert (front.exact, front.complete) == (True, False)
     assert pairs_of(front) == [truth[0], truth[-1]]

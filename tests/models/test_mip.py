@@ -1,6 +1,7 @@
 """The method `mip` against brute force, and at the edges of the solver's tolerance."""
 
 import math
+import random
 
 import pytest
 
@@ -120,6 +121,21 @@ def test_weights(weights):
 )
 def test_hairline_limits_and_zeros(problem, formulation):
     assert_equals_brute_force(problem, formulation=formulation)
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_huge_numbers_for_roads_to_avoid_give_no_false_proof(seed):
+    rng = random.Random(seed)
+    soft = on_a_line([{"preferred": [10 * k, 10 * k + 5], "early_cost": 1, "late_cost": 2} for k in range(4)])
+    roads = [[1e9 if rng.random() < 0.25 else rng.randint(1, 30) for _ in range(5)] for _ in range(5)]
+    assert_equals_brute_force(soft.replace(distances=roads))
+
+
+def test_no_proof_is_claimed_where_a_huge_time_cannot_be_ruled_out():
+    soft = on_a_line([{"preferred": [0, 5], "late_cost": 1}] * 3)
+    run = solved(soft.replace(durations=[[0, 1, 2, 3], [1, 0, 1e9, 1], [1, 2, 0, 1], [3, 1, 1, 0]]))
+    assert (run.bound, run.best.verdict.feasible) == (None, True)
+    assert "differ too much in size" in run.notes[0]
 
 
 def test_an_overdue_visit_outranks_two_others():

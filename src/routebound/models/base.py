@@ -16,6 +16,7 @@ def driven(day: Any, arcs: Iterable[Arc], amount: Callable[[Arc], float] = lambd
 
 def add_base(day: Any, net: Network, quantity: Callable[[str], Any]) -> None:
     """`quantity` gives a customer's load in the first dimension, as an expression of its choice of days."""
+    day.precise = net.precise
     _add_routes(day, net)
     _add_loads(day, net, quantity)
     if net.rules.time:

@@ -11,8 +11,8 @@ from routebound.core.run import Run
 from routebound.core.tolerance import PROOF_GAP
 from routebound.core.verdict import Verdict
 from routebound.models.milp.compiler import only_objective
-from routebound.models.proof import Proof, minimise
-from routebound.models.routing import day_blocks
+from routebound.models.proof import IMPRECISE, Proof, minimise
+from routebound.models.routing import day_blocks, is_precise
 
 
 def solve_constrained(model: Any, run: Run, solver: str) -> None:
@@ -31,6 +31,8 @@ def solve_constrained(model: Any, run: Run, solver: str) -> None:
     proof = minimise(model, run, value_of, solver=solver, on_plan=remember)
     for variable, value in values:
         variable.set_value(value, skip_validation=True)
+    if not is_precise(run.problem, model):
+        run.note(IMPRECISE)
     if proof.verdict is None:
         run.note("No plan meets the model's constraints." if proof.closed else "The run ended before a plan was found.")
         return

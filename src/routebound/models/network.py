@@ -12,9 +12,22 @@ from routebound.core.problem import Problem
 from routebound.instances.arrays import Fleet, Sites, fleet_of, sites_of
 from routebound.instances.choices import Choices
 from routebound.instances.travel import Travel
-from routebound.models.reach import Legs, Range, Reach, forgiven, horizon_of, legs_of, longest_route, reach_of, without
+from routebound.models.reach import (
+    Legs,
+    Range,
+    Reach,
+    forgiven,
+    horizon_of,
+    legs_of,
+    longest_route,
+    reach_of,
+    widened,
+    without,
+)
 
 Span = tuple[float, float]
+# Solvers give wrong proofs where the day is more than this many legs long, as with roads of 1e9 that mean "avoid".
+_WIDEST_RANGE = 1e6
 
 
 class Scale(NamedTuple):
@@ -111,6 +124,7 @@ class Network:
 
         self.rules = _rules(problem, sites, fleet, legs, horizon, most_load.sum(axis=0))
         self.time = scale_for(*horizon)
+        self.precise = not self.rules.time or horizon[1] - horizon[0] <= _WIDEST_RANGE * _short_leg(legs)
         self.length = scale_for(0.0, max(farthest.values(), default=0.0))
         self.loads = [scale_for(0.0, most) for most in capacity.max(axis=0).tolist()]
         self.end: float = self.time.point(forgiven(np.array(horizon[1])))
@@ -163,10 +177,10 @@ class Network:
 
     def _stop(self, problem: Problem, sites: Sites, place: int, least: np.ndarray, most: np.ndarray) -> Stop:
         customer, windows = problem.customer(place), sites.windows[place, : sites.window_count[place]]
-        spans = zip(self.time.point(windows[:, 0]), self.time.point(forgiven(windows[:, 1])), strict=True)
+        spans = self.time.point(widened(windows))
         return Stop(
             windows=[(max(opens, 0.0), min(closes, self.end)) for opens, closes in spans],
-            preferred=tuple(self.time.point(sites.preferred[place])),
+            preferred=tuple(self.time.point(widened(sites.preferred[place]))),
             early_cost=customer.early_cost * self.time.unit,
             late_cost=customer.late_cost * self.time.unit,
             least_load=self._load(least),
@@ -214,6 +228,12 @@ def _loads(sites: Sites, choices: list[Choices], day: int) -> tuple[np.ndarray, 
             least[place] = most[place] = sites.demand[place]
             least[place, 0], most[place, 0] = quantities.min(), quantities.max()
     return least, most
+
+
+def _short_leg(legs: dict[int, Legs]) -> float:
+    """The lower quartile of the legs that take time."""
+    times = [time for of_kind in legs.values() for time in of_kind.time.ravel().tolist() if 0 < time < math.inf]
+    return sorted(times)[(len(times) - 1) // 4] if times else math.inf
 
 
 def _rules(

@@ -19,10 +19,15 @@ from routebound.core.run import Run
 from routebound.core.tolerance import PROOF_GAP, relative_gap
 from routebound.core.verdict import Verdict
 from routebound.models.plans import against_loop, against_plan, against_route, read_solution, set_start
+from routebound.models.routing import is_precise
 from routebound.models.solver import solve_milp
 
 # One round is the rule. The limit ends a run that has no clock on a model whose numbers defeat the solver.
 _MOST_ROUNDS = 500
+IMPRECISE = (
+    "The times in this problem differ too much in size for the solver's proof to be trusted; "
+    "write null, not a huge number, for a road to avoid."
+)
 
 
 @dataclass
@@ -55,7 +60,7 @@ def minimise(
     if start is not None:
         set_start(problem, model, start, whole)
     warm_start = start is not None
-    least_ruled_out = math.inf
+    least_ruled_out, believed = math.inf, is_precise(problem, model)
 
     def take_solution() -> tuple[list[Tour], Verdict, list[Any]]:
         tours, verdict, faults = _checked_solution(run, model)
@@ -65,7 +70,8 @@ def minimise(
         return tours, verdict, faults
 
     def take_bound(bound: float) -> None:
-        proof.bound = max(proof.bound, min(bound, least_ruled_out))
+        if believed:
+            proof.bound = max(proof.bound, min(bound, least_ruled_out))
         if math.isfinite(proof.bound):
             on_bound(proof.bound)
 
@@ -77,8 +83,8 @@ def minimise(
             if outcome.objective is not None:
                 tours, verdict, faults = take_solution()
             take_bound(outcome.bound)
-            proof.closed = outcome.status == "infeasible" or _proven(proof)
-            if proof.closed or outcome.status == "stopped":
+            proof.closed = believed and (outcome.status == "infeasible" or _proven(proof))
+            if proof.closed or outcome.status != "optimal" or not (believed or faults):
                 break
             if not faults:
                 least_ruled_out = min(least_ruled_out, value_of(verdict))

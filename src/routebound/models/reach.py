@@ -13,7 +13,7 @@ from routebound.instances.arrays import Fleet, Sites
 from routebound.instances.travel import Travel, distances_between, durations_between
 
 # A closing time such as 1e9 means "never", and would leave a model no precision for the hours that matter.
-_WIDEST = 100
+_WIDEST = 30
 
 
 class Legs(NamedTuple):
@@ -45,6 +45,11 @@ class Reach(NamedTuple):
 
 def forgiven(limit: np.ndarray) -> np.ndarray:
     return limit + 2 * slack(limit)
+
+
+def widened(windows: np.ndarray) -> np.ndarray:
+    """Windows, [from, to] on the last axis, with all that the checker forgives at both ends."""
+    return windows + 2 * slack(windows) * [-1, 1]
 
 
 def legs_of(sites: Sites, fleet: Fleet, travel: Travel, kind: int, least_load: np.ndarray) -> Legs:
@@ -107,8 +112,8 @@ def reach_of(legs: Legs, sites: Sites, fleet: Fleet, kind: int, hours: tuple[flo
 
 
 def _start_limits(legs: Legs, sites: Sites, hours: tuple[float, float]) -> tuple[np.ndarray, np.ndarray]:
-    windows = sites.windows[legs.places]
-    opens, closes = windows[:, :, 0], forgiven(windows[:, :, 1])
+    windows = widened(sites.windows[legs.places])
+    opens, closes = windows[:, :, 0], windows[:, :, 1]
 
     def next_open(times: np.ndarray) -> np.ndarray:
         return np.where(times[:, None] <= closes, np.maximum(times[:, None], opens), np.inf).min(axis=1)

@@ -59,6 +59,11 @@ def day_blocks(problem: Problem, model: Any) -> list[Any]:
     return [model.day[name] for name in problem.days] if problem.days else [model]
 
 
+def is_precise(problem: Problem, model: Any) -> bool:
+    """Whether the model's numbers are close enough in size for a solver's bound to be believed."""
+    return all(day.precise for day in day_blocks(problem, model))
+
+
 def choice_name(visits: Iterable[bool]) -> str:
     """One digit a day: "101" is the first and the third day."""
     return "".join("1" if visit else "0" for visit in visits)

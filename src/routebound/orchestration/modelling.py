@@ -36,22 +36,31 @@ def mip(problem: Problem, run: Run) -> None:
     settings = run.options.settings(MipParameters())
     require_buildable(problem, settings.formulation)
     start_early()
-    from routebound.models.routing import routing_model
+    from routebound.models.proof import IMPRECISE
+    from routebound.models.routing import is_precise, routing_model
     from routebound.models.solver import require_solver
+
+    def built() -> Any:
+        ceiling = run.cost * (1 + PROOF_GAP)
+        return routing_model(problem, settings.formulation, ceiling=ceiling, should_stop=lambda: run.done)
 
     require_solver(settings.solver)
     if run.best is None and run.options.start is not None:
         _offer_start(problem, run)
-    model = routing_model(
-        problem, settings.formulation, ceiling=run.cost * (1 + PROOF_GAP), should_stop=lambda: run.done
-    )
+    model = built()
+    if model is not None and run.bound != math.inf and not is_precise(problem, model):
+        # Any good plan rules out the roads that dwarf the others.
+        _best_complete_plan(model, run, settings.solver)
+        model = built()
     if model is None:
         if run.best is None:
             run.note("The run ended while the model was being built; allow more time, or use the method 'auto'.")
         return
+    if not is_precise(problem, model):
+        run.note(IMPRECISE)
     if run.bound != math.inf:
         _best_complete_plan(model, run, settings.solver)
-    if run.bound == math.inf:
+    if run.bound == math.inf or (run.cost == math.inf and not is_precise(problem, model)):
         _best_partial_plan(model, run, settings.solver)
     elif run.best is None:
         run.note("The solver found no plan before the run ended; the method 'auto' finds plans far sooner.")
