@@ -324,6 +324,12 @@ def test_matrices_are_matched_by_id(distances):
     assert problem.to_dict()["distances"] == [[0, 1, 2], [1.5, 0, 3], [2.5, None, 0]]
 
 
+def test_half_a_matrix_holds_both_ways():
+    half = [["", "depot", "a", "b", "c"], ["depot", "-"], ["a", "1.5"], ["b", "2.125", "3"], ["c", "4", "5", "6"]]
+    problem = read([["id"], ["depot"], ["a"], ["b"], ["c"]], depot=None, distances=half, vehicles=[{"id": "van"}])
+    assert problem.distances[0].tolist() == problem.distances[:, 0].tolist() == [0, 1.5, 2.125, 4]
+
+
 def test_a_speed_in_km_per_hour_over_a_matrix_gives_minutes():
     fleet = [{"id": "van", "Speed (km/h)": 30}]
     assert (

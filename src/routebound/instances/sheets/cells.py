@@ -4,6 +4,7 @@ import functools
 import json
 import re
 import unicodedata
+from decimal import Decimal
 from typing import Any
 
 _SPREADSHEET_ERROR = re.compile(
@@ -26,6 +27,8 @@ def cleaned(value: Any) -> Any:
         return value.replace("\0", "").strip() or None
     if isinstance(value, float):
         return None if value != value else float(value)
+    if isinstance(value, Decimal):
+        return cleaned(float(value))
     if type(value).__name__ in ("NAType", "NaTType"):
         return None
     return cleaned(value.tolist()) if hasattr(value, "tolist") else value

@@ -1,6 +1,7 @@
 """Distances and durations matched to places by id: a square with ids on both edges, or a row for each leg."""
 
 import math
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -72,10 +73,16 @@ class MatrixReader:
 
     def _parser(self, mark: str | None) -> Callable[[Any], float]:
         size = self.unit.size if self.unit else 1.0
+        plain = re.compile(rf"(?:0|[1-9]\d*)(?:[{mark}]\d+)?" if mark else r"0|[1-9]\d*")
 
         def parse(cell: Any) -> float:
+            # Most of a million cells are plain, and take the short way.
+            if type(cell) is str and plain.fullmatch(cell):
+                cell = float(cell.replace(",", "."))
             if type(cell) is float and size == 1 and 0 <= cell <= LARGEST_NUMBER:
                 return cell
+            if is_dash(cell):
+                return math.nan
             if cell == math.inf or (isinstance(cell, str) and folded(cell) in _NO_ROAD):
                 return math.inf
             if self.key == "durations":
@@ -145,14 +152,13 @@ class MatrixReader:
 
     def _fill(self, origins: dict[int, int], targets: dict[int, int]) -> set[int]:
         rows = self.grid.rows
-        marks = decimal_marks(
-            {c for row in origins.values() for c in rows[row - 1][min(targets.values(), default=0) :] if type(c) is str}
-        )
+        sample = (rows[number - 1][min(targets.values(), default=0) :] for number in list(origins.values())[:50])
+        marks = decimal_marks(cell for cells in sample for cell in cells)
         parse = self._parser(self.findings.decimal or (marks.pop() if len(marks) == 1 else None))
         for origin, number in origins.items():
             row, values = rows[number - 1], self._matrix[origin]
             for target, position in targets.items():
-                if position < len(row) and (cell := row[position]) is not None and not is_dash(cell):
+                if position < len(row) and (cell := row[position]) is not None:
                     try:
                         values[target] = parse(cell)
                     except BadCell as error:

@@ -1,11 +1,9 @@
 """Numbers with either decimal mark. "1.200" has two readings, and only evidence picks one."""
 
 import functools
-import numbers
 import re
 import unicodedata
 from collections.abc import Iterable
-from decimal import Decimal
 from typing import Any
 
 from routebound.core.fields import LARGEST_NUMBER
@@ -55,9 +53,9 @@ def signed(cell: Any, mark: str | None) -> float:
             low, high = sorted(values.values())
             raise BadCell(f"could be {low:g} or {high:g}; write {high:g}, or add a decimal place: {low:.4f}")
         cell = values.get(mark or ".", next(iter(values.values()), None))
-    if isinstance(cell, bool) or not isinstance(cell, float | numbers.Real | Decimal):
+    if isinstance(cell, bool) or not isinstance(cell, float | int):
         raise BadCell("is not a number; write one, or leave the cell empty")
-    if not abs(float(cell)) <= LARGEST_NUMBER:
+    if not abs(cell) <= LARGEST_NUMBER:
         raise BadCell(f"is not a finite number up to {LARGEST_NUMBER:g}; write a smaller one")
     return float(cell)
 

@@ -1,7 +1,7 @@
 """The columns that make a problem periodic."""
 
 import itertools
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from routebound.core.parts import PERIODIC_KEYS
@@ -89,7 +89,9 @@ def _windows_by_day(table: Table, hours: Hours, days: Sequence[str]) -> list[Any
                 values[index] = (values[index] or {}) | ({day: windows} if windows else {})
     for index, row in enumerate(table.rows):
         cells = [row.cells[column.position] for column in table.columns if column.day in headed]
-        if values[index] == {} and any(map(is_yes, cells)):
+        if values[index] is not None and any(map(is_yes, cells)):
+            if values[index]:
+                table.fault(index, None, "has hours under some days and a tick under others; write hours under each")
             values[index] = None  # yes and no under the weekdays say when to visit, not when it is open
     return list(values)
 
@@ -106,27 +108,28 @@ def _patterns(table: Table, days: Sequence[str], values: dict[str, list[Any]]) -
     ticks = [(c, day) for c in table.all("windows") if c.day and (day := _day_of(table, c, days))]
     for index, row in enumerate(table.rows):
         ticked = [day for column, day in ticks if is_yes(row.cells[column.position])]
-        stated: list[Any] = [source for source in (patterns[index], visit_days[index], ticked and [ticked]) if source]
+        stated = [source for source in (patterns[index], visit_days[index], [ticked] if ticked else None) if source]
+        allowed = [day for day in days if any(day in choice for choice in open_days[index] or [list(days)])]
         if len(stated) > 1:
             table.fault(index, None, "gives its visit days in two ways; keep one")
-        if patterns[index] or not (stated or open_days[index]):
+        if patterns[index]:
+            choices = patterns[index] or []
+        elif stated or open_days[index]:
+            frequency, gap = values["frequency"][index], values["min_gap"][index] or 1
+            lists = stated[0] if stated else [allowed]
+            choices = [p for own in lists for p in _spaced(own, frequency or (len(own) if stated else 1), gap, days)]
+            values["frequency"][index] = values["min_gap"][index] = None
+        else:
             continue
-        choices = stated[0] if stated else open_days[index] or []
-        frequency, gap = values["frequency"][index], values["min_gap"][index] or 1
-        allowed = {day for choice in open_days[index] or [days] for day in choice}
-        patterns[index] = [
-            list(pattern)
-            for choice in choices
-            for pattern in itertools.combinations(choice, frequency or (len(choice) if stated else 1))
-            if _spaced(pattern, days, gap) and allowed.issuperset(pattern)
-        ]
-        values["frequency"][index] = values["min_gap"][index] = None
+        patterns[index] = [choice for choice in choices if set(choice) <= set(allowed)]
         if not patterns[index]:
-            column = table.column("days") or table.column("open_days")
-            table.fault(index, column, "leaves too few days for the frequency and min_gap; add days, or lower them")
+            column = table.column("open_days") or table.column("days")
+            table.fault(index, column, "leaves too few days for the visits; add days, or lower frequency or min_gap")
     return list(patterns)
 
 
-def _spaced(pattern: Sequence[str], days: Sequence[str], gap: int) -> bool:
-    numbers = sorted(map(days.index, pattern))
-    return len(numbers) < 2 or all(b - a >= gap for a, b in itertools.pairwise([*numbers, numbers[0] + len(days)]))
+def _spaced(choice: list[str], visits: int, gap: int, days: Sequence[str]) -> Iterator[list[str]]:
+    """The sets of so many of these days that keep the gap, round the end of the week too."""
+    for numbers in itertools.combinations(sorted(map(days.index, choice)), visits):
+        if visits < 2 or all(b - a >= gap for a, b in itertools.pairwise([*numbers, numbers[0] + len(days)])):
+            yield [days[number] for number in numbers]
