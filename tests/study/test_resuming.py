@@ -5,6 +5,7 @@ import json
 import os
 import pickle
 import signal
+import socket
 import subprocess
 import sys
 import time
@@ -84,3 +85,12 @@ def test_a_killed_worker_loses_and_doubles_no_row(folder):
             os.kill(worker, signal.SIGKILL)
             runs = json.loads(study.communicate(timeout=300)[0])["runs"]
     assert [(run["seed"], run["cost"], run["bound"]) for run in runs] == [(0, 30, 20), (1, 30, 20), (2, 30, 20)]
+
+
+def test_a_scheduler_that_does_not_answer_is_one_message(folder, pair, monkeypatch):
+    pytest.importorskip("distributed", reason="needs the extra [cluster]")
+    monkeypatch.setattr("routebound.orchestration.study.pools.CONNECT_SECONDS", 0.2)
+    with socket.socket() as silent:
+        silent.bind(("127.0.0.1", 0))
+        with pytest.raises(routebound.InputError, match="cannot be reached"):
+            routebound.validate(pair, scheduler=f"tcp://127.0.0.1:{silent.getsockname()[1]}")

@@ -1,6 +1,7 @@
 """`routebound validate`."""
 
 import dataclasses
+import logging
 from typing import Annotated, Any
 
 import typer
@@ -59,6 +60,8 @@ def validate(
     inputs, outputs = [source.path, *(more or ())], out or []
     require_outputs(outputs, STUDY_WRITERS, source.files + inputs)
     problems = by_name([dataclasses.replace(source, path=path).read() for path in inputs], inputs)
+    if scheduler is not None:
+        logging.disable(logging.ERROR)  # Dask logs tracebacks for a lost connection, which we report in one line
     study = conduct(problems, design, workers=workers, scheduler=scheduler, fresh=fresh, on_finished=_say_finished)
 
     failures = write_each(outputs, lambda path: write_study(study, path))

@@ -45,9 +45,6 @@ def _feature(problem: Problem, places: list[Place], kind: str, **properties: Any
     return {"type": "Feature", "geometry": _geometry(places), "properties": {"kind": kind} | shown}
 
 
-def _geometry(places: list[Place]) -> dict[str, Any] | None:
-    """None, which GeoJSON allows, where a place has no position."""
+def _geometry(places: list[Place]) -> dict[str, Any]:
     points = [[place.x, place.y] if place.lat is None else [place.lon, place.lat] for place in places]
-    if any(None in point for point in points):
-        return None
     return {"type": "LineString", "coordinates": points} if points[1:] else {"type": "Point", "coordinates": points[0]}

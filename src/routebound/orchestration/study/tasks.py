@@ -1,5 +1,6 @@
 """One method on one instance with one seed, as it runs inside a sandbox."""
 
+import contextlib
 import math
 import pickle
 import time
@@ -13,9 +14,13 @@ from routebound.core.problem import Problem
 from routebound.core.result import Record
 from routebound.core.run import Run
 from routebound.core.verdict import Verdict
-from routebound.orchestration.methods import load_method
+from routebound.orchestration.runner import execute
 from routebound.orchestration.study.own import Own, call_own, load_own
 from routebound.orchestration.study.sandbox import Allow, Lost, Sandboxes
+
+_WARM_UP_CUSTOMERS = 5
+_WARM_UP_ITERATIONS = 10
+_warm: set[tuple[str, bool, bool]] = set()
 
 
 class Task(NamedTuple):
@@ -64,9 +69,7 @@ def _outcome_of(task: Task, allow: Allow) -> Outcome:
 
 
 def _built_in_outcome(method: str, problem: Problem, options: Options) -> Outcome:
-    from routebound.orchestration.runner import execute
-
-    load_method(method, problem)  # imports are not part of a method's time
+    _warm_up(method, problem, options)
     run = Run(problem, options)
     result = execute(method, run)
     failure = "found no plan" if run.best is None else _fault(run.best.verdict)
@@ -78,6 +81,16 @@ def _built_in_outcome(method: str, problem: Problem, options: Options) -> Outcom
         seconds=result.seconds,
         failure=failure,
     )
+
+
+def _warm_up(method: str, problem: Problem, options: Options) -> None:
+    """Load the method's libraries and compiled code, or a process's first run would spend its time limit on that."""
+    kind = (method, problem.days is None, problem.has_soft_windows)
+    if kind not in _warm:
+        _warm.add(kind)
+        small = problem.subset(problem.customer_places[:_WARM_UP_CUSTOMERS])
+        with contextlib.suppress(InputError):  # the run itself will say so, if it holds for the whole problem
+            execute(method, Run(small, Options(iterations=_WARM_UP_ITERATIONS, parameters=options.parameters)))
 
 
 def _own_outcome(own: Own, problem: Problem, options: Options, allow: Allow) -> Outcome:

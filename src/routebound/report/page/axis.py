@@ -27,7 +27,7 @@ def axis_over(
     """An axis from one round number to another, in about this many steps at most."""
     numbers = list(values) or [0.0]
     low, high = min(numbers), max(numbers)
-    least_step = max(high - low or abs(high) or 1.0, abs(high) * 1e-4) / steps
+    least_step = max(high - low or abs(high) / 10 or 1.0, abs(high) * 1e-4) / steps
     power = 10 ** math.floor(math.log10(least_step))
     round_steps = (*(_CLOCK_STEPS if clock else ()), power, 2 * power, 5 * power, 10 * power)
     step = next(step for step in round_steps if step >= least_step)

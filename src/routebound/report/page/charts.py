@@ -25,6 +25,7 @@ class Progress(NamedTuple):
     seconds: Axis
     money: Axis
     lines: dict[str, str]
+    final_heights: dict[str, float]
 
 
 def hard_windows(problem: Problem, trip: Itinerary, visit: Visit) -> tuple[tuple[float, float], ...]:
@@ -91,4 +92,4 @@ def progress(result: Result) -> Progress | None:
     for name, points in series.items():
         steps = "".join(f"H{seconds.at(when):g}V{100 - money.at(value):g}" for when, value in points[1:])
         lines[name] = f"M{seconds.at(points[0][0]):g} {100 - money.at(points[0][1]):g}{steps}H100"
-    return Progress(seconds, money, lines)
+    return Progress(seconds, money, lines, {name: 100 - money.at(points[-1][1]) for name, points in series.items()})
