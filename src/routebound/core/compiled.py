@@ -13,6 +13,7 @@ from numba.core import event
 
 from routebound.core.cache import cache_folder
 from routebound.core.deadline import CLOCK
+from routebound.core.inner_kernels import register_inner
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 _SOURCE_ROOT = Path(__file__).parents[2]
@@ -20,7 +21,7 @@ _SOURCE_ROOT = Path(__file__).parents[2]
 
 def kernel(function: Function) -> Function:
     """Compile a function that may be called from Python and may allocate arrays."""
-    return _cached(function)
+    return _cached(function, counts_references=True)
 
 
 def lean_kernel(function: Function) -> Function:
@@ -28,32 +29,30 @@ def lean_kernel(function: Function) -> Function:
 
     It skips reference counts, which otherwise dominate calls that pass tuples of arrays.
     """
-    return _cached(function, _nrt=False)
+    return _cached(function, counts_references=False)
 
 
 def inner(function: Function) -> Function:
-    """A lean kernel that only kernels call. Without a Python wrapper it compiles much faster."""
-    return _jit(function, _nrt=False, no_cpython_wrapper=True)
+    """A lean kernel that only kernels call. Called from Python, it runs uncompiled."""
+    register_inner(function, always_inline=False)
+    return function
 
 
 def inline(function: Function) -> Function:
     """An inner kernel small and hot enough to be copied into each caller."""
-    return _jit(function, _nrt=False, no_cpython_wrapper=True, forceinline=True)
+    register_inner(function, always_inline=True)
+    return function
 
 
-def _jit(function: Callable[..., Any], **flags: bool) -> Any:
-    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": True} | flags
-    return numba.njit(**options)(function)
-
-
-def _cached(function: Callable[..., Any], **flags: bool) -> Any:
+def _cached(function: Callable[..., Any], counts_references: bool) -> Any:
     folder = cache_folder("kernels", _fingerprint(function.__module__))
     config: Any = numba.config
     shared_folder = config.CACHE_DIR
     # numba reads the folder as it decorates, so other users of numba in this process keep theirs.
     config.CACHE_DIR = str(folder)
     try:
-        return _jit(function, cache=folder is not None, **flags)
+        options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+        return numba.njit(cache=folder is not None, _nrt=counts_references, **options)(function)
     finally:
         config.CACHE_DIR = shared_folder
 

@@ -86,11 +86,14 @@ class Run:
             raise SolverError(f"a method made a plan that fails the checker: {broken.message}")
         missed = verdict.missed_visits
         overdue = sum(missed.get(customer.id, 0) for customer in self.problem.customers if customer.overdue)
-        rank = (overdue, sum(missed.values()), verdict.cost)
+        return self.adopt(Incumbent(kept, verdict, (overdue, sum(missed.values()), verdict.cost)))
+
+    def adopt(self, plan: Incumbent) -> bool:
+        """The same for a plan that another run of this problem has checked."""
         with self._lock:
-            if self.best is not None and rank >= self.best.rank:
+            if self.best is not None and plan.rank >= self.best.rank:
                 return False
-            self.best = Incumbent(kept, verdict, rank)
+            self.best = plan
             self._changed()
         return True
 

@@ -1,0 +1,3 @@
+"""The main search: ruin and recreate under annealing, for days and weeks."""
+
+__all__: list[str] = []

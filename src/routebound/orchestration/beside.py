@@ -1,0 +1,166 @@
+"""Run a method in a second process, sharing plans and bounds with this one. The process can be ended at any moment.
+
+It is a plain subprocess that speaks pickle, so that users' scripts need no `__main__` guard.
+"""
+
+import dataclasses
+import os
+import pickle
+import subprocess
+import sys
+import threading
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from typing import IO, Any
+
+from routebound.core.deadline import CLOCK, Deadline
+from routebound.core.run import Incumbent, Method, Run
+
+_SYNC_SECONDS = 0.05
+
+
+class Worker:
+    """This side of the second process. What it finds goes straight into the run."""
+
+    def __init__(self, method: Method, run: Run) -> None:
+        self._run = run
+        self._error: BaseException | None = None
+        self._compiling = self._closing = False
+        self._process = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__],
+            stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE,
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), "OPENBLAS_NUM_THREADS": "1"},
+            start_new_session=True,  # Ctrl-C is for this process to act on
+        )
+        self._listener = threading.Thread(target=self._listen, daemon=True)
+        self._teller = threading.Thread(target=self._tell, args=(method,), daemon=True)
+        self._listener.start()
+        self._teller.start()
+
+    def wait(self) -> None:
+        """Until the method returns or the run is done."""
+        while self._listener.is_alive() and not self._run.done:
+            self._listener.join(0.02)
+
+    def close(self) -> None:
+        self._closing = True
+        self._process.kill()
+        self._listener.join()
+        self._teller.join()
+        self._process.wait()
+        if self._error is not None:
+            raise self._error
+
+    def _tell(self, method: Method) -> None:
+        run, pipe, told = self._run, self._process.stdin, None
+        assert pipe is not None
+        with suppress(OSError), pipe:
+            _send(pipe, (method, run.problem, dataclasses.replace(run.options, start=None), run.remaining))
+            while self._listener.is_alive():
+                best = run.best
+                _send(pipe, (run.remaining, None if best is told else best))
+                told = best
+                self._listener.join(_SYNC_SECONDS)
+
+    def _listen(self) -> None:
+        pipe = self._process.stdout
+        assert pipe is not None
+        try:
+            with pipe:
+                while (message := pickle.load(pipe))[0] != "end":
+                    self._act(*message)
+        except (EOFError, pickle.UnpicklingError):
+            if not self._closing:
+                self._run.note("The process that computes the bound died early; the bound is its last one.")
+        except Exception as error:
+            self._error = error
+            self._run.deadline.seconds = 0.0
+        finally:
+            self._act("compiling", False)
+
+    def _act(self, kind: str, *content: Any) -> None:
+        if kind == "error":
+            raise content[0]
+        if kind != "compiling":
+            getattr(self._run, kind)(*content)
+        elif content[0] != self._compiling:
+            self._compiling = content[0]
+            CLOCK.set_compiling(content[0])
+
+
+@contextmanager
+def beside(method: Method, run: Run) -> Iterator[Worker]:
+    """`method` must be importable by name. An error in it is raised here, when the block ends."""
+    worker = Worker(method, run)
+    try:
+        yield worker
+    finally:
+        worker.close()
+
+
+def _send(pipe: IO[bytes], message: tuple[Any, ...]) -> None:
+    pickle.dump(message, pipe, protocol=pickle.HIGHEST_PROTOCOL)
+    pipe.flush()
+
+
+class _Reporter:
+    """In the second process: passes on what has changed in its run."""
+
+    def __init__(self, pipe: IO[bytes]) -> None:
+        self.known_plan: Incumbent | None = None
+        self._pipe, self._lock = pipe, threading.Lock()
+        self._bound: float | None = None
+        self._notes = 0
+
+    def send(self, *message: Any) -> None:
+        with self._lock:
+            _send(self._pipe, message)
+
+    def __call__(self, run: Run) -> None:
+        if run.best is not None and (self.known_plan is None or run.best.rank < self.known_plan.rank):
+            self.known_plan = run.best
+            self.send("offer", run.best.tours)
+        for note in run.notes[self._notes :]:
+            self.send("note", note)
+        if run.bound != self._bound:
+            self.send("raise_bound", run.bound, run.bound_method)
+        if run.settled:
+            self.send("settle")
+        self._bound, self._notes = run.bound, len(run.notes)
+
+
+def _follow(run: Run, reporter: _Reporter) -> None:
+    """Take the first process's clock and plans, and die with it."""
+    try:
+        while True:
+            remaining, best = pickle.load(sys.stdin.buffer)
+            run.deadline.seconds = run.deadline.elapsed + remaining
+            if best is not None and (reporter.known_plan is None or best.rank < reporter.known_plan.rank):
+                reporter.known_plan = best
+                run.adopt(best)
+    finally:
+        os._exit(0)
+
+
+def _serve() -> None:
+    reporter = _Reporter(os.fdopen(os.dup(sys.stdout.fileno()), "wb"))
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a library's print must not reach the pipe
+    try:
+        method, problem, options, remaining = pickle.load(sys.stdin.buffer)
+        run = Run(problem, options, Deadline(remaining))
+        run.listeners.append(reporter)
+        CLOCK.on_compile.append(lambda started: reporter.send("compiling", started))
+        threading.Thread(target=_follow, args=(run, reporter), daemon=True).start()
+        method(problem, run)
+        reporter.send("end")
+    except Exception as error:
+        error.add_note("".join(traceback.format_tb(error.__traceback__)))
+        reporter.send("error", error)
+    finally:
+        os._exit(0)
+
+
+if __name__ == "__main__":
+    _serve()
