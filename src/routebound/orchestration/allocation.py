@@ -70,7 +70,7 @@ def solve_allocation(model: Any, run: Run, gap: float = PROOF_GAP, nodes: int | 
     from routebound.models.solver import solve_milp
 
     with run.phase(run.remaining * 0.7):
-        outcome = solve_milp(model, run, gap=gap, nodes=nodes)
+        outcome = solve_milp(model, run, warm_start=True, gap=gap, nodes=nodes)
     if outcome.objective is not None:
         return "optimal" if outcome.status == "optimal" else "feasible"
     _aim_at(model, model.least_left_out)
@@ -108,7 +108,11 @@ def _allocation(problem: Problem, model: Any, status: Status) -> Allocation:
             missed[customer.id] = lacking
         for day, (vehicle, number) in by_day.items():
             if day < problem.day_count or lacking or any(book.loads[day]):
-                names = {"customer": customer.id, "day": problem.day_name(day), "vehicle": problem.vehicles[vehicle].id}
+                names = {
+                    "customer": customer.id,
+                    "day": str(problem.day_name(day)),
+                    "vehicle": problem.vehicles[vehicle].id,
+                }
                 visits.append((day, Visit(**names, number=number or None, load=tuple(map(tidy, book.loads[day])))))
     breakdown = _breakdown(list(books.values()), math.fsum(customer.skip_cost or 0.0 for customer in skipped))
     return Allocation(

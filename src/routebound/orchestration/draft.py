@@ -116,13 +116,14 @@ class Draft:
         for vehicle in range(len(self.problem.vehicles)):
             if self._has(vehicle, used[vehicle] + 1):
                 yield None, Tour(vehicle, (place,), day)
-        slots, ends = [], []
+        slots: list[tuple[Tour, int]] = []
+        ends: list[tuple[int, int]] = []
         for tour in tours:
             depot = self.problem.depot_of(self.problem.vehicles[tour.vehicle])
             slots += [(tour, position) for position in range(len(tour.stops) + 1)]
             ends += zip((depot, *tour.stops), (*tour.stops, depot), strict=True)
         self._stops_checked += len(slots) // 20
-        before, after = np.array(ends, dtype=int).reshape(-1, 2).T
+        before, after = np.array(ends, dtype=np.int64).reshape(-1, 2).T
         detour = distances_between(self.travel, before, np.array(place))
         detour = detour + distances_between(self.travel, np.array(place), after)
         detour -= np.nan_to_num(distances_between(self.travel, before, after), posinf=0.0)

@@ -72,4 +72,5 @@ def _on_overflow_day(problem: Problem, customer: Customer, load: tuple[float, ..
     rules = {key: getattr(customer, key) for key in customer.model_fields_set.difference(PERIODIC_KEYS)}
     if customer.windows_by_day is not None:
         rules["windows"] = problem.windows_on(customer, problem.day_count)
-    return Customer(**rules | {"demand": load, "overdue": customer.overdue})
+    rules.update(demand=load, overdue=customer.overdue)
+    return Customer(**rules)

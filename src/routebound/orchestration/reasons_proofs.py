@@ -118,11 +118,11 @@ class Proofs:
     def _stock(self, customer: Customer, largest: list[float]) -> str | None:
         if not customer.has_stock:
             return None
-        visits = self._choices(customer, largest).visits
-        total = np.cumsum(np.broadcast_to(customer.daily_demand or 0.0, len(largest))) + customer.initial_inventory
-        if total[-1] <= min(room for room in largest if room >= 0):
+        growth = ((customer.daily_demand or (0.0,)) * len(largest))[: len(largest)]
+        if customer.initial_inventory + sum(growth) <= min(room for room in largest if room >= 0):
             return None
-        taken = np.maximum.accumulate(visits * total, axis=1)
+        visits = self._choices(customer, largest).visits
+        taken = np.maximum.accumulate(visits * (customer.initial_inventory + np.cumsum(growth)), axis=1)
         overload = np.where(visits, np.diff(taken, axis=1, prepend=0.0) - largest, -np.inf)
         best = overload.max(axis=1).argmin()
         day = int(overload[best].argmax())

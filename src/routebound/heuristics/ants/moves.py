@@ -1,6 +1,7 @@
 """The compiled searches behind the repairs: where a customer fits, whom it can replace, and what to reverse."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -17,13 +18,16 @@ LEAST_GAIN = 1e-9
 def cheapest_insertion(day: Day, routes: Routes, place: int, limit: float) -> tuple[int, int, int]:
     """The route, its vehicle and the position that add least, and less than `limit`. The route is -1 if none does."""
     best = (-1, -1, -1)
+    # Literals would make numba compile each callee a second time.
+    nobody: Any = np.int64(-1)
+    alone: Any = np.int64(1)
     for route in range(len(routes.vehicle)):
-        position, limit = _cheapest_position(day, routes, route, place, np.int64(-1), limit)
+        position, limit = _cheapest_position(day, routes, route, place, nobody, limit)
         if position >= 0:
             best = (route, routes.vehicle[route], position)
     day.trial[0] = place
     for vehicle in range(len(routes.spare)):
-        cost = route_cost(day, vehicle, day.trial, np.int64(1)) if routes.spare[vehicle] else math.inf
+        cost = route_cost(day, vehicle, day.trial, alone) if routes.spare[vehicle] else math.inf
         if cost < limit:
             best, limit = (len(routes.vehicle), vehicle, 0), cost
     return best

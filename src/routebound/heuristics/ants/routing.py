@@ -18,6 +18,13 @@ from routebound.heuristics.chance import random_state
 
 # Loading scikit-learn cannot be interrupted.
 SECONDS_TO_LOAD = 2.0
+# What checking a plan and explaining it takes afterwards, for each customer and day.
+SECONDS_TO_FINISH = 25e-6
+
+
+def out_of_time(run: Run) -> bool:
+    """Whether the whole run must wrap up, whatever its phase."""
+    return run.deadline.remaining <= SECONDS_TO_FINISH * len(run.problem.customers) * run.problem.day_count
 
 
 class Failure(NamedTuple):
@@ -50,7 +57,7 @@ class Router:
 
     def route(self) -> Routing:
         nothing = no_routes(self.day)
-        if self.most_clusters == 0 or self.run.deadline.remaining == 0:
+        if self.most_clusters == 0 or out_of_time(self.run):
             return self._routing(nothing, [self.customers])
         if "sklearn.cluster" not in sys.modules and self.run.deadline.remaining < SECONDS_TO_LOAD:
             self.run.note("There was no time to load k-means, so these routes come from cheapest insertion.")
@@ -95,11 +102,11 @@ class Router:
         day, run, customers = self.day, self.run, self.customers
 
         def stop() -> bool:
-            return run.done
+            return run.done or out_of_time(run)
 
         def deadline() -> bool:
             """Serving everyone may take the time of later days, which then make do with fewer ants."""
-            return run.deadline.remaining == 0
+            return out_of_time(run)
 
         routes = without_losses(day, routes, stop)
         if repair:

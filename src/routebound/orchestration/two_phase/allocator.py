@@ -23,10 +23,7 @@ class Allocator:
         """Leave the visit days in `steering.wanted`. Short of time, they stay each customer's own cheapest."""
         model, steering, run = self.model, self.steering, self.run
         if model is not None:
-            costs = steering.costs()
-            for place, day in model.steering:
-                model.steering[place, day] = float(costs[place, day])
-                model.visit[place, day].setub(0 if steering.barred[place, day] else 1)
+            self._steer()
             with run.phase(run.remaining * SHARE_OF_TIME):
                 solved = solve_allocation(model, run, GAP, NODES) in ("optimal", "feasible")
             if solved:
@@ -35,6 +32,17 @@ class Allocator:
                 return
         self.model = None
         run.note("The allocation model was not solved in time, so each customer got its own cheapest days.")
+
+    def _steer(self) -> None:
+        """The wanted days are also the solver's start, which it completes if they fit."""
+        model, steering, costs = self.model, self.steering, self.steering.costs()
+        for variables in (model.visit, model.assign, model.skip, model.missed, model.follows):
+            for variable in variables.values():
+                variable.clear()
+        for place, day in model.steering:
+            model.steering[place, day] = float(costs[place, day])
+            model.visit[place, day].setub(0 if steering.barred[place, day] else 1)
+            model.visit[place, day].set_value(int(steering.wanted[place, day]), skip_validation=True)
 
     def _model(self, pooled: bool) -> Any:
         problem, run = self.run.problem, self.run

@@ -84,5 +84,5 @@ def overflow_steps(number: int, missed: dict[str, int], taken: set[str]) -> Iter
     for name, count in missed.items():
         why = f"fictitious day: no real day takes {count} of its visits, so one is made here"
         if name not in taken:
-            why = "ending-inventory criterion: the fictitious day cannot take it either; it moves to the next horizon"
+            why = "ending-inventory criterion: the fictitious day did not take it either; it moves to the next horizon"
         yield Step(round=number, day=OVERFLOW, customer=name, why=why)

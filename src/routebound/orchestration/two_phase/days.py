@@ -5,12 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routebound.core.plan import Tour
+from routebound.core.checker import check_plan
+from routebound.core.plan import Tour, plan_of
 from routebound.core.run import Run
 from routebound.core.visits import ledger
 from routebound.heuristics.ants.clusters import positions_of
 from routebound.heuristics.ants.day import day_of
-from routebound.heuristics.ants.routing import Failure, Router, Routing
+from routebound.heuristics.ants.routing import Failure, Router, Routing, out_of_time
 from routebound.heuristics.ants.settings import RoutingSettings
 from routebound.instances.travel import Travel
 from routebound.orchestration.overflow import Loads
@@ -38,14 +39,16 @@ class DayRouter:
         self._known: dict[bytes, Routing] = {}
 
     def route_week(self, visits: np.ndarray) -> Week:
-        """An optional customer is served in full or not at all, so its failure means routing again without it."""
-        visits, failures = visits.copy(), []
-        while True:
-            week, made = self._route_in_order(visits)
-            broken = np.isfinite(self.days[0].sites.skip_cost) & (made != visits).any(axis=1)
-            if not made[broken].any():
-                return Week(week.tours, failures or week.failures)
-            visits[broken], failures = False, failures or week.failures
+        """An optional customer is served in full or not at all, so one failed visit cancels its others."""
+        week, made = self._route_in_order(visits)
+        cancelled = np.isfinite(self.days[0].sites.skip_cost) & (made != visits).any(axis=1)
+        if not made[cancelled].any():
+            return week
+        tours = [tour._replace(stops=tuple(stop for stop in tour.stops if not cancelled[stop])) for tour in week.tours]
+        if not check_plan(self.problem, plan_of(self.problem, tours)).drivable:
+            # Some route needed a cancelled customer as its short cut.
+            tours = self.route_week(visits & ~cancelled[:, None]).tours
+        return Week(tours, week.failures)
 
     def route_day(self, number: int, loads: Loads) -> Routing:
         day, customers = self.days[number], np.array(list(loads), dtype=np.int64)
@@ -63,6 +66,8 @@ class DayRouter:
         week, made = Week([], []), np.zeros_like(visits)
         with run.phase(run.remaining * SHARE_OF_TIME):
             for day in range(problem.day_count):
+                if out_of_time(run):
+                    break
                 loads = {
                     place: self._load(place, made[place], day) for place in np.flatnonzero(visits[:, day]).tolist()
                 }

@@ -21,6 +21,9 @@ from routebound.orchestration.two_phase.leftovers import place_leftovers
 from routebound.orchestration.two_phase.steering import Steering
 
 SHARE_FOR_ROUNDS = 0.85
+# For each customer and day: the work before and after the rounds, which cannot be cut short.
+SECONDS_TO_PREPARE = 60e-6
+OVERRUN_FORGIVEN = 0.5
 
 
 @dataclass(frozen=True)
@@ -47,7 +50,11 @@ def ants(problem: Problem, run: Run) -> None:
 
 def two_phase(problem: Problem, run: Run) -> None:
     _note_unused_start(run)
-    TwoPhase(run, run.options.settings(WeekSettings())).plan()
+    settings = run.options.settings(WeekSettings())
+    if run.remaining + OVERRUN_FORGIVEN < SECONDS_TO_PREPARE * len(problem.customers) * problem.day_count:
+        run.note("The time limit is too short to prepare a week of this size.")
+        return
+    TwoPhase(run, settings).plan()
 
 
 def _note_unused_start(run: Run) -> None:
