@@ -27,14 +27,14 @@ def status_line(run: Run) -> str:
 
 def _standing(run: Run) -> str:
     best, bound, gap = run.best, run.bound, run.gap
-    parts = ["no plan yet" if best is None else f"cost {figure(best.verdict.cost)}"]
+    parts = [] if best is None else [f"cost {figure(best.verdict.cost)}"]
     if best is not None and best.verdict.missed_visits:
         parts.append(f"{counted(sum(best.verdict.missed_visits.values()), 'visit')} left out")
     if bound is not None:
         parts.append(f"bound {figure(bound)}" if math.isfinite(bound) else "no complete plan exists")
     if gap is not None:
         parts.append(f"gap {share(gap)}")
-    return "  ".join(parts)
+    return "  ".join(parts) or "starting"
 
 
 @contextmanager
