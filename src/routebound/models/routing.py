@@ -18,7 +18,6 @@ from routebound.instances.travel import travel_of
 from routebound.models.base import add_base
 from routebound.models.by_vehicle import add_by_vehicle
 from routebound.models.network import Build, Network
-from routebound.models.size import require_buildable
 from routebound.models.tight import add_tight
 
 _CRITERIA = ("distance_cost", "fleet_cost", "window_penalty")
@@ -41,7 +40,6 @@ def routing_model(
     should_stop: Callable[[], bool] = lambda: False,
 ) -> Any:
     """The model of the complete plans, or None if stopped on the way. `Build` explains the options."""
-    require_buildable(problem, formulation)
 
     def checkpoint() -> None:
         if should_stop():

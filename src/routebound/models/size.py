@@ -5,8 +5,10 @@ from routebound.core.fields import suggestion
 from routebound.core.problem import Problem
 
 FORMULATIONS = ("tight", "vehicle")
-# About a gigabyte in Pyomo, and far beyond what a solver proves.
-MAX_MODEL_SIZE = 250_000
+# Half a gigabyte and many seconds in Pyomo, and far beyond what a solver proves.
+MAX_MODEL_SIZE = 100_000
+# A model that is only handed over has no deadline to keep.
+MAX_HANDED_OVER_SIZE = 250_000
 
 
 def model_size(problem: Problem, formulation: str = "tight") -> int:
@@ -20,12 +22,12 @@ def model_size(problem: Problem, formulation: str = "tight") -> int:
     return size
 
 
-def require_buildable(problem: Problem, formulation: str) -> None:
+def require_buildable(problem: Problem, formulation: str, limit: int = MAX_MODEL_SIZE) -> None:
     if formulation not in FORMULATIONS:
         raise InputError(f"there is no routing formulation {formulation!r}; {suggestion(formulation, FORMULATIONS)}")
     size = model_size(problem, formulation)
-    if size > MAX_MODEL_SIZE:
+    if size > limit:
         raise InputError(
             f"the {formulation} model would have up to {size:,} binary variables, more than the limit of "
-            f"{MAX_MODEL_SIZE:,}; use the method 'auto', or fewer customers"
+            f"{limit:,}; use the method 'auto', or fewer customers"
         )

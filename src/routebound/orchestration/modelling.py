@@ -19,7 +19,7 @@ from routebound.core.run import Run
 from routebound.core.tolerance import PROOF_GAP
 from routebound.core.verdict import Verdict
 from routebound.models.milp.process import start_early
-from routebound.models.size import FORMULATIONS, model_size, require_buildable
+from routebound.models.size import FORMULATIONS, MAX_HANDED_OVER_SIZE, model_size, require_buildable
 from routebound.orchestration.runner import result_of, stopped_by_interrupt
 
 __all__ = ["build_model", "export_model", "mip", "model_size", "solve_model"]
@@ -75,6 +75,7 @@ def build_model(problem: Problem, *, formulation: str = "tight") -> Any:
     if formulation not in FORMULATIONS:
         fix = suggestion(formulation, (*FORMULATIONS, "allocation"))
         raise InputError(f"there is no formulation {formulation!r}; {fix}")
+    require_buildable(problem, formulation, MAX_HANDED_OVER_SIZE)
     from routebound.models.routing import routing_model
 
     model = routing_model(problem, formulation, open_ended=True)

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 import pyomo.core as pyo
+from pyomo.common.gc_manager import PauseGC
 from pyomo.repn.standard_repn import generate_standard_repn
 
 from routebound.core.errors import InputError
@@ -29,6 +30,11 @@ class Compiled(NamedTuple):
 
 def compile_model(model: Any, should_stop: Callable[[], bool]) -> Compiled | None:
     """None if stopped on the way."""
+    with PauseGC():  # on a large model each collection would hold up a stop for a second
+        return _compiled(model, should_stop)
+
+
+def _compiled(model: Any, should_stop: Callable[[], bool]) -> Compiled | None:
     objective = only_objective(model)
     variables: list[Any] = []
     column_of: dict[int, int] = {}
@@ -44,8 +50,8 @@ def compile_model(model: Any, should_stop: Callable[[], bool]) -> Compiled | Non
 
     priced, prices, offset = linear(objective, objective.expr)
     starts, columns, entries, limits, contradicted = [0], [], [], [], False
-    for number, constraint in enumerate(model.component_data_objects(pyo.Constraint, active=True)):
-        if number % 100 == 0 and should_stop():
+    for constraint in model.component_data_objects(pyo.Constraint, active=True):
+        if should_stop():
             return None
         lower, body, upper = constraint.to_bounded_expression(evaluate_bounds=True)
         row, coefficients, constant = linear(constraint, body)
