@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from routebound.core.parts import Weights
 from routebound.core.problem import Problem
-from routebound.core.result import Breakdown, Result, Step, Stop, TimedRoute, Unserved, WeekMeasures
+from routebound.core.result import Breakdown, DayMeasures, Result, Step, Stop, TimedRoute, Unserved, WeekMeasures
 from routebound.core.verdict import Verdict
 from routebound.report.figures import counted, figure, moment, share, span
 from routebound.report.plain import columns, printable
@@ -173,14 +173,15 @@ def _load(load: Sequence[float]) -> str:
 def _week(measures: WeekMeasures | None) -> list[str]:
     if measures is None:
         return []
-    days = [(day.day, day.visits, day.routes, day.routing_cost, day.utilisation) for day in measures.days]
-    routes = sum(day.routes for day in measures.days)
-    days.append(("all", measures.visits, routes, measures.routing_cost, measures.utilisation))
-    rows = [
-        (day, f"{visits:,}", f"{routes:,}", figure(cost), "" if used is None else f"{used:.0%}")
-        for day, visits, routes, cost, used in days
-    ]
-    return _table("Days", ("day", "visits", "routes", "routing cost", "utilisation"), rows, "<>>>>", None)
+
+    def row(name: str, routes: int, of: DayMeasures | WeekMeasures) -> tuple[str, ...]:
+        shares = ("" if used is None else f"{used:.0%}" for used in (of.utilisation, of.fleet_utilisation))
+        return name, f"{of.visits:,}", f"{routes:,}", figure(of.routing_cost), *shares
+
+    rows = [row(day.day, day.routes, day) for day in measures.days]
+    rows.append(row("all", sum(day.routes for day in measures.days), measures))
+    heading = ("day", "visits", "routes", "routing cost", "utilisation", "of the whole fleet")
+    return _table("Days", heading, rows, "<>>>>>", None)
 
 
 def _trace(trace: Sequence[Step], most: int | None) -> list[str]:
