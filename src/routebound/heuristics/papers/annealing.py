@@ -11,8 +11,9 @@ from routebound.core.problem import Problem
 from routebound.core.run import Run
 from routebound.heuristics.chance import random_state
 from routebound.heuristics.papers.appraisal import Day, day_of
-from routebound.heuristics.papers.building import completed, filled, given_start, required, route_by_route, unserved
+from routebound.heuristics.papers.building import completed, given_start, required, route_by_route, unserved
 from routebound.heuristics.papers.giant_tour import giant_tour
+from routebound.heuristics.papers.insertion import filled
 from routebound.heuristics.papers.metropolis import Chain, Penalties, Walk, follow, shake, walk_of
 from routebound.heuristics.papers.moves import new_move, operators_named
 from routebound.heuristics.papers.reporting import Reporter, cost_scale, load_as_absence, require_ranges
@@ -55,12 +56,12 @@ def annealing(problem: Problem, run: Run) -> None:
     day = day_of(problem)
     near = nearest_customers(day.travel, day.sites.depots, settings.neighbours + 1)
     tours = given_start(day, run) or completed(day, run, _along_giant_tour(day, run, near))
-    run.offer(tours)
+    reporter = Reporter(day, run, tours)
     if problem.customers and not run.done:
         routes = routes_of(day, tours, load_as_absence(day))
         move = new_move(settings.min_penalty * cost_scale(run))
         walk = walk_of(day, routes, move, near[:, 1:], random_state(run.options.seed))
-        _Annealer(walk, run, settings, operators).search()
+        _Annealer(walk, run, settings, operators).search(reporter)
 
 
 def _along_giant_tour(day: Day, run: Run, near: np.ndarray) -> list[Tour]:
@@ -81,7 +82,6 @@ class _Annealer:
         self._walk, self._run, self._settings, self._operators = walk, run, settings, operators
         routes = walk.routes
         self._best = routes._replace(record=routes.record.copy(), record_total=routes.record_total.copy())
-        self._reporter = Reporter(walk.day, run, self._best)
         self._customers = len(unserved(walk.day))
         self._scale = cost_scale(run)
         self._probabilities = np.full(len(operators), 1 / len(operators))
@@ -92,19 +92,19 @@ class _Annealer:
     def _stopped(self) -> bool:
         return self._draws_left <= 0 or self._run.done
 
-    def search(self) -> None:
+    def search(self, reporter: Reporter) -> None:
         """Descend, and perturb the best plan when stuck, until that has failed `perturbations` times in a row."""
-        walk, settings = self._walk, self._settings
-        failures = 0 if self._descend() else 1
-        while failures <= settings.perturbations and settings.perturbations and not self._stopped:
-            restore(walk.day, walk.routes, self._best.record)
-            shake(walk, self._run, math.ceil(settings.perturbation_size * self._customers))
-            walk.routes.record_total[:] = math.inf
-            keep_if_best(walk.routes)
-            failures = 0 if self._descend() else failures + 1
-        self._reporter.finish()
+        walk, settings, failures = self._walk, self._settings, 0
+        with reporter.searching(self._best):
+            self._descend(reporter)
+            while failures < settings.perturbations and not self._stopped:
+                restore(walk.day, walk.routes, self._best.record)
+                shake(walk, self._run, math.ceil(settings.perturbation_size * self._customers))
+                walk.routes.record_total[:] = math.inf
+                keep_if_best(walk.routes)
+                failures = 0 if self._descend(reporter) else failures + 1
 
-    def _descend(self) -> bool:
+    def _descend(self, reporter: Reporter) -> bool:
         """Keep to an operator while it improves the plan, until all are blacklisted. True on a new best of all."""
         blacklist, operator, new_best = set[int](), None, False
         while len(blacklist) < len(self._operators) and not self._stopped:
@@ -117,7 +117,7 @@ class _Annealer:
             self._probabilities /= self._probabilities.sum()
             blacklist, operator = (set(), operator) if improved else (blacklist | {operator}, None)
             new_best |= keep_if_best(self._best)
-            self._reporter.progress()
+            reporter.progress(self._best)
         return new_best
 
     def _anneal(self, operator: int) -> bool:

@@ -92,13 +92,13 @@ def _scan(walk: Walk, memory: Memory, step: int, customer: int) -> None:
         since = -1
     day.work[0] += arcs
     saved = most_saved(day, routes, move, customer)
-    nodes, detour, arc = memory.nodes[customer], memory.detour[customer], np.int64(-1)
+    nodes, detour, arc = memory.nodes[customer], memory.detour[customer], -1
     while True:
         worthwhile = memory.least[0] + saved if memory.only_insertion else math.inf
         arc = _next_arc(nodes, detour, routes.linked, since, worthwhile, arc + 1, arcs)
         if arc == arcs:
             break
-        node = np.int64(nodes[arc])
+        node: int = np.int64(nodes[arc])  # type: ignore[assignment]
         if routes.linked[node] > since:
             after = least_added(day, routes, move, customer, node)
             detour[arc] = min(after, least_added(day, routes, move, customer, _other_anchor(walk, node)))
@@ -154,7 +154,7 @@ def _weigh(walk: Walk, memory: Memory, step: int, customer: int, node: int, save
                 floor = min(floor, added)
             elif propose(routes, move, operator, customer, anchor):
                 added = least_change(day, routes, move)
-                if added < memory.least[0] and not _visit_new_arcs(walk, memory, step, np.int64(0)):
+                if added < memory.least[0] and not _visit_new_arcs(walk, memory, step, np.int64(0)):  # type: ignore[arg-type]
                     added = change(day, routes, move)
                     if added < memory.least[0]:
                         memory.least[0] = added

@@ -1,11 +1,14 @@
 """What the methods tell the run: their plans, and mistakes in their parameters."""
 
 import math
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
 
 from routebound.core.errors import InputError
+from routebound.core.plan import Tour
 from routebound.core.run import Run
 from routebound.heuristics.papers.appraisal import Day
 from routebound.heuristics.papers.building import completed
@@ -24,21 +27,31 @@ def require_ranges(settings: Any, **ranges: tuple[float, float]) -> None:
 
 
 class Reporter:
-    """Offers the record of a search. The checker is slow beside a kernel, so progress is shown only now and then."""
+    """Offers a starting plan at once, and later the record of a search."""
 
-    def __init__(self, day: Day, run: Run, routes: Routes) -> None:
-        self._day, self._run, self._routes = day, run, routes
-        self._due = run.deadline.elapsed + 1
+    def __init__(self, day: Day, run: Run, start: list[Tour]) -> None:
+        self._day, self._run = day, run
+        self._offer(start)
 
-    def progress(self) -> None:
-        total, now = self._routes.record_total, self._run.deadline.elapsed
-        if now >= self._due and is_feasible(total) and total[COST] < self._run.cost * (1 - 1e-9):
-            self._run.offer(tours_in(self._routes, self._routes.record))
-            self._due = now + max(1.0, 20 * (self._run.deadline.elapsed - now))
+    def progress(self, routes: Routes) -> None:
+        """The checker is slow beside a kernel, so a better plan is shown only now and then."""
+        total = routes.record_total
+        if self._run.deadline.elapsed >= self._due and is_feasible(total) and total[COST] < self._run.cost * (1 - 1e-9):
+            self._offer(tours_in(routes, routes.record))
 
-    def finish(self) -> None:
-        tours = tours_in(self._routes, self._routes.record)
-        self._run.offer(tours if is_feasible(self._routes.record_total) else completed(self._day, self._run, tours))
+    @contextmanager
+    def searching(self, routes: Routes) -> Iterator[None]:
+        """The block stops early enough for the record to be made drivable and checked in time."""
+        with self._run.phase(self._run.remaining - 2 * self._check_seconds):
+            yield
+        tours = tours_in(routes, routes.record)
+        self._offer(tours if is_feasible(routes.record_total) else completed(self._day, self._run, tours))
+
+    def _offer(self, tours: list[Tour]) -> None:
+        began = self._run.deadline.elapsed
+        self._run.offer(tours)
+        self._check_seconds = self._run.deadline.elapsed - began
+        self._due = began + max(1.0, 20 * self._check_seconds)
 
 
 def cost_scale(run: Run) -> float:

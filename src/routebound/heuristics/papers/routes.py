@@ -140,7 +140,7 @@ def restore(day: Day, routes: Routes, links: np.ndarray) -> None:
             stops[count] = node
             node, count = links[node], count + 1
         relink(day, routes, route, stops, count)
-    add_up(routes, np.bool_(True))
+    add_up(routes, np.bool_(True))  # type: ignore[arg-type]  # a literal would compile it a second time
 
 
 @lean_kernel

@@ -10,7 +10,8 @@ from routebound.core.problem import Problem
 from routebound.core.run import Run
 from routebound.heuristics.chance import random_state
 from routebound.heuristics.papers.appraisal import Day, day_of
-from routebound.heuristics.papers.building import completed, filled, given_start, required, route_by_route, unserved
+from routebound.heuristics.papers.building import completed, given_start, required, route_by_route, unserved
+from routebound.heuristics.papers.insertion import filled
 from routebound.heuristics.papers.metropolis import Chain, Walk, follow, walk_of
 from routebound.heuristics.papers.moves import INSERTION, SWAP, new_move
 from routebound.heuristics.papers.reporting import Reporter, cost_scale, require_ranges
@@ -36,12 +37,13 @@ def soft_annealing(problem: Problem, run: Run) -> None:
     require_ranges(settings, cooling_rate=(0, 1))
     day = day_of(problem)
     tours = given_start(day, run) or completed(day, run, _at_random(day, run))
-    run.offer(tours)
+    reporter = Reporter(day, run, tours)
     if problem.customers and not run.done:
         routes = routes_of(day, tours, absence=np.ones(len(problem.places)))
         everyone = np.empty((0, 0))
         move = new_move(ABSENCE_PRICE * cost_scale(run))
-        _cool(walk_of(day, routes, move, everyone, random_state(run.options.seed)), run, settings)
+        with reporter.searching(routes):
+            _cool(walk_of(day, routes, move, everyone, random_state(run.options.seed)), run, settings, reporter)
 
 
 def _at_random(day: Day, run: Run) -> list[Tour]:
@@ -54,10 +56,9 @@ def _at_random(day: Day, run: Run) -> list[Tour]:
     return route_by_route(day, required(day, unserved(day)), route)
 
 
-def _cool(walk: Walk, run: Run, settings: Settings) -> None:
+def _cool(walk: Walk, run: Run, settings: Settings, reporter: Reporter) -> None:
     """Each temperature gets at most an equal share of the iterations or the time, so that the walk always ends cold."""
     customers, iterations = len(run.problem.customers), run.options.iterations
-    reporter = Reporter(walk.day, run, walk.routes)
     temperature = settings.temperature or cost_scale(run) / customers
     # The paper calls these two operators 1-Opt and 2-Opt.
     operators, moves = np.array([INSERTION, SWAP]), math.ceil(settings.epoch_length * customers)
@@ -73,5 +74,4 @@ def _cool(walk: Walk, run: Run, settings: Settings) -> None:
                 walk, run, Chain(operators, attempts, moves, temperature, feasible_only=True, between_routes_only=True)
             )
         temperature -= settings.cooling_rate * temperature
-        reporter.progress()
-    reporter.finish()
+        reporter.progress(walk.routes)

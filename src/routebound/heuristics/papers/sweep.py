@@ -20,16 +20,15 @@ def sweep(problem: Problem, run: Run) -> None:
     clockwise = _clockwise(problem, day)
     if run.options.start is not None:
         run.note("The sweep builds its own routes, so the starting plan is not used.")
-    best, best_rank = [], (math.inf, math.inf)
-    for first in range(max(1, min(len(clockwise), math.inf if (limit := run.options.iterations) is None else limit))):
+    best_rank = (math.inf, math.inf)
+    starts = len(clockwise[: run.options.iterations])
+    for first in range(max(1, starts)):
         tours = completed(day, run, _swept(day, run, np.roll(clockwise, -first)))
         if (rank := plan_cost(day, tours)) < best_rank:
-            best, best_rank = tours, rank
-        if first == 0:
-            run.offer(best)
+            best_rank = rank
+            run.offer(tours)
         if run.done:
             break
-    run.offer(best)
 
 
 def _clockwise(problem: Problem, day: Day) -> np.ndarray:
@@ -76,7 +75,7 @@ def _take(
                 route[k] = trial[k]
         else:
             trial[0] = waiting[index]
-            if cost_if_feasible(day, vehicle, trial, np.int64(1)) < math.inf:
+            if cost_if_feasible(day, vehicle, trial, np.int64(1)) < math.inf:  # type: ignore[arg-type]
                 break
     return len(waiting)
 

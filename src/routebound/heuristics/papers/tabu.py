@@ -12,8 +12,9 @@ from routebound.core.problem import Problem
 from routebound.core.run import Run
 from routebound.heuristics.chance import random_state
 from routebound.heuristics.papers.appraisal import Day, day_of, in_batches, loosened
-from routebound.heuristics.papers.building import completed, filled, given_start, required, route_by_route, unserved
+from routebound.heuristics.papers.building import completed, given_start, required, route_by_route, unserved
 from routebound.heuristics.papers.granular import memory_of, take_step
+from routebound.heuristics.papers.insertion import filled
 from routebound.heuristics.papers.metropolis import Penalties, Walk, revise_penalties, shake, walk_of
 from routebound.heuristics.papers.moves import new_move, operators_named
 from routebound.heuristics.papers.reporting import Reporter, cost_scale, load_as_absence, require_ranges
@@ -59,7 +60,7 @@ def tabu(problem: Problem, run: Run) -> None:
     operators = operators_named(settings.operators)
     day = day_of(problem)
     tours = given_start(day, run) or completed(day, run, _by_insertion(day, run))
-    run.offer(tours)
+    reporter = Reporter(day, run, tours)
     start_cost = run.cost
     if problem.customers and not run.done:
         if start_cost == math.inf and run.options.start is None:
@@ -67,9 +68,9 @@ def tabu(problem: Problem, run: Run) -> None:
         near = nearest_customers(day.travel, day.sites.depots, settings.neighbours + 1)[:, 1:]
         routes = routes_of(day, tours, load_as_absence(day))
         move = new_move(settings.min_penalty * cost_scale(run))
-        _Search(walk_of(day, routes, move, near, random_state(run.options.seed)), run, settings, operators).search(
-            tours
-        )
+        walk = walk_of(day, routes, move, near, random_state(run.options.seed))
+        with reporter.searching(routes):
+            _Search(walk, run, settings, operators).search(tours, reporter)
     run.note(_improvement(start_cost, run.cost))
 
 
@@ -93,7 +94,9 @@ def _by_insertion(day: Day, run: Run) -> list[Tour]:
 def _relaxed_until_all_fit(day: Day, run: Run, tours: list[Tour], smoothing: float) -> list[Tour]:
     """The least relaxed start that places everyone; if there is none, the start as it was."""
     for relaxation in RELAXATION * np.arange(1, MOST_RELAXATIONS + 1):
-        relaxed = _by_insertion(loosened(day, relaxation * smoothing, relaxation), run)
+        # A problem that has no full plan must not spend all its time here.
+        with run.phase(run.remaining / MOST_RELAXATIONS if run.options.iterations is None else math.inf):
+            relaxed = _by_insertion(loosened(day, relaxation * smoothing, relaxation), run)
         if not len(required(day, unserved(day, relaxed))):
             return relaxed
     return tours
@@ -113,13 +116,13 @@ class _Search:
             settings.penalty_interval,
         )
 
-    def search(self, start: list[Tour]) -> None:
+    def search(self, start: list[Tour], reporter: Reporter) -> None:
         walk, run, settings = self._walk, self._run, self._settings
         routes, customers = walk.routes, len(run.problem.customers)
         steps = math.ceil(settings.steps * customers) if run.options.iterations is None else run.options.iterations
         patience, spell = (max(1, round(x)) for x in (settings.patience * steps, settings.wide_steps * customers))
         narrow, wide = self._degrees(start)
-        reporter = Reporter(walk.day, run, routes)
+        # A stall leads to a spell with smoothed windows; an infeasible plan, to a spell on the wide graph.
         last_gain = wide_until = smooth_until = 0
         for step in range(steps):
             if step - last_gain >= patience:
@@ -132,14 +135,12 @@ class _Search:
                 wide_until = step + spell
                 if is_feasible(routes.record_total):
                     restore(walk.day, routes, routes.record)
-            if not self._step(
-                step, self._smoothed if step < smooth_until else walk, wide if step < wide_until else narrow
-            ):
+            rules = self._smoothed if step < smooth_until else walk
+            if not self._step(step, rules, wide if step < wide_until else narrow):
                 break
             if step >= smooth_until and keep_if_best(routes):
                 last_gain = step
-            reporter.progress()
-        reporter.finish()
+            reporter.progress(routes)
 
     def _degrees(self, start: list[Tour]) -> list[np.ndarray]:
         """For each beta, how many of each customer's neighbours are within beta times the start's mean arc."""

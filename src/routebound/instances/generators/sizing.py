@@ -65,7 +65,7 @@ def _route(sites: Sites, fleet: Fleet, travel: Travel, vehicle: int, pool: np.nd
     here, time, reach = fleet.depot[vehicle], fleet.opens[vehicle], fleet.max_distance[vehicle]
     home, service, demand = distances_between(travel, pool, here), sites.service[pool], sites.demand[pool]
     opens, closes = sites.windows[pool, :, 0], sites.windows[pool, :, 1]
-    waiting, stops = np.ones(len(pool), dtype=np.bool_), []
+    waiting, stops = np.ones(len(pool), dtype=np.bool_), list[int]()
     while True:
         leg = distances_between(travel, here, pool)
         arrival = (time + pace * leg)[:, None]
