@@ -25,6 +25,7 @@ class Worker:
 
     def __init__(self, method: Method, run: Run) -> None:
         self._run = run
+        self._end = run.deadline.elapsed + run.remaining
         self._error: BaseException | None = None
         self._compiling = self._closing = False
         self._process = subprocess.Popen(
@@ -38,6 +39,12 @@ class Worker:
         self._teller = threading.Thread(target=self._tell, args=(method,), daemon=True)
         self._listener.start()
         self._teller.start()
+
+    @property
+    def _remaining(self) -> float:
+        """A shorter phase that this process enters later is not the worker's limit."""
+        deadline = self._run.deadline
+        return max(0.0, min(deadline.remaining, self._end - deadline.elapsed))
 
     def wait(self) -> None:
         """Until the method returns or the run is done."""
@@ -57,10 +64,10 @@ class Worker:
         run, pipe, told = self._run, self._process.stdin, None
         assert pipe is not None
         with suppress(OSError), pipe:
-            _send(pipe, (method, run.problem, dataclasses.replace(run.options, start=None), run.remaining))
+            _send(pipe, (method, run.problem, dataclasses.replace(run.options, start=None), self._remaining))
             while self._listener.is_alive():
                 best = run.best
-                _send(pipe, (run.remaining, None if best is told else best))
+                _send(pipe, (self._remaining, None if best is told else best))
                 told = best
                 self._listener.join(_SYNC_SECONDS)
 
