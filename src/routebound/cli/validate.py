@@ -24,7 +24,7 @@ class Trials:
     iterations: Annotated[int | None, option("--iterations", "N", "Limit runs by steps, so that they repeat.")] = None
     settings: Annotated[list[str] | None, option("--set", "NAME=VALUE", _SETTINGS)] = None
     proof_time_limit: Annotated[
-        float | None, option("--proof-time-limit", "SECONDS", "For each proof (the time limit).")
+        float | None, option("--proof-time-limit", "SECONDS", "For each proof (the time limit, but 10 at least).")
     ] = None
     max_gap: Annotated[
         float | None, option("--max-gap", "SHARE", "Exit 1 if any run fails or is not within this: 0.01 is 1%.")

@@ -11,7 +11,7 @@ from typing import Any
 
 from routebound.core.errors import InputError
 from routebound.core.fields import suggestion
-from routebound.core.options import Options
+from routebound.core.options import DEFAULT_TIME_LIMIT, Options
 from routebound.core.problem import Problem
 from routebound.instances.reading import read_problem
 from routebound.orchestration.methods import METHODS, require_method
@@ -20,6 +20,8 @@ from routebound.orchestration.study.tasks import Task
 
 CROSS_CHECK_SOLVERS = {"HiGHS": "highs", "CBC": "cbc"}
 MAX_SEEDS = 10_000
+# A time limit that suits a quick heuristic would not even let the solvers load.
+LEAST_DEFAULT_PROOF_SECONDS = 10.0
 
 
 @dataclass(frozen=True)
@@ -45,7 +47,8 @@ class Design:
 
     @property
     def proof_options(self) -> Options:
-        return Options(self.options.time_limit if self.proof_time_limit is None else self.proof_time_limit)
+        default = max(self.options.time_limit or DEFAULT_TIME_LIMIT, LEAST_DEFAULT_PROOF_SECONDS)
+        return Options(default if self.proof_time_limit is None else self.proof_time_limit)
 
 
 def read_instances(sources: Any, **reading: Any) -> dict[str, Problem]:

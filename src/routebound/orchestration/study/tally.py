@@ -35,6 +35,8 @@ def reference_of(instance: str, problem: Problem, done: list[Done]) -> Reference
     notes = [f"{one.task.label}: {one.outcome.failure}" for one in provers if one.outcome.error]
     if bound == math.inf and not contradictions:
         notes.append("it is proven that no plan makes every required visit")
+    elif not proven:
+        notes += [note.removesuffix(".") for note in provers[0].outcome.notes]
     return Reference(
         instance=instance,
         customers=len(problem.customers),

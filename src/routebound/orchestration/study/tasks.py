@@ -46,6 +46,7 @@ class Outcome(Record):
     seconds: float | None = None
     failure: str | None = None
     error: Literal["refused", "contradiction", "broke"] | None = None
+    notes: tuple[str, ...] = ()
 
 
 def perform(task: Task, sandboxes: Sandboxes) -> Outcome:
@@ -61,6 +62,8 @@ def _outcome_of(task: Task, allow: Allow) -> Outcome:
     if isinstance(task.method, Own):
         return _own_outcome(task.method, problem, task.options, allow)
     try:
+        if task.role == "run":
+            _warm_up(task.method, problem, task.options)
         return _built_in_outcome(task.method, problem, task.options)
     except InputError as error:
         return Outcome(failure=str(error), error="refused")
@@ -69,7 +72,6 @@ def _outcome_of(task: Task, allow: Allow) -> Outcome:
 
 
 def _built_in_outcome(method: str, problem: Problem, options: Options) -> Outcome:
-    _warm_up(method, problem, options)
     run = Run(problem, options)
     result = execute(method, run)
     failure = "found no plan" if run.best is None else _fault(run.best.verdict)
@@ -80,6 +82,7 @@ def _built_in_outcome(method: str, problem: Problem, options: Options) -> Outcom
         impossible=impossible,
         seconds=result.seconds,
         failure=failure,
+        notes=result.notes,
     )
 
 

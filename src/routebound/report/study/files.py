@@ -5,7 +5,6 @@ from pathlib import Path
 
 from routebound.instances.writing import replaced_atomically
 from routebound.orchestration.study.records import Study, StudyRun
-from routebound.report.figures import share
 from routebound.report.outputs import FilePath, suffix_of
 from routebound.report.page.axis import axis_over
 from routebound.report.page.render import render
@@ -32,7 +31,7 @@ def _write_page(study: Study, path: Path) -> None:
         path,
         study=study,
         measured=measured,
-        axis=axis_over([0.0, 0.001, *(run.gap or 0.0 for run in measured)], share, steps=8),
+        axis=axis_over([0.0, 0.001, *(run.gap or 0.0 for run in measured)], lambda gap: f"{100 * gap:g}%", steps=8),
         gap_text=gap_text,
         tables=[methods_table(study), instances_table(study), failures_table(study)],
         notes=notes_of(study),
