@@ -1,0 +1,57 @@
+"""PyVRP with its default parameters. Vehicle access is a routing profile, as its documentation models it."""
+
+import time
+
+import numpy as np
+import pyvrp
+from exchange import Answer, serve
+from pyvrp.constants import MAX_VALUE
+from pyvrp.stop import MaxRuntime
+
+
+def solve(data: dict) -> Answer:
+    def limits(**values: int) -> dict:
+        return {name: value for name, value in values.items() if value < data["no_limit"]}
+
+    depots = data["depots"]
+    clients = [
+        pyvrp.Client(
+            place,
+            delivery=data["demand"][place],
+            service_duration=data["service"][place],
+            prize=data["prize"][place] or 0,
+            required=data["prize"][place] is None,
+            **limits(tw_early=data["windows"][place][0], tw_late=data["windows"][place][1]),
+        )
+        for place in range(depots, len(data["points"]))
+    ]
+    profiles = list(dict.fromkeys(tuple(vehicle["allowed"]) for vehicle in data["vehicles"]))
+    types = [
+        pyvrp.VehicleType(
+            vehicle["count"],
+            vehicle["capacity"],
+            vehicle["depot"],
+            vehicle["depot"],
+            vehicle["fixed_cost"],
+            unit_distance_cost=vehicle["rate"],
+            profile=profiles.index(tuple(vehicle["allowed"])),
+            **limits(tw_early=vehicle["opens"], tw_late=vehicle["closes"], shift_duration=vehicle["max_duration"]),
+        )
+        for vehicle in data["vehicles"]
+    ]
+    usable = [np.outer(allowed, allowed) | np.eye(len(allowed), dtype=bool) for allowed in profiles]
+    problem = pyvrp.ProblemData(
+        [pyvrp.Location(x, y) for x, y in data["points"]],
+        clients,
+        [pyvrp.Depot(place) for place in range(depots)],
+        types,
+        [np.where(roads, data["distance"], MAX_VALUE) for roads in usable],
+        [np.array(data["duration"]) for _ in usable],
+    )
+    started = time.monotonic()
+    best = pyvrp.solve(problem, MaxRuntime(data["seconds"]), seed=data["seed"], collect_stats=False).best
+    routes = [(r.vehicle_type(), [depots + visit.idx for visit in r if visit.is_client()]) for r in best.routes()]
+    return routes, time.monotonic() - started
+
+
+serve(solve)
