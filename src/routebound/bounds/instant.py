@@ -1,59 +1,59 @@
 """Bounds that need no search: each visit is charged a share of any route that could make it."""
 
 import math
-from typing import NamedTuple
 
 import numpy as np
 
-from routebound.bounds.network import Group, Network, forgiving
+from routebound.bounds.network import Network, forgiving
+from routebound.bounds.roads import Atlas
 from routebound.core.problem import Problem
 from routebound.instances.travel import distances_between, nearest_customers
 
-_SMALL = 600
-# The most by which rounding shortens a leg, and so breaks the triangle inequality.
-_ROUNDING_LOSS = {"none": 0.0, "round": 0.5, "dimacs": 0.1}
-
-
-class _Reach(NamedTuple):
-    """By customer, lower limits on the way from the nearest depot and back to one."""
-
-    out: np.ndarray
-    back: np.ndarray
+_LARGEST_MATRIX = 1_100
 
 
 def instant_bound(problem: Problem) -> float:
     """A bound on every complete plan; infinite when there can be none."""
-    network = Network(problem, dense_limit=_SMALL)
-    return network.safe(charged_bound(network))
+    network = Network(problem, _LARGEST_MATRIX)
+    return network.safe(charged_bound(Atlas(network))[0])
 
 
-def charged_bound(network: Network) -> float:
+def charged_bound(atlas: Atlas) -> tuple[float, np.ndarray]:
+    """The bound, and as [day, customer] the charges that gave it."""
+    network = atlas.network
+    no_charges = np.zeros((network.days, network.size))
     if network.fewest_routes == math.inf:
-        return math.inf
+        return math.inf, no_charges
     if not network.groups:
-        return _cheapest_choices(network, np.full((network.days, network.size), np.inf))
-    depots = np.unique([group.depot for group in network.groups])
-    distance = _reach(network, depots, network.travel.distance)
-    duration = distance if network.problem.durations is None else _reach(network, depots, network.travel.duration)
-    near, depot_legs = _nearest_legs(network, depots)
-    loss = _ROUNDING_LOSS[network.problem.rounding] if network.problem.distances is None else 0.0
-    dimension = network.tightest_dimension
+        return float(
+            network.least(np.where(network.menu.visits.any(axis=1), np.inf, network.menu.cost)).sum()
+        ), no_charges
+    near, depot_leg = _nearest_legs(network)
+    charges = _charges(atlas, near)
+    rate = min(group.distance_cost for group in network.groups)
+    depot_cost = network.fewest_routes * rate * depot_leg if depot_leg < math.inf else 0.0
+    fleet = _fleet_cost(network)
+    bounds = np.array([_cheapest_choices(network, way) for way in charges]) + np.array([depot_cost + fleet, fleet, 0.0])
+    best = charges[np.argmax(bounds)]
+    return float(bounds.max()), np.where(np.isfinite(best), best, 0.0)
 
-    # Three ways to share a route's cost among its visits: [way, day, customer].
+
+def _charges(atlas: Atlas, near: np.ndarray) -> np.ndarray:
+    """[way, day, customer]. A visit pays for its nearest legs; or its load's share of the round trip to it; or its
+    share of that and of the fixed cost. Each adds the lateness of the soonest start."""
+    network, dimension = atlas.network, atlas.network.tightest_dimension
+    reach = atlas.reach(network.depots)
     charges = np.full((3, network.days, network.size), np.inf)
     for group in network.groups:
-        lateness = _least_lateness(network, group, distance, duration, loss)
-        able = np.flatnonzero(np.isfinite(lateness + near))
+        hours, sites = atlas.hours(group, network.depots), network.sites[group.day]
+        able = np.flatnonzero(hours.able)
+        places = network.places[able]
+        late = sites.late_cost[places] * np.maximum(hours.earliest[able] - forgiving(sites.preferred[places, 1]), 0.0)
         share = network.demand[group.day, able, dimension] / group.capacity[dimension]
-        radial = group.distance_cost * (share * (distance.out + distance.back)[able] - 2 * loss)
-        ways = np.array([group.distance_cost * near[able], radial, radial + share * group.fixed_cost]) + lateness[able]
+        radial = group.distance_cost * (share * (reach.out + reach.back)[able] - 2 * reach.loss)
+        ways = np.array([group.distance_cost * near[able], radial, radial + share * group.fixed_cost]) + late
         charges[:, group.day, able] = np.minimum(charges[:, group.day, able], ways)
-
-    by_neighbours, by_radius, by_type = (_cheapest_choices(network, way) for way in charges)
-    fleet = _fleet_cost(network)
-    rate = min(group.distance_cost for group in network.groups)
-    depot_cost = network.fewest_routes * rate * depot_legs if depot_legs < math.inf else 0.0
-    return max(by_neighbours + depot_cost + fleet, by_radius + fleet, by_type)
+    return charges
 
 
 def _cheapest_choices(network: Network, charge: np.ndarray) -> float:
@@ -75,54 +75,15 @@ def _fleet_cost(network: Network) -> float:
     return best
 
 
-def _least_lateness(network: Network, group: Group, distance: _Reach, duration: _Reach, loss: float) -> np.ndarray:
-    """By customer, the cost of the soonest start; infinite where this group cannot call at all."""
-    sites, places = network.sites[group.day], network.places
-    # Rounded legs by way of other customers can be shorter than the direct one.
-    shortcut = loss * (network.size + 1)
-    time_shortcut = shortcut if network.problem.durations is None else 0.0
-    out, back = (group.pace * np.maximum(way - time_shortcut, 0.0) for way in duration)
-    starts = np.maximum(sites.windows[places, :, 0], (group.opens + out)[:, None])
-    start = np.where(starts <= forgiving(sites.windows[places, :, 1]), starts, np.inf).min(axis=1)
-    able = group.serves & np.isfinite(start + back + distance.out + distance.back)
-    able &= start + network.service + back <= group.closes
-    able &= out + network.service + back <= group.max_duration
-    able &= distance.out + distance.back - shortcut <= group.max_distance
-    late = np.maximum(np.where(able, start, 0.0) - forgiving(sites.preferred[places, 1]), 0.0)
-    return np.where(able, sites.late_cost[places] * late, np.inf)
-
-
-def _reach(network: Network, depots: np.ndarray, matrix: np.ndarray) -> _Reach:
-    """Shortest paths in a given matrix; else straight lines, unrounded."""
-    problem, places = network.problem, network.places
-    if problem.distances is not None or (problem.durations is not None and matrix is network.travel.duration):
-        return _Reach(_shortest_paths(matrix, depots, places), _shortest_paths(matrix.T, depots, places))
-    straight = network.travel._replace(dense=False, rounding=0)
-    way = np.full(network.size, np.inf)
-    for depot in depots:
-        way = np.minimum(way, distances_between(straight, depot, places) * (1 - 1e-12))
-    return _Reach(way, way)
-
-
-def _shortest_paths(matrix: np.ndarray, sources: np.ndarray, places: np.ndarray) -> np.ndarray:
-    best = matrix[sources][:, places].min(axis=0)
-    settled = np.zeros(len(places))
-    for _ in places:
-        nearest = np.argmin(best + settled)
-        settled[nearest] = np.inf
-        np.minimum(best, best[nearest] + matrix[places[nearest], places[0] :], out=best)
-    return best
-
-
-def _nearest_legs(network: Network, depots: np.ndarray) -> tuple[np.ndarray, float]:
+def _nearest_legs(network: Network) -> tuple[np.ndarray, float]:
     """Half of the two shortest legs at each customer, and at a depot. Only a depot can be at both ends of a visit."""
     travel, places = network.travel, network.places
+
+    def apart(here: np.ndarray, there: np.ndarray) -> np.ndarray:
+        return np.minimum(distances_between(travel, here, there), distances_between(travel, there, here))
+
     home = np.full(network.size, np.inf)
-    for depot in depots:
-        legs = np.minimum(distances_between(travel, depot, places), distances_between(travel, places, depot))
-        home = np.minimum(home, legs)
-    others = nearest_customers(travel, int(places[0]), 3)[places, 1:]
-    here = places[:, None]
-    apart = np.minimum(distances_between(travel, here, others), distances_between(travel, others, here))
-    shortest = np.sort(np.column_stack([apart, home, home]), axis=1)
-    return shortest[:, :2].mean(axis=1), float(home.min())
+    for depot in network.depots:
+        home = np.minimum(home, apart(np.array(depot), places))
+    others = apart(places[:, None], nearest_customers(travel, int(places[0]), 3)[places, 1:])
+    return np.sort(np.column_stack([others, home, home]), axis=1)[:, :2].mean(axis=1), float(home.min())

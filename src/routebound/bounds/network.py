@@ -1,6 +1,7 @@
 """A day or a week as the bounds see it. Customers are numbered from 0, and number `size` stands for the depot."""
 
 import math
+from collections.abc import Iterable
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,7 +11,9 @@ from routebound.core.problem import Problem
 from routebound.core.tolerance import slack
 from routebound.instances.arrays import Sites, fleet_of, sites_of
 from routebound.instances.choices import choices_of
-from routebound.instances.travel import travel_of
+from routebound.instances.travel import DENSE_LIMIT, travel_of
+
+_LARGEST_MENU = 12_000_000
 
 
 def forgiving(limit: np.ndarray | float) -> np.ndarray:
@@ -51,7 +54,7 @@ class Menu(NamedTuple):
 class Network:
     """`demand` is [day, customer, dimension]: where stock makes a load depend on the other visits, the least."""
 
-    def __init__(self, problem: Problem, dense_limit: int = 2_500) -> None:
+    def __init__(self, problem: Problem, dense_limit: int = DENSE_LIMIT) -> None:
         self.problem = problem
         self.size = len(problem.customers)
         self.days = problem.day_count
@@ -65,12 +68,16 @@ class Network:
         least = np.array([self.least(column) for column in quantities.T])
         self.demand[:, :, 0] = np.where(np.isfinite(least), least, 0.0)
         self.groups = [group for day in range(self.days) for group in self._groups(day, np.isfinite(least[day]))]
+        self.depots = tuple(sorted({group.depot for group in self.groups}))
 
     def least(self, values: np.ndarray) -> np.ndarray:
         """For each customer, the least of a value given by row of the menu; infinite if it has no row."""
         least = np.full(self.size, np.inf)
         np.minimum.at(least, self.menu.customer, values)
         return least
+
+    def nodes_of(self, stops: Iterable[int]) -> tuple[int, ...]:
+        return tuple(stop - len(self.problem.depots) for stop in stops)
 
     @cached_property
     def menu_loads(self) -> np.ndarray:
@@ -121,6 +128,24 @@ class Network:
             unit = common_step(self.travel.distance[np.isfinite(self.travel.distance)])
         rates = [cost for group in self.groups for cost in (group.distance_cost * unit, group.fixed_cost)]
         return common_step(np.concatenate([rates, self.menu.cost])) if unit else 0.0
+
+    @cached_property
+    def ceiling(self) -> float:
+        """More than any plan can cost, even if each visit had a route to itself. Needs a matrix."""
+        sites, distance, duration = self.sites[0], self.travel.distance, self.travel.duration
+        longest, slowest = (matrix[np.isfinite(matrix)].max() for matrix in (distance, duration))
+        visit = max((group.fixed_cost + 2 * group.distance_cost * longest for group in self.groups), default=0.0)
+        times = [day.windows[:, :, 0].max() for day in self.sites] + [sites.preferred[:, 0].max()]
+        drives = [group.opens + group.pace * slowest * (self.size + 1) for group in self.groups]
+        horizon = max(times) + max(drives, default=0.0) + self.service.sum()
+        penalties = horizon * np.maximum(sites.early_cost, sites.late_cost).sum()
+        return 1 + 1.01 * float(self.days * (self.size * visit + penalties) - self.least(-self.menu.cost).sum())
+
+    @cached_property
+    def reversible(self) -> bool:
+        """Whether most routes cost the same either way round. Needs a matrix."""
+        timeless = not self.problem.has_soft_windows and not any(day.windows[:, :, 0].any() for day in self.sites)
+        return timeless and np.array_equal(self.travel.distance, self.travel.distance.T)
 
     def safe(self, bound: float) -> float:
         """A computed bound, lowered past float error and then raised to the next cost that a plan can have."""
@@ -176,9 +201,24 @@ def _day_menu(sites: Sites) -> Menu:
 
 
 def _week_menu(problem: Problem) -> Menu:
-    days = problem.day_count
-    parts = [(np.empty(0, dtype=np.int64), np.empty((0, days), dtype=np.bool_), np.empty((0, days)), np.empty(0))]
-    for customer, choices in enumerate(choices_of(problem)):
+    days, all_choices = problem.day_count, choices_of(problem)
+    metric = problem.distances is None and problem.durations is None and problem.rounding == "none"
+    rows = []
+    for customer, choices in zip(problem.customers, all_choices, strict=True):
         full = choices.missing == 0
-        parts.append((np.full(full.sum(), customer), choices.visits[full], choices.quantity[full], choices.cost[full]))
+        if metric and not customer.has_stock and customer.patterns is None:
+            # Where no detour is a shortcut, a visit more than is asked for never lowers a cost.
+            full &= choices.visits.sum(axis=1) <= customer.frequency
+        rows.append(full)
+    if sum(full.sum() for full in rows) * days > _LARGEST_MENU:
+        # Too many to hold, so bound the cost without routes: each customer's cheapest choice, as if it made no visit.
+        cost = np.array(
+            [choices.cost[full].min(initial=np.inf) for choices, full in zip(all_choices, rows, strict=True)]
+        )
+        return Menu(
+            np.arange(len(rows)), np.zeros((len(rows), days), dtype=np.bool_), np.zeros((len(rows), days)), cost
+        )
+    parts = [(np.empty(0, dtype=np.int64), np.empty((0, days), dtype=np.bool_), np.empty((0, days)), np.empty(0))]
+    for number, (choices, full) in enumerate(zip(all_choices, rows, strict=True)):
+        parts.append((np.full(full.sum(), number), choices.visits[full], choices.quantity[full], choices.cost[full]))
     return Menu(*map(np.concatenate, zip(*parts, strict=True)))

@@ -1,0 +1,89 @@
+"""Ways to split a branch so that its fractional answer lies in no part, and every plan in some part."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+
+import numpy as np
+
+from routebound.bounds.columns import Legs
+from routebound.bounds.fleet import Limits
+from routebound.bounds.master import Branch
+from routebound.bounds.network import Network
+
+Split = Callable[[], list[Branch]]
+_FRACTIONAL = 1e-4
+
+
+def splits(network: Network, branch: Branch, legs: Legs, values: np.ndarray, most: int) -> list[Split]:
+    """Up to `most` candidates of the first kind that has any: fleet size, days of visits, arcs, then who visits."""
+    size, flow = network.size, values[legs.column]
+    counts = np.append(np.bincount(legs.groups, values, len(network.groups)), values.sum())
+    if _fractional(counts[-1:], 1):
+        return [partial(_by_count, branch, len(counts) - 1, counts[-1])]
+    found: list[Split] = [partial(_by_count, branch, group, counts[group]) for (group,) in _fractional(counts, most)]
+    visits = _totals((legs.days[legs.column], legs.heads), flow, (network.days, size + 1))[:, :size]
+    found = found or [partial(_by_visit, network, branch, *cell) for cell in _fractional(visits, most)]
+    if found:
+        return found
+    arcs = _totals((legs.days[legs.column], legs.tails, legs.heads), flow, (network.days, size + 1, size + 1))
+    arcs = arcs[:, :size, :size]
+    callers = _totals((legs.groups[legs.column], legs.heads), flow, (len(network.groups), size + 1))[:, :size]
+    found = [partial(_by_caller, network, branch, *cell) for cell in _fractional(callers, most // 3)]
+    # Where routes can be driven either way round, barring one direction of an edge gains nothing.
+    if network.reversible:
+        edges = np.triu(arcs + arcs.transpose(0, 2, 1))
+        found += [partial(_by_arc, network, branch, *cell, True) for cell in _fractional(edges, most)]
+    if not network.reversible or not found:
+        found += [partial(_by_arc, network, branch, *cell, False) for cell in _fractional(arcs, most)]
+    return found
+
+
+def _totals(cells: tuple[np.ndarray, ...], flow: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    totals = np.zeros(shape)
+    np.add.at(totals, cells, flow)
+    return totals
+
+
+def _fractional(values: np.ndarray, most: int) -> list[tuple[int, ...]]:
+    """The cells furthest from a whole number."""
+    cells = np.argwhere(np.abs(values - np.rint(values)) > _FRACTIONAL)
+    order = np.argsort(np.abs(values[tuple(cells.T)] % 1 - 0.55), kind="stable")
+    return [tuple(cell) for cell in cells[order[:most]].tolist()]
+
+
+def _by_count(branch: Branch, row: int, count: float) -> list[Branch]:
+    fewest, most = (limit.copy() for limit in branch.limits)
+    fewest[row], most[row] = np.ceil(count), np.floor(count)
+    parts = (Limits(branch.limits.fewest, most), Limits(fewest, branch.limits.most))
+    return [branch._replace(limits=limits) for limits in parts]
+
+
+def _by_visit(network: Network, branch: Branch, day: int, customer: int) -> list[Branch]:
+    others, visited = network.menu.customer != customer, network.menu.visits[:, day]
+    allowed = branch.allowed.copy()
+    allowed[list(_groups_on(network, day)), :, customer] = False
+    without = branch._replace(allowed=allowed, choices=branch.choices & (others | ~visited))
+    return [without, branch._replace(choices=branch.choices & (others | visited))]
+
+
+def _by_caller(network: Network, branch: Branch, group: int, customer: int) -> list[Branch]:
+    never, only = branch.allowed.copy(), branch.allowed.copy()
+    never[group, :, customer] = False
+    only[[other for other in _groups_on(network, network.groups[group].day) if other != group], :, customer] = False
+    return [branch._replace(allowed=never), branch._replace(allowed=only)]
+
+
+def _by_arc(network: Network, branch: Branch, day: int, tail: int, head: int, both_ways: bool) -> list[Branch]:
+    """Without the arc; or with no other way out of its tail or into its head."""
+    groups, parts = list(_groups_on(network, day)), [branch.allowed.copy()]
+    for start, end in ((tail, head), (head, tail))[: 1 + both_ways]:
+        parts[0][groups, start, end] = False
+        forced = branch.allowed.copy()
+        forced[groups, start, :] = forced[groups, :, end] = forced[groups, end, start] = False
+        forced[groups, start, end] = branch.allowed[groups, start, end]
+        parts.append(forced)
+    return [branch._replace(allowed=allowed) for allowed in parts]
+
+
+def _groups_on(network: Network, day: int) -> Iterator[int]:
+    return (number for number, group in enumerate(network.groups) if group.day == day)

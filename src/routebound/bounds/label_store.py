@@ -1,0 +1,89 @@
+"""Room for labels, grown on demand up to a cap on memory."""
+
+import numpy as np
+
+from routebound.bounds.budget import Budget, OutOfBudgetError
+from routebound.bounds.joins import Shelves
+from routebound.bounds.labels import (
+    CLOCK,
+    COST,
+    CROWDED,
+    FINISHED,
+    FULL,
+    MADE,
+    NODE,
+    SETTLED,
+    UNTIL,
+    USED,
+    WAITING,
+    WORK,
+    Graph,
+    Labels,
+    grow,
+)
+
+MOST_BYTES = 250_000_000
+WORK_PER_CALL, SECONDS_PER_WORK = 30_000_000, 2.5e-9
+
+
+class TooManyLabelsError(OutOfBudgetError):
+    """Labelling would need more memory than it may have."""
+
+
+class LabelStore:
+    """The labels of one direction. Each search reuses the arrays of the last."""
+
+    def __init__(self, nodes: int) -> None:
+        self.labels = _empty(nodes, 4_096, 64, USED)
+
+    def fill(self, graph: Graph, horizon: float, beam: int, budget: Budget) -> Shelves:
+        """Grow all paths from the depot."""
+        labels, width = self.labels, USED + len(graph.limits)
+        if labels.numbers.shape[1] != width:
+            labels = _empty(len(labels.stock), len(labels.numbers), labels.front.shape[1], width)
+        for array in (labels.numbers[0], labels.marks[0], labels.queue[:1], labels.stock, labels.recent, labels.counts):
+            array.fill(0)
+        labels.numbers[0, [CLOCK, UNTIL]], labels.marks[0, NODE] = graph.windows[-1, 0, 0], len(labels.stock) - 1
+        labels.bar.fill(np.inf)
+        labels.counts[[MADE, WAITING]] = 1
+        while True:
+            before = labels.counts[WORK]
+            status = grow(graph, labels, horizon, beam, before + WORK_PER_CALL)
+            budget.charge(1e-4 + SECONDS_PER_WORK * (labels.counts[WORK] - before))
+            if status == FINISHED:
+                self.labels = labels
+                return _shelved(labels)
+            if status in (FULL, CROWDED):
+                labels = _enlarged(labels, status)
+
+
+def _shelved(labels: Labels) -> Shelves:
+    settled = np.flatnonzero(labels.marks[: labels.counts[MADE], SETTLED])
+    order = settled[np.lexsort((labels.numbers[settled, COST], labels.marks[settled, NODE]))]
+    starts = np.searchsorted(labels.marks[order, NODE], np.arange(len(labels.stock) + 1))
+    return Shelves(starts, labels.numbers[order], labels.marks[order], order, labels.marks, labels.counts)
+
+
+def _empty(nodes: int, count: int, per_node: int, width: int) -> Labels:
+    if 8 * (count * (width + 7) + nodes * per_node * (width + 2)) > MOST_BYTES:
+        raise TooManyLabelsError
+    return Labels(
+        numbers=np.empty((count, width)),
+        marks=np.empty((count, 5), dtype=np.int64),
+        queue=np.empty(count, dtype=np.int64),
+        due=np.empty(count),
+        front=np.empty((nodes, per_node, width)),
+        front_marks=np.empty((nodes, per_node, 2), dtype=np.int64),
+        stock=np.zeros(nodes, dtype=np.int64),
+        bar=np.empty(nodes),
+        recent=np.empty((nodes, 256), dtype=np.int32),
+        counts=np.zeros(3, dtype=np.int64),
+    )
+
+
+def _enlarged(labels: Labels, status: int) -> Labels:
+    (count, width), (nodes, per_node) = labels.numbers.shape, labels.front.shape[:2]
+    larger = _empty(nodes, count * (2 if status == FULL else 1), per_node * (2 if status == CROWDED else 1), width)
+    for old, new in zip(labels, larger, strict=True):
+        new[tuple(map(slice, old.shape))] = old
+    return larger

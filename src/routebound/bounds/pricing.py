@@ -1,0 +1,171 @@
+"""The cheapest routes of a group under the master's prices."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from routebound.bounds.budget import Budget
+from routebound.bounds.columns import Column, Legs, Triples
+from routebound.bounds.graphs import Memory, Resource, Rules, graphs_of
+from routebound.bounds.joins import Listing, Shelves, join, list_routes, trace
+from routebound.bounds.label_store import SECONDS_PER_WORK, WORK_PER_CALL, LabelStore
+from routebound.bounds.labels import CLOCK, UNTIL, USED, WORK, Graph
+from routebound.bounds.roads import Atlas, Roads
+
+_NO_LIMIT = 2**40
+
+
+class Effort(NamedTuple):
+    """How many `arcs` into and out of each customer are tried, and the `beam` of labels kept at each."""
+
+    arcs: int
+    beam: int
+
+
+# Only the exact effort proves anything.
+QUICK, THOROUGH = Effort(8, 1), Effort(12, 12)
+EXACT = Effort(_NO_LIMIT, _NO_LIMIT)
+
+
+class Offer(NamedTuple):
+    """What a group is paid, as [tail, head], on the arcs `allowed` it, and what it must pay for each triple's pair."""
+
+    group: int
+    reward: np.ndarray
+    allowed: np.ndarray
+    triples: Triples
+    fees: np.ndarray
+
+
+class Pricer:
+    """Reduced costs here include the fixed cost, and nothing from the fleet's rows."""
+
+    def __init__(self, atlas: Atlas) -> None:
+        self.atlas, self.network = atlas, atlas.network
+        self.memory = Memory(atlas)
+        self._rules: dict[int, Rules] = {}
+        self._midpoints: dict[int, float] = {}
+        self._stores = (LabelStore(atlas.network.size + 1), LabelStore(atlas.network.size + 1))
+        self._most_routes = int((40 + atlas.network.size / 4) / len(atlas.network.groups) ** 0.5) + 1
+        self.work = 0
+
+    def rules(self, group: int) -> Rules:
+        if group not in self._rules:
+            self._rules[group] = Rules(self.atlas, self.network.groups[group])
+        return self._rules[group]
+
+    def cheapest(self, offer: Offer, below: float, effort: Effort, budget: Budget) -> tuple[float, list[Column]]:
+        """The least reduced cost found, or `below` if none is less; and routes under it, cheapest first."""
+        rules, group = self.rules(offer.group), self.network.groups[offer.group]
+        resources = rules.active if effort is EXACT else rules.everything
+        graph, mirror, _ = self._graphs(offer, resources, effort.arcs, budget)
+        forward, backward = self._halves(offer.group, graph, mirror, effort.beam, budget)
+        # A dearer search should bring home more routes.
+        thorough = effort.beam > 1
+        costs, pairs = _joined(graph, forward, backward, below - group.fixed_cost, thorough, budget)
+        self.work = forward.counts[WORK] + backward.counts[WORK]
+        routes: dict[tuple[int, ...], float] = {}
+        stops = np.empty(21 * self.network.size, dtype=np.int64)
+        found = np.flatnonzero(pairs[:, 0] >= 0)
+        for arc in found[np.argsort(costs[found], kind="stable")][: self._most_routes * (3 if thorough else 1)]:
+            if length := trace(forward.tree, backward.tree, *pairs[arc], stops):
+                routes.setdefault(tuple(stops[:length].tolist()), group.fixed_cost + costs[arc])
+        if effort is EXACT and routes:
+            exceeded = [rules.exceeded(self.atlas.route(group, route)) for route in routes]
+            if exceeded[0]:
+                rules.active += exceeded[0]
+                return self.cheapest(offer, below, effort, budget)
+            routes = {route: cost for (route, cost), over in zip(routes.items(), exceeded, strict=True) if not over}
+        return min(below, group.fixed_cost + costs.min(initial=np.inf)), self._columns(offer, routes)
+
+    def useful_arcs(self, offer: Offer, below: float, budget: Budget) -> np.ndarray:
+        """[tail, head]: whether some route across the arc has a reduced cost under `below`."""
+        graph, mirror, roads = self._graphs(offer, self.rules(offer.group).active, _NO_LIMIT, budget)
+        forward = self._stores[0].fill(graph, np.inf, _NO_LIMIT, budget)
+        backward = self._stores[1].fill(mirror, np.inf, _NO_LIMIT, budget)
+        limit = below - self.network.groups[offer.group].fixed_cost
+        useful = np.zeros(offer.allowed.shape, dtype=np.bool_)
+        useful[roads.tails, roads.heads] = _joined(graph, forward, backward, limit, True, budget)[1][:, 0] >= 0
+        return useful
+
+    def all_routes(self, offer: Offer, below: float, most: int, budget: Budget) -> list[tuple[int, ...]] | None:
+        """Every route whose reduced cost may be under `below`; None if there are over `most`."""
+        size, rules = self.network.size, self.rules(offer.group)
+        graph, mirror, _ = self._graphs(offer, rules.everything, _NO_LIMIT, budget)
+        backward = self._stores[1].fill(mirror, np.inf, _NO_LIMIT, budget)
+        path, next_arc, triples, counts = (np.zeros(length, dtype=np.int64) for length in (size + 2,) * 3 + (2,))
+        numbers, found = np.zeros((size + 2, USED + len(graph.limits))), np.zeros(30 * (most + size), dtype=np.int64)
+        path[0], next_arc[0], numbers[0, CLOCK] = size, graph.starts[size], graph.windows[size, 0, 0]
+        listing = Listing(path, next_arc, numbers, triples, np.zeros(size + 1, dtype=np.bool_), found, counts)
+        limit = below - self.network.groups[offer.group].fixed_cost
+        while counts[0] >= 0:
+            backward.counts[WORK] = 0
+            list_routes(graph, backward, listing, limit, WORK_PER_CALL // 10)
+            budget.charge(SECONDS_PER_WORK * backward.counts[WORK])
+            if counts[1] + len(path) >= len(found) or (found[: counts[1]] == size).sum() > most:
+                return None
+        ends, stops = np.flatnonzero(found[: counts[1]] == size).tolist(), found[: counts[1]].tolist()
+        return [tuple(stops[start + 1 : end]) for start, end in zip([-1, *ends], ends, strict=False)]
+
+    def _graphs(self, offer: Offer, resources: list[Resource], arcs: int, budget: Budget) -> tuple[Graph, Graph, Roads]:
+        group = self.network.groups[offer.group]
+        roads = self.atlas.roads(group)
+        keys = roads.keys(self.network.size)
+        cost, kept = group.distance_cost * roads.distance - offer.reward.ravel()[keys], offer.allowed.ravel()[keys]
+        if arcs < self.network.size:
+            kept &= _best_arcs(keys, np.where(kept, cost, np.inf), self.network.size, arcs).ravel()[keys]
+        roads = roads.only(kept := np.flatnonzero(kept))
+        budget.charge(3e-4 + 4e-8 * len(keys))
+        rules = self.rules(offer.group)
+        return *graphs_of(rules, resources, self.memory, roads, cost[kept], offer.triples, offer.fees), roads
+
+    def _halves(self, group: int, graph: Graph, mirror: Graph, beam: int, budget: Budget) -> tuple[Shelves, Shelves]:
+        """Labels from both ends up to a midpoint, which then moves to even out their work. Symmetry spares one half."""
+        opens, closes = graph.windows[-1, 0]
+        if not self.rules(group).timed and all(map(np.array_equal, graph[:5], mirror[:5])):
+            forward = self._stores[0].fill(graph, closes / 2 * (1 + 1e-9), beam, budget)
+            numbers = forward.numbers.copy()
+            numbers[:, [CLOCK, UNTIL]] -= closes
+            return forward, forward._replace(numbers=numbers)
+        share = self._midpoints.get(group, 0.5)
+        midpoint = opens + share * (closes - opens)
+        forward = self._stores[0].fill(graph, midpoint, beam, budget)
+        backward = self._stores[1].fill(mirror, 1e-9 * (1 + abs(midpoint)) - midpoint, beam, budget)
+        lean = np.log((1 + backward.counts[WORK]) / (1 + forward.counts[WORK]))
+        self._midpoints[group] = float(np.clip(share + 0.02 * np.clip(lean, -2, 2), 0.02, 0.98))
+        return forward, backward
+
+    def _columns(self, offer: Offer, reduced_costs: dict[tuple[int, ...], float]) -> list[Column]:
+        """A route's cost is its reduced cost with the prices put back, which keeps the timing that labelling chose."""
+        if not reduced_costs:
+            return []
+        legs = Legs(self.network, [Column(offer.group, stops, 0.0) for stops in reduced_costs])
+        paid = np.bincount(legs.column, offer.reward[legs.tails, legs.heads]) - legs.pairs(offer.triples) @ offer.fees
+        return [
+            Column(offer.group, stops, cost + pay)
+            for (stops, cost), pay in zip(reduced_costs.items(), paid, strict=True)
+        ]
+
+
+def _best_arcs(keys: np.ndarray, score: np.ndarray, size: int, count: int) -> np.ndarray:
+    """[tail, head]: the depot's arcs, and the `count` of lowest score into and out of each customer."""
+    scores = np.full((size + 1, size + 1), np.inf)
+    scores.ravel()[keys] = score
+    rows = np.arange(size)[:, None]
+    chosen = np.ones(scores.shape, dtype=np.bool_)
+    chosen[:size, :size] = False
+    chosen[rows, np.argpartition(scores[:size, :size], count - 1, axis=1)[:, :count]] = True
+    chosen[np.argpartition(np.ascontiguousarray(scores[:size, :size].T), count - 1, axis=1)[:, :count], rows] = True
+    return chosen
+
+
+def _joined(
+    graph: Graph, forward: Shelves, backward: Shelves, limit: float, every_arc: bool, budget: Budget
+) -> tuple[np.ndarray, np.ndarray]:
+    costs, pairs = np.full(len(graph.cost), limit), np.full((len(graph.cost), 2), -1)
+    tail = 0
+    while tail < len(forward.starts) - 1:
+        before = forward.counts[WORK]
+        tail = join(graph, forward, backward, tail, costs, pairs, every_arc, before + WORK_PER_CALL)
+        budget.charge(SECONDS_PER_WORK * (forward.counts[WORK] - before))
+    return costs, pairs

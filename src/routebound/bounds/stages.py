@@ -1,0 +1,113 @@
+"""The stronger bounds in turn, each starting from the prices of the best before it.
+
+A stage imports its kernels and solver only when it runs, so that a tiny problem never loads them.
+"""
+
+import math
+
+import numpy as np
+
+from routebound.bounds.budget import Budget
+from routebound.bounds.network import Network
+from routebound.bounds.prices import Prices, SetCuts
+from routebound.bounds.relaxations import with_only
+from routebound.bounds.roads import Atlas
+from routebound.instances.travel import DENSE_LIMIT
+
+# In visits that could be made: up to the first, columns need no warm start, and up to the second they converge soon.
+_FEW_VISITS, _SOME_VISITS = 30, 170
+_LONG_ROUTE = 25
+_MOST_GROUP_ARCS = 100_000_000
+_STATES_PER_SECOND, _MOST_STATES = 10_000, 1_000_000
+_HOT, _WARM, _COLD = [0.1], [0.04, 0.03, 0.015, 0.008], [0.005, 0.003, 0.002, 0.0015, 0.001]
+
+
+class Stages:
+    """Each stage reports to the run as it goes, and returns once its budget is spent or it can gain no more."""
+
+    def __init__(self, atlas: Atlas, bound: float, charges: np.ndarray) -> None:
+        self.atlas, self.network = atlas, atlas.network
+        self._bound, self._charges = bound, charges
+        self._prices: Prices | None = None
+        self._has_matrix = self.network.travel.dense and self.network.size <= DENSE_LIMIT
+
+    def warm_up(self, budget: Budget) -> None:
+        """The stages before column generation, with more of the time the less likely that is to converge."""
+        visits, rates = self.network.size * self.network.days, [group.distance_cost for group in self.network.groups]
+        if not self._has_matrix or (visits > 2 * _SOME_VISITS and self._routes_wander):
+            self.arc_lp(budget)
+        elif visits > _FEW_VISITS and rates:
+            # The arc LP charges every arc the cheapest vehicle's rate, so it says little where rates differ.
+            if max(rates) <= 1.2 * min(rates):
+                self.arc_lp(budget.part(0.4), brief=True)
+            share = 0.4 if visits <= _SOME_VISITS else 0.5 if visits <= 2 * _SOME_VISITS else 1.0
+            self.ascent(budget.part(share), brief=visits <= _SOME_VISITS)
+
+    def arc_lp(self, budget: Budget, brief: bool = False) -> None:
+        """A `brief` one stops sooner, and leaves the order of the windows to later stages."""
+        if self._is_open(budget):
+            from routebound.bounds.arcs import ArcBound
+
+            method = ArcBound(self.atlas, self._visit_cost)
+            method.tighten(budget, enough=0.01 if brief else 0.002)
+            for count in () if brief else (4, 8):
+                if method.add_layers(count):
+                    method.tighten(budget, enough=0.001)
+            self._learn(method.bound, method.prices)
+
+    def ascent(self, budget: Budget, brief: bool = False) -> None:
+        """A `brief` one is mainly to find prices for column generation."""
+        if not (self._is_open(budget) and self._has_matrix):
+            return
+        from routebound.bounds.ascent import Ascent
+        from routebound.bounds.grid import grids_of, too_light
+
+        network = self.network
+        most_states = 100 * network.size * len(network.groups) if brief else _MOST_STATES
+        states = min(_STATES_PER_SECOND * budget.remaining + 1, most_states)
+        atlas, start, kept = self.atlas, self._prices or _plain(self._charges), ~too_light(self.atlas, states)
+        if not kept.all():
+            atlas, start = Atlas(Network(with_only(network, kept))), _plain(start.visit[:, kept])
+        if grids := grids_of(atlas, states):
+            method = Ascent(atlas, grids, self._visit_cost, start)
+            temperatures = _HOT * (self._prices is None) + _WARM + _COLD * (not brief)
+            method.cool(temperatures, 35 if brief else 100, budget)
+            visit = self._charges.copy()
+            visit[:, kept] = method.prices.visit
+            self._learn(method.bound, method.prices if kept.all() else _plain(visit))
+
+    def columns(self, budget: Budget, branch: bool = False) -> None:
+        """With `branch`, goes on to branch and price, and offers the plans it finds."""
+        fits = self._has_matrix and len(self.network.groups) * self.network.size**2 <= _MOST_GROUP_ARCS
+        if fits and self._is_open(budget):
+            from routebound.bounds.generation import Generator
+            from routebound.bounds.tree import Tree
+
+            generator = Generator(self.atlas, self._visit_cost, self._prices or _plain(self._charges))
+            Tree(generator, budget).search(root_only=not branch)
+
+    @property
+    def _routes_wander(self) -> bool:
+        """Whether routes are long and few customers have windows, so that relaxed routes mostly go round in loops."""
+        network = self.network
+        with_windows = np.mean([sites.windows[network.places, -1, 0] > 0 for sites in network.sites])
+        return bool(0 < with_windows < 0.4 and network.required_visits.sum() > _LONG_ROUTE * network.fewest_routes)
+
+    def _is_open(self, budget: Budget) -> bool:
+        return bool(self.network.groups) and self._bound < math.inf and not budget.over
+
+    @property
+    def _visit_cost(self) -> float:
+        """The scale of the prices: about what routing one visit costs."""
+        network, nearest = self.network, min(self.atlas.reach(self.network.depots).out.mean(), 1e12)
+        routing = self._bound - network.least(network.menu.cost).sum()
+        alone = min(group.fixed_cost + group.distance_cost * nearest for group in network.groups)
+        return max(routing / max(network.required_visits.sum(), network.size), 0.01 * alone) or 1.0
+
+    def _learn(self, bound: float, prices: Prices | None) -> None:
+        if bound > self._bound or (self._prices is None and bound > 0.9 * self._bound):
+            self._bound, self._prices = max(bound, self._bound), prices
+
+
+def _plain(visit: np.ndarray) -> Prices:
+    return Prices(visit, SetCuts.none(visit.shape[1]), np.zeros(0))

@@ -1,0 +1,125 @@
+"""Branch and price: best bound first, with arcs dropped and routes listed by reduced cost."""
+
+import heapq
+import itertools
+import math
+from contextlib import suppress
+
+import numpy as np
+
+from routebound.bounds.branching import splits
+from routebound.bounds.budget import Budget, OutOfBudgetError
+from routebound.bounds.generation import Generator, Priced
+from routebound.bounds.master import Answer, Branch
+from routebound.bounds.partition import partitioned_bound
+from routebound.bounds.plans import cutoff, offer_columns
+
+_MOST_BYTES = 300_000_000
+_CANDIDATES = 8
+
+
+class Tree:
+    """Every plan under the cutoff lies in a waiting branch or the one in hand, or costs `_floor` or more.
+
+    The floor is left by branches whose best answer keeps the relaxed rules but not the real ones.
+    """
+
+    def __init__(self, generator: Generator, budget: Budget) -> None:
+        self.generator, self.network, self.budget, self.run = generator, generator.network, budget, budget.run
+        self._order = itertools.count()
+        self._waiting = [(-math.inf, next(self._order), generator.master.whole_space(), generator.centre)]
+        self._in_hand = self._floor = math.inf
+        self._at_root = True
+        self._listing_gap = math.inf
+
+    def search(self, root_only: bool) -> None:
+        """With `root_only`, no plan is offered and the search ends once cuts gain little."""
+        with suppress(OutOfBudgetError):
+            while self._waiting and len(self._waiting) * self._waiting[0][2].allowed.size < _MOST_BYTES:
+                self._in_hand, _, branch, self.generator.centre = heapq.heappop(self._waiting)
+                if self._in_hand < self._cutoff:
+                    self._explore(branch, root_only)
+                if root_only:
+                    return
+                self._at_root = False
+                self._report(math.inf)
+
+    @property
+    def _cutoff(self) -> float:
+        return cutoff(self.network, self.run.cost)
+
+    def _report(self, bound: float) -> None:
+        """Take a new bound on the branch in hand."""
+        self._in_hand, cost = max(self._in_hand, bound), self.run.cost
+        least = min(self._in_hand, self._floor, self._waiting[0][0] if self._waiting else math.inf)
+        name = "columns" if self._at_root else "branch-and-price"
+        self.run.raise_bound(cost if least >= cutoff(self.network, cost) else self.network.safe(least), name)
+
+    def _explore(self, branch: Branch, root_only: bool) -> None:
+        bounds, narrowed_at = [], math.inf
+        while True:
+            priced = self.generator.converge(branch, self.budget, self._report)
+            if not root_only:
+                self._round(priced.answer)
+            if self._in_hand >= self._cutoff:
+                return
+            gap = self._cutoff - priced.bound
+            if gap < min(0.7 * narrowed_at, 0.1 * abs(priced.bound)):
+                branch, narrowed_at = self._without_dear_arcs(branch, priced), gap
+            if not root_only and gap < self._listing_gap and self._partition(branch, priced):
+                return
+            bounds.append(priced.bound)
+            if self._tails_off(bounds, gap) or not self.generator.strengthen(priced.answer):
+                break
+        if not root_only:
+            self._split(branch, priced.answer)
+
+    def _tails_off(self, bounds: list[float], gap: float) -> bool:
+        rounds = 3 if self._at_root else 1
+        return len(bounds) > rounds and bounds[-1] - bounds[-1 - rounds] < 0.1 * min(gap, 0.01 * abs(bounds[-1]))
+
+    def _round(self, answer: Answer) -> None:
+        """Take routes in order of their value while they do not clash, and offer them if they make enough visits."""
+        taken, seen = [], set[tuple[int, int]]()
+        for number in np.argsort(-answer.values, kind="stable")[: (answer.values > 1e-6).sum()]:
+            column = self.generator.master.columns[number]
+            visits = {(self.network.groups[column.group].day, stop) for stop in column.stops}
+            if len(visits) == len(column.stops) and seen.isdisjoint(visits):
+                taken.append(column)
+                seen |= visits
+        if len(seen) >= self.network.required_visits.sum():
+            offer_columns(self.network, taken, self.run)
+
+    def _without_dear_arcs(self, branch: Branch, priced: Priced) -> Branch:
+        limits, allowed, budget = priced.dearest_routes(self._cutoff), branch.allowed.copy(), self.budget.part(0.15)
+        with suppress(OutOfBudgetError):
+            for offer in self.generator.offers(priced.answer.duals, branch):
+                allowed[offer.group] = self.generator.pricer.useful_arcs(offer, limits[offer.group], budget)
+        return branch._replace(allowed=allowed)
+
+    def _partition(self, branch: Branch, priced: Priced) -> bool:
+        """Says whether set partitioning closed the branch. If not, it is next tried on a smaller gap."""
+        below = self._cutoff
+        self._report(partitioned_bound(self.generator, branch, priced, below, self.budget))
+        if self._in_hand < self._cutoff:
+            self._listing_gap = 0.7 * (below - priced.bound)
+        return self._in_hand >= self._cutoff
+
+    def _split(self, branch: Branch, answer: Answer) -> None:
+        """Choose the split whose parts raise the master most with the columns at hand."""
+        master = self.generator.master
+        candidates = splits(self.network, branch, master.legs, answer.values, _CANDIDATES)
+        if not candidates or answer.boxed:
+            self._floor = min(self._floor, self._in_hand)
+            return
+
+        def rise(part: Branch) -> float:
+            master.restrict(part)
+            return max(master.solve(self.budget).objective - answer.objective, 1e-6 * master.unit)
+
+        def score(parts: list[Branch]) -> float:
+            return math.prod(sorted(map(rise, parts))[:2])
+
+        parts = max((split() for split in candidates), key=score) if len(candidates) > 1 else candidates[0]()
+        for part in parts:
+            heapq.heappush(self._waiting, (self._in_hand, -next(self._order), part, answer.duals.prices.visit))

@@ -1,0 +1,86 @@
+"""No bound is above the best plan that brute force finds, whatever the rules and wherever a method is cut short."""
+
+import functools
+import math
+
+import pytest
+
+from routebound.bounds import partition
+from routebound.bounds.budget import Budget
+from routebound.bounds.exact import priced_exactly
+from routebound.bounds.instant import instant_bound
+from routebound.bounds.portfolio import BOUNDS, begin
+from routebound.bounds.stages import Stages
+from routebound.core.options import Options
+from routebound.core.run import Run
+from support.brute import brute_force
+from support.tiny import tiny_problem
+
+SEEDS = range(36)
+
+
+@functools.cache
+def solved(seed):
+    """A tiny day or week, and the cost of its best complete plan."""
+    problem = tiny_problem(seed, 5, soft=seed % 2) if seed % 3 else tiny_problem(seed, 3, soft=seed % 2, days=3)
+    problem = problem.replace(rounding=("none", "none", "round", "none", "dimacs")[seed % 5])
+    best = brute_force(problem)
+    return problem, math.inf if best.missed else best.cost
+
+
+def bounded(problem, method, seconds):
+    run = Run(problem, Options(iterations=1))
+    BOUNDS[method](problem, Budget.of(run, seconds))
+    return run.bound or 0.0
+
+
+def branched(problem, seconds=5.0):
+    run = Run(problem, Options(iterations=1))
+    stages = begin(problem, run)
+    stages.columns(Budget.of(run, seconds), branch=True)
+    return run, stages.network
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("method", ["instant", "arc-lp", "ascent", "columns", "no-windows"])
+def test_no_bound_is_above_the_optimum(method, seed):
+    problem, optimum = solved(seed)
+    assert bounded(problem, method, 0.3) <= optimum + 1e-9
+
+
+@pytest.mark.parametrize("seed", SEEDS[:12])
+@pytest.mark.parametrize("method", ["arc-lp", "ascent", "columns"])
+def test_a_method_cut_short_is_still_valid(method, seed):
+    problem, optimum = solved(seed)
+    for seconds in (0.0005, 0.003, 0.01):
+        assert bounded(problem, method, seconds) <= optimum + 1e-9
+
+
+@pytest.mark.parametrize("seed", SEEDS[:18])
+def test_each_stage_can_start_from_the_last(seed):
+    problem, optimum = solved(seed)
+    run = Run(problem, Options(iterations=1))
+    stages = begin(problem, run)
+    for stage in (Stages.arc_lp, Stages.ascent, Stages.columns):
+        stage(stages, Budget.of(run, 0.1))
+    assert instant_bound(problem) <= run.bound <= optimum + 1e-9
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+@pytest.mark.parametrize("listing", [True, False])
+def test_branch_and_price_finds_and_proves_the_optimum(seed, listing, monkeypatch):
+    if not listing:
+        monkeypatch.setattr(partition, "_MOST_COLUMNS", -1)
+    problem, optimum = solved(seed)
+    run, network = branched(problem)
+    assert run.bound <= optimum + 1e-9
+    if priced_exactly(network) and network.groups:
+        assert run.bound == pytest.approx(optimum)
+        assert run.cost == pytest.approx(optimum)
+
+
+@pytest.mark.parametrize("seed", SEEDS[:12])
+def test_branch_and_price_cut_short_is_still_valid(seed):
+    problem, optimum = solved(seed)
+    for seconds in (0.005, 0.02, 0.05):
+        assert branched(problem, seconds)[0].bound <= optimum + 1e-9
