@@ -11,7 +11,7 @@ from routebound.bounds.prices import Prices
 from routebound.bounds.walker import Walker
 
 # The number of routes answers to their profit at this multiple of the temperature, as a route sums many prices.
-_FLEET_WARMTH = 10
+_FLEET_WARMTH = 4.0
 
 
 class SmoothDual:
@@ -26,9 +26,11 @@ class SmoothDual:
         self._fleet = fleet._replace(weights=fleet.weights[: fleet.covers + 1], needed=fleet.needed[: fleet.covers + 1])
         self.visits = network.days * network.size
         self._first_cut = self.visits + 1 + len(self._fleet.needed)
-        self._cuts = start.cuts.only(start.entry > 0)
+        # Cuts round many vehicles nest within each other, which makes the climb badly scaled.
+        kept = (start.entry > 0) & (start.cuts.needed <= 2 * network.days)
+        self._cuts = start.cuts.only(kept)
         fleet_prices = np.append(start.fleet, 0 * fleet.needed)[: fleet.covers + 1]
-        self.point = np.concatenate([start.visit.ravel(), [1.0], fleet_prices, start.entry[start.entry > 0]])
+        self.point = np.concatenate([start.visit.ravel(), [1.0], fleet_prices, start.entry[kept]])
         self._routes = np.full(len(walkers), max(1.0, 1.5 * network.fewest_routes / len(walkers)))
         self._likely = np.minimum(self._routes / fleet.limits.most[:-1], 0.9)
         self._choice_starts = np.searchsorted(network.menu.customer, np.arange(network.size))

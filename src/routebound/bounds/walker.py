@@ -11,7 +11,7 @@ from routebound.bounds.roads import Atlas, Roads
 from routebound.bounds.soft_walks import NEVER, Lattice, soft_flows, soft_walks
 from routebound.bounds.walks import cheapest_table, costs_through
 
-_WAYS_IN = 7
+_WAYS_IN, _NEAREST, _KEPT_FLOW = 10, 5, 0.03
 
 
 class Walker:
@@ -35,7 +35,9 @@ class Walker:
         roads, hours = atlas.roads(group), atlas.hours(group)
         wait = np.append(hours.earliest, 0.0)[roads.heads] - np.append(hours.latest, np.inf)[roads.tails] - roads.step
         self.arcs, self.flow = roads.only(slice(0)), np.zeros(0)
-        self._choose_arcs(roads, roads.distance + 0.2 * np.maximum(wait, 0.0) / group.pace)
+        remoteness, count = roads.distance + 0.2 * np.maximum(wait, 0.0) / group.pace, min(_NEAREST, self.size)
+        self._nearest = np.argpartition(self._regrets(roads, remoteness), count - 1, axis=1)[:, :count]
+        self._choose_arcs(roads, remoteness)
 
     def soft_cost(self, reward: np.ndarray, temperature: float, budget: Budget) -> float:
         """The smooth minimum of a route's cost, with `reward` by arc. Call `spread` next for its gradient."""
@@ -94,14 +96,23 @@ class Walker:
         rise = price[heads] - price[tails]
         return np.minimum(rise * demand[tails], rise * fullest) + (price * demand)[heads]
 
+    def _regrets(self, roads: Roads, score: np.ndarray) -> np.ndarray:
+        """[head, tail]: by how much each arc's score exceeds the best into its head, or out of its tail."""
+        scores = np.full((self.size + 1, self.size + 1), 1e200)
+        scores[roads.heads, roads.tails] = score
+        scores = scores[:-1, :-1]
+        return scores - np.maximum(scores.min(axis=0), scores.min(axis=1)[:, None]).clip(max=1e100)
+
     def _choose_arcs(self, roads: Roads, score: np.ndarray) -> None:
-        """Into each customer: the arcs in use, then those that score best among their head's or their tail's."""
+        """Into each customer: the arcs in use, the nearest, then those that score best.
+
+        Without the nearest, a few overpaid customers would draw all the arcs.
+        """
         size, lattice, keys = self.size, self._lattice, roads.keys(self.size)
-        scores, flows = np.full((size + 1, size + 1), 1e200), np.zeros((size + 1, size + 1))
-        scores.ravel()[keys], flows.ravel()[self.arcs.keys(size)] = score, self.flow
-        scores = scores[:size, :size]
-        regret = scores - np.maximum(scores.min(axis=0), scores.min(axis=1)[:, None]).clip(max=1e100)
-        regret = np.where(flows[:size, :size] > 2e-3, -flows[:size, :size], regret).T
+        regret, flows = self._regrets(roads, score), np.zeros((size + 1, size + 1))
+        regret[np.arange(size)[:, None], self._nearest] = -1e-9
+        flows.ravel()[self.arcs.keys(size)] = self.flow
+        regret = np.where(flows[:size, :size].T > _KEPT_FLOW, -flows[:size, :size].T, regret)
         tails = np.argpartition(regret, len(lattice.cost) - 2, axis=1)[:, : len(lattice.cost) - 1].T
         cells = (np.vstack([np.full(size, size), tails]) * (size + 1) + np.arange(size)).ravel()
         found = np.minimum(np.searchsorted(keys, cells), len(keys) - 1)
