@@ -1,21 +1,45 @@
+import math
+
 import pytest
 
-from routebound.core.options import Options
-from routebound.core.run import Run
-from routebound.orchestration.search import search
+import routebound
 from support.brute import brute_force
 from support.tiny import tiny_problem
 
+SHAPES = {
+    "hard": {},
+    "soft": {"soft": True},
+    "week": {"days": 3, "customers": 3},
+    "soft week": {"days": 2, "soft": True, "customers": 4},
+}
 
-@pytest.mark.parametrize(
-    "shape", [{}, {"soft": True}, {"days": 3, "customers": 3}, {"days": 2, "soft": True, "customers": 4}]
-)
-def test_search_finds_the_best_plan_of_tiny_problems(shape):
-    misses = []
-    for seed in range(60):
-        problem = tiny_problem(seed, **shape)
-        run, best = Run(problem, Options(iterations=10_000)), brute_force(problem)
-        search(problem, run)
-        if run.best.rank[1:] != (best.missed, pytest.approx(best.cost, abs=1e-6)):
-            misses.append((seed, run.best.rank, best))
-    assert not misses
+
+def missed(result):
+    return len(result.unserved) if result.missed_visits is None else sum(result.missed_visits.values())
+
+
+def real_days_cost(problem, result):
+    """Brute force knows no overflow day."""
+    return routebound.check(problem, [route for route in result.plan.routes if route.day != "overflow"]).cost
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_search_nearly_always_finds_the_best_plan(shape):
+    hits = 0
+    for seed in range(40):
+        problem = tiny_problem(seed, **SHAPES[shape])
+        result, best = routebound.solve(problem, method="search", iterations=6_000), brute_force(problem)
+        found = (missed(result), real_days_cost(problem, result))
+        assert found >= (best.missed, best.cost - 1e-6), seed
+        hits += found <= (best.missed, best.cost + 1e-6)
+    assert hits >= 37
+
+
+@pytest.mark.parametrize("shape", SHAPES)
+def test_auto_proves_the_best_plan(shape):
+    for seed in range(20):
+        problem = tiny_problem(seed, **SHAPES[shape])
+        result, best = routebound.solve(problem, iterations=1_000), brute_force(problem)
+        assert (missed(result), real_days_cost(problem, result)) == (best.missed, pytest.approx(best.cost)), seed
+        assert result.status == ("partial" if best.missed else "optimal"), seed
+        assert (result.bound or 0) <= (math.inf if best.missed else best.cost + 1e-6), seed

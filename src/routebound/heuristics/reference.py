@@ -1,17 +1,43 @@
 """Pass a named tuple of arrays between kernels as one pointer.
 
 numba passes a tuple by value, seven words or more for each array. With dozens of arrays, that copying dominates both
-the running and the compiling of a kernel made of many small functions.
+the running and the compiling of a kernel made of many small functions. Arrays reached this way take no negative
+index, which spares a test on every access.
 """
 
 import hashlib
+import operator
 from typing import Any
 
 from numba import types
 from numba.core import cgutils
 from numba.core.imputils import impl_ret_borrowed
 from numba.core.typing.templates import AttributeTemplate
-from numba.extending import infer_getattr, intrinsic, lower_getattr_generic, models, register_model
+from numba.extending import infer_getattr, intrinsic, lower_builtin, lower_getattr_generic, models, register_model
+
+
+class _ForwardArray(types.Array):
+    def __init__(self, array: Any) -> None:
+        digest = hashlib.sha256(array.name.encode()).hexdigest()[:12]
+        super().__init__(array.dtype, array.ndim, array.layout, name=f"array_{digest}")
+
+
+register_model(_ForwardArray)(models.ArrayModel)
+
+
+@lower_builtin(operator.getitem, _ForwardArray, types.Integer)
+@lower_builtin(operator.getitem, _ForwardArray, types.BaseTuple)
+@lower_builtin(operator.setitem, _ForwardArray, types.Integer, types.Any)
+@lower_builtin(operator.setitem, _ForwardArray, types.BaseTuple, types.Any)
+def _access(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    """numba's own access, with the index made unsigned."""
+    array, index, *stored = signature.args
+    plain = types.Array(array.dtype, array.ndim, array.layout)
+    unsigned = types.uintp if isinstance(index, types.Integer) else types.UniTuple(types.uintp, len(index))
+    access = context.get_function(
+        operator.setitem if stored else operator.getitem, signature.return_type(plain, unsigned, *stored)
+    )
+    return access(builder, [values[0], context.cast(builder, values[1], index, unsigned), *values[2:]])
 
 
 class _Reference(types.Type):
@@ -23,6 +49,8 @@ class _Reference(types.Type):
     def member(self, name: str) -> Any:
         """A tuple within the tuple is a reference too."""
         member = self.target[self.target.fields.index(name)]
+        if isinstance(member, types.Array):
+            return _ForwardArray(member)
         return _Reference(member) if isinstance(member, types.BaseNamedTuple) else member
 
 

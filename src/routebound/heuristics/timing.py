@@ -129,7 +129,7 @@ def _convex_penalty(
     for i in range(count):
         stop = stops[i]
         opens = sites.windows[stop, 0, 0] - offsets[i]
-        closes = min(padded(sites.windows[stop, -1, 1]) - offsets[i], latest)
+        closes = min(padded(sites.windows[stop, sites.windows.shape[1] - 1, 1]) - offsets[i], latest)
         earliest = max(earliest, opens)
         if earliest > closes or sites.window_count[stop] == 0:
             return math.inf

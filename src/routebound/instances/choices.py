@@ -5,9 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from routebound.core.errors import InputError
 from routebound.core.parts import PERIODIC_KEYS, Customer
 from routebound.core.problem import Problem
 from routebound.core.tolerance import slack
+
+MAX_DAY_SETS = 3_000_000
+_RULES = ("demand", "skip_cost", "vehicles", *PERIODIC_KEYS)
 
 
 class Choices(NamedTuple):
@@ -40,19 +44,15 @@ def choices_of(problem: Problem) -> list[Choices]:
         is_open = np.array([bool(problem.windows_on(customer, day)) for day in days])
         return customer_choices(problem, customer, np.where(is_open, largest_loads(customer.vehicles), -1.0))
 
+    _refuse_too_many_day_sets(problem)
     keys = [tuple(getattr(customer, key) for key in _RULES) for customer in problem.customers]
     by_rules = dict(zip(keys, problem.customers, strict=True))
     return [choices(key) for key in keys]
 
 
-_RULES = ("demand", "skip_cost", "vehicles", *PERIODIC_KEYS)
-
-
 def customer_choices(problem: Problem, customer: Customer, largest_load: np.ndarray) -> Choices:
     """The choices when each day's visit can take at most `largest_load`, which is negative where there can be none."""
-    days = problem.days or ()
-    patterns = tuple(sum(1 << days.index(name) for name in pattern) for pattern in customer.patterns or ())
-    visits, missing = _day_sets(problem.day_count, customer.frequency, customer.min_gap, patterns)
+    visits, missing = _allowed_day_sets(problem, customer)
     quantity, held = _quantities(customer, visits)
     cost = (visits * np.array(customer.visit_cost)).sum(axis=1) + customer.holding_cost * held
     if customer.desired_quantity is not None:
@@ -66,6 +66,23 @@ def customer_choices(problem: Problem, customer: Customer, largest_load: np.ndar
         missing = np.concatenate([[0], missing[1:]])
         keep &= missing == 0
     return Choices(visits[keep], quantity[keep], cost[keep], missing[keep])
+
+
+def _refuse_too_many_day_sets(problem: Problem) -> None:
+    count = 0
+    for customer in problem.customers:
+        count += len(_allowed_day_sets(problem, customer)[1])
+        if count > MAX_DAY_SETS:
+            raise InputError(
+                f"days: over {problem.day_count} days the customers have more than {MAX_DAY_SETS:,} sets of visit days "
+                "to choose from; give them patterns or a min_gap, or plan fewer days at a time"
+            )
+
+
+def _allowed_day_sets(problem: Problem, customer: Customer) -> tuple[np.ndarray, np.ndarray]:
+    days = problem.days or ()
+    patterns = tuple(sum(1 << days.index(name) for name in pattern) for pattern in customer.patterns or ())
+    return _day_sets(problem.day_count, customer.frequency, customer.min_gap, patterns)
 
 
 @functools.lru_cache(maxsize=256)

@@ -31,8 +31,10 @@ def anneal(
             make_pending(draft, seeds[iteration])
             savings, threshold = 0.0, math.inf
         else:
-            savings = _disturb(rules, draft, seeds[below(draft.random, len(seeds))], threshold)
-        keep = recreate(rules, draft, threshold + savings, uniform(draft.random) < tuning.wide_rate)
+            # Seeds drift along the list, so that what the moves read is still in the processor's cache.
+            seed = seeds[(tally.iterations // 16 + below(draft.random, 48)) % len(seeds)]
+            savings = _disturb(rules, draft, seed, threshold)
+        keep = recreate(rules, draft, threshold + savings)
         if keep:
             refit_routes(rules, draft, True)
             keep = _all_sound(draft) and added_price(rules, draft) + tally.added_absence < threshold

@@ -6,58 +6,63 @@ import numpy as np
 
 from routebound.core.plan import Tour
 from routebound.heuristics.search.rules import Setting
-from routebound.heuristics.search.searcher import Searcher
-from routebound.heuristics.search.tuning import KNOBS, tuning_of
+from routebound.heuristics.search.searcher import NO_PLAN, Searcher
+from routebound.heuristics.search.tuning import (
+    COLD,
+    FIRST_OVERLOAD_PRICE,
+    FIXED_COST_SHARE,
+    HOT,
+    LEAST_OVERLOAD_PRICE,
+    SKIP_COST_SHARE,
+    tuning_of,
+)
 
 INSERTIONS_PER_BATCH = 500
-# Until this share of the run, a search without a complete plan bends the rules to find one.
+# Until this share of a round, a search without a complete plan bends the rules to find one.
 PERSISTENCE = 0.6
 
 
 class Campaign:
     def __init__(self, setting: Setting, seed: int, stream: int, pool_every: int = 0) -> None:
         self.setting = setting
-        self.searcher = Searcher(setting, tuning_of(setting) | {"pool_every": pool_every}, seed, stream)
-        self.scale = self._overload_scale = 1.0
+        self.searcher = Searcher(setting, tuning_of(setting.rules) | {"pool_every": pool_every}, seed, stream)
+        self._unit = 1.0
         self._batches = 0
         self._strict = False
 
     def build(self, tours: Iterable[Tour], should_stop: Callable[[], bool]) -> None:
-        """Repair these tours, and insert everyone they leave out, the farthest first."""
+        """Repair these tours, and insert everyone they leave out, optional or not, the farthest first."""
         searcher = self.searcher
         self._forbid_overload()
         searcher.load(tours, repair=True)
         waiting = searcher.unvisited()
         customers = self.setting.customers[waiting]
         waiting = waiting[np.lexsort((-customers["depot_distance"], -customers["priority"]))]
+        bold_rate, searcher.tuning["bold_rate"] = searcher.tuning["bold_rate"], 1.0
         for first in range(0, len(waiting), INSERTIONS_PER_BATCH):
             searcher.insert(waiting[first : first + INSERTIONS_PER_BATCH])
             if should_stop():
                 break
+        searcher.tuning["bold_rate"] = bold_rate
 
-    def calibrate(self) -> None:
-        """Take the scales of temperature and overload from the plan in hand."""
-        rules, routes = self.setting.rules, self.searcher.draft.routes
-        visits = max(1, self.searcher.tally["visits"])
-        driven = routes[routes["size"] > 0]
-        rate = np.average(driven["rate"], weights=driven["size"]) if len(driven) else rules.vehicles["rate"].mean()
-        fixed_share = rules.vehicles["fixed_cost"][driven["vehicle"]].sum() / visits
-        self.scale = float(rate * self.setting.spacing + KNOBS.get("fixw", 0.1) * fixed_share)
-        self.scale = self.scale or self.searcher.tally["cost"] / visits or 1.0
-        mean_load = driven["load"].sum() / visits or 1.0
-        self._overload_scale = self.scale / mean_load
+    def restart(self, tours: list[Tour]) -> None:
+        """Begin a round from this plan, which also gives the scales of temperature and overload."""
+        searcher = self.searcher
+        self._forbid_overload()
+        searcher.load(tours)
         self._strict = False
-        self.searcher.tuning["least_price"] = 0.01 * self._overload_scale
-        self.searcher.tally["overload_price"] = KNOBS.get("price0", 20) * self._overload_scale
+        self._unit = searcher.tuning["dear"] = self._short_leg_cost()
+        mean_load = searcher.draft.routes["load"].sum() / max(1, searcher.tally["visits"]) or 1.0
+        searcher.tuning["least_price"] = LEAST_OVERLOAD_PRICE * self._unit / mean_load
+        searcher.tally["overload_price"] = FIRST_OVERLOAD_PRICE * self._unit / mean_load
 
-    def advance(self, iterations: int, cooled: float, progress: float) -> None:
-        """`cooled` is how far this round's cooling has come, and `progress` the whole run, from 0 to 1."""
-        hot, cold = KNOBS.get("hot", 2.0), KNOBS.get("cold", 0.05)
-        temperature = self.scale * hot * (cold / hot) ** cooled
+    def advance(self, iterations: int, cooled: float) -> None:
+        """`cooled` is how far the round has come, from 0 to 1."""
+        temperature = self._unit * HOT * (COLD / HOT) ** cooled
         searcher = self.searcher
         self._batches += 1
-        if searcher.best_rank[0] > 0:
-            self._pursue_complete_plan(progress)
+        if 0 < searcher.best_rank[0] < NO_PLAN:
+            self._pursue_complete_plan(cooled)
             focused = iterations // 4
             searcher.anneal(focused, temperature, searcher.absent())
             iterations -= focused
@@ -65,10 +70,19 @@ class Campaign:
             self._toggle_bridges(cheap=False)
         searcher.anneal(iterations, temperature)
 
-    def _pursue_complete_plan(self, progress: float) -> None:
+    def _short_leg_cost(self) -> float:
+        rules, searcher = self.setting.rules, self.searcher
+        visits = max(1, searcher.tally["visits"])
+        driven = searcher.draft.routes[searcher.draft.routes["size"] > 0]
+        rate = np.average(driven["rate"], weights=driven["size"]) if len(driven) else rules.vehicles["rate"].mean()
+        fixed_cost = rules.vehicles["fixed_cost"][driven["vehicle"]].sum() / visits
+        cost = rate * self.setting.spacing + FIXED_COST_SHARE * fixed_cost or searcher.tally["cost"] / visits or 1.0
+        return float(min(cost, SKIP_COST_SHARE * np.median(rules.sites.skip_cost[searcher.everyone]) or cost))
+
+    def _pursue_complete_plan(self, cooled: float) -> None:
         searcher, base = self.searcher, self.setting.customers["absence"]
         absence = searcher.draft.customers["absence"]
-        if progress < PERSISTENCE:
+        if cooled < PERSISTENCE:
             # Whoever stays out grows dearer, and in the end displaces someone easier to place.
             absent = searcher.absent()
             absence[absent] = np.minimum(absence[absent] + base[absent] / 4, 30 * base[absent])

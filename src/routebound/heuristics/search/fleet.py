@@ -113,12 +113,19 @@ def trim(rules: Rules, draft: Draft, slot: int) -> None:
     """Cut stops until the route fits its vehicle: first those that cannot be made, then from one end."""
     route, head = draft.routes[slot], rules.shape[0].first_head + slot
     from_start = uniform(draft.random) < 0.5
-    while route.size > 0 and (route.overload > 0 or not route.sound):
+    while route.size > 0 and (route.faulty or not route.sound):
         node = draft.nodes[head].next
-        while node != head and rules.allowed[route.vehicle, draft.nodes[node].place]:
-            if rules.shape[0].timed and draft.nodes[node].depart == math.inf:
-                break
+        while node != head and not _cannot_be_made(rules, draft, node):
             node = draft.nodes[node].next
         if node == head:
             node = draft.nodes[head].next if from_start else draft.nodes[head].prev
         cut(rules, draft, node, 1)
+
+
+@inline
+def _cannot_be_made(rules: Rules, draft: Draft, node: int) -> bool:
+    """The vehicle may not call, is late, or has no road there or on."""
+    stop = draft.nodes[node]
+    late = rules.shape[0].timed and stop.depart == math.inf
+    banned = not rules.allowed[draft.routes[stop.route].vehicle, stop.place]
+    return banned or late or stop.leg + draft.nodes[stop.prev].leg == math.inf

@@ -21,12 +21,18 @@ def touch_route(draft: Draft, route: int) -> None:
 
 
 @inline
+def touch_customer(draft: Draft, place: int) -> None:
+    tally = draft.tally[0]
+    draft.dirty_customers[tally.dirty_customers] = place
+    tally.dirty_customers += 1 - draft.customers[place].dirty
+    draft.customers[place].dirty = 1
+
+
+@inline
 def choose(rules: Rules, draft: Draft, place: int, choice: int) -> None:
     """Record the days on which a customer is visited."""
     tally, customer = draft.tally[0], draft.customers[place]
-    draft.dirty_customers[tally.dirty_customers] = place
-    tally.dirty_customers += 1 - customer.dirty
-    customer.dirty = 1
+    touch_customer(draft, place)
     missed = rules.choices[choice].missing - rules.choices[customer.choice].missing
     tally.added_cost += rules.choices[choice].cost - rules.choices[customer.choice].cost
     tally.added_missed += missed * customer.priority

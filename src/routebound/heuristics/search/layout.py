@@ -12,46 +12,54 @@ from routebound.instances.arrays import Sites
 from routebound.instances.travel import Travel
 
 
-def _record(**fields: str) -> np.dtype:
-    """Give the names of each type's fields, apart by spaces."""
+def record(**fields: str) -> np.dtype:
+    """A record type, from the names of each kind's fields with spaces between."""
     return np.dtype([(name, kind) for kind, names in fields.items() for name in names.split()], align=True)
 
 
 # `leg` and `drive` are the distance and unpaced duration to the next node. `depart` is the earliest departure, and
 # `latest` the latest arrival that keeps the rest of the route on time. `route` is -1 for a node on none.
-NODE = _record(f8="leg drive depart latest quantity", u4="next prev place", i4="route dirty seen")
+NODE = record(f8="leg drive depart latest quantity", u4="next prev place", i4="route dirty")
 # `opens` and `closes` span all the node's windows. No new route serves it for less than `solo_floor`.
-STOP = _record(f8="opens closes service solo_floor", i8="windows")
+STOP = record(f8="opens closes service solo_floor", i8="windows")
 # A free slot has `vehicle` -1. `gaps` counts legs with no road, `banned` stops that the vehicle may not make.
+# A route that is not `sound` is never accepted. One that is `faulty`, by overload or gaps, is accepted at a price.
+# It `leaves` no later and `returns` no sooner than those times. A larger vehicle costs at least `upgrade` more.
 # `quote` is what the load being placed adds to the route's price, with `quoted_vehicle`; `quoted` dates it.
-ROUTE = _record(
-    f8="rate pace load capacity distance drive service penalty overload cost quote",
+ROUTE = record(
+    f8="rate pace load capacity upgrade distance drive service penalty overload cost quote leaves returns",
     i4="vehicle day size gaps banned sound faulty priced_gaps dirty ruined quoted quoted_vehicle",
 )
-VEHICLE = _record(f8="fixed_cost rate pace opens closes max_distance max_duration", i8="depot")
+# `rate` is the cost of a unit of distance.
+VEHICLE = record(f8="fixed_cost rate pace opens closes max_distance max_duration", i8="depot")
 # By place. Choices `first_choice` to `end_choice` are the customer's, the first being no visit.
 # `absence` is the price of each visit missed. The search leaves a customer alone unless it is `active`.
-CUSTOMER = _record(
-    f8="absence depot_distance", i4="choice first_choice end_choice priority has_stock has_options active pending dirty"
+CUSTOMER = record(
+    f8="absence depot_distance",
+    i4="choice first_choice end_choice priority has_stock has_options active pending dirty",
 )
-CHOICE = _record(f8="cost", i4="days missing")
+# `days` has a bit for each day.
+CHOICE = record(f8="cost", i4="days missing")
 # The best place found for a visit: after a node, or on a new route where `after` is -1.
-SPOT = _record(f8="cost quantity floor", i8="after vehicle")
-TALLY = _record(
-    # What the move under way has changed.
-    f8="added_cost added_overload added_absence "
-    # The accepted plan, the best one, and the prices of broken rules.
-    "cost best_cost overload_price bridge",
+SPOT = record(f8="cost quantity floor", i8="after vehicle")
+# `added_` is what the move under way has changed. A leg with no road is priced as if it were `bridge` long.
+# Counts such as `pending` and `dirty_nodes` say how much of the draft's list of that name is filled.
+TALLY = record(
+    f8="added_cost added_overload added_absence cost best_cost overload_price bridge",
     i8="added_gaps added_missed added_faults missed faults gaps best_missed "
     "pending anchors dirty_nodes dirty_routes dirty_customers routes_used visits slot_end stamp iterations",
 )
-SHAPE = _record(
-    f8="upgrade_floor gap_rate largest_load",
-    i8="depots places days first_head timed soft waits_count one_way_times mixed",
+# Which rules are in play. `waits_count`: waiting can break a duration limit. `own_times`: a leg's duration does not
+# follow from its distance. `mixed`: some vehicle type can stand in for another.
+SHAPE = record(
+    f8="estimate_error gap_rate largest_load",
+    i8="depots places days first_head timed soft waits_count own_times mixed",
 )
-TUNING = _record(
-    f8="removed longest_string split_rate split_growth blink_rate wide_rate tail_rate tail_room fleet_rate open_rate "
-    "route_rate refit_rate all_days_rate bold_rate price_step feasible_share least_price most_price x y z",
+# See tuning.py.
+TUNING = record(
+    f8="removed longest_string split_rate split_growth route_rate all_days_rate tail_rate tail_room turn_rate "
+    "open_rate fleet_rate refit_rate blink_rate wide_rate dear bold_rate price_step feasible_share "
+    "least_price most_price",
     i8="neighbours pool_every",
 )
 
@@ -59,12 +67,16 @@ TUNING = _record(
 class Rules(NamedTuple):
     """What does not change. `sites` has a row for each customer node.
 
+    `inbound[to, from]`, `outbound[from, to]` and, without a matrix, `points` give rough distances from little memory.
     `near` lists the customers beside which each place may be inserted, `adjacent` those that are ruined with it.
     `stands_in[a, b]` says that vehicle type b can drive any route of type a, loads aside.
     """
 
     shape: np.ndarray
     travel: Travel
+    inbound: np.ndarray
+    outbound: np.ndarray
+    points: np.ndarray
     sites: Sites
     stops: np.ndarray
     vehicles: np.ndarray
@@ -81,7 +93,8 @@ class Rules(NamedTuple):
 class Draft(NamedTuple):
     """The plan being changed, and working memory. `spare` is [day, type]; `loads` is [route, dimension].
 
-    `pending` lists the customers to put back, `anchors` the nodes that precede the holes a ruin left.
+    `pending` lists the customers to put back, and `anchors` the nodes that precede the holes a ruin left.
+    `passing` remembers, by node, far nodes whose leg has suited it.
     The `dirty_` lists name what the move under way has touched.
     """
 
@@ -95,11 +108,13 @@ class Draft(NamedTuple):
     spare: np.ndarray
     pending: np.ndarray
     anchors: np.ndarray
+    passing: np.ndarray
     dirty_nodes: np.ndarray
     dirty_routes: np.ndarray
     dirty_customers: np.ndarray
     spots: np.ndarray
     edges: np.ndarray
+    estimates: np.ndarray
     order: np.ndarray
     numbers: np.ndarray
     timing: np.ndarray

@@ -5,12 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from routebound.core.compiled import inner
-from routebound.heuristics.search.layout import Draft, Rules
+from routebound.heuristics.search.layout import Draft, Rules, record
 
 # `plan_cost` is that of the cheapest plan the route was seen in. Its places are `stops[first : first + size]`.
-ENTRY = np.dtype(
-    [("key", "u8"), ("cost", "f8"), ("plan_cost", "f8"), ("vehicle", "i4"), ("first", "i4"), ("size", "i4")], align=True
-)
+ENTRY = record(u8="key", f8="cost plan_cost", i4="vehicle first size")
 
 
 class Pool(NamedTuple):

@@ -38,17 +38,32 @@ def reprice(rules: Rules, draft: Draft, slot: int) -> None:
         sound &= route.drive * route.pace + route.service <= vehicle.max_duration
         if shape.timed:
             sound &= head.depart + head.drive * route.pace <= draft.nodes[head.next].latest
-        if sound and (shape.soft or shape.waits_count):
+            # With one window each, a route lasts from its latest departure to its earliest return, or has no waits.
+            route.leaves = draft.nodes[head.next].latest - head.drive * route.pace
+            route.returns = draft.nodes[head.prev].depart + draft.nodes[head.prev].drive * route.pace
+            sound &= not route.returns - route.leaves > vehicle.max_duration
+        if sound and (shape.soft or (shape.waits_count and rules.sites.windows.shape[1] > 1)):
             penalty = timing_penalty(rules, draft, slot, -1, 0)
             sound, route.penalty = penalty < math.inf, on_road(penalty)
         cost = vehicle.fixed_cost + route.rate * route.distance + route.penalty
         excess = overload(rules, draft, slot, route.vehicle, 0, 0.0)
+        route.upgrade = _cheapest_upgrade(rules, draft, slot) if shape.mixed else math.inf
     faulty = int(excess > 0 or route.gaps > 0)
     tally.added_cost += cost - route.cost
     tally.added_overload += excess - route.overload
     tally.added_gaps += route.gaps - route.priced_gaps
     tally.added_faults += faulty - route.faulty
     route.cost, route.overload, route.priced_gaps, route.faulty, route.sound = cost, excess, route.gaps, faulty, sound
+
+
+@inline
+def _cheapest_upgrade(rules: Rules, draft: Draft, slot: int) -> float:
+    route, least = draft.routes[slot], math.inf
+    for kind in range(len(rules.vehicles)):
+        larger = rules.capacity[kind, 0] > route.capacity and rules.stands_in[route.vehicle, kind]
+        if larger and draft.spare[route.day, kind] > 0:
+            least = min(least, rules.vehicles[kind].fixed_cost + rules.vehicles[kind].rate * route.distance)
+    return max(0.0, least - rules.vehicles[route.vehicle].fixed_cost - route.rate * route.distance)
 
 
 @inner

@@ -4,6 +4,7 @@ import math
 
 from routebound.core.compiled import inline, inner
 from routebound.heuristics.chance import below, uniform
+from routebound.heuristics.legs import leg_distance
 from routebound.heuristics.search.insertion import find_spot
 from routebound.heuristics.search.journal import added_price, choose
 from routebound.heuristics.search.layout import Draft, Rules
@@ -11,7 +12,7 @@ from routebound.heuristics.search.routes import change_vehicle, cut, free_slot, 
 
 
 @inline
-def recreate(rules: Rules, draft: Draft, budget: float, wide: bool) -> bool:
+def recreate(rules: Rules, draft: Draft, budget: float) -> bool:
     """False as soon as the move cannot end up adding less than `budget`."""
     tally = draft.tally[0]
     _sort_pending(rules, draft)
@@ -19,17 +20,37 @@ def recreate(rules: Rules, draft: Draft, budget: float, wide: bool) -> bool:
     hope = 0.0
     for i in range(tally.pending):
         hope += _choice_price(rules, draft, draft.pending[i], draft.customers[draft.pending[i]].choice)
+    # Customers who are cheaper to skip one by one may pay as a group: a bold move serves all, then thins them out.
     bold = uniform(draft.random) < draft.tuning[0].bold_rate
     for i in range(tally.pending):
         place = draft.pending[i]
         room = budget + hope - added_price(rules, draft) - tally.added_absence
         hope -= _choice_price(rules, draft, place, draft.customers[place].choice)
         if _is_on_a_route(rules, draft, place):
-            if not _restore_visits(rules, draft, place, room, wide):
+            if not _restore_visits(rules, draft, place, room):
                 return False
-        elif not _place_afresh(rules, draft, place, room, wide, bold and i == 0):
+        elif not _place_afresh(rules, draft, place, room, bold):
             return False
+    for i in range(tally.pending if bold and budget < math.inf else 0):
+        _skip_if_cheaper(rules, draft, draft.pending[i])
     return True
+
+
+@inner
+def _skip_if_cheaper(rules: Rules, draft: Draft, place: int) -> None:
+    shape, customer = rules.shape[0], draft.customers[place]
+    if rules.choices[customer.first_choice].missing > 0:
+        return
+    saving = rules.choices[customer.choice].cost - rules.choices[customer.first_choice].cost
+    for day in range(shape.days):
+        node = draft.nodes[day * shape.places + place]
+        if node.route >= 0:
+            before = draft.nodes[node.prev]
+            direct = leg_distance(rules.travel, before.place, draft.nodes[node.next].place)
+            saving += draft.routes[node.route].rate * (before.leg + node.leg - direct)
+    if saving > 0:
+        withdraw(rules, draft, place)
+        choose(rules, draft, place, customer.first_choice)
 
 
 @inline
@@ -69,7 +90,7 @@ def _is_on_a_route(rules: Rules, draft: Draft, place: int) -> bool:
     return routed
 
 
-@inline
+@inner
 def withdraw(rules: Rules, draft: Draft, place: int) -> None:
     """Take a customer off every day."""
     shape = rules.shape[0]
@@ -79,13 +100,13 @@ def withdraw(rules: Rules, draft: Draft, place: int) -> None:
 
 
 @inline
-def _restore_visits(rules: Rules, draft: Draft, place: int, room: float, wide: bool) -> bool:
+def _restore_visits(rules: Rules, draft: Draft, place: int, room: float) -> bool:
     """The customer keeps its days, and gets back the visits that the ruin took."""
     shape, choice = rules.shape[0], draft.customers[place].choice
     room -= _choice_price(rules, draft, place, choice)
     for day in range(shape.days):
         if rules.choices[choice].days >> day & 1 and draft.nodes[day * shape.places + place].route < 0:
-            cost = find_spot(rules, draft, place, day, _quantity(rules, draft, place, choice, day), room, wide)
+            cost = find_spot(rules, draft, place, day, _quantity(rules, draft, place, choice, day), room, False)
             if cost == math.inf or not _take_spot(rules, draft, place, day):
                 return False
             room -= cost
@@ -98,14 +119,13 @@ def _quantity(rules: Rules, draft: Draft, place: int, choice: int, day: int) -> 
 
 
 @inline
-def _place_afresh(rules: Rules, draft: Draft, place: int, room: float, wide: bool, bold: bool) -> bool:
-    """A `bold` move serves a customer who would be cheaper to skip, in the hope that its neighbours follow."""
+def _place_afresh(rules: Rules, draft: Draft, place: int, room: float, bold: bool) -> bool:
     customer, days = draft.customers[place], rules.shape[0].days
     best = customer.first_choice
     idle_price = _choice_price(rules, draft, place, best)
-    least = room if bold else min(room, idle_price)
+    least = min(room, max(idle_price, customer.absence) if bold else idle_price)
     # Before leaving a required customer out, look everywhere.
-    wide |= rules.choices[best].missing > 0 and idle_price <= room
+    wide = rules.choices[best].missing > 0 and idle_price <= room
     for day in range(days):
         draft.spots[day].floor = math.nan
     for choice in range(best + 1, customer.end_choice):

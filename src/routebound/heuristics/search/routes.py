@@ -4,7 +4,7 @@ import math
 
 from routebound.core.compiled import inline, inner
 from routebound.heuristics.legs import leg_distance
-from routebound.heuristics.search.journal import touch_node, touch_route
+from routebound.heuristics.search.journal import touch_customer, touch_node, touch_route
 from routebound.heuristics.search.layout import Draft, Rules
 from routebound.heuristics.search.pricing import on_road, reprice
 from routebound.heuristics.timing import earliest_start, latest_start
@@ -35,7 +35,7 @@ def _link(rules: Rules, draft: Draft, slot: int, origin: int, target: int) -> No
     touch_node(draft, target)
     tail.next, tip.prev = target, origin
     tail.leg = leg_distance(rules.travel, tail.place, tip.place)
-    tail.drive = on_road(rules.travel.duration[tail.place, tip.place] if rules.shape[0].one_way_times else tail.leg)
+    tail.drive = on_road(rules.travel.duration[tail.place, tip.place] if rules.shape[0].own_times else tail.leg)
     _count_leg(draft, slot, origin, 1)
 
 
@@ -119,11 +119,10 @@ def cut(rules: Rules, draft: Draft, node: int, count: int) -> int:
 def make_pending(draft: Draft, place: int) -> None:
     tally, customer = draft.tally[0], draft.customers[place]
     if not customer.pending:
+        touch_customer(draft, place)
         draft.pending[tally.pending] = place
-        draft.dirty_customers[tally.dirty_customers] = place
         tally.pending += 1
-        tally.dirty_customers += 1 - customer.dirty
-        customer.pending = customer.dirty = 1
+        customer.pending = 1
 
 
 @inline

@@ -15,15 +15,15 @@ def ruin(rules: Rules, draft: Draft, seed: int) -> None:
     strings = int(1 + uniform(draft.random) * (4 * tuning.removed / (1 + longest) - 1))
     all_days = shape.days > 1 and uniform(draft.random) < tuning.all_days_rate
     day = below(draft.random, shape.days)
-    absent = 0
+    absent = 1 + below(draft.random, int(tuning.removed))
     for i in range(rules.adjacent.shape[1]):
         place = rules.adjacent[seed, i]
         customer = draft.customers[place]
         if not customer.active:
             continue
         choice = rules.choices[customer.choice]
-        if (choice.days == 0 or choice.missing > 0) and absent < tuning.removed:
-            absent += 1
+        if (choice.days == 0 or choice.missing > 0) and absent > 0:
+            absent -= 1
             make_pending(draft, place)
         if all_days:
             day = below(draft.random, shape.days)
@@ -38,7 +38,7 @@ def ruin(rules: Rules, draft: Draft, seed: int) -> None:
     if shape.days > 1:
         for i in range(tally.pending):
             customer = draft.customers[draft.pending[i]]
-            if all_days and customer.has_options or rules.choices[customer.choice].missing > 0:
+            if (all_days and customer.has_options) or rules.choices[customer.choice].missing > 0:
                 withdraw(rules, draft, draft.pending[i])
 
 

@@ -13,6 +13,9 @@ from routebound.instances.travel import Travel, distances_between, durations_bet
 
 ADJACENT = 160
 OVERDUE_PRIORITY = 100
+WAITING_WEIGHT = 0.2
+# Keeps a single-precision distance from coming out above the true one.
+_ROUNDED_DOWN = 1 - 2e-7
 
 
 class Setting(NamedTuple):
@@ -39,9 +42,13 @@ def setting_of(problem: Problem) -> Setting:
     stands_in = _stands_in(fleet)
     round_trips = _round_trips(travel, fleet, len(problem.places))
     has_stock = any(customer.has_stock for customer in problem.customers)
+    outbound = (travel.distance * _ROUNDED_DOWN).astype(np.float32)
     rules = Rules(
         shape=_shape(problem, sites, fleet, stands_in, has_gaps),
         travel=travel,
+        inbound=outbound if np.array_equal(outbound, outbound.T) else outbound.T.copy(),
+        outbound=outbound,
+        points=(travel.points - travel.points[0]) * (travel.radius or 1.0) * _ROUNDED_DOWN,
         sites=sites,
         stops=_stops(sites, np.tile(round_trips[1], len(days))),
         vehicles=_vehicles(fleet),
@@ -55,6 +62,7 @@ def setting_of(problem: Problem) -> Setting:
         adjacent=adjacent.astype(np.uint32),
     )
     longest_leg = _longest_leg(travel)
+    rules.shape["estimate_error"] = 1e-6 * longest_leg * fleet.distance_cost.max()
     customers = _customers(problem, choices, round_trips[0])
     customers["absence"] = customers["priority"] * _absence_price(problem, rules, longest_leg)
     return Setting(rules, customers, fleet_size, longest_leg, _spacing(travel, adjacent))
@@ -82,9 +90,8 @@ def _shape(problem: Problem, sites: Sites, fleet: Fleet, stands_in: np.ndarray, 
     shape["first_head"] = len(sites.service)
     shape["soft"], shape["timed"] = soft, soft or closes or not sites.window_count.all()
     shape["waits_count"] = opens_late and np.isfinite(fleet.max_duration).any()
-    shape["one_way_times"] = problem.durations is not None or has_gaps
+    shape["own_times"] = problem.durations is not None or has_gaps
     shape["mixed"] = stands_in.any()
-    shape["upgrade_floor"] = 0.0 if stands_in.any() else np.inf
     shape["gap_rate"] = fleet.distance_cost.max() or 1.0
     shape["largest_load"] = _padded(fleet.capacity[:, 0].max())
     return shape
@@ -199,8 +206,6 @@ def _absence_price(problem: Problem, rules: Rules, longest_leg: float) -> float:
 
 def _near(travel: Travel, sites: Sites, fleet: Fleet, adjacent: np.ndarray, days: int) -> np.ndarray:
     """The adjacent customers, with those whose windows suit being served just before or after coming first."""
-    import os
-
     places, others = np.arange(len(adjacent))[:, None], adjacent
     opens = sites.windows[:, 0, 0].reshape(days, -1).min(axis=0)
     closes = sites.windows[:, -1, 1].reshape(days, -1).max(axis=0)
@@ -210,7 +215,7 @@ def _near(travel: Travel, sites: Sites, fleet: Fleet, adjacent: np.ndarray, days
         drive = np.nan_to_num(durations_between(travel, origins, targets) * pace, posinf=1e30)
         wait = opens[targets] - (closes[origins] + sites.service[origins] + drive)
         late = opens[origins] + sites.service[origins] + drive - closes[targets]
-        return drive + float(os.environ.get("WAITW", 0.2)) * np.maximum(wait, 0) + np.maximum(late, 0)
+        return drive + WAITING_WEIGHT * np.maximum(wait, 0) + np.maximum(late, 0)
 
     score = np.minimum(remoteness(places, others), remoteness(others, places))
     score[others == places] = np.inf

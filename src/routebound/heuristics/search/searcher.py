@@ -15,6 +15,7 @@ from routebound.heuristics.timing import timing_scratch
 
 NO_PLAN = 2**62
 HOLES = 32
+PASSING = 6
 
 
 class Searcher:
@@ -25,7 +26,7 @@ class Searcher:
         self.tally, self.tuning = self.draft.tally[0], self.draft.tuning[0]
         for name, value in tuning.items():
             self.tuning[name] = value
-        self.tally["bridge"] = 3 * setting.longest_leg + 1
+        self.tally["best_missed"], self.tally["best_cost"] = NO_PLAN, math.inf
         draft = self.draft
         self.archive = Archive(
             *(array.copy() for array in (draft.nodes, draft.routes, draft.customers, draft.loads)),
@@ -42,6 +43,12 @@ class Searcher:
         """Visits missed, by priority, and cost of the best faultless plan since the last `load`."""
         return int(self.tally["best_missed"]), float(self.tally["best_cost"])
 
+    @property
+    def standing(self) -> tuple[int, float]:
+        """The same for the accepted plan, with its overloads priced."""
+        overload = self.tally["overload_price"] * self.draft.routes["overload"].sum()
+        return int(self.tally["missed"] + self.tally["gaps"]), float(self.tally["cost"] + overload)
+
     def load(
         self,
         tours: Iterable[Tour],
@@ -51,7 +58,7 @@ class Searcher:
     ) -> None:
         """Start from these tours, with only some of the customers and vehicles if given. `repair` takes any tours."""
         draft, tally = self.draft, self.tally
-        self.seeds = self.everyone if customers is None else customers.astype(np.uint32)
+        self.seeds = self.everyone if customers is None else np.sort(customers).astype(np.uint32)
         draft.customers["active"] = 0
         draft.customers["active"][self.seeds] = 1
         draft.spare[:] = self.fleet_size = self.setting.fleet_size if fleet_size is None else fleet_size
@@ -147,7 +154,7 @@ def _empty_draft(setting: Setting, random: np.ndarray) -> Draft:
     rules = setting.rules
     places, days, first_head = (int(rules.shape[0][key]) for key in ("places", "days", "first_head"))
     # A move may hold a few emptied routes open while it starts others.
-    slots = int(np.minimum(setting.fleet_size.sum(axis=1), 2 * places).sum())
+    slots = max(1, int(np.minimum(setting.fleet_size.sum(axis=1), 2 * places).sum()))
     nodes = np.zeros(first_head + slots, NODE)
     nodes["place"][:first_head] = np.tile(np.arange(places), days)
 
@@ -165,12 +172,14 @@ def _empty_draft(setting: Setting, random: np.ndarray) -> Draft:
         spare=setting.fleet_size.copy(),
         pending=numbers(places),
         anchors=numbers(HOLES),
+        passing=np.zeros((first_head, PASSING), np.uint32),
         dirty_nodes=numbers(len(nodes)),
         dirty_routes=numbers(slots),
         dirty_customers=numbers(places),
         spots=np.zeros(days, SPOT),
-        edges=numbers(2 * places + slots + HOLES),
-        order=numbers(places),
+        edges=numbers(2 * places + slots + HOLES + PASSING + 2),
+        estimates=np.zeros(2 * places + slots + HOLES + PASSING + 2),
+        order=numbers(max(places, slots)),
         numbers=np.zeros(places + 1),
         timing=timing_scratch(rules.sites, places if rules.shape[0]["soft"] else 0),
     )

@@ -1,35 +1,42 @@
-"""The search's settings, from the problem's shape. docs/search.md says what each does."""
+"""The search's settings. They depend on the problem's shape alone, and each `_rate` is a share of the moves."""
 
-import json
-import os
+import numpy as np
 
-from routebound.heuristics.search.rules import Setting
+from routebound.heuristics.search.layout import Rules
+
+# Temperatures at the start and end of a round, in units of what a short leg costs.
+HOT, COLD = 2.8, 0.08
+# That unit also takes this share of the fixed cost for each visit, and is at most this share of the usual skip cost:
+# routes of optional customers that melt away do not form again.
+FIXED_COST_SHARE = 0.1
+SKIP_COST_SHARE = 0.22
+# The price of overloading a vehicle by a mean visit's load, in the same unit.
+FIRST_OVERLOAD_PRICE, LEAST_OVERLOAD_PRICE = 20.0, 0.01
 
 
-def tuning_of(setting: Setting) -> dict[str, float]:
-    rules = setting.rules
-    tuning = {
-        "removed": 10,
+def tuning_of(rules: Rules) -> dict[str, float]:
+    mostly_without_windows = np.isinf(rules.stops["closes"]).mean() > 0.5
+    return {
+        # Ruin
+        "removed": 14,  # customers, on average
         "longest_string": 10,
         "split_rate": 0.5,
-        "split_growth": 0.9,
-        "blink_rate": 0.01,
-        "neighbours": 20,
-        "wide_rate": 0.02,
-        "tail_rate": 0.3,
-        "tail_room": 0.5,
-        "open_rate": 0.02,
-        "route_rate": 0.01,
-        "fleet_rate": 0.05 if len(rules.vehicles) > 1 else 0.0,
+        "split_growth": 0.9,  # the chance that the stretch a split string spares grows by one more
+        "route_rate": 0.01,  # remove a whole route
+        "all_days_rate": 0.8,  # in a week, let the removed customers change their days
+        # Between ruin and recreate
+        "tail_rate": 0.8,
+        "tail_room": 0.7,  # the share of what the ruin saved that an exchange of tails may spend
+        "turn_rate": 0.5 if mostly_without_windows else 0.0,
+        "open_rate": 0.04,
+        "fleet_rate": 0.1 if len(rules.vehicles) > 1 else 0.0,
         "refit_rate": 0.5,
-        "all_days_rate": 0.5,
-        "bold_rate": 0.1,
-        "price_step": 1e-3,
-        "feasible_share": 0.4,
+        # Recreate
+        "neighbours": min(14, rules.near.shape[1]),
+        "blink_rate": 0.01,  # pass over a good place
+        "wide_rate": 0.06,  # try all legs when those nearby are dear
+        "bold_rate": 0.5 if np.isfinite(rules.sites.skip_cost).any() else 0.0,
+        # The price of overload
+        "price_step": 5e-4,
+        "feasible_share": 0.12,
     }
-    tuning |= {k: v for k, v in KNOBS.items() if k in tuning or k in ("x", "y", "z")}
-    tuning["neighbours"] = min(tuning["neighbours"], rules.near.shape[1])
-    return tuning
-
-
-KNOBS = json.loads(os.environ.get("KNOBS", "{}"))

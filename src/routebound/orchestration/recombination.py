@@ -1,0 +1,53 @@
+"""Put the best plan together from routes that the search met in different plans."""
+
+import itertools
+import math
+
+import numpy as np
+from scipy import sparse
+
+from routebound.core.plan import Tour
+from routebound.core.run import Run
+from routebound.heuristics.search.pool import Pool
+from routebound.heuristics.search.rules import Setting
+from routebound.models.partition import Columns, cheapest_partition
+
+LP_ROUTES, MIP_ROUTES = 4_000, 1_000
+# Under `iterations`, this takes the place of the clock.
+COUNTED_SOLVER_STEPS = 20
+
+
+def recombined(setting: Setting, pools: list[Pool], cost: float, run: Run) -> list[Tour] | None:
+    """A complete one-day plan that is cheaper than `cost`, if one is found within the run's phase."""
+    tours, costs = _promising_routes(pools)
+    sites = setting.rules.sites
+    optional = np.flatnonzero(np.isfinite(sites.skip_cost))
+    visits = [tour.stops for tour in tours] + [(place,) for place in optional]
+    ends = np.cumsum([0, *map(len, visits)])
+    places = np.fromiter(itertools.chain.from_iterable(visits), int)
+    shape = (len(visits), len(sites.service) - sites.depots)
+    columns = Columns(
+        cost=np.concatenate([costs, sites.skip_cost[optional]]),
+        visits=sparse.csr_array((np.ones(len(places)), places - sites.depots, ends), shape=shape),
+        vehicle=np.array([tour.vehicle for tour in tours] + [-1] * len(optional)),
+    )
+    counted, calls = run.options.iterations is not None, itertools.count()
+
+    def stop(_: int) -> bool:
+        return run.done or (counted and next(calls) > COUNTED_SOLVER_STEPS)
+
+    seconds = math.inf if counted else run.remaining
+    chosen = cheapest_partition(columns, setting.fleet_size[0], cost * (1 - 1e-7), MIP_ROUTES, stop, seconds)
+    return None if chosen is None else [tours[column] for column in chosen if column < len(tours)]
+
+
+def _promising_routes(pools: list[Pool]) -> tuple[list[Tour], list[float]]:
+    """Those seen in the cheapest plans, each set of customers in its cheapest order."""
+    routes: dict[int, tuple[float, Tour]] = {}
+    for pool in pools:
+        entries = pool.entries[pool.entries["size"] > 0]
+        entries = entries[np.argsort(entries["plan_cost"], kind="stable")[: LP_ROUTES // len(pools)]]
+        for key, cost, vehicle, first, size in entries[["key", "cost", "vehicle", "first", "size"]].tolist():
+            if key not in routes or cost < routes[key][0]:
+                routes[key] = (cost, Tour(vehicle, tuple(pool.stops[first : first + size].tolist())))
+    return [tour for _, tour in routes.values()], [cost for cost, _ in routes.values()]
