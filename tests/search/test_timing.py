@@ -76,3 +76,7 @@ def test_checker_and_kernel_time_a_route_as_brute_force_does():
         )
         feasible += best < math.inf
     assert feasible > 150
+
+
+def test_an_empty_route_reads_no_stop():
+    assert least_wait(sites_of(line_of_customers(0)), np.empty(0, int), np.empty(0), 0, 0.0, 9.0) == 0

@@ -59,7 +59,7 @@ def least_wait(
             departure = min(departure, latest_start(sites, stops[i], departure + offsets[i]) - offsets[i])
         least = min(least, end - departure)
         # Adding and subtracting an offset leaves dust, which is no waiting: no later departure would remove it.
-        if least <= 1e-13 * (1 + end + offsets[count - 1]) or sites.windows.shape[1] == 1:
+        if count == 0 or least <= 1e-13 * (1 + end + offsets[count - 1]) or sites.windows.shape[1] == 1:
             return least
         # Leaving any later moves some stop to its next window, which may wait less.
         earliest = max(departure, earliest) + 1e-7 * (1 + abs(end))
