@@ -15,6 +15,7 @@ from contextlib import contextmanager, suppress
 from typing import IO, Any
 
 from routebound.core.deadline import CLOCK, Deadline
+from routebound.core.problem import Problem
 from routebound.core.run import Incumbent, Method, Run
 
 _SYNC_SECONDS = 0.05
@@ -36,7 +37,8 @@ class Worker:
             start_new_session=True,  # Ctrl-C is for this process to act on
         )
         self._listener = threading.Thread(target=self._listen, daemon=True)
-        self._teller = threading.Thread(target=self._tell, args=(method,), daemon=True)
+        # A copy, as this thread fills the problem's cached properties while the other pickles it.
+        self._teller = threading.Thread(target=self._tell, args=(method, run.problem.model_copy()), daemon=True)
         self._listener.start()
         self._teller.start()
 
@@ -60,11 +62,11 @@ class Worker:
         if self._error is not None:
             raise self._error
 
-    def _tell(self, method: Method) -> None:
+    def _tell(self, method: Method, problem: Problem) -> None:
         run, pipe, told = self._run, self._process.stdin, None
         assert pipe is not None
         with suppress(OSError), pipe:
-            _send(pipe, (method, run.problem, dataclasses.replace(run.options, start=None), self._remaining))
+            _send(pipe, (method, problem, dataclasses.replace(run.options, start=None), self._remaining))
             while self._listener.is_alive():
                 best = run.best
                 _send(pipe, (self._remaining, None if best is told else best))
