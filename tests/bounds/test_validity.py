@@ -37,7 +37,7 @@ def bounded(problem, method, seconds):
 def branched(problem, seconds=5.0):
     run = Run(problem, Options(iterations=1))
     stages = begin(problem, run)
-    stages.columns(Budget.of(run, seconds), branch=True)
+    stages.columns(Budget.of(run, seconds), to_proof=True)
     return run, stages.network
 
 

@@ -14,21 +14,23 @@ Split = Callable[[], list[Branch]]
 _FRACTIONAL = 1e-4
 
 
-def splits(network: Network, branch: Branch, legs: Legs, values: np.ndarray, most: int) -> list[Split]:
-    """Up to `most` candidates of the first kind that has any: fleet size, days of visits, arcs, then who visits."""
+def fleet_splits(branch: Branch, legs: Legs, values: np.ndarray, most: int) -> list[Split]:
+    """The split on the number of routes, or else up to `most` on the numbers of single groups."""
+    counts = np.append(np.bincount(legs.groups, values, len(branch.allowed)), values.sum())
+    rows = [(len(counts) - 1,)] if _fractional(counts[-1:], 1) else _fractional(counts, most)
+    return [partial(_by_count, branch, row, counts[row]) for (row,) in rows]
+
+
+def route_splits(network: Network, branch: Branch, legs: Legs, values: np.ndarray, most: int) -> list[Split]:
+    """About `most` splits on the days of visits, or else on arcs and on which group makes a visit."""
     size, flow = network.size, values[legs.column]
-    counts = np.append(np.bincount(legs.groups, values, len(network.groups)), values.sum())
-    if _fractional(counts[-1:], 1):
-        return [partial(_by_count, branch, len(counts) - 1, counts[-1])]
-    found: list[Split] = [partial(_by_count, branch, group, counts[group]) for (group,) in _fractional(counts, most)]
     visits = _totals((legs.days[legs.column], legs.heads), flow, (network.days, size + 1))[:, :size]
-    found = found or [partial(_by_visit, network, branch, *cell) for cell in _fractional(visits, most)]
-    if found:
-        return found
+    if cells := _fractional(visits, most):
+        return [partial(_by_visit, network, branch, *cell) for cell in cells]
     arcs = _totals((legs.days[legs.column], legs.tails, legs.heads), flow, (network.days, size + 1, size + 1))
     arcs = arcs[:, :size, :size]
     callers = _totals((legs.groups[legs.column], legs.heads), flow, (len(network.groups), size + 1))[:, :size]
-    found = [partial(_by_caller, network, branch, *cell) for cell in _fractional(callers, most // 3)]
+    found: list[Split] = [partial(_by_caller, network, branch, *cell) for cell in _fractional(callers, most // 3)]
     # Where routes can be driven either way round, barring one direction of an edge gains nothing.
     if network.reversible:
         edges = np.triu(arcs + arcs.transpose(0, 2, 1))

@@ -21,7 +21,7 @@ def prove(problem: Problem, run: Run, compact: Method) -> None:
         if visits <= _COMPACT / 2 and not priced_exactly(stages.network):
             budget = budget.part(0.5)
         stages.warm_up(budget)
-        stages.columns(budget, branch=True)
+        stages.columns(budget, to_proof=True)
     if not run.done and visits <= _COMPACT:
         compact(problem, run)
 

@@ -4,12 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from routebound.bounds.budget import Budget
 from routebound.bounds.columns import Triples
-from routebound.bounds.labels import Graph
+from routebound.bounds.grid import Grid
+from routebound.bounds.labels import Graph, Rest
 from routebound.bounds.network import Group, forgiving
 from routebound.bounds.roads import Atlas, Roads
+from routebound.bounds.walks import cheapest_table
 
 _FIRST_NEIGHBOURS, _MOST_NEIGHBOURS = 8, 40
+_LARGEST_REST = 400_000
 
 
 class Memory:
@@ -151,4 +155,20 @@ def graphs_of(
     return forward, Graph(*arcs, limits, windows, soft, *shared)
 
 
+def rest_of(opposite: Graph, below: float, budget: Budget) -> Rest:
+    """What it must at least cost to finish a path, less `below`, by walks over a grid in the opposite graph."""
+    size, (opens, closes) = len(opposite.soft) - 1, opposite.windows[-1, 0]
+    tails = np.repeat(np.arange(size + 1), np.diff(opposite.starts))
+    unit = min(opposite.step[(tails < size) & (opposite.heads < size)].min(initial=np.inf), (closes - opens) / 100)
+    if not 0 < (closes - opens) * size < _LARGEST_REST * unit:
+        return NO_REST
+    top = int((closes - opens) / unit + 1e-3)
+    first = np.clip((opposite.windows[:-1, 0, 0] - opens) / unit, 0, top).astype(np.int64)
+    last = np.clip((opposite.windows[:-1, -1, 1] - opens) / unit + 1e-4, 0, top).astype(np.int64)
+    rises = np.minimum(opposite.step / unit + 1e-9, top + 1).astype(np.int32)
+    grid = Grid(first, last, top, np.zeros((top + 1, size)))
+    return Rest(cheapest_table(grid, tails, opposite.heads, rises, opposite.cost, budget) - below, -opens, unit)
+
+
+NO_REST = Rest(np.zeros((0, 0)), 0.0, 1.0)
 _BITS = (np.arange(256) >> np.arange(8)[:, None] & 1).astype(float)

@@ -19,6 +19,7 @@ from routebound.bounds.labels import (
     WORK,
     Graph,
     Labels,
+    Rest,
     grow,
 )
 
@@ -36,7 +37,7 @@ class LabelStore:
     def __init__(self, nodes: int) -> None:
         self.labels = _empty(nodes, 4_096, 64, USED)
 
-    def fill(self, graph: Graph, horizon: float, beam: int, budget: Budget) -> Shelves:
+    def fill(self, graph: Graph, rest: Rest, horizon: float, beam: int, budget: Budget) -> Shelves:
         """Grow all paths from the depot."""
         labels, width = self.labels, USED + len(graph.limits)
         if labels.numbers.shape[1] != width:
@@ -48,7 +49,7 @@ class LabelStore:
         labels.counts[[MADE, WAITING]] = 1
         while True:
             before = labels.counts[WORK]
-            status = grow(graph, labels, horizon, beam, before + WORK_PER_CALL)
+            status = grow(graph, rest, labels, horizon, beam, before + WORK_PER_CALL)
             budget.charge(1e-4 + SECONDS_PER_WORK * (labels.counts[WORK] - before))
             if status == FINISHED:
                 self.labels = labels

@@ -42,6 +42,15 @@ class Graph(NamedTuple):
     fee: np.ndarray
 
 
+class Rest(NamedTuple):
+    """A path at a node is hopeless if its cost plus `cost[level, node]` is 0 or more, where the level is the `unit`s
+    that its clock has left until `end`. Empty if nothing is known."""
+
+    cost: np.ndarray
+    end: float
+    unit: float
+
+
 class Labels(NamedTuple):
     """`numbers` and `marks` are by label. `queue` is a heap of those not yet settled, by `due`.
 
@@ -64,7 +73,7 @@ class Labels(NamedTuple):
 
 
 @lean_kernel
-def grow(graph: Graph, labels: Labels, horizon: float, beam: int, work: int) -> int:
+def grow(graph: Graph, rest: Rest, labels: Labels, horizon: float, beam: int, work: int) -> int:
     """Settle and extend labels with a clock up to `horizon`. One is dropped if `beam` on the front are cheaper."""
     numbers, marks, counts = labels.numbers, labels.marks, labels.counts
     depot = len(labels.stock) - 1
@@ -86,9 +95,10 @@ def grow(graph: Graph, labels: Labels, horizon: float, beam: int, work: int) -> 
         counts[WORK] += 5 * (graph.starts[node + 1] - graph.starts[node])
         for arc in range(graph.starts[node], graph.starts[node + 1]):
             head = graph.heads[arc]
-            if head == depot or numbers[label, COST] + graph.cost[arc] >= labels.bar[head]:
+            cost, arrival = numbers[label, COST] + graph.cost[arc], numbers[label, CLOCK] + graph.step[arc]
+            if head == depot or cost >= labels.bar[head] or arrival > min(horizon, graph.windows[head, -1, 1]):
                 continue
-            if numbers[label, CLOCK] + graph.step[arc] > min(horizon, graph.windows[head, -1, 1]):
+            if len(rest.cost) and cost + rest.cost[int((rest.end - arrival) / rest.unit + 1e-4), head] >= 0:
                 continue
             if graph.bit[node, head] < 0 or not marks[label, MEMORY] >> graph.bit[node, head] & 1:
                 _extend(graph, labels, label, arc, horizon, beam)

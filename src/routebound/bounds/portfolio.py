@@ -66,7 +66,7 @@ def _no_windows(problem: Problem, budget: Budget) -> None:
     inner.listeners.append(lambda _: run.raise_bound(inner.bound or 0.0, "no-windows"))
     stages, budget = begin(plain, inner), dataclasses.replace(budget.part(), run=inner)
     stages.warm_up(budget)
-    stages.columns(budget, branch=True)
+    stages.columns(budget, to_proof=True)
 
 
 BOUNDS: dict[str, Callable[[Problem, Budget], None]] = {

@@ -6,7 +6,7 @@ import numpy as np
 
 from routebound.bounds.budget import Budget
 from routebound.bounds.columns import Column, Legs, Triples
-from routebound.bounds.graphs import Memory, Resource, Rules, graphs_of
+from routebound.bounds.graphs import NO_REST, Memory, Resource, Rules, graphs_of, rest_of
 from routebound.bounds.joins import Listing, Shelves, join, list_routes, trace
 from routebound.bounds.label_store import SECONDS_PER_WORK, WORK_PER_CALL, LabelStore
 from routebound.bounds.labels import CLOCK, UNTIL, USED, WORK, Graph
@@ -59,7 +59,7 @@ class Pricer:
         rules, group = self.rules(offer.group), self.network.groups[offer.group]
         resources = rules.active if effort is EXACT else rules.everything
         graph, mirror, _ = self._graphs(offer, resources, effort.arcs, budget)
-        forward, backward = self._halves(offer.group, graph, mirror, effort.beam, budget)
+        forward, backward = self._halves(offer.group, graph, mirror, below - group.fixed_cost, effort.beam, budget)
         # A dearer search should bring home more routes.
         thorough = effort.beam > 1
         costs, pairs = _joined(graph, forward, backward, below - group.fixed_cost, thorough, budget)
@@ -81,9 +81,9 @@ class Pricer:
     def useful_arcs(self, offer: Offer, below: float, budget: Budget) -> np.ndarray:
         """[tail, head]: whether some route across the arc has a reduced cost under `below`."""
         graph, mirror, roads = self._graphs(offer, self.rules(offer.group).active, _NO_LIMIT, budget)
-        forward = self._stores[0].fill(graph, np.inf, _NO_LIMIT, budget)
-        backward = self._stores[1].fill(mirror, np.inf, _NO_LIMIT, budget)
         limit = below - self.network.groups[offer.group].fixed_cost
+        forward = self._stores[0].fill(graph, rest_of(mirror, limit, budget), np.inf, _NO_LIMIT, budget)
+        backward = self._stores[1].fill(mirror, rest_of(graph, limit, budget), np.inf, _NO_LIMIT, budget)
         useful = np.zeros(offer.allowed.shape, dtype=np.bool_)
         useful[roads.tails, roads.heads] = _joined(graph, forward, backward, limit, True, budget)[1][:, 0] >= 0
         return useful
@@ -92,12 +92,12 @@ class Pricer:
         """Every route whose reduced cost may be under `below`; None if there are over `most`."""
         size, rules = self.network.size, self.rules(offer.group)
         graph, mirror, _ = self._graphs(offer, rules.everything, _NO_LIMIT, budget)
-        backward = self._stores[1].fill(mirror, np.inf, _NO_LIMIT, budget)
+        limit = below - self.network.groups[offer.group].fixed_cost
+        backward = self._stores[1].fill(mirror, rest_of(graph, limit, budget), np.inf, _NO_LIMIT, budget)
         path, next_arc, triples, counts = (np.zeros(length, dtype=np.int64) for length in (size + 2,) * 3 + (2,))
         numbers, found = np.zeros((size + 2, USED + len(graph.limits))), np.zeros(30 * (most + size), dtype=np.int64)
         path[0], next_arc[0], numbers[0, CLOCK] = size, graph.starts[size], graph.windows[size, 0, 0]
         listing = Listing(path, next_arc, numbers, triples, np.zeros(size + 1, dtype=np.bool_), found, counts)
-        limit = below - self.network.groups[offer.group].fixed_cost
         while counts[0] >= 0:
             backward.counts[WORK] = 0
             list_routes(graph, backward, listing, limit, WORK_PER_CALL // 10)
@@ -119,18 +119,26 @@ class Pricer:
         rules = self.rules(offer.group)
         return *graphs_of(rules, resources, self.memory, roads, cost[kept], offer.triples, offer.fees), roads
 
-    def _halves(self, group: int, graph: Graph, mirror: Graph, beam: int, budget: Budget) -> tuple[Shelves, Shelves]:
+    def _halves(
+        self, group: int, graph: Graph, mirror: Graph, below: float, beam: int, budget: Budget
+    ) -> tuple[Shelves, Shelves]:
         """Labels from both ends up to a midpoint, which then moves to even out their work. Symmetry spares one half."""
+
+        def grown(side: int, horizon: float) -> Shelves:
+            own, opposite = (mirror, graph) if side else (graph, mirror)
+            rest = rest_of(opposite, below, budget) if beam > 1 else NO_REST
+            return self._stores[side].fill(own, rest, horizon, beam, budget)
+
         opens, closes = graph.windows[-1, 0]
         if not self.rules(group).timed and all(map(np.array_equal, graph[:5], mirror[:5])):
-            forward = self._stores[0].fill(graph, closes / 2 * (1 + 1e-9), beam, budget)
+            forward = grown(0, closes / 2 * (1 + 1e-9))
             numbers = forward.numbers.copy()
             numbers[:, [CLOCK, UNTIL]] -= closes
             return forward, forward._replace(numbers=numbers)
         share = self._midpoints.get(group, 0.5)
         midpoint = opens + share * (closes - opens)
-        forward = self._stores[0].fill(graph, midpoint, beam, budget)
-        backward = self._stores[1].fill(mirror, 1e-9 * (1 + abs(midpoint)) - midpoint, beam, budget)
+        forward = grown(0, midpoint)
+        backward = grown(1, 1e-9 * (1 + abs(midpoint)) - midpoint)
         lean = np.log((1 + backward.counts[WORK]) / (1 + forward.counts[WORK]))
         self._midpoints[group] = float(np.clip(share + 0.02 * np.clip(lean, -2, 2), 0.02, 0.98))
         return forward, backward

@@ -76,15 +76,15 @@ class Stages:
             visit[:, kept] = method.prices.visit
             self._learn(method.bound, method.prices if kept.all() else _plain(visit))
 
-    def columns(self, budget: Budget, branch: bool = False) -> None:
-        """With `branch`, goes on to branch and price, and offers the plans it finds."""
+    def columns(self, budget: Budget, to_proof: bool = False) -> None:
+        """`to_proof` branches in every way, and offers the plans it finds."""
         fits = self._has_matrix and len(self.network.groups) * self.network.size**2 <= _MOST_GROUP_ARCS
         if fits and self._is_open(budget):
             from routebound.bounds.generation import Generator
             from routebound.bounds.tree import Tree
 
             generator = Generator(self.atlas, self._visit_cost, self._prices or _plain(self._charges))
-            Tree(generator, budget).search(root_only=not branch)
+            Tree(generator, budget, to_proof).search()
 
     @property
     def _routes_wander(self) -> bool:

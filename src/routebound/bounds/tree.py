@@ -7,7 +7,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from routebound.bounds.branching import splits
+from routebound.bounds.branching import fleet_splits, route_splits
 from routebound.bounds.budget import Budget, OutOfBudgetError
 from routebound.bounds.generation import Generator, Priced
 from routebound.bounds.master import Answer, Branch
@@ -21,10 +21,12 @@ _CANDIDATES = 8
 class Tree:
     """Every plan under the cutoff lies in a waiting branch or the one in hand, or costs `_floor` or more.
 
-    The floor is left by branches whose best answer keeps the relaxed rules but not the real ones.
+    The floor is left by branches whose best answer keeps the relaxed rules but not the real ones. Unless it is
+    `to_proof`, the search offers no plans and branches only on the numbers of routes, so other branches leave it too.
     """
 
-    def __init__(self, generator: Generator, budget: Budget) -> None:
+    def __init__(self, generator: Generator, budget: Budget, to_proof: bool) -> None:
+        self._to_proof = to_proof
         self.generator, self.network, self.budget, self.run = generator, generator.network, budget, budget.run
         self._order = itertools.count()
         self._waiting = [(-math.inf, next(self._order), generator.master.whole_space(), generator.centre)]
@@ -32,17 +34,17 @@ class Tree:
         self._at_root = True
         self._listing_gap = math.inf
 
-    def search(self, root_only: bool) -> None:
-        """With `root_only`, no plan is offered and the search ends once cuts gain little."""
+    def search(self) -> None:
+        """Until the bound can rise no further."""
         with suppress(OutOfBudgetError):
-            while self._waiting and len(self._waiting) * self._waiting[0][2].allowed.size < _MOST_BYTES:
+            while self._waiting and self._waiting[0][0] < self._floor:
+                if len(self._waiting) * self._waiting[0][2].allowed.size > _MOST_BYTES:
+                    return
                 self._in_hand, _, branch, self.generator.centre = heapq.heappop(self._waiting)
                 if self._in_hand < self._cutoff:
-                    self._explore(branch, root_only)
-                if root_only:
-                    return
-                self._at_root = False
+                    self._explore(branch)
                 self._report(math.inf)
+                self._at_root = False
 
     @property
     def _cutoff(self) -> float:
@@ -52,27 +54,26 @@ class Tree:
         """Take a new bound on the branch in hand."""
         self._in_hand, cost = max(self._in_hand, bound), self.run.cost
         least = min(self._in_hand, self._floor, self._waiting[0][0] if self._waiting else math.inf)
-        name = "columns" if self._at_root else "branch-and-price"
+        name = "columns" if self._at_root or not self._to_proof else "branch-and-price"
         self.run.raise_bound(cost if least >= cutoff(self.network, cost) else self.network.safe(least), name)
 
-    def _explore(self, branch: Branch, root_only: bool) -> None:
+    def _explore(self, branch: Branch) -> None:
         bounds, narrowed_at = [], math.inf
         while True:
             priced = self.generator.converge(branch, self.budget, self._report)
-            if not root_only:
+            if self._to_proof:
                 self._round(priced.answer)
             if self._in_hand >= self._cutoff:
                 return
             gap = self._cutoff - priced.bound
             if gap < min(0.7 * narrowed_at, 0.1 * abs(priced.bound)):
                 branch, narrowed_at = self._without_dear_arcs(branch, priced), gap
-            if not root_only and gap < self._listing_gap and self._partition(branch, priced):
+            if self._to_proof and gap < self._listing_gap and self._partition(branch, priced):
                 return
             bounds.append(priced.bound)
             if self._tails_off(bounds, gap) or not self.generator.strengthen(priced.answer):
                 break
-        if not root_only:
-            self._split(branch, priced.answer)
+        self._split(branch, priced.answer)
 
     def _tails_off(self, bounds: list[float], gap: float) -> bool:
         rounds = 3 if self._at_root else 1
@@ -108,7 +109,9 @@ class Tree:
     def _split(self, branch: Branch, answer: Answer) -> None:
         """Choose the split whose parts raise the master most with the columns at hand."""
         master = self.generator.master
-        candidates = splits(self.network, branch, master.legs, answer.values, _CANDIDATES)
+        candidates = fleet_splits(branch, master.legs, answer.values, _CANDIDATES)
+        if self._to_proof and not candidates:
+            candidates = route_splits(self.network, branch, master.legs, answer.values, _CANDIDATES)
         if not candidates or answer.boxed:
             self._floor = min(self._floor, self._in_hand)
             return
