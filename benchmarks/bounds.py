@@ -1,7 +1,8 @@
 """Lower bounds and proofs on the public benchmarks: python benchmarks/bounds.py DATA SUITE [SUITE ...]
 
 A suite is a folder of DATA, bounded by `routebound.bound`; proofs-25, proofs-50 or proofs-100, Solomon's files under
-`exact`; or soft, the generated family. Each row is printed as it ends, and best known costs are only compared with.
+`exact`; validity-FOLDER, each bound against a known plan; or soft, the generated family.
+Each row is printed as it ends, and best known costs are only compared with.
 """
 
 import argparse
@@ -13,6 +14,9 @@ from pathlib import Path
 from common import Case, cases, liu_shen_means
 
 import routebound
+from routebound.bounds.portfolio import raise_bounds
+from routebound.core.options import Options
+from routebound.core.run import Run
 from routebound.instances.generators import generate
 
 # Best known costs are quoted to two decimals.
@@ -60,6 +64,17 @@ def proofs(chosen: list[Case], seconds: float) -> None:
     print(f"\n{proven} of {len(chosen)} proven at the reference value\n")
 
 
+def validity(chosen: list[Case], seconds: float) -> None:
+    """In this process, so that a short limit goes to the bounds and not to starting a second one."""
+    heading("file", "known plan", "bound", "method", "valid")
+    for case in chosen:
+        problem = case.read()
+        known = case.best_known or routebound.solve(problem, method="search", time_limit=seconds / 4).cost
+        run = Run(problem, Options(time_limit=seconds))
+        raise_bounds(problem, run)
+        row(case.name, known, f"{run.bound:.2f}", run.bound_method, "yes" if run.bound <= known + QUOTED else "ABOVE")
+
+
 def soft(seconds: float, seeds: int) -> None:
     heading("customers", "seed", "cost", "bound", "gap", "bound without windows", "its gap", "seconds")
     for customers in (20, 50, 100):
@@ -87,6 +102,8 @@ def main() -> None:
     for suite in options.suites:
         if suite == "soft":
             soft(options.seconds, options.seeds)
+        elif suite.startswith("validity-"):
+            validity(chosen(suite.removeprefix("validity-")), options.seconds)
         elif suite.startswith("proofs-"):
             proofs(chosen("solomon", int(suite.removeprefix("proofs-"))), options.seconds)
         else:

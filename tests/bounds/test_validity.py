@@ -5,7 +5,7 @@ import math
 
 import pytest
 
-from routebound.bounds import partition
+from routebound.bounds import graphs, partition
 from routebound.bounds.budget import Budget
 from routebound.bounds.exact import priced_exactly
 from routebound.bounds.instant import instant_bound
@@ -71,6 +71,7 @@ def test_each_stage_can_start_from_the_last(seed):
 def test_branch_and_price_finds_and_proves_the_optimum(seed, listing, monkeypatch):
     if not listing:
         monkeypatch.setattr(partition, "_MOST_COLUMNS", -1)
+        monkeypatch.setattr(graphs, "_FIRST_NEIGHBOURS", 2)  # so that routes cycle even among so few customers
     problem, optimum = solved(seed)
     run, network = branched(problem)
     assert run.bound <= optimum + 1e-9

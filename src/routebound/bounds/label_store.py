@@ -7,11 +7,11 @@ from routebound.bounds.joins import Shelves
 from routebound.bounds.labels import (
     CLOCK,
     COST,
-    CROWDED,
     FINISHED,
     FULL,
     MADE,
     NODE,
+    PAUSED,
     SETTLED,
     UNTIL,
     USED,
@@ -24,7 +24,8 @@ from routebound.bounds.labels import (
 )
 
 MOST_BYTES = 250_000_000
-WORK_PER_CALL, SECONDS_PER_WORK = 30_000_000, 2.5e-9
+_FIRST_COUNT, _FIRST_PER_NODE = 32_768, 64
+WORK_PER_CALL, SECONDS_PER_WORK = 30_000_000, 5e-9
 
 
 class TooManyLabelsError(OutOfBudgetError):
@@ -35,13 +36,13 @@ class LabelStore:
     """The labels of one direction. Each search reuses the arrays of the last."""
 
     def __init__(self, nodes: int) -> None:
-        self.labels = _empty(nodes, 4_096, 64, USED)
+        self.labels = _empty(nodes, _FIRST_COUNT, _FIRST_PER_NODE, USED)
 
     def fill(self, graph: Graph, rest: Rest, horizon: float, beam: int, budget: Budget) -> Shelves:
         """Grow all paths from the depot."""
         labels, width = self.labels, USED + len(graph.limits)
         if labels.numbers.shape[1] != width:
-            labels = _empty(len(labels.stock), len(labels.numbers), labels.front.shape[1], width)
+            labels = _empty(len(labels.stock), _FIRST_COUNT, _FIRST_PER_NODE, width)
         for array in (labels.numbers[0], labels.marks[0], labels.queue[:1], labels.stock, labels.recent, labels.counts):
             array.fill(0)
         labels.numbers[0, [CLOCK, UNTIL]], labels.marks[0, NODE] = graph.windows[-1, 0, 0], len(labels.stock) - 1
@@ -54,7 +55,7 @@ class LabelStore:
             if status == FINISHED:
                 self.labels = labels
                 return _shelved(labels)
-            if status in (FULL, CROWDED):
+            if status != PAUSED:
                 labels = _enlarged(labels, status)
 
 
@@ -66,8 +67,6 @@ def _shelved(labels: Labels) -> Shelves:
 
 
 def _empty(nodes: int, count: int, per_node: int, width: int) -> Labels:
-    if 8 * (count * (width + 7) + nodes * per_node * (width + 2)) > MOST_BYTES:
-        raise TooManyLabelsError
     return Labels(
         numbers=np.empty((count, width)),
         marks=np.empty((count, 5), dtype=np.int64),
@@ -84,7 +83,10 @@ def _empty(nodes: int, count: int, per_node: int, width: int) -> Labels:
 
 def _enlarged(labels: Labels, status: int) -> Labels:
     (count, width), (nodes, per_node) = labels.numbers.shape, labels.front.shape[:2]
-    larger = _empty(nodes, count * (2 if status == FULL else 1), per_node * (2 if status == CROWDED else 1), width)
+    count, per_node = (2 * count, per_node) if status == FULL else (count, 2 * per_node)
+    if 8 * (count * (width + 7) + nodes * per_node * (width + 2)) > MOST_BYTES:
+        raise TooManyLabelsError
+    larger = _empty(nodes, count, per_node, width)
     for old, new in zip(labels, larger, strict=True):
         new[tuple(map(slice, old.shape))] = old
     return larger

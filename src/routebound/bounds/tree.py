@@ -31,7 +31,7 @@ class Tree:
         self._order = itertools.count()
         self._waiting = [(-math.inf, next(self._order), generator.master.whole_space(), generator.centre)]
         self._in_hand = self._floor = math.inf
-        self._at_root = True
+        self._at_root = self._holds_all_plans = True
         self._listing_gap = math.inf
 
     def search(self) -> None:
@@ -43,6 +43,7 @@ class Tree:
                 self._in_hand, _, branch, self.generator.centre = heapq.heappop(self._waiting)
                 if self._in_hand < self._cutoff:
                     self._explore(branch)
+                self._holds_all_plans = False
                 self._report(math.inf)
                 self._at_root = False
 
@@ -55,7 +56,9 @@ class Tree:
         self._in_hand, cost = max(self._in_hand, bound), self.run.cost
         least = min(self._in_hand, self._floor, self._waiting[0][0] if self._waiting else math.inf)
         name = "columns" if self._at_root or not self._to_proof else "branch-and-price"
-        self.run.raise_bound(cost if least >= cutoff(self.network, cost) else self.network.safe(least), name)
+        # Until plans are left out, a bound above the best one is a fault, and goes to the run to be refused.
+        proven = least >= cutoff(self.network, cost) and not (self._holds_all_plans and least > cost)
+        self.run.raise_bound(cost if proven else self.network.safe(least), name)
 
     def _explore(self, branch: Branch) -> None:
         bounds, narrowed_at = [], math.inf
@@ -65,7 +68,7 @@ class Tree:
                 self._round(priced.answer)
             if self._in_hand >= self._cutoff:
                 return
-            gap = self._cutoff - priced.bound
+            gap, self._holds_all_plans = self._cutoff - priced.bound, False
             if gap < min(0.7 * narrowed_at, 0.1 * abs(priced.bound)):
                 branch, narrowed_at = self._without_dear_arcs(branch, priced), gap
             if self._to_proof and gap < self._listing_gap and self._partition(branch, priced):
