@@ -40,7 +40,7 @@ def roomy(seed, customers):
     return problem.replace(vehicles=[problem.vehicles[0].replace(count=None), *problem.vehicles[1:]])
 
 
-def after(method, problem, **parameters):
+def after(method, problem, /, **parameters):
     run = Run(problem, Options(iterations=2_000, parameters=parameters))
     method(problem, run)
     return run

@@ -42,7 +42,7 @@ def branched(problem, seconds=5.0):
 
 
 @pytest.mark.parametrize("seed", SEEDS)
-@pytest.mark.parametrize("method", ["instant", "arc-lp", "ascent", "columns", "no-windows"])
+@pytest.mark.parametrize("method", ["instant", "radial", "arc-lp", "ascent", "columns", "no-windows"])
 def test_no_bound_is_above_the_optimum(method, seed):
     problem, optimum = solved(seed)
     assert bounded(problem, method, 0.3) <= optimum + 1e-9

@@ -34,9 +34,9 @@ def route_splits(network: Network, branch: Branch, legs: Legs, values: np.ndarra
     # Where routes can be driven either way round, barring one direction of an edge gains nothing.
     if network.reversible:
         edges = np.triu(arcs + arcs.transpose(0, 2, 1))
-        found += [partial(_by_arc, network, branch, *cell, True) for cell in _fractional(edges, most)]
+        found += [partial(_by_arc, network, branch, True, *cell) for cell in _fractional(edges, most)]
     if not network.reversible or not found:
-        found += [partial(_by_arc, network, branch, *cell, False) for cell in _fractional(arcs, most)]
+        found += [partial(_by_arc, network, branch, False, *cell) for cell in _fractional(arcs, most)]
     return found
 
 
@@ -75,7 +75,7 @@ def _by_caller(network: Network, branch: Branch, group: int, customer: int) -> l
     return [branch._replace(allowed=never), branch._replace(allowed=only)]
 
 
-def _by_arc(network: Network, branch: Branch, day: int, tail: int, head: int, both_ways: bool) -> list[Branch]:
+def _by_arc(network: Network, branch: Branch, both_ways: bool, day: int, tail: int, head: int) -> list[Branch]:
     """Without the arc; or with no other way out of its tail or into its head."""
     groups, parts = list(_groups_on(network, day)), [branch.allowed.copy()]
     for start, end in ((tail, head), (head, tail))[: 1 + both_ways]:

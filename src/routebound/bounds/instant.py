@@ -33,7 +33,7 @@ def charged_bound(atlas: Atlas) -> tuple[float, np.ndarray]:
     rate = min(group.distance_cost for group in network.groups)
     depot_cost = network.fewest_routes * rate * depot_leg if depot_leg < math.inf else 0.0
     fleet = _fleet_cost(network)
-    bounds = np.array([_cheapest_choices(network, way) for way in charges]) + np.array([depot_cost + fleet, fleet, 0.0])
+    bounds = np.array([cheapest_choices(network, way) for way in charges]) + np.array([depot_cost + fleet, fleet, 0.0])
     best = charges[np.argmax(bounds)]
     return float(bounds.max()), np.where(np.isfinite(best), best, 0.0)
 
@@ -56,7 +56,7 @@ def _charges(atlas: Atlas, near: np.ndarray) -> np.ndarray:
     return charges
 
 
-def _cheapest_choices(network: Network, charge: np.ndarray) -> float:
+def cheapest_choices(network: Network, charge: np.ndarray) -> float:
     menu = network.menu
     return float(network.least(menu.cost + np.where(menu.visits, charge.T[menu.customer], 0.0).sum(axis=1)).sum())
 

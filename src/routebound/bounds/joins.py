@@ -180,7 +180,7 @@ def _can_finish(graph: Graph, backward: Shelves, listing: Listing, head: int, li
     if backward.starts[head] == backward.starts[head + 1] or here[COST] + behind[backward.starts[head], COST] >= limit:
         return False
     for place in range(graph.neighbours.shape[1]):
-        memory |= np.int64(listing.visited[graph.neighbours[head, place]]) << place
+        memory |= (1 if listing.visited[graph.neighbours[head, place]] else 0) << place
     for two in range(backward.starts[head], backward.starts[head + 1]):
         total = here[COST] + behind[two, COST]
         if total >= limit:

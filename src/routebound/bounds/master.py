@@ -195,5 +195,5 @@ class Master:
         values, bound = self._program.solve_whole(stop, whole, limit, seconds)
         if bound >= limit:
             bound = np.inf
-        used = [] if values is None else np.flatnonzero(values[self._first_route :] > 0.5)
+        used = np.flatnonzero(values[self._first_route :] > 0.5 if values is not None else [])
         return [self.columns[number] for number in used], min(below, bound * self.unit + self._certain_cost)

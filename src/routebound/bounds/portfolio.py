@@ -72,6 +72,7 @@ def _no_windows(problem: Problem, budget: Budget) -> None:
 BOUNDS: dict[str, Callable[[Problem, Budget], None]] = {
     "auto": _auto,
     "instant": _instant,
+    "radial": _alone(Stages.radial),
     "arc-lp": _alone(Stages.arc_lp),
     "ascent": _alone(Stages.ascent),
     "columns": _alone(Stages.columns),

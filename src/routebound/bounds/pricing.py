@@ -68,7 +68,7 @@ class Pricer:
         stops = np.empty(21 * self.network.size, dtype=np.int64)
         found = np.flatnonzero(pairs[:, 0] >= 0)
         for arc in found[np.argsort(costs[found], kind="stable")][: self._most_routes * (3 if thorough else 1)]:
-            if length := trace(forward.tree, backward.tree, *pairs[arc], stops):
+            if length := trace(forward.tree, backward.tree, pairs[arc, 0], pairs[arc, 1], stops):
                 routes.setdefault(tuple(stops[:length].tolist()), group.fixed_cost + costs[arc])
         if effort is EXACT and routes:
             exceeded = [rules.exceeded(self.atlas.route(group, route)) for route in routes]

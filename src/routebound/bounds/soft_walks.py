@@ -11,9 +11,9 @@ import numpy as np
 from routebound.core.compiled import inline, lean_kernel
 
 NEVER = np.float32(1e30)
-_ZERO, _HALF, _ONE, _DUST = np.float32([0, 0.5, 1, 1e-9])
+_ZERO, _HALF, _ONE, _DUST = np.array([0, 0.5, 1, 1e-9], dtype=np.float32)
 # The smooth minimum of two is a quartic that matches -log(exp(-a) + exp(-b)) where they tie.
-_DEPTH, _FADE = np.float32([np.log(2), 1 / (8 * np.log(2))])
+_DEPTH, _FADE = np.array([np.log(2), 1 / (8 * np.log(2))], dtype=np.float32)
 
 
 class Lattice(NamedTuple):
@@ -33,7 +33,7 @@ class Lattice(NamedTuple):
 
 
 @lean_kernel
-def soft_walks(lattice: Lattice, flat_value: np.ndarray, coldness: float, scratch: np.ndarray) -> None:
+def soft_walks(lattice: Lattice, flat_value: np.ndarray, coldness: np.float32, scratch: np.ndarray) -> None:
     """Fill `value`. `scratch` is [6, ways + 1, customer] and starts out NEVER."""
     before, after, ways = scratch[1], scratch[2], len(lattice.cost)
     for level in range(len(lattice.toll)):

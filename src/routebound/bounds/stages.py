@@ -4,10 +4,12 @@ A stage imports its kernels and solver only when it runs, so that a tiny problem
 """
 
 import math
+from contextlib import suppress
 
 import numpy as np
 
-from routebound.bounds.budget import Budget
+from routebound.bounds.budget import Budget, OutOfBudgetError
+from routebound.bounds.instant import cheapest_choices
 from routebound.bounds.network import Network
 from routebound.bounds.prices import Prices, SetCuts
 from routebound.bounds.relaxations import with_only
@@ -15,7 +17,8 @@ from routebound.bounds.roads import Atlas
 from routebound.instances.travel import DENSE_LIMIT
 
 # In visits that could be made: up to the first, columns need no warm start, and up to the second they converge soon.
-_FEW_VISITS, _SOME_VISITS = 30, 170
+# Past the third, an LP takes long enough for a guess at its duals to be worth having first.
+_FEW_VISITS, _SOME_VISITS, _MANY_VISITS = 30, 170, 700
 _LONG_ROUTE = 25
 _MOST_GROUP_ARCS = 100_000_000
 _STATES_PER_SECOND, _MOST_STATES = 7_000, 700_000
@@ -34,6 +37,8 @@ class Stages:
     def warm_up(self, budget: Budget) -> None:
         """The stages before column generation, with more of the time the less likely that is to converge."""
         visits, rates = self.network.size * self.network.days, [group.distance_cost for group in self.network.groups]
+        if visits > _MANY_VISITS:
+            self.radial(budget.part(0.5))
         if not self._has_matrix or (visits > 2 * _SOME_VISITS and self._routes_wander):
             self.arc_lp(budget)
         elif visits > _FEW_VISITS and rates:
@@ -42,6 +47,15 @@ class Stages:
                 self.arc_lp(budget.part(0.4), brief=True)
             share = 0.4 if visits <= _SOME_VISITS else 0.5 if visits <= 2 * _SOME_VISITS else 1.0
             self.ascent(budget.part(share), brief=visits <= _SOME_VISITS)
+
+    def radial(self, budget: Budget) -> None:
+        if self._is_open(budget):
+            from routebound.bounds.radial import radial_charges
+
+            with suppress(OutOfBudgetError):
+                bound = cheapest_choices(self.network, radial_charges(self.atlas, budget))
+                self._bound = max(self._bound, bound)
+                budget.run.raise_bound(self.network.safe(bound), "radial")
 
     def arc_lp(self, budget: Budget, brief: bool = False) -> None:
         """A `brief` one stops sooner, and leaves the order of the windows to later stages."""

@@ -129,10 +129,11 @@ def cheapest_table(
 def costs_through(grid: Grid, forward: np.ndarray, backward: np.ndarray, roads: Roads, budget: Budget) -> np.ndarray:
     """For each arc between customers, roughly the cheapest way to its tail and on from its head."""
     unit = max(np.abs(table[np.isfinite(table)]).max(initial=1e-9) for table in (forward, backward)) / 2**26
-    tables = [np.minimum(table.T / unit, 2**29).astype(np.int32, order="C") for table in (forward, backward)]
+    ahead, behind = (np.minimum(t.T / unit, 2**29).astype(np.int32, order="C") for t in (forward, backward))
     rises, through = grid.rises(roads), np.zeros(len(roads.tails))
     batch = 1 + 20 * _ARCS_PER_CALL // (grid.top + 100)
     for part in (slice(start, start + batch) for start in range(0, len(through), batch)):
-        _least_sums(*tables, grid.first, grid.last, roads.tails[part], roads.heads[part], rises[part], through[part])
+        tails, heads = roads.tails[part], roads.heads[part]
+        _least_sums(ahead, behind, grid.first, grid.last, tails, heads, rises[part], through[part])
         budget.charge(len(through[part]) * (1e-7 + 1e-10 * grid.top))
     return unit * through
