@@ -1,0 +1,5 @@
+import signal
+
+# A shell's background job ignores Ctrl-C, and so would the commands that these tests interrupt.
+if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
+    signal.signal(signal.SIGINT, signal.default_int_handler)
