@@ -153,3 +153,10 @@ def test_a_horizon_with_too_many_sets_of_days_is_refused():
     problem = on_a_plane([(1, 1)] * 200, [{"id": "van"}]).replace(days=list("ABCDEFGHIJKLMN"))
     with pytest.raises(routebound.InputError, match="give them patterns or a min_gap"):
         search(problem)
+
+
+def test_a_short_run_improves_where_overloading_the_cheap_vehicles_would_pay_most():
+    rng = random.Random(1)
+    vehicles = [{"id": "van", "count": 12, "capacity": 5}, {"id": "truck", "capacity": 20, "distance_cost": 40}]
+    problem = on_a_plane([(rng.randint(300, 400), rng.randint(0, 100)) for _ in range(120)], vehicles, demand=1)
+    assert search(problem, 3_000).cost < search(problem, 0).cost

@@ -28,7 +28,7 @@ class Campaign:
         self.searcher = Searcher(setting, tuning_of(setting.rules) | {"pool_every": pool_every}, seed, stream)
         self._unit = 1.0
         self._batches = 0
-        self._strict = False
+        self._strict = self._price_found = False
 
     def build(self, tours: Iterable[Tour], should_stop: Callable[[], bool]) -> None:
         """Repair these tours, and insert everyone they leave out, optional or not, the farthest first."""
@@ -69,6 +69,10 @@ class Campaign:
         elif searcher.tally["gaps"]:
             self._toggle_bridges(cheap=False)
         searcher.anneal(iterations, temperature)
+        # The kernel moves the price of overload slowly. From a first guess far too low, a short run never recovers.
+        self._price_found |= searcher.tally["faults"] == 0
+        if not self._price_found:
+            searcher.tally["overload_price"] = min(2 * searcher.tally["overload_price"], searcher.tuning["most_price"])
 
     def _short_leg_cost(self) -> float:
         rules, searcher = self.setting.rules, self.searcher

@@ -34,7 +34,8 @@ def tuning_of(rules: Rules) -> dict[str, float]:
         # Recreate
         "neighbours": min(14, rules.near.shape[1]),
         "blink_rate": 0.01,  # pass over a good place
-        "wide_rate": 0.06,  # try all legs when those nearby are dear
+        # Try all legs when those nearby are dear, as they often are where vehicles may not call everywhere.
+        "wide_rate": 0.06 if rules.allowed.all() else 0.5,
         "bold_rate": 0.5 if np.isfinite(rules.sites.skip_cost).any() else 0.0,
         # The price of overload
         "price_step": 5e-4,
