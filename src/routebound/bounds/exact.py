@@ -4,7 +4,7 @@ import math
 
 from routebound.bounds.budget import Budget
 from routebound.bounds.network import Network
-from routebound.bounds.portfolio import begin
+from routebound.bounds.portfolio import begin, warm_up
 from routebound.core.problem import Problem
 from routebound.core.run import Method, Run
 
@@ -20,7 +20,7 @@ def prove(problem: Problem, run: Run, compact: Method) -> None:
     if visits > _TINY:
         if visits <= _COMPACT / 2 and not priced_exactly(stages.network):
             budget = budget.part(0.5)
-        stages.warm_up(budget)
+        warm_up(stages, budget)
         stages.columns(budget, to_proof=True)
     if not run.done and visits <= _COMPACT:
         compact(problem, run)

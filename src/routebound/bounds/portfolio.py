@@ -16,6 +16,7 @@ from routebound.core.problem import Problem
 from routebound.core.run import Run
 
 _REPEATABLE_SECONDS = 3.0
+_SLOW_WITH_SOFT_WINDOWS = range(31, 171)
 
 
 def raise_bounds(problem: Problem, run: Run) -> None:
@@ -38,6 +39,14 @@ def begin(problem: Problem, run: Run, quietly: bool = False) -> Stages:
     return Stages(atlas, bound, charges)
 
 
+def warm_up(stages: Stages, budget: Budget) -> None:
+    """Soft windows slow labelling most, so where it may not converge, first secure the bound without them."""
+    problem = stages.network.problem
+    if problem.has_soft_windows and len(problem.customers) * problem.day_count in _SLOW_WITH_SOFT_WINDOWS:
+        _no_windows(problem, budget.part(0.35, at_most=15.0))
+    stages.warm_up(budget)
+
+
 @dataclasses.dataclass(frozen=True)
 class _Settings:
     method: str = "auto"
@@ -45,7 +54,7 @@ class _Settings:
 
 def _auto(problem: Problem, budget: Budget) -> None:
     stages = begin(problem, budget.run)
-    stages.warm_up(budget)
+    warm_up(stages, budget)
     stages.columns(budget)
 
 
