@@ -46,13 +46,14 @@ def inline(function: Function) -> Function:
 
 def _cached(function: Callable[..., Any], counts_references: bool) -> Any:
     folder = cache_folder("kernels", _fingerprint(function.__module__))
+    options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+    options["_nrt"] = counts_references
     config: Any = numba.config
     shared_folder = config.CACHE_DIR
     # numba reads the folder as it decorates, so other users of numba in this process keep theirs.
     config.CACHE_DIR = str(folder)
     try:
-        options: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
-        return numba.njit(cache=folder is not None, _nrt=counts_references, **options)(function)
+        return numba.njit(cache=folder is not None, **options)(function)
     finally:
         config.CACHE_DIR = shared_folder
 

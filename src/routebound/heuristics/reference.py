@@ -64,7 +64,7 @@ class _Pointer(models.PrimitiveModel):
 class _Members(AttributeTemplate):
     key = _Reference
 
-    def generic_resolve(self, reference: _Reference, name: str) -> Any:
+    def generic_resolve(self, reference: _Reference, name: str) -> Any:  # type: ignore[override]
         return reference.member(name) if name in reference.target.fields else None
 
 
@@ -77,9 +77,11 @@ def _read_member(context: Any, builder: Any, reference: _Reference, pointer: Any
     return impl_ret_borrowed(context, builder, member, builder.load(address))
 
 
-@intrinsic
-def by_reference(_: Any, value: Any) -> Any:
-    """In a kernel: a stand-in for `value` with the same attributes, valid until that kernel returns."""
+def _store_and_point(_: Any, value: Any) -> Any:
     return _Reference(value)(value), lambda _context, builder, _signature, args: cgutils.alloca_once_value(
         builder, args[0]
     )
+
+
+# In a kernel, `by_reference(value)` stands in for the tuple, with the same attributes, until that kernel returns.
+by_reference: Any = intrinsic(_store_and_point)

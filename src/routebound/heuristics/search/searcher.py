@@ -29,7 +29,10 @@ class Searcher:
         self.tally["best_missed"], self.tally["best_cost"] = NO_PLAN, math.inf
         draft = self.draft
         self.archive = Archive(
-            *(array.copy() for array in (draft.nodes, draft.routes, draft.customers, draft.loads)),
+            nodes=draft.nodes.copy(),
+            routes=draft.routes.copy(),
+            customers=draft.customers.copy(),
+            loads=draft.loads.copy(),
             best_next=np.zeros(len(draft.nodes), np.uint32),
             best_vehicle=np.zeros(len(draft.routes), np.int32),
             best_day=np.zeros(len(draft.routes), np.int32),
