@@ -7,7 +7,7 @@ import pytest
 
 from routebound.bounds import graphs, partition
 from routebound.bounds.budget import Budget
-from routebound.bounds.exact import priced_exactly
+from routebound.bounds.exact import priced_exactly, prove
 from routebound.bounds.instant import instant_bound
 from routebound.bounds.portfolio import BOUNDS, begin
 from routebound.bounds.stages import Stages
@@ -85,3 +85,11 @@ def test_branch_and_price_cut_short_is_still_valid(seed):
     problem, optimum = solved(seed)
     for seconds in (0.005, 0.02, 0.05):
         assert branched(problem, seconds)[0].bound <= optimum + 1e-9
+
+
+@pytest.mark.parametrize("seed", [seed for seed in SEEDS if seed % 3])
+def test_a_tiny_day_is_proven_without_a_solver(seed):
+    problem, optimum = solved(seed)
+    run = Run(problem, Options(iterations=1))
+    prove(problem, run, compact=lambda *_: None)
+    assert (run.bound, run.cost) == pytest.approx((optimum, optimum))

@@ -3,6 +3,7 @@
 import math
 
 from routebound.bounds.budget import Budget
+from routebound.bounds.exhaustive import is_small_enough, try_everything
 from routebound.bounds.network import Network
 from routebound.bounds.portfolio import begin, warm_up
 from routebound.core.problem import Problem
@@ -17,7 +18,9 @@ def prove(problem: Problem, run: Run, compact: Method) -> None:
     """`compact` solves the whole problem as one MIP: exact for every rule and for partial plans, if it is small."""
     stages, budget = begin(problem, run), Budget.of(run, _REPEATABLE_SECONDS)
     visits = len(problem.customers) * problem.day_count
-    if visits > _TINY:
+    if not run.done and is_small_enough(stages.network):
+        try_everything(stages.network, run)
+    elif visits > _TINY:
         if visits <= _COMPACT / 2 and not priced_exactly(stages.network):
             budget = budget.part(0.5)
         warm_up(stages, budget)
