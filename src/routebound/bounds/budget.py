@@ -26,8 +26,8 @@ class Budget:
 
     @classmethod
     def of(cls, run: Run, repeatable_seconds: float) -> "Budget":
-        """All of the run's time; or where only `iterations` limit it, about this much work."""
-        repeatable = run.remaining == math.inf
+        """All of the run's time; or under `iterations`, about this much work."""
+        repeatable = run.options.iterations is not None
         return cls(run, repeatable_seconds if repeatable else math.inf, repeatable, _Work())
 
     @property
