@@ -72,7 +72,13 @@ def validity(chosen: list[Case], seconds: float) -> None:
         known = case.best_known or routebound.solve(problem, method="search", time_limit=seconds / 4).cost
         run = Run(problem, Options(time_limit=seconds))
         raise_bounds(problem, run)
-        row(case.name, round(known, 2), f"{run.bound:.2f}", run.bound_method, "yes" if run.bound <= known + QUOTED else "ABOVE")
+        row(
+            case.name,
+            round(known, 2),
+            f"{run.bound:.2f}",
+            run.bound_method,
+            "yes" if run.bound <= known + QUOTED else "ABOVE",
+        )
 
 
 def soft(seconds: float, seeds: int) -> None:

@@ -6,6 +6,8 @@ import typer
 
 from routebound.cli.options import Effort, Output, Source, option
 
+_METHODS = "auto (the best of all), or one bound: instant, radial, arc-lp, ascent, columns, no-windows."
+
 
 def bound(
     context: typer.Context,
@@ -13,7 +15,7 @@ def bound(
     plan: Annotated[
         str | None, typer.Option("--plan", "--start", metavar="FILE", help="Also give this plan's gap.")
     ] = None,
-    method: Annotated[str, option("--method", "NAME", "One bound by name. Default: auto, the best of all.")] = "auto",
+    method: Annotated[str, option("--method", "NAME", _METHODS)] = "auto",
     effort: Effort,
     output: Output,
     source: Source,
