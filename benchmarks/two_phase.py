@@ -1,6 +1,6 @@
 """The two-phase paper's weeks: Solomon's files, every customer on each of 4 days, distances rounded to whole numbers.
 
-python benchmarks/two_phase.py ../shared/benchmarks [--only two-phase]
+python benchmarks/two_phase.py DATA [--only two-phase]
 """
 
 import argparse

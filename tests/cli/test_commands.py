@@ -158,6 +158,13 @@ def test_examples(command):
     assert (bool(read("week.xlsx").days), read("day.xlsx").days) == (True, None)
 
 
+def test_an_example_never_replaces_a_workbook(command):
+    Path("mine.xlsx").write_bytes(b"my customers")
+    code, _, err = command("example", "mine.xlsx")
+    assert (code, Path("mine.xlsx").read_bytes()) == (2, b"my customers")
+    assert "choose another name" in err
+
+
 def test_generate_prints_what_the_function_makes(command):
     printed = command("generate", "periodic", "--customers", 8, "--days", 3, "--seed", 4).json
     assert read(printed) == generate("periodic", customers=8, days=3, seed=4)

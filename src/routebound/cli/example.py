@@ -1,5 +1,6 @@
 """`routebound example`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -25,5 +26,8 @@ def example(
     chosen = [name for name, asked in {"day": day, "small": small, "week": week}.items() if asked]
     if len(chosen) > 1:
         raise InputError("choose one of --day, --small and --week")
+    for path in paths:
+        if suffix_of(path) == ".xlsx" and Path(path).exists():
+            raise InputError(f"{path}: exists, and may be filled in; choose another name, or delete it first")
     default = "week" if ".xlsx" in map(suffix_of, paths) else "day"
     hand_over(lambda: make(chosen[0] if chosen else default), paths, as_json)

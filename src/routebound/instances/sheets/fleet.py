@@ -16,6 +16,7 @@ from routebound.instances.sheets.table import Table
 from routebound.instances.sheets.weekdays import day_list
 
 ASSUMED_KMH = 30.0
+_FIRST = re.compile(r"[ #-]0*1$")
 _PLATE = re.compile(r"(?=(.*\d){3})(?=(.*[A-Z]){2})[A-Z\d -]{5,10}")
 _UNLIMITED = {"unlimited", "any", "all", "ilimitado", "illimite", "todos", "tous"}
 
@@ -127,7 +128,10 @@ class Fleet:
     def _one_a_row(self, label: Column | None) -> bool:
         if self.ids != self._names or all(map(_PLATE.fullmatch, self.ids)):
             return True
-        numbered = len(self.ids) > 1 and all(id_[-1].isdigit() for id_ in self.ids)
+        # Alone, "Van 1" is a vehicle, but "Transit 350" is a model.
+        numbered = all(id_[-1].isdigit() for id_ in self.ids) and (
+            len(self.ids) > 1 or bool(_FIRST.search(self.ids[0]))
+        )
         return numbered and (label is None or (label.key != "type" and label.header.lower() != "id"))
 
     def _distance_costs(self) -> list[float | None]:

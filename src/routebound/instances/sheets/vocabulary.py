@@ -25,7 +25,7 @@ _MAX = "max, maximum, maxima, maximo, maximale"
 _TIME = "time, hora, heure"
 _WEIGHT = "weight, peso, poids"
 _VOLUME = "volume, volumen, vol, cubagem, cubicaje"
-_CAPACITY = "capacity, cap, capacidad, capacidade, capacite, payload, charge utile, carga util"
+_CAPACITY = "capacity, cap, capacidad, capacidade, capacite, payload, carries, charge utile, carga util"
 _LOAD = "load, carga, charge"
 _GOODS = f"{_LOAD}, {_WEIGHT}, {_VOLUME}"
 _DAYS = "days, day, dias, dia, jours, jour, weekdays, dias semana"
@@ -46,7 +46,7 @@ _HOURS = {
     "inicio, desde, de,"
     f"abre, apertura, abertura, debut, ouverture, {_each(_WINDOW + ', ' + _TIME, _START)}",
     "closes": "end, to, until, close, closing, closing time, latest, latest time, latest arrival, due, due time,"
-    "due date, deadline,"
+    "due date, deadline, deliver by, arrive by,"
     f"fin, hasta, a, cierra, cierre, fim, ate, fechamento, fermeture, {_each(_WINDOW + ', ' + _TIME, _END)}",
 }
 _PLACE = {
