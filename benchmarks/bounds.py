@@ -15,9 +15,11 @@ from common import Case, cases, liu_shen_means
 
 import routebound
 from routebound.bounds.portfolio import raise_bounds
-from routebound.core.options import Options
 from routebound.core.run import Run
+from routebound.core.run.options import Options
+from routebound.evaluation.data import ProblemData
 from routebound.instances.generators import generate
+from routebound.orchestration.runner import run_conditioned
 
 # Best known costs are quoted to two decimals.
 QUOTED = 0.0051
@@ -70,8 +72,8 @@ def validity(chosen: list[Case], seconds: float) -> None:
     for case in chosen:
         problem = case.read()
         known = case.best_known or routebound.solve(problem, method="search", time_limit=seconds / 4).cost
-        run = Run(problem, Options(time_limit=seconds))
-        raise_bounds(problem, run)
+        run = Run(problem, Options(time_limit=seconds, strict=True))
+        run_conditioned(raise_bounds, ProblemData(problem), run, bounds=True)
         row(
             case.name,
             round(known, 2),

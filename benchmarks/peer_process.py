@@ -8,9 +8,9 @@ from pathlib import Path
 import numpy as np
 
 from routebound import Plan, Problem
-from routebound.core.plan import Tour, plan_of
-from routebound.instances.arrays import fleet_of, sites_of
-from routebound.instances.travel import travel_of
+from routebound.core.problem.plan import Tour, plan_of
+from routebound.evaluation.arrays import fleet_of, sites_of
+from routebound.evaluation.travel import travel_of
 
 PEERS = ("pyvrp", "ortools", "vroom")
 NO_LIMIT = 2**31 - 1

@@ -6,20 +6,22 @@ The names in `__all__` are the public surface. Each loads on first use, so that 
 import importlib
 from typing import TYPE_CHECKING, Any
 
+from routebound.core.version import VERSION
+
 if TYPE_CHECKING:
     from routebound.api import bound, check, plan, read, read_result, solve, write
     from routebound.core.errors import InputError, SolverError
-    from routebound.core.plan import Plan, Route
     from routebound.core.problem import Problem
+    from routebound.core.problem.plan import Plan, Route
     from routebound.core.result import Result
     from routebound.instances.example import example
     from routebound.instances.generators import generate
-    from routebound.orchestration.allocation import allocate
     from routebound.orchestration.front import trade_off
     from routebound.orchestration.modelling import build_model, export_model, solve_model
-    from routebound.orchestration.study import validate
+    from routebound.orchestration.week.allocation import allocate
+    from routebound.study import validate
 
-__version__ = "0.1.0"
+__version__ = VERSION
 __all__ = [
     "InputError",
     "Plan",
@@ -47,15 +49,15 @@ __all__ = [
 _HOMES = {
     "api": ("bound", "check", "plan", "read", "read_result", "solve", "write"),
     "core.errors": ("InputError", "SolverError"),
-    "core.plan": ("Plan", "Route"),
+    "core.problem.plan": ("Plan", "Route"),
     "core.problem": ("Problem",),
     "core.result": ("Result",),
     "instances.example": ("example",),
     "instances.generators": ("generate",),
-    "orchestration.allocation": ("allocate",),
+    "orchestration.week.allocation": ("allocate",),
     "orchestration.front": ("trade_off",),
     "orchestration.modelling": ("build_model", "export_model", "solve_model"),
-    "orchestration.study": ("validate",),
+    "study": ("validate",),
 }
 
 

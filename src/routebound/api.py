@@ -6,15 +6,17 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from routebound.core.checker import check_plan
-from routebound.core.deadline import Deadline
+from routebound.core.checker.verdict import Verdict
 from routebound.core.errors import InputError
-from routebound.core.fields import suggestion
-from routebound.core.options import Options
-from routebound.core.plan import Plan, tours_of
 from routebound.core.problem import Problem
+from routebound.core.problem.fields import suggestion
+from routebound.core.problem.plan import Plan, tours_of
 from routebound.core.result import Result
 from routebound.core.run import Run
-from routebound.core.verdict import Verdict
+from routebound.core.run.deadline import Deadline
+from routebound.core.run.options import Options
+from routebound.evaluation.data import ProblemData
+from routebound.evaluation.stand_ins import stand_in_notes
 from routebound.instances.reading import read_plan, read_problem
 from routebound.instances.reading import read_result as read_result
 from routebound.report.outputs import FilePath, write_problem, write_result
@@ -43,7 +45,7 @@ def read(
     if weights is not None:
         problem = problem.replace(weights=weights)
     if previous is not None:
-        from routebound.orchestration.previous import carry_over
+        from routebound.orchestration.week.previous import carry_over
 
         problem = carry_over(problem, read_result(previous))
     if osrm is not None:
@@ -108,7 +110,7 @@ def bound(
 ) -> Result:
     """A lower bound on every complete plan, and with `plan`, that plan's gap. Other keywords are those of `read`.
 
-    A plan that breaks a rule has no gap: the result's notes say why.
+    A plan that breaks a rule has no gap: the notes say why. One that only leaves visits out gets a `served_gap`.
     """
     options = Options(time_limit, iterations, seed, workers, gap)
     deadline = Deadline(options.seconds)
@@ -118,7 +120,14 @@ def bound(
 def check(problem: Any, plan: Any, **reading: Any) -> Verdict:
     """Cost anyone's plan, and name each rule it breaks. Other keywords are those of `read`."""
     known = read(problem, **reading)
-    return check_plan(known, read_plan(plan, known, reading.get("on_note")))
+    return checked(known, read_plan(plan, known, reading.get("on_note")))
+
+
+def checked(problem: Problem, plan: Plan) -> Verdict:
+    verdict = check_plan(problem, plan)
+    if problem.distances is None and problem.durations is None:
+        return verdict
+    return verdict.model_copy(update={"notes": tuple(stand_in_notes(ProblemData(problem), verdict.routes))})
 
 
 def new_run(problem: Problem, options: Options, deadline: Deadline, start: Any = None) -> Run:
@@ -134,20 +143,27 @@ def solve_run(run: Run, method: str) -> Result:
 
 def bound_run(run: Run, method: str) -> Result:
     """Bound the run's problem. Its start plan, if any, is judged as it is and never improved."""
+    from routebound.bounds.declarations import require_bound
     from routebound.orchestration.auto import bound_only
-    from routebound.orchestration.runner import result_of, stopped_by_interrupt
+    from routebound.orchestration.results import result_of
+    from routebound.orchestration.runner import run_conditioned, stopped_by_interrupt
 
-    given = run.options.start
-    run.options = dataclasses.replace(
-        run.options, start=None, parameters={} if method == "auto" else {"method": method}
-    )
+    given, data = run.options.start, ProblemData(run.problem)
+    require_bound(method, data.features)
+    run.options = dataclasses.replace(run.options, start=None, parameters={"method": method})
     with stopped_by_interrupt(run.deadline):
+        partial = run.child(gap=run.options.gap)
         if given is not None:
-            _offer_if_complete(run, given)
-        bound_only(run.problem, run)
+            _offer_if_complete(run, given, partial)
+        with run.phase(run.remaining / 2 if partial.best else math.inf):
+            run_conditioned(bound_only, data, run, bounds=True)
         if run.bound == math.inf:
             run.note("It is proven that no plan serves every required visit.")
-        result = result_of(run, "bound")
+        result = result_of(data, run, "bound")
+        if partial.best:
+            run_conditioned(bound_only, data, partial, bounds=True)
+            served = result_of(data, partial, "bound").model_dump(include={"served_bound", "served_gap", "seconds"})
+            result = result.model_copy(update=served)
     # No plan was sought, so only a proof says that a customer must stay out.
     return result.model_copy(update={"unserved": tuple(customer for customer in result.unserved if customer.proven)})
 
@@ -161,11 +177,14 @@ def _refuse_unknown_options(table_options: Mapping[str, Any]) -> None:
             raise InputError(f"there is no option {key!r} here; {fix}")
 
 
-def _offer_if_complete(run: Run, given: Plan) -> None:
+def _offer_if_complete(run: Run, given: Plan, partial: Run) -> None:
+    """A plan that only leaves visits out goes to the other run."""
     verdict = check_plan(run.problem, given)
     if verdict.feasible:
         run.offer(tours_of(run.problem, given))
     else:
+        if verdict.drivable:
+            partial.offer(tour for tour in tours_of(run.problem, given) if tour.day < run.problem.day_count)
         others = len(verdict.violations) - 1
         more = f", and {others:,} more that `check` lists" if others else ""
         run.note(f"The plan given is infeasible, so it has no gap: {verdict.violations[0].message}{more}.")

@@ -6,19 +6,23 @@ import random
 import numpy as np
 import pytest
 
-from routebound.bounds import label_store, network
-from routebound.bounds.arcs import ArcBound
-from routebound.bounds.budget import Budget
+import routebound
+from routebound.bounds.arc_lp.rounds import ArcBound
+from routebound.bounds.branch_and_price.pricing import label_store
 from routebound.bounds.exact import prove
-from routebound.bounds.instant import instant_bound
-from routebound.bounds.network import Network
 from routebound.bounds.portfolio import begin, raise_bounds
-from routebound.bounds.relaxations import with_only, without_windows
-from routebound.bounds.roads import Atlas
+from routebound.bounds.quick.instant import instant_bound
+from routebound.bounds.relaxation import data as bound_data
+from routebound.bounds.relaxation.arcs import ArcPreprocessor
+from routebound.bounds.relaxation.budget import Budget
+from routebound.bounds.relaxation.data import BoundData
+from routebound.bounds.relaxation.easier_problems import with_only, without_windows
 from routebound.core.errors import InputError
-from routebound.core.options import Options
 from routebound.core.problem import Problem
 from routebound.core.run import Run
+from routebound.core.run.options import Options
+from routebound.evaluation.data import ProblemData
+from routebound.evaluation.travel import travel_of
 from routebound.orchestration.search import search
 from support.brute import brute_force
 from support.tiny import tiny_problem
@@ -42,7 +46,7 @@ def roomy(seed, customers):
 
 def after(method, problem, /, **parameters):
     run = Run(problem, Options(iterations=2_000, parameters=parameters))
-    method(problem, run)
+    method(ProblemData(problem), run)
     return run
 
 
@@ -55,7 +59,7 @@ def test_the_search_never_beats_branch_and_price(seed):
     """Too large for brute force, and large enough for cuts, triples and forgetful routes."""
     problem = roomy(seed, 13)
     run = Run(problem, Options(iterations=1))
-    begin(problem, run).columns(Budget.of(run, 2.0), to_proof=True)
+    begin(ProblemData(problem), run).columns(Budget.of(run, 2.0), to_proof=True)
     assert run.bound <= after(search, problem).cost + 1e-6
 
 
@@ -63,13 +67,13 @@ def test_the_portfolio_comes_close_repeats_and_offers_no_plan():
     problem = scattered(32)
     first, second = after(raise_bounds, problem), after(raise_bounds, problem)
     cost = after(search, problem).cost
-    assert instant_bound(problem) < 0.97 * cost <= first.bound <= cost + 1e-6
+    assert instant_bound(ProblemData(problem)) < 0.97 * cost <= first.bound <= cost + 1e-6
     assert (first.bound, first.best) == (second.bound, None)
 
 
 def test_a_proof_needs_no_plan_to_start_from():
     run = after(lambda problem, run: prove(problem, run, no_compact_model), scattered(18))
-    assert run.gap == 0
+    assert run.proven
     assert run.cost <= after(search, scattered(18)).cost + 1e-6
 
 
@@ -85,49 +89,57 @@ def test_at_the_cap_on_labels_the_bound_stays_valid(monkeypatch):
     monkeypatch.setattr(label_store, "_FIRST_COUNT", 16)
     problem = scattered(12)
     run = after(raise_bounds, problem)
-    assert (run.bound, run.bound_method) == (instant_bound(problem), "instant")
+    assert (run.bound, run.bound_method) == (instant_bound(ProblemData(problem)), "instant")
 
 
 @pytest.mark.parametrize("rounding", ["none", "round"])
 def test_without_a_matrix_the_arc_lp_gains_as_much(rounding):
     problem, bounds = scattered(25).replace(rounding=rounding), []
     for dense_limit in (0, 100):
-        method = ArcBound(Atlas(Network(problem, dense_limit)), visit_cost=30.0)
+        method = ArcBound(
+            ArcPreprocessor(BoundData(ProblemData(problem, travel_of(problem, dense_limit)))), visit_cost=30.0
+        )
         method.tighten(Budget.of(Run(problem, Options(iterations=1)), 5.0), enough=0.001)
         bounds.append(method.bound)
     assert bounds[0] == pytest.approx(bounds[1], rel=0.02)
-    assert instant_bound(problem) < bounds[0] <= after(search, problem).cost
+    assert instant_bound(ProblemData(problem)) < bounds[0] <= after(search, problem).cost
 
 
 @pytest.mark.parametrize("seed", range(10))
 def test_leaving_customers_out_never_raises_the_optimum(seed):
     problem = roomy(seed, 4)
-    whole, part = brute_force(problem), brute_force(with_only(Network(problem), np.array([True, False, True, True])))
+    smaller = with_only(ProblemData(problem), np.array([True, False, True, True]))
+    roads = {
+        "distances": smaller.travel.distance[0],
+        "durations": problem.durations is not None and smaller.travel.duration[0],
+    }
+    whole = brute_force(problem)
+    part = brute_force(smaller.problem.replace(**{key: matrix for key, matrix in roads.items() if matrix is not False}))
     assert (part.missed, part.cost) <= (whole.missed, whole.cost + 1e-9) or whole.missed
 
 
 def test_the_baseline_is_the_optimum_without_windows():
     problem = scattered(5)
     run = after(raise_bounds, problem, method="no-windows")
-    assert run.bound == pytest.approx(brute_force(without_windows(problem)).cost)
+    assert run.bound == pytest.approx(brute_force(without_windows(ProblemData(problem)).problem).cost)
     assert run.bound_method == "no-windows"
 
 
 def test_an_unknown_bound_is_refused():
     with pytest.raises(InputError, match="did you mean 'ascent'"):
-        after(raise_bounds, scattered(3), method="accent")
+        routebound.bound(scattered(3), method="accent")
 
 
 def test_a_bound_that_does_not_apply_says_so():
     problem = scattered(4).replace(customers=[{"id": "a", "x": 1, "y": 1}])
-    run = after(raise_bounds, problem, method="ascent")
+    run = routebound.bound(problem, method="ascent", iterations=10)
     assert run.bound_method == "instant"
     assert "does not apply" in run.notes[0]
 
 
 def test_no_customers_cost_nothing():
     problem = scattered(3).replace(customers=[])
-    assert instant_bound(problem) == after(raise_bounds, problem).bound == 0
+    assert instant_bound(ProblemData(problem)) == after(raise_bounds, problem).bound == 0
 
 
 def test_customers_at_one_address_without_demand_or_service():
@@ -137,14 +149,14 @@ def test_customers_at_one_address_without_demand_or_service():
 
 
 def test_a_bound_is_rounded_up_only_where_all_costs_are_multiples_of_a_step():
-    assert Network(scattered(3).replace(rounding="dimacs")).safe(10.01) == 10.1
-    assert Network(scattered(3).replace(rounding="dimacs")).safe(10.1 + 1e-9) == 10.1
-    assert Network(scattered(3, fixed_cost=1 / 3).replace(rounding="dimacs")).safe(10.01) <= 10.01
-    assert Network(scattered(3)).safe(10.01) <= 10.01
+    assert ProblemData(scattered(3).replace(rounding="dimacs")).safe_bound(10.01) == pytest.approx(10.1)
+    assert ProblemData(scattered(3).replace(rounding="dimacs")).safe_bound(10.1 + 1e-9) == pytest.approx(10.1)
+    assert ProblemData(scattered(3, fixed_cost=1 / 3).replace(rounding="dimacs")).safe_bound(10.01) <= 10.01
+    assert ProblemData(scattered(3)).safe_bound(10.01) <= 10.01
 
 
 def test_a_week_with_too_many_choices_is_bounded_without_routes(monkeypatch):
-    monkeypatch.setattr(network, "_LARGEST_MENU", 0)
+    monkeypatch.setattr(bound_data, "_MOST_PATTERN_CELLS", 0)
     customers = [{"id": "a", "x": 3, "y": 4, "visit_cost": [7, 2]}]
     problem = scattered(1).replace(customers=customers, days=["Mon", "Tue"])
-    assert instant_bound(problem) == pytest.approx(2)
+    assert instant_bound(ProblemData(problem)) == pytest.approx(2)

@@ -5,14 +5,16 @@ import math
 
 import pytest
 
-from routebound.bounds import graphs, partition
-from routebound.bounds.budget import Budget
+from routebound.bounds.branch_and_price import enumeration
+from routebound.bounds.branch_and_price.pricing import graphs
 from routebound.bounds.exact import priced_exactly, prove
-from routebound.bounds.instant import instant_bound
-from routebound.bounds.portfolio import BOUNDS, begin
+from routebound.bounds.portfolio import RUNNERS, begin
+from routebound.bounds.quick.instant import instant_bound
+from routebound.bounds.relaxation.budget import Budget
 from routebound.bounds.stages import Stages
-from routebound.core.options import Options
 from routebound.core.run import Run
+from routebound.core.run.options import Options
+from routebound.evaluation.data import ProblemData
 from support.brute import brute_force
 from support.tiny import tiny_problem
 
@@ -30,15 +32,15 @@ def solved(seed):
 
 def bounded(problem, method, seconds):
     run = Run(problem, Options(iterations=1))
-    BOUNDS[method](problem, Budget.of(run, seconds))
+    RUNNERS[method](ProblemData(problem), Budget.of(run, seconds))
     return run.bound or 0.0
 
 
 def branched(problem, seconds=5.0):
     run = Run(problem, Options(iterations=1))
-    stages = begin(problem, run)
+    stages = begin(ProblemData(problem), run)
     stages.columns(Budget.of(run, seconds), to_proof=True)
-    return run, stages.network
+    return run, stages.data
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -60,22 +62,22 @@ def test_a_method_cut_short_is_still_valid(method, seed):
 def test_each_stage_can_start_from_the_last(seed):
     problem, optimum = solved(seed)
     run = Run(problem, Options(iterations=1))
-    stages = begin(problem, run)
+    stages = begin(ProblemData(problem), run)
     for stage in (Stages.arc_lp, Stages.ascent, Stages.columns):
         stage(stages, Budget.of(run, 0.1))
-    assert instant_bound(problem) <= run.bound <= optimum + 1e-9
+    assert instant_bound(ProblemData(problem)) <= run.bound <= optimum + 1e-9
 
 
 @pytest.mark.parametrize("seed", SEEDS)
 @pytest.mark.parametrize("listing", [True, False])
 def test_branch_and_price_finds_and_proves_the_optimum(seed, listing, monkeypatch):
     if not listing:
-        monkeypatch.setattr(partition, "_MOST_COLUMNS", -1)
+        monkeypatch.setattr(enumeration, "_MOST_COLUMNS", -1)
         monkeypatch.setattr(graphs, "_FIRST_NEIGHBOURS", 2)  # so that routes cycle even among so few customers
     problem, optimum = solved(seed)
-    run, network = branched(problem)
+    run, data = branched(problem)
     assert run.bound <= optimum + 1e-9
-    if priced_exactly(network) and network.groups:
+    if priced_exactly(data) and data.groups:
         assert run.bound == pytest.approx(optimum)
         assert run.cost == pytest.approx(optimum)
 
@@ -91,5 +93,5 @@ def test_branch_and_price_cut_short_is_still_valid(seed):
 def test_a_tiny_day_is_proven_without_a_solver(seed):
     problem, optimum = solved(seed)
     run = Run(problem, Options(iterations=1))
-    prove(problem, run, compact=lambda *_: None)
+    prove(ProblemData(problem), run, compact=lambda *_: None)
     assert (run.bound, run.cost) == pytest.approx((optimum, optimum))

@@ -5,6 +5,7 @@ from pathlib import Path
 import pytest
 
 from routebound import SolverError, generate, read
+from routebound.core.problem.features import Feature
 from routebound.instances.generators import FAMILIES
 from routebound.orchestration.methods import METHODS
 
@@ -172,6 +173,6 @@ def test_generate_prints_what_the_function_makes(command):
 
 def test_help_names_every_method_and_family(command):
     solve, plan, families = ("".join(command(verb, "--help").out.split()) for verb in ("solve", "plan", "generate"))
-    assert all(name in solve for name, entry in METHODS.items() if entry.days)
-    assert all(name in plan for name, entry in METHODS.items() if entry.weeks)
+    assert all(name in solve for name, entry in METHODS.items() if not entry.needs_days)
+    assert all(name in plan for name, entry in METHODS.items() if Feature.WEEKS in entry.support.handles)
     assert all(name in families for name in FAMILIES)

@@ -3,10 +3,10 @@ import sys
 from pathlib import Path
 
 from routebound import Problem, Result, check, read, read_result
-from routebound.core.deadline import CLOCK
-from routebound.core.plan import Tour
+from routebound.core.problem.plan import Tour
 from routebound.core.result import Step, Unserved
 from routebound.core.run import Run
+from routebound.core.run.deadline import CLOCK
 from routebound.report.progress import COMPILING, progress_shown, status_line
 from routebound.report.terminal import result_summary, verdict_summary
 

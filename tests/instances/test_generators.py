@@ -6,7 +6,7 @@ import pytest
 
 from routebound import InputError, Problem, example, generate
 from routebound.core.checker import check_plan
-from routebound.core.plan import plan_of
+from routebound.core.problem.plan import plan_of
 from routebound.instances.generators import FAMILIES
 from routebound.instances.generators.sizing import simple_plan
 

@@ -8,7 +8,7 @@ import pytest
 from routebound import InputError, check, generate, trade_off, write
 from routebound.cli.main import main
 from routebound.core.checker import check_plan
-from routebound.core.plan import Tour, plan_of
+from routebound.core.problem.plan import Tour, plan_of
 
 
 def small(seed):

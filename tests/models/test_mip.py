@@ -6,11 +6,12 @@ import random
 import pytest
 
 from routebound.core.errors import InputError
-from routebound.core.options import Options
-from routebound.core.plan import Plan, Route, Tour
 from routebound.core.problem import Problem
+from routebound.core.problem.plan import Plan, Route, Tour
 from routebound.core.run import Run
-from routebound.models.routing import routing_model
+from routebound.core.run.options import Options
+from routebound.evaluation.data import ProblemData
+from routebound.models.routing.model import routing_model
 from routebound.orchestration.modelling import mip, model_size
 from support.brute import brute_force
 from support.tiny import tiny_problem
@@ -21,7 +22,7 @@ KINDS = {"hard": {}, "soft": {"soft": True}, "week": {"customers": 3, "days": 3,
 
 def solved(problem, start=None, **parameters):
     run = Run(problem, Options(time_limit=600, start=start, parameters=parameters))
-    mip(problem, run)
+    mip(ProblemData(problem), run)
     return run
 
 
@@ -171,5 +172,5 @@ def test_a_problem_too_large_is_refused():
 def test_a_build_stops_quietly_at_any_point(caplog):
     for allowed in (0, 30, 200):
         polls = iter(range(10**6))
-        assert routing_model(on_a_line([{}] * 6), should_stop=lambda: next(polls) >= allowed) is None  # noqa: B023
+        assert routing_model(ProblemData(on_a_line([{}] * 6)), should_stop=lambda: next(polls) >= allowed) is None  # noqa: B023
     assert not caplog.records

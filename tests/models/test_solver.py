@@ -7,9 +7,9 @@ import pyomo.core as pyo
 import pytest
 
 from routebound.core.errors import InputError
-from routebound.core.options import Options
 from routebound.core.run import Run
-from routebound.models.solver import solve_milp
+from routebound.core.run.options import Options
+from routebound.models.milp.solver import solve_milp
 from support.tiny import tiny_problem
 
 both_solvers = pytest.mark.parametrize("solver", ["highs", "cbc"])

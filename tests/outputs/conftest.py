@@ -5,10 +5,11 @@ import shutil
 
 import pytest
 
-from routebound.core.plan import Tour
 from routebound.core.problem import Problem
+from routebound.core.problem.plan import Tour
 from routebound.core.run import Run
-from routebound.orchestration.runner import result_of
+from routebound.evaluation.data import ProblemData
+from routebound.orchestration.results import result_of
 
 CHROMIUM_FLAGS = (
     *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--window-size=1280,900"),
@@ -25,7 +26,7 @@ def planned():
             run.offer(Tour(*tour) for tour in tours)
         if bound is not None:
             run.raise_bound(bound, "a test")
-        return problem, result_of(run, "given")
+        return problem, result_of(ProblemData(run.problem), run, "given")
 
     return planned
 

@@ -120,7 +120,7 @@ def test_a_thousand_stops_make_a_light_page(planned, opened):
 
 
 def test_study_page_plots_a_dot_for_each_run(browser, tmp_path, monkeypatch):
-    monkeypatch.setattr("routebound.orchestration.study.journal.cache_folder", lambda _: tmp_path)
+    monkeypatch.setattr("routebound.study.journal.cache_folder", lambda _: tmp_path)
     problem = routebound.generate("soft", customers=4).replace(name="<img src=x>")
     write_study(routebound.validate(problem, seeds=3, iterations=50), tmp_path / "study.html")
     page = Page(browser, tmp_path / "study.html")

@@ -4,9 +4,10 @@ import math
 import pytest
 
 from routebound import InputError, Plan, Problem, Route, example, generate, read
-from routebound.core.options import Options
-from routebound.core.plan import plan_of
+from routebound.core.problem.plan import plan_of
 from routebound.core.run import Run
+from routebound.core.run.options import Options
+from routebound.evaluation.data import ProblemData
 from routebound.orchestration.methods import load_method
 from support.brute import brute_force
 from support.data import DATA, needs_data
@@ -20,7 +21,7 @@ BRIEF = {"annealing": 150_000, "tabu": 200, "soft-annealing": 30_000, "sweep": 3
 
 def run_of(method, problem, **options):
     run = Run(problem, Options(**{"iterations": BRIEF[method]} | options))
-    load_method(method, problem)(problem, run)
+    load_method(method, problem)(ProblemData(problem), run)
     return run
 
 
@@ -44,7 +45,8 @@ def test_plans_pass_the_checker_and_never_beat_brute_force(method):
 
 @pytest.mark.parametrize("method", METHODS)
 def test_the_meat_example_gets_a_full_plan(method):
-    assert run_of(method, example()).cost < math.inf
+    iterations = 10**6 if method == "soft-annealing" else BRIEF[method]  # its random start leaves many out
+    assert run_of(method, example(), iterations=iterations).cost < math.inf
 
 
 @needs_data
@@ -96,8 +98,13 @@ def test_restart_options_take_effect(parameters):
 
 
 def test_perturbation_helps_the_annealer():
-    problem = generate("mixed", customers=40)
-    costs = [run_of("annealing", problem, iterations=10**6, parameters={"perturbations": n}).cost for n in (0, 10)]
+    problems = [generate("mixed", customers=40, seed=seed) for seed in range(3)]
+    costs = [
+        sum(
+            run_of("annealing", problem, iterations=10**6, parameters={"perturbations": n}).cost for problem in problems
+        )
+        for n in (0, 10)
+    ]
     assert costs[1] < costs[0]
 
 
@@ -173,7 +180,7 @@ def test_an_interrupted_run_still_offers_a_plan(method):
     problem = example()
     run = Run(problem, Options(iterations=10**12))
     run.listeners.append(lambda run: setattr(run.deadline, "interrupted", True))
-    load_method(method, problem)(problem, run)
+    load_method(method, problem)(ProblemData(problem), run)
     assert run.best.verdict.routes
 
 

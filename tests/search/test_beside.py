@@ -2,10 +2,11 @@ import pytest
 
 import routebound
 from routebound.core.errors import SolverError
-from routebound.core.options import Options
-from routebound.core.plan import Tour
+from routebound.core.problem.plan import Tour
 from routebound.core.run import Run
-from routebound.orchestration.beside import beside
+from routebound.core.run.options import Options
+from routebound.evaluation.data import ProblemData
+from routebound.orchestration.workers.bound_worker import beside
 from support import side_methods
 
 LINE = routebound.Problem(
@@ -18,7 +19,7 @@ LINE = routebound.Problem(
 def run_beside(method):
     run = Run(LINE, Options(time_limit=60))
     run.offer([Tour(0, (1,)), Tour(0, (2,))])
-    with beside(method, run) as worker:
+    with beside(method, ProblemData(LINE), run) as worker:
         worker.wait()
     return run
 

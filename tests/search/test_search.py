@@ -6,14 +6,16 @@ import pytest
 import routebound
 from routebound import Route
 from routebound.core.checker import check_plan
-from routebound.core.options import Options
-from routebound.core.plan import Tour, plan_of
+from routebound.core.problem.plan import Tour, plan_of
 from routebound.core.run import Run
-from routebound.heuristics.search.campaign import Campaign
+from routebound.core.run.options import Options
+from routebound.evaluation.data import ProblemData
+from routebound.evaluation.travel import DENSE_LIMIT
+from routebound.heuristics.search.annealing_run import AnnealingRun
+from routebound.heuristics.search.preparation import prepare_search
 from routebound.heuristics.search.regions import split_into_regions
-from routebound.heuristics.search.rules import setting_of
 from routebound.heuristics.search.searcher import Searcher
-from routebound.instances.travel import DENSE_LIMIT
+from routebound.jit.rng import random_state
 from routebound.orchestration.recombination import recombined
 from support.tiny import tiny_problem
 
@@ -28,22 +30,24 @@ def on_a_plane(points, vehicles, **customer):
 
 
 def started(problem, pool_every=0):
-    campaign = Campaign(setting_of(problem), seed=0, stream=0, pool_every=pool_every)
-    campaign.build([], lambda: False)
-    campaign.restart(campaign.searcher.tours())
-    return campaign
+    annealing = AnnealingRun(
+        prepare_search(ProblemData(problem), renumber=False), seed=0, stream=0, pool_every=pool_every
+    )
+    annealing.build([], lambda: False)
+    annealing.restart(annealing.searcher.tours())
+    return annealing
 
 
 @pytest.mark.parametrize("shape", [{}, {"soft": True}, {"days": 4}, {"days": 3, "soft": True}])
 def test_the_cost_that_moves_add_up_is_the_checkers(shape):
     for seed in range(25):
         problem = tiny_problem(seed, customers=14, **shape)
-        campaign = started(problem)
+        annealing = started(problem)
         for step in range(6):
-            campaign.advance(80, step / 6)
-            verdict = check_plan(problem, plan_of(problem, campaign.searcher.best_tours()))
+            annealing.advance(80, step / 6)
+            verdict = check_plan(problem, plan_of(problem, annealing.searcher.best_tours()))
             assert verdict.drivable, seed
-            assert campaign.searcher.best_rank == (
+            assert annealing.searcher.best_rank == (
                 sum(verdict.missed_visits.values()),
                 pytest.approx(verdict.cost, abs=1e-5),
             ), seed
@@ -80,11 +84,11 @@ def test_the_same_seed_gives_the_same_output(customers, workers):
 
 
 def test_regions_share_out_every_customer_and_vehicle():
-    campaign = started(routebound.generate("mixed", customers=300, seed=3))
-    tours = campaign.searcher.tours()
-    regions = split_into_regions(campaign.setting, tours, 3, np.random.default_rng(0))
+    annealing = started(routebound.generate("mixed", customers=300, seed=3))
+    tours = annealing.searcher.tours()
+    regions = split_into_regions(annealing.prepared, tours, 3, random_state(0))
     assert sorted(np.concatenate([region.customers for region in regions])) == list(range(1, 301))
-    assert (sum(region.fleet_size for region in regions) == campaign.setting.fleet_size).all()
+    assert (sum(region.fleet_size for region in regions) == annealing.prepared.fleet_size).all()
     assert sorted(tour for region in regions for tour in region.tours) == sorted(tours)
     assert all(set(tour.stops) <= set(region.customers) for region in regions for tour in region.tours)
 
@@ -122,24 +126,24 @@ def test_a_customer_with_no_road_costs_the_others_nothing():
 @pytest.mark.parametrize(("family", "rounding"), [("mixed", "dimacs"), ("bottler", "none")])
 def test_a_large_problem_keeps_no_matrix(family, rounding):
     problem = routebound.generate(family, customers=DENSE_LIMIT + 1, seed=0).replace(rounding=rounding)
-    campaign = started(problem)
-    first_cost = campaign.searcher.best_rank[1]
-    campaign.advance(5_000, 1.0)
-    verdict = check_plan(problem, plan_of(problem, campaign.searcher.best_tours()))
-    assert campaign.setting.rules.travel.distance.size == campaign.setting.rules.outbound.size == 0
+    annealing = started(problem)
+    first_cost = annealing.searcher.best_rank[1]
+    annealing.advance(5_000, 1.0)
+    verdict = check_plan(problem, plan_of(problem, annealing.searcher.best_tours()))
+    assert annealing.prepared.data.travel.distance.size == annealing.prepared.data.outbound.size == 0
     assert verdict.feasible
-    assert verdict.cost == pytest.approx(campaign.searcher.best_rank[1])
+    assert verdict.cost == pytest.approx(annealing.searcher.best_rank[1])
     assert verdict.cost < first_cost
 
 
 def test_the_good_halves_of_two_plans_are_recombined():
     problem = on_a_plane([(10, 0), (11, 0), (-10, 0), (-11, 0)], [{"id": "van", "capacity": 2}], demand=1)
-    setting, searchers = setting_of(problem), []
+    prepared, searchers = prepare_search(ProblemData(problem), renumber=False), []
     for routes in ([(1, 2), (3,), (4,)], [(1,), (2,), (3, 4)]):
-        searchers.append(Searcher(setting, {"pool_every": 1}, seed=0))
+        searchers.append(Searcher(prepared, seed=0, pool_every=1))
         searchers[-1].load([Tour(0, stops) for stops in routes])
         searchers[-1].anneal(1, -np.inf)  # no move is accepted, but the routes are pooled
-    tours = recombined(setting, [searcher.pool for searcher in searchers], 64.0, Run(problem, Options(iterations=1)))
+    tours = recombined(prepared, [searcher.pool for searcher in searchers], 64.0, Run(problem, Options(iterations=1)))
     assert sorted(tours) == [Tour(0, (1, 2)), Tour(0, (3, 4))]
 
 

@@ -5,12 +5,12 @@ import random
 import numpy as np
 import pytest
 
-from routebound.core.compiled import lean_kernel
-from routebound.core.plan import Tour
+from routebound.core.checker.route_check import check_route
 from routebound.core.problem import Problem
-from routebound.core.route_check import check_route
-from routebound.heuristics.timing import least_penalty, least_wait, timing_scratch
-from routebound.instances.arrays import sites_of
+from routebound.core.problem.plan import Tour
+from routebound.evaluation.data import ProblemData
+from routebound.evaluation.timing import least_penalty, least_wait
+from routebound.jit.kernels import lean_kernel
 
 HORIZON = 22
 
@@ -64,19 +64,19 @@ def test_checker_and_kernel_time_a_route_as_brute_force_does():
         timings = list(every_timing(problem, offsets, latest))
         best = min((penalty for penalty, wait in timings if wait <= max_wait), default=math.inf)
 
-        sites, stops = sites_of(problem), np.arange(1, count + 1)
-        scratch = timing_scratch(sites, count)
+        day, stops = ProblemData(problem).route_data(), np.arange(1, count + 1)
+        sites, scratch = day.sites, np.empty((3, 200))
         penalty, wait = compiled_timing(sites, stops, np.array(offsets), float(latest), max_wait + 1e-10, scratch)
         check = check_route(problem, Tour(0, tuple(stops)), [(0.0,)] * count)
 
         assert penalty == pytest.approx(best, abs=1e-6), seed
         assert wait == pytest.approx(min((wait for _, wait in timings), default=math.inf), abs=1e-6), seed
-        assert (math.inf if check.violations else check.earliness + check.lateness) == pytest.approx(best, abs=1e-6), (
-            seed
-        )
+        assert (math.inf if check.violations else check.parts["earliness"] + check.parts["lateness"]) == pytest.approx(
+            best, abs=1e-6
+        ), seed
         feasible += best < math.inf
     assert feasible > 150
 
 
 def test_an_empty_route_reads_no_stop():
-    assert least_wait(sites_of(line_of_customers(0)), np.empty(0, int), np.empty(0), 0, 0.0, 9.0) == 0
+    assert least_wait(ProblemData(line_of_customers(0)).sites[0], np.empty(0, int), np.empty(0), 0, 0.0, 9.0) == 0

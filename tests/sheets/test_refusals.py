@@ -7,8 +7,8 @@ import pytest
 import xlsxwriter
 
 from routebound.core.errors import InputError
+from routebound.instances.sheets.files.workbooks import MAX_BYTES
 from routebound.instances.sheets.reader import read_tables
-from routebound.instances.sheets.workbooks import MAX_BYTES
 
 GOOD = [{"id": f"c{n}", "lat": f"4.6{n}", "lon": f"-74.0{n}"} for n in range(3)]
 DATA = Path(__file__).parent / "data"

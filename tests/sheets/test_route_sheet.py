@@ -7,8 +7,8 @@ import pytest
 import routebound
 from routebound.core.checker import check_plan
 from routebound.core.errors import InputError
-from routebound.core.plan import Plan, Route
 from routebound.core.problem import Problem
+from routebound.core.problem.plan import Plan, Route
 from routebound.core.result import Result
 from routebound.instances.sheets.reader import read_route_sheet
 

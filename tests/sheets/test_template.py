@@ -7,8 +7,8 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from routebound.core.checker import check_plan
-from routebound.core.plan import Plan, Route
 from routebound.core.problem import Problem
+from routebound.core.problem.plan import Plan, Route
 from routebound.instances.example import example
 from routebound.instances.sheets.reader import read_tables
 from routebound.instances.sheets.template import write_template

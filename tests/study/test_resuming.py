@@ -13,9 +13,9 @@ import time
 import pytest
 
 import routebound
-from routebound.core.options import Options
-from routebound.orchestration.study.journal import Journal
-from routebound.orchestration.study.tasks import Outcome, Task
+from routebound.core.run.options import Options
+from routebound.study.journal import Journal
+from routebound.study.tasks import Outcome, Task
 
 COMMAND = [sys.executable, "-c", "from routebound.cli.main import main; main()", "validate", "pair.json", "--json"]
 STALLING = ["--methods", "mine:stalls_once", "--seeds", "3", "--time-limit", "600"]
@@ -89,7 +89,7 @@ def test_a_killed_worker_loses_and_doubles_no_row(folder):
 
 def test_a_scheduler_that_does_not_answer_is_one_message(folder, pair, monkeypatch):
     pytest.importorskip("distributed", reason="needs the extra [cluster]")
-    monkeypatch.setattr("routebound.orchestration.study.pools.CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("routebound.study.pools.CONNECT_SECONDS", 0.2)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         with pytest.raises(routebound.InputError, match="cannot be reached"):

@@ -4,8 +4,8 @@ import pytest
 
 import routebound
 from routebound.cli.main import main
-from routebound.orchestration.study.tasks import Outcome
 from routebound.report.study.text import latex_text, markdown_text, terminal_text
+from routebound.study.tasks import Outcome
 
 OPTIMAL = Outcome(cost=20, bound=20, seconds=1)
 
@@ -16,7 +16,7 @@ def studied(folder, pair, monkeypatch):
         def perform(task, _):
             return outcomes.get((task.label, task.options.seed), outcomes.get(task.label, OPTIMAL))
 
-        monkeypatch.setattr("routebound.orchestration.study.pools.perform", perform)
+        monkeypatch.setattr("routebound.study.pools.perform", perform)
         return routebound.validate(problem, fresh=True, **options)
 
     return studied

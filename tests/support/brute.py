@@ -5,9 +5,9 @@ import itertools
 import math
 from typing import NamedTuple
 
-from routebound.core.plan import Tour
-from routebound.core.route_check import check_route
-from routebound.core.visits import gap_shortfall, ledger, missing_visits
+from routebound.core.checker.route_check import check_route
+from routebound.core.checker.visits import gap_shortfall, ledger, missing_visits
+from routebound.core.problem.plan import Tour
 
 
 class Optimum(NamedTuple):

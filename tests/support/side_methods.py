@@ -3,10 +3,10 @@
 import os
 import time
 
-from routebound.core.plan import Tour
+from routebound.core.problem.plan import Tour
 
 
-def join_the_routes_then_hang(problem, run):
+def join_the_routes_then_hang(data, run):
     while run.best is None:
         time.sleep(0.01)
     tours = run.best.tours
@@ -17,10 +17,10 @@ def join_the_routes_then_hang(problem, run):
     time.sleep(600)
 
 
-def overstate(problem, run):
+def overstate(data, run):
     run.raise_bound(100, "wrong")
 
 
-def die(problem, run):
+def die(data, run):
     run.raise_bound(1, "given")
     os._exit(1)

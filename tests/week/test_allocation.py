@@ -5,7 +5,7 @@ from collections import Counter
 import pytest
 
 import routebound
-from routebound.core.visits import gap_shortfall, ledger, missing_visits
+from routebound.core.checker.visits import gap_shortfall, ledger, missing_visits
 from support.tiny import tiny_problem
 from support.weeks import small_problem
 

@@ -2,11 +2,12 @@ import math
 
 import pytest
 
-from routebound.core.plan import Tour
+from routebound.core.problem.plan import Tour
 from routebound.core.run import Run
-from routebound.orchestration import reasons_trips
-from routebound.orchestration.reasons import unserved_of
-from routebound.orchestration.reasons_proofs import Proofs
+from routebound.evaluation import reachability
+from routebound.evaluation.data import ProblemData
+from routebound.orchestration.reasons.proofs import Proofs
+from routebound.orchestration.reasons.unserved import unserved_of
 from support.brute import brute_force
 from support.tiny import tiny_problem
 from support.weeks import small_problem
@@ -19,7 +20,7 @@ def reasons(problem, *tours, prepare=lambda run: None):
     run = Run(problem)
     run.offer(tours)
     prepare(run)
-    return {left.id: left for left in unserved_of(run, run.best.verdict)}
+    return {left.id: left for left in unserved_of(ProblemData(run.problem), run, run.best.verdict)}
 
 
 @pytest.mark.parametrize(
@@ -69,11 +70,11 @@ def test_no_proof_where_a_detour_is_faster(customers, keys):
     assert "by way of other customers" in left.reason
 
 
-def test_the_proof_uses_the_shortest_path_while_there_is_time_for_it(monkeypatch):
+def test_the_proof_uses_the_shortest_path_also_where_depots_share_theirs(monkeypatch):
     problem = small_problem({}, {"windows": [[0, 9]]}, distances=DETOUR)
     assert reasons(problem)["b"].reason == "earliest arrival 10, but it closes at 9"
-    monkeypatch.setattr(reasons_trips, "PATH_BUDGET", 0)
-    assert not reasons(problem)["b"].proven
+    monkeypatch.setattr(reachability, "MOST_LEGS_READ", 0)
+    assert reasons(problem)["b"].proven
 
 
 def test_a_small_fleet_blames_no_single_customer():
@@ -99,7 +100,10 @@ def test_what_is_known_of_the_whole_is_no_proof_about_one(prepare, words):
 
 def test_without_a_plan_every_required_customer_is_listed():
     problem = small_problem({}, {"demand": 12}, {"skip_cost": 1})
-    assert [(left.id, left.proven) for left in unserved_of(Run(problem), None)] == [("a", False), ("b", True)]
+    assert [(left.id, left.proven) for left in unserved_of(ProblemData(problem), Run(problem), None)] == [
+        ("a", False),
+        ("b", True),
+    ]
 
 
 @pytest.mark.parametrize("days", [0, 3])
@@ -109,7 +113,7 @@ def test_no_plan_serves_a_customer_with_a_proof(days):
         problem = tiny_problem(seed, customers=3, days=days)
         tighter = [{"max_distance": 25}, {"max_duration": 30}, {"shift": [20, 60]}, {}][seed % 4]
         problem = problem.replace(vehicles=[vehicle.replace(**tighter) for vehicle in problem.vehicles])
-        for blamed in (c for c in problem.customers if Proofs(problem).reason(problem.place_number[c.id])):
+        for blamed in (c for c in problem.customers if Proofs(ProblemData(problem)).reason(problem.place_number[c.id])):
             others = [other.replace(skip_cost=0) for other in problem.customers if other is not blamed]
             order = {other.id: other for other in [*others, blamed.replace(skip_cost=None)]}
             assert brute_force(problem.replace(customers=[order[c.id] for c in problem.customers])).missed, seed

@@ -5,12 +5,14 @@ import numpy as np
 import pytest
 
 import routebound
-from routebound.core.plan import Tour
-from routebound.core.route_check import check_route
-from routebound.core.visits import ledger
+from routebound.core.checker.route_check import check_route
+from routebound.core.checker.visits import ledger
+from routebound.core.problem.plan import Tour
+from routebound.evaluation.data import ProblemData
+from routebound.evaluation.route_cost import feasible_cost
 from routebound.heuristics.ants.clusters import first_centroids
-from routebound.heuristics.ants.day import day_of, route_cost
-from routebound.instances.travel import travel_of
+from routebound.heuristics.ants.priorities import day_of
+from routebound.jit.rng import random_state
 from routebound.orchestration.two_phase import allocator
 from support.brute import brute_force
 from support.data import DATA, needs_data
@@ -115,14 +117,14 @@ def test_all_rules_together_against_brute_force(days, customers, method):
 @pytest.mark.parametrize("seed", range(60, 80))
 def test_the_compiled_route_cost_is_the_checkers(seed):
     problem = tiny_problem(seed, soft=seed % 2)
-    day = day_of(problem, travel_of(problem))
+    day = day_of(ProblemData(problem))
     for vehicle, stops in itertools.product(
         range(len(problem.vehicles)), itertools.permutations(problem.customer_places, 3)
     ):
         loads = [ledger(problem, problem.customer(stop), [0]).loads[0] for stop in stops]
         check = check_route(problem, Tour(vehicle, stops), loads)
         expected = math.inf if check.violations else check.route.cost
-        assert route_cost(day, vehicle, np.array(stops), 3) == pytest.approx(expected, abs=1e-6)
+        assert feasible_cost(day, vehicle, stops) == pytest.approx(expected, abs=1e-6)
 
 
 def test_the_window_curves_alone_find_the_only_order():
@@ -137,7 +139,7 @@ def test_the_window_curves_alone_find_the_only_order():
 
 
 def test_k_means_starts_at_the_extreme_points_for_up_to_four():
-    points, rng = np.array([[5.0, 5], [0, 4], [4, 0], [9, 6], [6, 9]]), np.random.default_rng(0)
+    points, rng = np.array([[5.0, 5], [0, 4], [4, 0], [9, 6], [6, 9]]), random_state(0)
     assert first_centroids(points, 4, rng).tolist() == points[1:].tolist()
     spread = first_centroids(points, 5, rng)
     assert spread.shape == (5, 2)

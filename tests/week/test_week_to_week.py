@@ -2,14 +2,15 @@ import pytest
 
 import routebound
 from routebound.core.checker import check_plan
-from routebound.core.deadline import Deadline
-from routebound.core.options import Options
-from routebound.core.plan import Tour, plan_of
+from routebound.core.problem.plan import Tour, plan_of
 from routebound.core.run import Run
-from routebound.orchestration.measures import week_measures
-from routebound.orchestration.overdue import brought_forward
-from routebound.orchestration.previous import carry_over
-from routebound.orchestration.runner import result_of
+from routebound.core.run.deadline import Deadline
+from routebound.core.run.options import Options
+from routebound.evaluation.data import ProblemData
+from routebound.orchestration.results import result_of
+from routebound.orchestration.week.measures import week_measures
+from routebound.orchestration.week.overdue import brought_forward
+from routebound.orchestration.week.previous import carry_over
 from support.tiny import tiny_problem
 from support.weeks import days_of, small_problem
 
@@ -20,7 +21,7 @@ def finished(problem, *tours):
     """The result when a method has found these tours."""
     run = Run(problem, Options(iterations=1))
     run.offer(tours)
-    return result_of(run, "test")
+    return result_of(ProblemData(run.problem), run, "test")
 
 
 def test_the_overflow_day_takes_a_missed_visit_and_the_rest_is_unserved():
@@ -89,7 +90,7 @@ def test_bringing_forward_never_loses_a_visit_or_money():
             tour = Tour(0, (place,), 3 - place % 3)
             tours += [tour] if check_plan(problem, plan_of(problem, [*tours, tour])).drivable else []
         run.offer(tours)
-        sooner = brought_forward(problem, run.best.tours, Deadline())
+        sooner = brought_forward(ProblemData(problem), run.best.tours, Deadline())
         after = check_plan(problem, plan_of(problem, sooner))
         assert after.drivable
         assert after.cost <= run.best.verdict.cost + 1e-6

@@ -1,75 +1,58 @@
-"""The anytime portfolio of lower bounds, and the table of those that can be asked for by name."""
+"""The anytime portfolio of lower bounds, and each bound on its own."""
 
 import dataclasses
 import math
 from collections.abc import Callable
 
-from routebound.bounds.budget import Budget
-from routebound.bounds.instant import charged_bound
-from routebound.bounds.network import Network
-from routebound.bounds.relaxations import without_windows
-from routebound.bounds.roads import Atlas
+from routebound.bounds.quick.instant import charged_bound
+from routebound.bounds.relaxation.arcs import ArcPreprocessor
+from routebound.bounds.relaxation.budget import Budget
+from routebound.bounds.relaxation.data import BoundData
+from routebound.bounds.relaxation.easier_problems import without_windows
 from routebound.bounds.stages import Stages
-from routebound.core.errors import InputError
-from routebound.core.fields import suggestion
-from routebound.core.problem import Problem
 from routebound.core.run import Run
+from routebound.evaluation.data import ProblemData
 
-_REPEATABLE_SECONDS = 3.0
+_REPEATABLE_SECONDS = 4.0
 _SLOW_WITH_SOFT_WINDOWS = range(31, 171)
 
 
-def raise_bounds(problem: Problem, run: Run) -> None:
-    """Raise the run's bound until no more can be gained. Offers no plans."""
-    name = run.options.settings(_Settings()).method
-    if name not in BOUNDS:
-        raise InputError(f"there is no bound {name!r}; {suggestion(name, BOUNDS)}")
-    BOUNDS[name](problem, Budget.of(run, _REPEATABLE_SECONDS))
-    if run.bound is None:
-        run.note(f"The {name} bound does not apply to this problem or had too little time, so this is the instant one.")
-        begin(problem, run)
+def raise_bounds(data: ProblemData, run: Run) -> None:
+    """Raise the run's bound, by the one that its parameters name, until no more can be gained. Offers no plans."""
+    RUNNERS[run.options.parameters.get("method", "auto")](data, Budget.of(run, _REPEATABLE_SECONDS))
 
 
-def begin(problem: Problem, run: Run, quietly: bool = False) -> Stages:
+def begin(data: ProblemData, run: Run, quietly: bool = False) -> Stages:
     """Start from the instant bound. `quietly` reports it only if it shows that there is no complete plan."""
-    atlas = Atlas(Network(problem))
-    bound, charges = charged_bound(atlas)
+    preprocessor = ArcPreprocessor(BoundData(data))
+    bound, charges = charged_bound(preprocessor)
     if not quietly or bound == math.inf:
-        run.raise_bound(atlas.network.safe(bound), "instant")
-    return Stages(atlas, bound, charges)
+        run.raise_bound(data.safe_bound(bound), "instant")
+    return Stages(preprocessor, bound, charges)
 
 
 def warm_up(stages: Stages, budget: Budget) -> None:
     """Soft windows slow labelling most, so where it may not converge, first secure the bound without them."""
-    problem = stages.network.problem
-    if problem.has_soft_windows and len(problem.customers) * problem.day_count in _SLOW_WITH_SOFT_WINDOWS:
-        _no_windows(problem, budget.part(0.35, at_most=15.0))
+    data = stages.data.source
+    if data.soft and len(data.customers) * data.days in _SLOW_WITH_SOFT_WINDOWS:
+        _no_windows(data, budget.part(0.35, at_most=15.0))
     stages.warm_up(budget)
 
 
-@dataclasses.dataclass(frozen=True)
-class _Settings:
-    method: str = "auto"
-
-
-def _auto(problem: Problem, budget: Budget) -> None:
-    stages = begin(problem, budget.run)
+def _auto(data: ProblemData, budget: Budget) -> None:
+    stages = begin(data, budget.run)
     warm_up(stages, budget)
     stages.columns(budget)
 
 
-def _instant(problem: Problem, budget: Budget) -> None:
-    begin(problem, budget.run)
+def _alone(stage: Callable[[Stages, Budget], None]) -> Callable[[ProblemData, Budget], None]:
+    return lambda data, budget: stage(begin(data, budget.run, quietly=True), budget)
 
 
-def _alone(stage: Callable[[Stages, Budget], None]) -> Callable[[Problem, Budget], None]:
-    return lambda problem, budget: stage(begin(problem, budget.run, quietly=True), budget)
-
-
-def _no_windows(problem: Problem, budget: Budget) -> None:
+def _no_windows(data: ProblemData, budget: Budget) -> None:
     """The baseline of the soft-window paper: the optimum without any windows, or a bound on it."""
-    run, plain = budget.run, without_windows(problem)
-    inner = Run(plain, dataclasses.replace(run.options, gap=0.0), run.deadline)
+    run, plain = budget.run, without_windows(data)
+    inner = run.child(plain.problem)
     if run.best is not None:
         inner.offer(run.best.tours)
     inner.listeners.append(lambda _: run.raise_bound(inner.bound or 0.0, "no-windows"))
@@ -78,9 +61,9 @@ def _no_windows(problem: Problem, budget: Budget) -> None:
     stages.columns(budget, to_proof=True)
 
 
-BOUNDS: dict[str, Callable[[Problem, Budget], None]] = {
+RUNNERS: dict[str, Callable[[ProblemData, Budget], object]] = {
     "auto": _auto,
-    "instant": _instant,
+    "instant": lambda data, budget: begin(data, budget.run),
     "radial": _alone(Stages.radial),
     "arc-lp": _alone(Stages.arc_lp),
     "ascent": _alone(Stages.ascent),

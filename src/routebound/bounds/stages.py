@@ -8,18 +8,20 @@ from contextlib import suppress
 
 import numpy as np
 
-from routebound.bounds.budget import Budget, OutOfBudgetError
-from routebound.bounds.instant import cheapest_choices
-from routebound.bounds.network import Network
-from routebound.bounds.prices import Prices, SetCuts
-from routebound.bounds.relaxations import with_only
-from routebound.bounds.roads import Atlas
-from routebound.instances.travel import DENSE_LIMIT
+from routebound.bounds.declarations import BOUNDS
+from routebound.bounds.quick.instant import cheapest_patterns
+from routebound.bounds.relaxation.arcs import ArcPreprocessor
+from routebound.bounds.relaxation.budget import Budget, OutOfBudgetError
+from routebound.bounds.relaxation.data import BoundData
+from routebound.bounds.relaxation.duals import CapacityCuts, Duals
+from routebound.bounds.relaxation.easier_problems import with_only
+from routebound.evaluation.travel import DENSE_LIMIT
 
 # In visits that could be made: up to the first, columns need no warm start, and up to the second they converge soon.
 # Past the third, an LP takes long enough for a guess at its duals to be worth having first.
 _FEW_VISITS, _SOME_VISITS, _MANY_VISITS = 30, 170, 700
 _LONG_ROUTE = 25
+_DEAREST_VISIT = 10
 _MOST_GROUP_ARCS = 100_000_000
 _STATES_PER_SECOND, _MOST_STATES = 7_000, 700_000
 _HOT, _WARM, _COLD = [0.1], [0.03, 0.02, 0.012, 0.007], [0.004, 0.0025, 0.0015, 0.001]
@@ -28,15 +30,15 @@ _HOT, _WARM, _COLD = [0.1], [0.03, 0.02, 0.012, 0.007], [0.004, 0.0025, 0.0015, 
 class Stages:
     """Each stage reports to the run as it goes, and returns once its budget is spent or it can gain no more."""
 
-    def __init__(self, atlas: Atlas, bound: float, charges: np.ndarray) -> None:
-        self.atlas, self.network = atlas, atlas.network
+    def __init__(self, preprocessor: ArcPreprocessor, bound: float, charges: np.ndarray) -> None:
+        self.preprocessor, self.data = preprocessor, preprocessor.data
         self._bound, self._charges = bound, charges
-        self._prices: Prices | None = None
-        self._has_matrix = self.network.travel.dense and self.network.size <= DENSE_LIMIT
+        self._prices: Duals | None = None
+        self._has_matrix = self.data.travel.dense and self.data.size <= DENSE_LIMIT
 
     def warm_up(self, budget: Budget) -> None:
         """The stages before column generation, with more of the time the less likely that is to converge."""
-        visits, rates = self.network.size * self.network.days, [group.distance_cost for group in self.network.groups]
+        visits, rates = self.data.size * self.data.days, [group.distance_cost for group in self.data.groups]
         if visits > _MANY_VISITS:
             self.radial(budget.part(0.5))
         if not self._has_matrix or (visits > 2 * _SOME_VISITS and self._routes_wander):
@@ -49,20 +51,20 @@ class Stages:
             self.ascent(budget.part(share), brief=visits <= _SOME_VISITS)
 
     def radial(self, budget: Budget) -> None:
-        if self._is_open(budget):
-            from routebound.bounds.radial import radial_charges
+        if self._is_open("radial", budget):
+            from routebound.bounds.quick.radial import radial_charges
 
             with suppress(OutOfBudgetError):
-                bound = cheapest_choices(self.network, radial_charges(self.atlas, budget))
+                bound = cheapest_patterns(self.data, radial_charges(self.preprocessor, budget))
                 self._bound = max(self._bound, bound)
-                budget.run.raise_bound(self.network.safe(bound), "radial")
+                budget.run.raise_bound(self.data.source.safe_bound(bound), "radial")
 
     def arc_lp(self, budget: Budget, brief: bool = False) -> None:
         """A `brief` one stops sooner, and leaves the order of the windows to later stages."""
-        if self._is_open(budget):
-            from routebound.bounds.arcs import ArcBound
+        if self._is_open("arc-lp", budget):
+            from routebound.bounds.arc_lp.rounds import ArcBound
 
-            method = ArcBound(self.atlas, self._visit_cost)
+            method = ArcBound(self.preprocessor, self._visit_cost)
             method.tighten(budget, enough=0.01 if brief else 0.002)
             for count in () if brief else (4, 8):
                 if method.add_layers(count):
@@ -71,19 +73,23 @@ class Stages:
 
     def ascent(self, budget: Budget, brief: bool = False) -> None:
         """A `brief` one is mainly to find prices for column generation."""
-        if not (self._is_open(budget) and self._has_matrix):
+        if not (self._is_open("ascent", budget) and self._has_matrix):
             return
-        from routebound.bounds.ascent import Ascent
-        from routebound.bounds.grid import grids_of, too_light
+        from routebound.bounds.lagrangian.ascent import Ascent
+        from routebound.bounds.lagrangian.grid import grids_of, too_light
 
-        network = self.network
-        most_states = 100 * network.size * len(network.groups) if brief else _MOST_STATES
+        data = self.data
+        most_states = 100 * data.size * len(data.groups) if brief else _MOST_STATES
         states = min(_STATES_PER_SECOND * budget.remaining + 1, most_states)
-        atlas, start, kept = self.atlas, self._prices or _plain(self._charges), ~too_light(self.atlas, states)
+        preprocessor, start, kept = (
+            self.preprocessor,
+            self._prices or _plain(self._charges),
+            ~too_light(self.preprocessor, states),
+        )
         if not kept.all():
-            atlas, start = Atlas(Network(with_only(network, kept))), _plain(start.visit[:, kept])
-        if grids := grids_of(atlas, states):
-            method = Ascent(atlas, grids, self._visit_cost, start)
+            preprocessor, start = ArcPreprocessor(BoundData(with_only(data.source, kept))), _plain(start.visit[:, kept])
+        if grids := grids_of(preprocessor, states):
+            method = Ascent(preprocessor, grids, self._visit_cost, start)
             temperatures = _HOT * (self._prices is None) + _WARM + _COLD * (not brief)
             method.cool(temperatures, 35 if brief else 100, budget)
             visit = self._charges.copy()
@@ -92,36 +98,46 @@ class Stages:
 
     def columns(self, budget: Budget, to_proof: bool = False) -> None:
         """`to_proof` branches in every way, and offers the plans it finds."""
-        fits = self._has_matrix and len(self.network.groups) * self.network.size**2 <= _MOST_GROUP_ARCS
-        if fits and self._is_open(budget):
-            from routebound.bounds.generation import Generator
-            from routebound.bounds.tree import Tree
+        fits = self._has_matrix and len(self.data.groups) * self.data.size**2 <= _MOST_GROUP_ARCS
+        if fits and self._is_open("columns", budget):
+            from routebound.bounds.branch_and_price.generation import ColumnGeneration
+            from routebound.bounds.branch_and_price.tree import BranchAndPrice
 
-            generator = Generator(self.atlas, self._visit_cost, self._prices or _plain(self._charges))
-            Tree(generator, budget, to_proof).search()
+            generation = ColumnGeneration(self.preprocessor, self._visit_cost, self._prices or _plain(self._charges))
+            BranchAndPrice(generation, budget, to_proof).search()
 
     @property
     def _routes_wander(self) -> bool:
         """Whether routes are long and few customers have windows, so that relaxed routes mostly go round in loops."""
-        network = self.network
-        with_windows = np.mean([sites.windows[network.places, -1, 0] > 0 for sites in network.sites])
-        return bool(0 < with_windows < 0.4 and network.required_visits.sum() > _LONG_ROUTE * network.fewest_routes)
+        data = self.data
+        with_windows = np.mean([sites.windows[data.places, -1, 0] > 0 for sites in data.sites])
+        return bool(0 < with_windows < 0.4 and data.required_visits.sum() > _LONG_ROUTE * data.fewest_routes)
 
-    def _is_open(self, budget: Budget) -> bool:
-        return bool(self.network.groups) and self._bound < math.inf and not budget.over
+    def _is_open(self, name: str, budget: Budget) -> bool:
+        """A bound that cannot take one of the problem's features is passed over."""
+        return (
+            not BOUNDS[name].lacks(self.data.source.features)
+            and bool(self.data.groups)
+            and self._bound < math.inf
+            and not budget.over
+        )
 
     @property
     def _visit_cost(self) -> float:
         """The scale of the prices: about what routing one visit costs."""
-        network, nearest = self.network, min(self.atlas.reach(self.network.depots).out.mean(), 1e12)
-        routing = self._bound - network.least(network.menu.cost).sum()
-        alone = min(group.fixed_cost + group.distance_cost * nearest for group in network.groups)
-        return max(routing / max(network.required_visits.sum(), network.size), 0.01 * alone) or 1.0
+        data = self.data
+        routing = (self._bound - data.least(data.patterns.cost).sum()) / max(data.required_visits.sum(), data.size)
+        # A median, as a few visits may be far dearer than the rest.
+        typical = float(np.median(self._charges[self._charges > 0])) if self._charges.any() else 0.0
+        fixed_cost = min(group.fixed_cost for group in data.groups)
+        return max(
+            min(routing, _DEAREST_VISIT * (typical + fixed_cost)), 0.01 * fixed_cost, data.source.scale.leg_cost / 10
+        )
 
-    def _learn(self, bound: float, prices: Prices | None) -> None:
+    def _learn(self, bound: float, prices: Duals | None) -> None:
         if bound > self._bound or (self._prices is None and bound > 0.9 * self._bound):
             self._bound, self._prices = max(bound, self._bound), prices
 
 
-def _plain(visit: np.ndarray) -> Prices:
-    return Prices(visit, SetCuts.none(visit.shape[1]), np.zeros(0))
+def _plain(visit: np.ndarray) -> Duals:
+    return Duals(visit, CapacityCuts.none(visit.shape[1]), np.zeros(0))

@@ -4,7 +4,6 @@ from typing import Annotated
 
 import typer
 
-from routebound import __version__
 from routebound.cli.bound import bound
 from routebound.cli.check import check
 from routebound.cli.example import example
@@ -15,6 +14,7 @@ from routebound.cli.plan import plan
 from routebound.cli.solve import solve
 from routebound.cli.streams import show
 from routebound.cli.validate import validate
+from routebound.core.version import VERSION
 
 app = typer.Typer(
     add_completion=False,
@@ -29,7 +29,7 @@ for command in (solve, plan, bound, check, front, validate, generate, example):
 
 def _show_version(asked: bool) -> None:
     if asked:
-        show(f"routebound {__version__}")
+        show(f"routebound {VERSION}")
         raise typer.Exit
 
 

@@ -15,14 +15,14 @@ def check(
     output: Output,
 ) -> None:
     """Cost anyone's plan, and name each rule it breaks."""
+    from routebound.api import checked
     from routebound.cli.steps import as_result, conclude, read_for, write_each
-    from routebound.core.checker import check_plan
     from routebound.instances.reading import read_plan
     from routebound.report.outputs import suffix_of, write_result, write_text
     from routebound.report.terminal import verdict_summary
 
     problem = read_for(source, output, plan)
-    verdict = check_plan(problem, read_plan(plan, problem, say))
+    verdict = checked(problem, read_plan(plan, problem, say))
     as_json = json.dumps(verdict.to_dict(), indent=1)
 
     def write(path: str) -> None:

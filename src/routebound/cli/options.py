@@ -7,12 +7,12 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 from routebound.cli.streams import say
-from routebound.core.deadline import Deadline
 from routebound.core.errors import InputError
 
 if TYPE_CHECKING:
-    from routebound.core.options import Options
     from routebound.core.problem import Problem
+    from routebound.core.run.deadline import Deadline
+    from routebound.core.run.options import Options
 
 
 def option(flag: str, metavar: str, text: str) -> Any:
@@ -96,9 +96,10 @@ class Effort:
     workers: Annotated[int, option("--workers", "N", "Searches run side by side (1).")] = 1
     gap: Annotated[float, option("--gap", "SHARE", "Stop once the plan is proven within this: 0.01 is 1%.")] = 0.0
 
-    def begin(self, began: float, settings: list[str] | None = None) -> tuple["Options", Deadline]:
+    def begin(self, began: float, settings: list[str] | None = None) -> tuple["Options", "Deadline"]:
         """`began` is when the command started, so that loading counts against the time limit."""
-        from routebound.core.options import Options
+        from routebound.core.run.deadline import Deadline
+        from routebound.core.run.options import Options
 
         options = Options(**vars(self), parameters=pairs("--set", settings))
         return options, Deadline(options.seconds, already_spent=time.monotonic() - began)

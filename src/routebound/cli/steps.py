@@ -3,18 +3,19 @@
 import functools
 from collections.abc import Callable, Iterable, Sequence
 
-from routebound import __version__
 from routebound.api import new_run, solve_run
 from routebound.cli.options import Effort, Output, Source, pairs
 from routebound.cli.streams import say, show, show_json
+from routebound.core.checker.verdict import Verdict
 from routebound.core.errors import InputError
-from routebound.core.parts import Weights
 from routebound.core.problem import Problem
+from routebound.core.problem.parts import Weights
 from routebound.core.result import Result, Unserved
-from routebound.core.verdict import Verdict
+from routebound.core.run.state import BUG
+from routebound.core.version import VERSION
 from routebound.instances.formats.native import problem_text
-from routebound.orchestration.measures import week_measures
 from routebound.orchestration.methods import load_method
+from routebound.orchestration.week.measures import week_measures
 from routebound.report.outputs import PROBLEM_SUFFIXES, require_outputs, require_suited, write_problem, write_result
 from routebound.report.progress import progress_shown
 from routebound.report.terminal import describe, result_summary
@@ -54,6 +55,8 @@ def deliver(problem: Problem, result: Result, output: Output) -> None:
         show_json(result.to_json())
     else:
         show(result_summary(problem, result, full=output.full))
+    if bugs := [note for note in result.notes if note.startswith(BUG)]:
+        say(*bugs)
     conclude(output.files, failures)
 
 
@@ -73,7 +76,7 @@ def as_result(problem: Problem, verdict: Verdict) -> Result:
         measures=week_measures(problem, verdict) if problem.days else None,
         method="check",
         rounding=problem.rounding,
-        version=__version__,
+        version=VERSION,
     )
 
 

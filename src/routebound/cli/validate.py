@@ -48,12 +48,12 @@ def validate(
 ) -> None:
     """Measure heuristics against proven optima or bounds."""
     from routebound.cli.steps import conclude, write_each
-    from routebound.core.options import Options
-    from routebound.orchestration.study.conduct import conduct
-    from routebound.orchestration.study.design import Design, by_name
+    from routebound.core.run.options import Options
     from routebound.report.outputs import require_outputs
     from routebound.report.study.files import STUDY_WRITERS, write_study
     from routebound.report.study.text import terminal_text
+    from routebound.study.conduct import conduct
+    from routebound.study.design import Design, by_name
 
     options = Options(trials.time_limit, trials.iterations, trials.seed, parameters=pairs("--set", trials.settings))
     design = Design(trials.methods, trials.seeds, options, trials.proof_time_limit, trials.max_gap, trials.cross_check)

@@ -6,4 +6,4 @@ class InputError(ValueError):
 
 
 class SolverError(RuntimeError):
-    """A method contradicted the checker. Its answer must not reach a user."""
+    """A method failed, or contradicted the checker. What it claimed must not reach a user."""

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict
 
-from routebound.core.plan import Plan, Route
+from routebound.core.problem.plan import Plan, Route
 
 
 class Record(BaseModel):
@@ -97,7 +97,10 @@ class Moment(Record):
 
 
 class Result(Record):
-    """A checked plan, a lower bound on every complete plan, and the gap between them."""
+    """A checked plan, a lower bound on every complete plan, and the gap between them.
+
+    A partial plan has `served_bound` and `served_gap` instead, for the plans that make the same required visits.
+    """
 
     format: Literal["routebound-result/1"] = "routebound-result/1"
     name: str = ""
@@ -105,6 +108,8 @@ class Result(Record):
     cost: float | None
     bound: float | None
     gap: float | None
+    served_bound: float | None = None
+    served_gap: float | None = None
     routes: tuple[TimedRoute, ...]
     unserved: tuple[Unserved, ...] = ()
     skipped: tuple[str, ...] = ()

@@ -1,8 +1,8 @@
 """Ready problems to solve and to edit."""
 
 from routebound.core.errors import InputError
-from routebound.core.fields import suggestion
 from routebound.core.problem import Problem
+from routebound.core.problem.fields import suggestion
 from routebound.instances.generators import generate
 
 # Customers and days of each example.

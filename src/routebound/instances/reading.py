@@ -8,9 +8,9 @@ from pathlib import Path
 from typing import Any, get_args
 
 from routebound.core.errors import InputError
-from routebound.core.fields import suggestion
-from routebound.core.plan import Plan
-from routebound.core.problem import Problem, Rounding
+from routebound.core.problem.fields import suggestion
+from routebound.core.problem.model import Problem, Rounding
+from routebound.core.problem.plan import Plan
 from routebound.core.result import Result
 from routebound.instances.formats import native
 from routebound.instances.formats.cordeau import is_cordeau, parse_cordeau

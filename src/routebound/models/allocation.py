@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 
 import pyomo.core as pyo
 
-from routebound.core.parts import Customer
 from routebound.core.problem import Problem
+from routebound.core.problem.parts import Customer
 from routebound.core.tolerance import exceeds
 
 BEFORE_FIRST_DAY = -1
@@ -101,15 +101,15 @@ def _add_visits(model: Any, problem: Problem, collect_all: bool) -> None:
     model.made_up = pyo.Var(model.required, domain=pyo.UnitInterval)
     last = problem.day_count
 
-    @model.Constraint(model.optional, model.days)
+    @model.Constraint(model.optional, model.days)  # visit(i,k) + skip(i) <= 1
     def skipped_means_no_visit(m: Any, i: int, k: int) -> Any:
         return m.visit[i, k] + m.skip[i] <= 1
 
-    @model.Constraint(model.required)
+    @model.Constraint(model.required)  # made_up(i) <= missed(i)
     def only_a_missed_visit_is_made_up(m: Any, i: int) -> Any:
         return m.made_up[i] <= m.missed[i]
 
-    @model.Constraint(model.customers)
+    @model.Constraint(model.customers)  # visit(i,last) = made_up(i); >= with collect_all
     def fictitious_day_takes_what_is_left(m: Any, i: int) -> Any:
         made_up = m.made_up[i] if i in m.required else 0
         return m.visit[i, last] >= made_up if collect_all and i in m.stocked else m.visit[i, last] == made_up
@@ -119,17 +119,17 @@ def _add_calendar(model: Any, problem: Problem) -> None:
     patterns = {i: problem.customer(i).patterns or () for i in model.patterned}
     model.follows = pyo.Var([(i, p) for i in patterns for p in range(len(patterns[i]))], domain=pyo.Binary)
 
-    @model.Constraint(model.patterned)
+    @model.Constraint(model.patterned)  # Σp follows(i,p) = 1 - skip(i)
     def one_pattern(m: Any, i: int) -> Any:
         return sum(m.follows[i, p] for p in range(len(patterns[i]))) == _served(m, i)
 
-    @model.Constraint(model.patterned, model.real_days)
+    @model.Constraint(model.patterned, model.real_days)  # visit(i,k) <= Σ follows(i,p) over the p that hold k
     def visits_keep_to_the_pattern(m: Any, i: int, k: int) -> Any:
         return m.visit[i, k] <= sum(
             m.follows[i, p] for p, days in enumerate(patterns[i]) if problem.day_name(k) in days
         )
 
-    @model.Constraint(model.customers)
+    @model.Constraint(model.customers)  # Σk visit(i,k) + missed(i) >= frequency(i) (1 - skip(i))
     def frequency(m: Any, i: int) -> Any:  # (2), (3)
         if i in patterns:
             needed = sum(len(days) * m.follows[i, p] for p, days in enumerate(patterns[i]))
@@ -137,6 +137,7 @@ def _add_calendar(model: Any, problem: Problem) -> None:
             needed = problem.customer(i).frequency * _served(m, i)
         return sum(m.visit[i, k] for k in m.real_days) + (m.missed[i] if i in m.required else 0) >= needed
 
+    # Σ visit(i,h) <= 1 over the min_gap(i) days h from k
     @model.Constraint([i for i in model.customers if problem.customer(i).min_gap > 1], model.real_days)
     def gap(m: Any, i: int, k: int) -> Any:
         span = min(problem.customer(i).min_gap, problem.day_count)
@@ -160,24 +161,24 @@ def _add_stock(model: Any, problem: Problem, collect_all: bool) -> None:
             if k < end and exceeds(grown[i][k] - grown[i][s], largest):
                 model.since[i, s, k].setub(0)
 
-    @model.Constraint(model.stocked, model.days)
+    @model.Constraint(model.stocked, model.days)  # Σs since(i,s,k) = visit(i,k)
     def visit_has_one_before(m: Any, i: int, k: int) -> Any:
         return sum(m.since[i, s, k] for s in range(BEFORE_FIRST_DAY, k)) == m.visit[i, k]
 
-    @model.Constraint(model.stocked, range(BEFORE_FIRST_DAY, end))
+    @model.Constraint(model.stocked, range(BEFORE_FIRST_DAY, end))  # Σk since(i,s,k) = visit(i,s)
     def visit_has_one_after(m: Any, i: int, s: int) -> Any:
         return sum(m.since[i, s, k] for k in range(s + 1, end + 1)) == (m.visit[i, s] if s >= 0 else 1)
 
-    @model.Constraint(model.stocked, model.days)
+    @model.Constraint(model.stocked, model.days)  # quantity(i,k) = Σs (grown(i,k) - grown(i,s)) since(i,s,k)
     def visit_takes_all(m: Any, i: int, k: int) -> Any:  # (6)
         return m.quantity[i, k] == _expected(m, i, k, grown[i], lambda taken: taken)
 
-    @model.Constraint(model.stocked, model.days)
+    @model.Constraint(model.stocked, model.days)  # stock(i,k) = stock(i,k-1) + growth(i,k) - quantity(i,k)
     def stock_balance(m: Any, i: int, k: int) -> Any:  # (4), (5)
         before = m.stock[i, k - 1] if k else 0
         return before + grown[i][k] - grown[i][k - 1] - m.quantity[i, k] == m.stock[i, k]
 
-    @model.Constraint(model.stocked if collect_all else [])
+    @model.Constraint(model.stocked if collect_all else [])  # Σk quantity(i,k) = grown(i,last) (1 - skip(i))
     def all_is_collected(m: Any, i: int) -> Any:  # (10)
         return sum(m.quantity[i, k] for k in m.days) == grown[i][last] * _served(m, i)
 
@@ -191,12 +192,14 @@ def _add_deviations(model: Any, problem: Problem, grown: dict[int, dict[int, flo
     model.shortage = pyo.Var(model.particular, model.real_days, domain=pyo.NonNegativeReals)
     model.excess = pyo.Var(model.particular, model.real_days, domain=pyo.NonNegativeReals)
 
+    # excess(i,k) - shortage(i,k) = quantity(i,k) - desired(i) visit(i,k)
     @model.Constraint(model.particular, model.real_days)
     def deviation(m: Any, i: int, k: int) -> Any:  # (8)
         customer = problem.customer(i)
         taken = m.quantity[i, k] if i in m.stocked else customer.demand[0] * m.visit[i, k]
         return m.excess[i, k] - m.shortage[i, k] == taken - customer.desired_quantity * m.visit[i, k]
 
+    # shortage(i,k) >= Σs (desired(i) - grown(i,k) + grown(i,s))+ since(i,s,k)
     @model.Constraint([i for i in model.particular if i in model.stocked], model.real_days)
     def shortage_does_not_average_out(m: Any, i: int, k: int) -> Any:
         desired = problem.customer(i).desired_quantity
@@ -213,20 +216,20 @@ def _add_vehicles(model: Any, problem: Problem) -> None:
         of_carrier[call[1:]].append(call)
     grown = {i: _grown(problem, problem.customer(i)) for i in model.stocked}
 
-    @model.Constraint(model.customers, model.days)
+    @model.Constraint(model.customers, model.days)  # visit(i,k) = Σv assign(i,k,v)
     def one_vehicle_a_visit(m: Any, i: int, k: int) -> Any:  # (12)
         return m.visit[i, k] == sum(m.assign[call] for call in of_visit[i, k])
 
-    @model.Constraint(model.stocked, model.days)
+    @model.Constraint(model.stocked, model.days)  # quantity(i,k) = Σv carried(i,k,v)
     def quantity_is_carried(m: Any, i: int, k: int) -> Any:
         return m.quantity[i, k] == sum(m.carried[call] for call in of_visit[i, k])
 
-    @model.Constraint(stock_calls)
+    @model.Constraint(stock_calls)  # carried(i,k,v) <= most(i,k,v) assign(i,k,v)
     def only_the_assigned_vehicle_carries(m: Any, i: int, k: int, v: int, n: int) -> Any:  # (7), (11)
         most = min((grown[i][k], *(problem.vehicles[v].capacity or ())[:1]))
         return m.carried[i, k, v, n] <= most * m.assign[i, k, v, n]
 
-    @model.Constraint(list(of_carrier), range(problem.dimensions))
+    @model.Constraint(list(of_carrier), range(problem.dimensions))  # Σi carried(i,k,v) <= capacity(v)
     def capacity(m: Any, k: int, v: int, n: int, dimension: int) -> Any:  # (9)
         vehicle = problem.vehicles[v]
         if vehicle.capacity is None or vehicle.count is None:

@@ -6,13 +6,13 @@ from typing import Any
 
 import pyomo.core as pyo
 
-from routebound.core.plan import Tour
+from routebound.core.checker.verdict import Verdict
+from routebound.core.problem.plan import Tour
 from routebound.core.run import Run
-from routebound.core.tolerance import PROOF_GAP
-from routebound.core.verdict import Verdict
+from routebound.core.tolerance import contradicts
 from routebound.models.milp.compiler import only_objective
 from routebound.models.proof import IMPRECISE, Proof, minimise
-from routebound.models.routing import day_blocks, is_precise
+from routebound.models.routing.model import day_blocks, is_precise
 
 
 def solve_constrained(model: Any, run: Run, solver: str) -> None:
@@ -45,7 +45,7 @@ def solve_constrained(model: Any, run: Run, solver: str) -> None:
 def _report_proof(run: Run, proof: Proof, is_cost: bool, sense: int) -> None:
     assert proof.verdict is not None
     cost = proof.verdict.cost
-    if is_cost and proof.bound <= cost + PROOF_GAP * max(1.0, cost):
+    if is_cost and not contradicts(proof.bound, cost, run.leg_cost):
         if proof.bound > -math.inf:
             run.raise_bound(proof.bound, "mip")
         run.note('The bound and "optimal" are for the problem with the constraints of this model.')

@@ -1,10 +1,9 @@
 """The two sides of the trade-off, as the checker measures them."""
 
-import math
-
+from routebound.core.checker.slack import tidy
+from routebound.core.checker.verdict import Verdict
 from routebound.core.problem import Problem
-from routebound.core.route_check import tidy
-from routebound.core.verdict import Verdict
+from routebound.core.problem.cost_terms import weighted_cost
 
 
 def window_penalty(verdict: Verdict) -> float:
@@ -14,5 +13,4 @@ def window_penalty(verdict: Verdict) -> float:
 
 def operating_cost(problem: Problem, verdict: Verdict) -> float:
     """All of the cost but the window penalty."""
-    weights = problem.weights.model_dump() | {"earliness": 0.0, "lateness": 0.0}
-    return tidy(math.fsum(weights.get(part, 1.0) * amount for part, amount in verdict.breakdown))
+    return tidy(weighted_cost(problem.weights.replace(penalty=0), dict(verdict.breakdown)))

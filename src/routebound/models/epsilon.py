@@ -4,13 +4,14 @@ import math
 from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
-from routebound.core.plan import Tour
+from routebound.core.checker.verdict import Verdict
+from routebound.core.problem.plan import Tour
 from routebound.core.run import Run
-from routebound.core.tolerance import PROOF_GAP, slack
-from routebound.core.verdict import Verdict
+from routebound.core.tolerance import proof_tolerance, relaxed_limit
+from routebound.evaluation.data import ProblemData
 from routebound.models.criteria import operating_cost, window_penalty
 from routebound.models.proof import Proof, extra_rows, minimise, other_objective
-from routebound.models.routing import routing_model
+from routebound.models.routing.model import routing_model
 
 # Penalties closer than this share of the largest one count as equal.
 _RESOLUTION = 1e-5
@@ -36,9 +37,11 @@ class _Unproven(Exception):
     """The run ended in the middle of a proof."""
 
 
-def exact_front(run: Run, most_points: int, on_plan: Callable[[Sequence[Tour]], object]) -> ExactFront:
+def exact_front(
+    data: ProblemData, run: Run, most_points: int, on_plan: Callable[[Sequence[Tour]], object]
+) -> ExactFront:
     """The two ends, then a point in the widest gap until there are enough. `on_plan` hears of every plan met."""
-    model = routing_model(run.problem, should_stop=lambda: run.done)
+    model = routing_model(data, should_stop=lambda: run.done)
     points: list[Proof] = []
     try:
         if model is None:
@@ -54,7 +57,7 @@ def _fill(criteria: "_Criteria", points: list[Proof], most_points: int) -> bool:
     if cheapest.verdict is None:
         return True
     points.append(cheapest)
-    step = _RESOLUTION * cheapest.value + slack(0.0)
+    step = relaxed_limit(_RESOLUTION * cheapest.value)
     least = criteria.least_penalty(math.inf, cheapest).value
     if least > cheapest.value - step:
         return True
@@ -88,7 +91,8 @@ class _Criteria:
         cheapest = self._least(self._operating, self._penalty, most_penalty, None)
         if cheapest.verdict is None:
             return cheapest
-        return self.least_penalty(cheapest.value * (1 + PROOF_GAP / 10) + slack(0.0), cheapest)
+        room = proof_tolerance(cheapest.value, self._run.leg_cost) / 10
+        return self.least_penalty(relaxed_limit(cheapest.value + room), cheapest)
 
     def least_penalty(self, most_cost: float, start: Proof) -> Proof:
         return self._least(self._penalty, self._operating, most_cost, start)

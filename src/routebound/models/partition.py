@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from routebound.models.linear import Linear, Stop
+from routebound.models.milp.linear import Linear, ShouldStop
 
 
 class Columns(NamedTuple):
@@ -17,7 +17,7 @@ class Columns(NamedTuple):
 
 
 def cheapest_partition(
-    columns: Columns, fleet_size: np.ndarray, below: float, most_columns: int, stop: Stop, seconds: float
+    columns: Columns, fleet_size: np.ndarray, below: float, most_columns: int, stop: ShouldStop, seconds: float
 ) -> np.ndarray | None:
     """The columns of a plan that costs less than `below`, if one is found among those of least reduced cost."""
     driven = np.flatnonzero(columns.vehicle >= 0)

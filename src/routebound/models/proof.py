@@ -13,14 +13,14 @@ from typing import Any
 import pyomo.core as pyo
 
 from routebound.core.checker import check_plan
+from routebound.core.checker.verdict import Verdict
 from routebound.core.errors import InputError
-from routebound.core.plan import Plan, Tour, plan_of
+from routebound.core.problem.plan import Plan, Tour, plan_of
 from routebound.core.run import Run
-from routebound.core.tolerance import PROOF_GAP, relative_gap
-from routebound.core.verdict import Verdict
-from routebound.models.plans import against_loop, against_plan, against_route, read_solution, set_start
-from routebound.models.routing import is_precise
-from routebound.models.solver import solve_milp
+from routebound.core.tolerance import proof_tolerance
+from routebound.models.milp.solver import solve_milp
+from routebound.models.routing.model import is_precise
+from routebound.models.routing.plans import against_loop, against_plan, against_route, read_solution, set_start
 
 # One round is the rule. The limit ends a run that has no clock on a model whose numbers defeat the solver.
 _MOST_ROUNDS = 500
@@ -32,13 +32,17 @@ IMPRECISE = (
 
 @dataclass
 class Proof:
-    """The best checked plan and a bound on the objective. `closed` without a plan proves that there is none."""
+    """The best checked plan and a bound on the objective. `closed` without a plan proves that there is none.
+
+    `finished` says that the solver came to an end, though its tolerances may not carry a proof.
+    """
 
     tours: Sequence[Tour] = ()
     verdict: Verdict | None = None
     value: float = math.inf
     bound: float = -math.inf
     closed: bool = False
+    finished: bool = False
 
 
 def minimise(
@@ -83,10 +87,14 @@ def minimise(
             if outcome.objective is not None:
                 tours, verdict, faults = take_solution()
             take_bound(outcome.bound)
-            proof.closed = believed and (outcome.status == "infeasible" or _proven(proof))
-            if proof.closed or outcome.status != "optimal" or not (believed or faults):
+            proof.finished = outcome.status != "stopped"
+            proof.closed = believed and (outcome.status == "infeasible" or _meets(proof.bound, proof.value, run))
+            if proof.closed or outcome.status != "optimal":
                 break
             if not faults:
+                # Solving again helps only where the solver took its solution for better than it is.
+                if not believed or _meets(outcome.objective or 0.0, value_of(verdict), run):
+                    break
                 least_ruled_out = min(least_ruled_out, value_of(verdict))
             for row in faults or [against_plan(problem, model, tours)]:
                 cuts.add(pyo.Constraint.Infeasible if row is False else row)
@@ -114,15 +122,9 @@ def extra_rows(model: Any) -> Iterator[Any]:
         model.del_component(rows)
 
 
-def _proven(proof: Proof) -> bool:
-    return proof.value < math.inf and (proof.bound >= proof.value or _gap(proof) <= PROOF_GAP)
-
-
-def _gap(proof: Proof) -> float:
-    """Costs are never negative, but a user's own objective may be."""
-    if proof.value > 0:
-        return relative_gap(proof.value, proof.bound)
-    return (proof.value - proof.bound) / max(1.0, -proof.value)
+def _meets(bound: float, value: float, run: Run) -> bool:
+    """A user's own objective may be 0 or negative."""
+    return value < math.inf and value - bound <= proof_tolerance(abs(value) or min(1.0, run.leg_cost), run.leg_cost)
 
 
 def _checked_solution(run: Run, model: Any) -> tuple[list[Tour], Verdict, list[Any]]:

@@ -1,12 +1,14 @@
 """The search with a bound or a proof beside it."""
 
-import dataclasses
 import math
 
-from routebound.bounds.instant import instant_bound
-from routebound.core.problem import Problem
-from routebound.core.run import Method, Run
-from routebound.orchestration.beside import beside
+from routebound.bounds.declarations import require_bound
+from routebound.bounds.quick.instant import instant_bound
+from routebound.core.run import Run
+from routebound.evaluation.data import ProblemData
+from routebound.orchestration.methods import Method
+from routebound.orchestration.partial import run_on_served
+from routebound.orchestration.workers.bound_worker import beside
 
 # Up to this many visits `auto` tries for a proof; under `iterations`, where no clock would end it, up to the second.
 PROVABLE_VISITS = 200
@@ -14,70 +16,94 @@ QUICKLY_PROVABLE_VISITS = 25
 # Where the plan only serves the bound, the search gets this share of the time, and this much for each visit at most.
 BRIEF_SHARE = 0.15
 BRIEF_SECONDS_PER_VISIT = 0.03
+# The share of the time after which a plan that is still partial is taken as it is, and bounded for what it serves.
+# The second holds once it is proven that no plan is complete.
+PARTIAL_SHARE, HOPELESS_SHARE = 0.85, 0.65
 
 
-def auto(problem: Problem, run: Run) -> None:
+def auto(data: ProblemData, run: Run) -> None:
     limit = PROVABLE_VISITS if run.options.iterations is None else QUICKLY_PROVABLE_VISITS
-    _search_with(_prove if _visits(problem) <= limit else _raise_bounds, run, math.inf)
+    _then_on_served(
+        lambda part, own: _search_with(_prove if _visits(part) <= limit else _raise_bounds, part, own), data, run
+    )
 
 
-def exact(problem: Problem, run: Run) -> None:
-    _search_with(_prove, run, _brief_seconds(run))
+def exact(data: ProblemData, run: Run) -> None:
+    _then_on_served(lambda part, own: _search_with(_prove, part, own, brief=True), data, run)
 
 
-def bound_only(problem: Problem, run: Run) -> None:
-    """The bounds start from a brief search, whose plan must not take the place of the user's."""
-    inner = Run(problem, dataclasses.replace(run.options, gap=0.0), run.deadline)
+def bound_only(data: ProblemData, run: Run) -> None:
+    """Bound every complete plan, or if the run holds a partial one, the plans that serve the same."""
+    if run.partial:
+        run_on_served(bound_only, data, run, improve=False)
+        return
+    name = run.options.parameters.get("method", "auto")
+    require_bound(name, data.features)
+    # The bounds start from a brief search, whose plan must not take the place of the user's.
+    inner, instant = run.child(), instant_bound(data)
 
     def pass_on(_: Run) -> None:
-        if inner.bound is not None:
-            run.raise_bound(inner.bound, str(inner.bound_method))
-        for note in inner.notes:
-            run.note(note)
-        inner.settled |= run.done
+        run.merge(inner.findings()._replace(served=None, settled=False))
+        inner.stopped |= run.done
 
     inner.listeners.append(pass_on)
     if run.best is not None:
         inner.adopt(run.best)
-    _search_with(_raise_bounds, inner, _brief_seconds(run))
+    with inner.phase(run.remaining):
+        _search_with(_raise_bounds, data, inner, brief=True, instant=instant if name == "auto" else -math.inf)
+    if run.bound is None or (run.remaining == 0 and run.bound < instant):
+        run.note(f"The {name} bound does not apply to this problem or had too little time, so this is the instant one.")
+        run.raise_bound(instant, "instant")
 
 
-def _search_with(bounding: Method, run: Run, search_seconds: float) -> None:
-    if run.options.iterations is not None:
-        _first_bound_and_search(run, math.inf)
+def _then_on_served(method: Method, data: ProblemData, run: Run) -> None:
+    run.partial_end = run.deadline.elapsed + PARTIAL_SHARE * run.remaining
+    method(data, run)
+    run.partial_end = math.inf
+    if run.partial and not run.done:
+        run_on_served(method, data, run)
+
+
+def _search_with(
+    bounding: Method, data: ProblemData, run: Run, brief: bool = False, instant: float | None = None
+) -> None:
+    def first_bound_and_search(seconds: float) -> None:
+        from routebound.orchestration.search import search
+
+        run.raise_bound(instant_bound(data) if instant is None else instant, "instant")
+        if run.bound == math.inf:
+            seconds = min(seconds, HOPELESS_SHARE * run.remaining)
+            run.partial_end = min(run.partial_end, run.deadline.elapsed + HOPELESS_SHARE * run.remaining)
+        with run.phase(seconds):
+            search(data, run)
+
+    if not len(data.customers):
+        run.offer([])
+        run.raise_bound(0.0, "instant")
+    elif run.options.iterations is not None:
+        first_bound_and_search(math.inf)
         if not run.done:
-            bounding(run.problem, run)  # after the search and not beside it, so that the run repeats
-        return
-    with beside(bounding, run) as worker:
-        _first_bound_and_search(run, search_seconds)
-        worker.wait()
+            bounding(data, run)  # after the search and not beside it, so that the run repeats
+    else:
+        with beside(bounding, data, run) as worker:
+            first_bound_and_search(
+                min(BRIEF_SHARE * run.remaining, 1 + BRIEF_SECONDS_PER_VISIT * _visits(data)) if brief else math.inf
+            )
+            worker.wait()
 
 
-def _first_bound_and_search(run: Run, seconds: float) -> None:
-    from routebound.orchestration.search import search
-
-    if not run.options.parameters:  # a bound asked for by name is reported alone
-        run.raise_bound(instant_bound(run.problem), "instant")
-    with run.phase(seconds):
-        search(run.problem, run)
+def _visits(data: ProblemData) -> int:
+    return len(data.customers) * data.days
 
 
-def _visits(problem: Problem) -> int:
-    return len(problem.customers) * problem.day_count
-
-
-def _brief_seconds(run: Run) -> float:
-    return min(BRIEF_SHARE * run.remaining, 1 + BRIEF_SECONDS_PER_VISIT * _visits(run.problem))
-
-
-def _raise_bounds(problem: Problem, run: Run) -> None:
+def _raise_bounds(data: ProblemData, run: Run) -> None:
     from routebound.bounds.portfolio import raise_bounds
 
-    raise_bounds(problem, run)
+    raise_bounds(data, run)
 
 
-def _prove(problem: Problem, run: Run) -> None:
+def _prove(data: ProblemData, run: Run) -> None:
     from routebound.bounds.exact import prove
     from routebound.orchestration.modelling import mip
 
-    prove(problem, run, mip)
+    prove(data, run, mip)

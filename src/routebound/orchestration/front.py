@@ -9,18 +9,21 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 
 from routebound.core.checker import check_plan
-from routebound.core.deadline import Deadline
 from routebound.core.errors import InputError
-from routebound.core.fields import LARGEST_NUMBER
-from routebound.core.options import Options
-from routebound.core.plan import Tour, plan_of
 from routebound.core.problem import Problem
+from routebound.core.problem.fields import LARGEST_NUMBER
+from routebound.core.problem.plan import Tour, plan_of, renumbered
 from routebound.core.result import Record, Result
 from routebound.core.run import Run
+from routebound.core.run.deadline import Deadline
+from routebound.core.run.options import Options
 from routebound.core.tolerance import exceeds
+from routebound.evaluation.conditioning import conditioned
+from routebound.evaluation.data import ProblemData
 from routebound.models.criteria import operating_cost, window_penalty
-from routebound.models.size import model_size
-from routebound.orchestration.runner import execute, result_of, stopped_by_interrupt
+from routebound.models.routing.size import model_size
+from routebound.orchestration.results import result_of
+from routebound.orchestration.runner import execute, stopped_by_interrupt
 
 DEFAULT_POINTS, MAX_POINTS = 10, 200
 # About 10 customers with three vehicle types, or 19 with one.
@@ -89,9 +92,9 @@ def front_of(problem: Problem, options: Options, deadline: Deadline, points: int
         raise InputError(
             "there is no penalty to trade off; give customers preferred windows with early_cost or late_cost"
         )
-    run, found = Run(problem, options, deadline), _Candidates(problem)
+    data, run, found = ProblemData(problem), Run(problem, options, deadline), _Candidates(problem)
     with stopped_by_interrupt(deadline):
-        finished, complete = _prove(run, found, points) if model_size(problem) <= _EXACT_SIZE else (False, False)
+        finished, complete = _prove(data, run, found, points) if model_size(problem) <= _EXACT_SIZE else (False, False)
         if not finished:
             _sweep(run, found, points)
         kept = _thinned(found.unbeaten, points)
@@ -99,7 +102,7 @@ def front_of(problem: Problem, options: Options, deadline: Deadline, points: int
         notes = [_verdict_on(kept, exact, complete)] + [
             "Interrupted: this is the best found so far."
         ] * deadline.interrupted
-        shown = tuple(_point(run, candidate) for candidate in kept)
+        shown = tuple(_point(data, run, candidate) for candidate in kept)
     return Front(name=problem.name, exact=exact, complete=complete, notes=tuple(notes), points=shown)
 
 
@@ -126,14 +129,18 @@ def _as_good(one: _Candidate, other: _Candidate) -> bool:
     return not exceeds(one.cost, other.cost) and not exceeds(one.penalty, other.penalty)
 
 
-def _prove(run: Run, found: _Candidates, points: int) -> tuple[bool, bool]:
+def _prove(data: ProblemData, run: Run, found: _Candidates, points: int) -> tuple[bool, bool]:
     """Whether the proofs finished, and whether they left no point out."""
     from routebound.models.epsilon import exact_front
 
-    with run.phase(_EXACT_SHARE_OF_TIME * run.remaining):
-        front = exact_front(run, points, found.add)
+    restated = conditioned(data)
+    if restated.lacks_required:
+        return True, True
+    inner = Run(restated.data.problem, run.options, run.deadline, restated.leg_cost)
+    with inner.phase(_EXACT_SHARE_OF_TIME * run.remaining):
+        front = exact_front(restated.data, inner, points, lambda tours: found.add(renumbered(tours, restated.original)))
     for proof in front.points:
-        found.add(proof.tours, proven=True)
+        found.add(renumbered(proof.tours, restated.original), proven=True)
     if front.finished:
         found.keep_only_proven()
     return front.finished, front.complete
@@ -187,8 +194,8 @@ def _verdict_on(kept: list[_Candidate], exact: bool, complete: bool) -> str:
     return "Heuristic: a better plan may exist for each point that is not proven."
 
 
-def _point(run: Run, candidate: _Candidate) -> Point:
+def _point(data: ProblemData, run: Run, candidate: _Candidate) -> Point:
     alone = Run(run.problem, run.options, run.deadline)
     alone.offer(candidate.tours)
-    result = result_of(alone, "front")
+    result = result_of(data, alone, "front")
     return Point(operating_cost=candidate.cost, penalty=candidate.penalty, proven=candidate.proven, result=result)

@@ -1,51 +1,69 @@
-"""The table of methods. Each is a function `(problem, run) -> None`, loaded only when it is used."""
+"""The table of methods. Each is a function `(data, run) -> None`, loaded only when it is used."""
 
 import pkgutil
-from typing import TYPE_CHECKING, NamedTuple
+from collections.abc import Callable
+from typing import NamedTuple
 
 from routebound.core.errors import InputError
+from routebound.core.problem import Problem
+from routebound.core.problem.features import DAY_RULES, WEEK_RULES, Feature, Support, features_of, named
+from routebound.core.problem.fields import suggestion
+from routebound.core.run import Run
+from routebound.evaluation.data import ProblemData
 
-if TYPE_CHECKING:
-    from routebound.core.problem import Problem
-    from routebound.core.run import Method
+Method = Callable[[ProblemData, Run], None]
 
 
 class Entry(NamedTuple):
-    """`tunable` methods take `parameters`."""
-
     target: str
-    days: bool = True
-    weeks: bool = False
-    tunable: bool = False
+    support: Support
+    tunable: bool = False  # whether it takes `parameters`
+    bounds: bool = False  # whether it gives a bound
+    needs_days: bool = False
 
+
+_EVERYTHING = Support(DAY_RULES | WEEK_RULES)
+_AS_PUBLISHED = Support(DAY_RULES)
 
 METHODS = {
-    "auto": Entry("orchestration.auto:auto", weeks=True),
-    "search": Entry("orchestration.search:search", weeks=True),
-    "exact": Entry("orchestration.auto:exact", weeks=True),
-    "mip": Entry("orchestration.modelling:mip", weeks=True, tunable=True),
-    "annealing": Entry("heuristics.papers.annealing:annealing", tunable=True),
-    "sweep": Entry("heuristics.papers.sweep:sweep"),
-    "tabu": Entry("heuristics.papers.tabu:tabu", tunable=True),
-    "soft-annealing": Entry("heuristics.papers.soft_annealing:soft_annealing", tunable=True),
-    "ants": Entry("orchestration.two_phase:ants", tunable=True),
-    "two-phase": Entry("orchestration.two_phase:two_phase", days=False, weeks=True, tunable=True),
+    "auto": Entry("orchestration.auto:auto", _EVERYTHING, bounds=True),
+    "search": Entry("orchestration.search:search", _EVERYTHING),
+    "exact": Entry("orchestration.auto:exact", _EVERYTHING, bounds=True),
+    "mip": Entry("orchestration.modelling:mip", _EVERYTHING, tunable=True, bounds=True),
+    "annealing": Entry("heuristics.papers.annealing:annealing", _AS_PUBLISHED, tunable=True),
+    "sweep": Entry("heuristics.papers.sweep:sweep", _AS_PUBLISHED),
+    "tabu": Entry("heuristics.papers.tabu:tabu", _AS_PUBLISHED, tunable=True),
+    "soft-annealing": Entry("heuristics.papers.soft_annealing:soft_annealing", _AS_PUBLISHED, tunable=True),
+    "ants": Entry("orchestration.two_phase:ants", _AS_PUBLISHED, tunable=True),
+    "two-phase": Entry(
+        "orchestration.two_phase:two_phase", Support(DAY_RULES | WEEK_RULES), tunable=True, needs_days=True
+    ),
 }
 
 
-def load_method(name: str, problem: "Problem", with_parameters: bool = False) -> "Method":
+def load_method(name: str, problem: Problem, with_parameters: bool = False) -> Method:
     require_method(name, problem, with_parameters)
     return pkgutil.resolve_name(f"routebound.{METHODS[name].target}")
 
 
-def require_method(name: str, problem: "Problem", with_parameters: bool = False) -> None:
-    from routebound.core.fields import suggestion
-
-    suited = [key for key, entry in METHODS.items() if (entry.weeks if problem.days else entry.days)]
+def require_method(name: str, problem: Problem, with_parameters: bool = False) -> None:
+    used = features_of(problem)
+    suited = [
+        key
+        for key, entry in METHODS.items()
+        if not entry.support.lacks(used) and (problem.days or not entry.needs_days)
+    ]
     if name not in METHODS:
         raise InputError(f"there is no method {name!r}; {suggestion(name, suited)}")
     if name not in suited:
-        horizon = "several days" if problem.days else "a single day"
-        raise InputError(f"method {name!r} cannot plan {horizon}; use one of: {', '.join(suited)}")
+        lacking = METHODS[name].support.lacks(used)
+        what = (
+            "plan several days"
+            if Feature.WEEKS in lacking
+            else f"handle {named(lacking)}"
+            if lacking
+            else "plan a single day"
+        )
+        raise InputError(f"method {name!r} cannot {what}; use one of: {', '.join(suited)}")
     if with_parameters and not METHODS[name].tunable:
         raise InputError(f"method {name!r} has no parameters; leave them out")

@@ -9,18 +9,22 @@ from dataclasses import dataclass
 from typing import Any
 
 from routebound.core.checker import check_plan
+from routebound.core.checker.verdict import Verdict
 from routebound.core.errors import InputError
-from routebound.core.fields import suggestion
-from routebound.core.options import Options
-from routebound.core.plan import Tour, plan_of, tours_of
 from routebound.core.problem import Problem
+from routebound.core.problem.fields import suggestion
+from routebound.core.problem.plan import Tour, plan_of, tours_of
 from routebound.core.result import Result
 from routebound.core.run import Run
+from routebound.core.run.options import Options
+from routebound.core.run.state import ServedBound
 from routebound.core.tolerance import PROOF_GAP
-from routebound.core.verdict import Verdict
+from routebound.evaluation.data import ProblemData
 from routebound.models.milp.process import start_early
-from routebound.models.size import FORMULATIONS, MAX_HANDED_OVER_SIZE, model_size, require_buildable
-from routebound.orchestration.runner import result_of, stopped_by_interrupt
+from routebound.models.routing.size import FORMULATIONS, MAX_HANDED_OVER_SIZE, model_size, require_buildable
+from routebound.orchestration.methods import require_method
+from routebound.orchestration.results import result_of
+from routebound.orchestration.runner import stopped_by_interrupt
 
 __all__ = ["build_model", "export_model", "mip", "model_size", "solve_model"]
 
@@ -31,35 +35,31 @@ class MipParameters:
     solver: str = "highs"
 
 
-def mip(problem: Problem, run: Run) -> None:
+def mip(data: ProblemData, run: Run) -> None:
     """Solve the routing model, from the run's best plan if it has one. Refuses a problem past `MAX_MODEL_SIZE`."""
-    settings = run.options.settings(MipParameters())
+    problem, settings = data.problem, run.options.settings(MipParameters())
     require_buildable(problem, settings.formulation)
     start_early()
+    from routebound.models.milp.solver import require_solver
     from routebound.models.proof import IMPRECISE
-    from routebound.models.routing import is_precise, routing_model
-    from routebound.models.solver import require_solver
-
-    def built() -> Any:
-        ceiling = run.cost * (1 + PROOF_GAP)
-        return routing_model(problem, settings.formulation, ceiling=ceiling, should_stop=lambda: run.done)
+    from routebound.models.routing.model import is_precise, routing_model
 
     require_solver(settings.solver)
     if run.best is None and run.options.start is not None:
         _offer_start(problem, run)
-    model = built()
-    if model is not None and run.bound != math.inf and not is_precise(problem, model):
-        # Any good plan rules out the roads that dwarf the others.
-        _best_complete_plan(model, run, settings.solver)
-        model = built()
-    if model is None:
-        if run.best is None:
-            run.note("The run ended while the model was being built; allow more time, or use the method 'auto'.")
-        return
+    # A first plan rules out the roads and skips that dwarf the others, and a second model can then be precise.
+    for _ in range(2):
+        known = run.cost
+        model = routing_model(data, settings.formulation, ceiling=known * (1 + PROOF_GAP), should_stop=lambda: run.done)
+        if model is None:
+            if run.best is None:
+                run.note("The run ended while the model was being built; allow more time, or use the method 'auto'.")
+            return
+        finished = run.bound != math.inf and _best_complete_plan(data, model, run, settings.solver)
+        if run.done or run.cost == known or (is_precise(problem, model) and not finished):
+            break
     if not is_precise(problem, model):
         run.note(IMPRECISE)
-    if run.bound != math.inf:
-        _best_complete_plan(model, run, settings.solver)
     if run.bound == math.inf or (run.cost == math.inf and not is_precise(problem, model)):
         _best_partial_plan(model, run, settings.solver)
     elif run.best is None:
@@ -75,10 +75,11 @@ def build_model(problem: Problem, *, formulation: str = "tight") -> Any:
     if formulation not in FORMULATIONS:
         fix = suggestion(formulation, (*FORMULATIONS, "allocation"))
         raise InputError(f"there is no formulation {formulation!r}; {fix}")
+    require_method("mip", problem)
     require_buildable(problem, formulation, MAX_HANDED_OVER_SIZE)
-    from routebound.models.routing import routing_model
+    from routebound.models.routing.model import routing_model
 
-    model = routing_model(problem, formulation, open_ended=True)
+    model = routing_model(ProblemData(problem), formulation, open_ended=True)
     model.fingerprint = _fingerprint(problem)
     return model
 
@@ -96,14 +97,15 @@ def solve_model(
 
     The bound and "optimal" are for the problem with your constraints. The plan's values are left in the model.
     """
-    run = Run(problem, Options(time_limit=time_limit, iterations=iterations, seed=seed))
+    data = ProblemData(problem)
+    run = Run(problem, Options(time_limit=time_limit, iterations=iterations, seed=seed), leg_cost=data.scale.leg_cost)
     if getattr(model, "fingerprint", None) != _fingerprint(problem):
         raise InputError("model: is not a routing model of this problem; make it with build_model(problem)")
     with stopped_by_interrupt(run.deadline):
         from routebound.models.constrained import solve_constrained
 
         solve_constrained(model, run, solver)
-        return result_of(run, "mip")
+        return result_of(data, run, "mip")
 
 
 def export_model(model: Any, path: str | os.PathLike[str]) -> None:
@@ -113,7 +115,8 @@ def export_model(model: Any, path: str | os.PathLike[str]) -> None:
     write_model(model, path)
 
 
-def _best_complete_plan(model: Any, run: Run, solver: str) -> None:
+def _best_complete_plan(data: ProblemData, model: Any, run: Run, solver: str) -> bool:
+    """Says whether the solver came to an end."""
     from routebound.models.proof import minimise
 
     best = run.best
@@ -125,16 +128,17 @@ def _best_complete_plan(model: Any, run: Run, solver: str) -> None:
         start=None if best is None else best.tours,
         whole=best is not None and best.verdict.feasible,
         on_plan=run.offer,
-        on_bound=lambda bound: run.raise_bound(bound, "mip"),
+        on_bound=lambda bound: run.raise_bound(data.safe_bound(bound), "mip"),
     )
     if proof.closed and proof.verdict is None:
         run.raise_bound(math.inf, "mip")
+    return proof.finished
 
 
 def _best_partial_plan(model: Any, run: Run, solver: str) -> None:
     """First the fewest visits missed, overdue ones above all; then the least cost."""
     from routebound.models.proof import extra_rows, minimise, other_objective
-    from routebound.models.routing import shortfall_of
+    from routebound.models.routing.model import shortfall_of
 
     def shortfall(verdict: Verdict) -> float:
         return shortfall_of(run.problem, verdict)
@@ -152,8 +156,11 @@ def _best_partial_plan(model: Any, run: Run, solver: str) -> None:
     if fewest.closed:
         with extra_rows(model) as rows:
             rows.add(model.shortfall <= fewest.value)
-            if minimise(model, run, cost, solver=solver, start=best_tours(), on_plan=run.offer).closed:
-                run.settle()
+            cheapest = minimise(model, run, cost, solver=solver, start=best_tours(), on_plan=run.offer)
+        if run.best is not None and cheapest.bound > -math.inf:
+            run.raise_served_bound(ServedBound(run.best.verdict.missed_visits, cheapest.bound, "mip"))
+        if cheapest.closed:
+            run.settle()
 
 
 def _offer_start(problem: Problem, run: Run) -> None:

@@ -6,10 +6,10 @@ import math
 import numpy as np
 from scipy import sparse
 
-from routebound.core.plan import Tour
+from routebound.core.problem.plan import Tour
 from routebound.core.run import Run
-from routebound.heuristics.search.pool import Pool
-from routebound.heuristics.search.rules import Setting
+from routebound.heuristics.search.pool import RoutePool
+from routebound.heuristics.search.preparation import PreparedSearch
 from routebound.models.partition import Columns, cheapest_partition
 
 LP_ROUTES, MIP_ROUTES = 4_000, 1_000
@@ -17,10 +17,10 @@ LP_ROUTES, MIP_ROUTES = 4_000, 1_000
 COUNTED_SOLVER_STEPS = 20
 
 
-def recombined(setting: Setting, pools: list[Pool], cost: float, run: Run) -> list[Tour] | None:
+def recombined(prepared: PreparedSearch, pools: list[RoutePool], cost: float, run: Run) -> list[Tour] | None:
     """A complete one-day plan that is cheaper than `cost`, if one is found within the run's phase."""
     tours, costs = _promising_routes(pools)
-    sites = setting.rules.sites
+    sites = prepared.data.sites
     optional = np.flatnonzero(np.isfinite(sites.skip_cost))
     visits = [tour.stops for tour in tours] + [(place,) for place in optional]
     ends = np.cumsum([0, *map(len, visits)])
@@ -37,11 +37,11 @@ def recombined(setting: Setting, pools: list[Pool], cost: float, run: Run) -> li
         return run.done or (counted and next(calls) > COUNTED_SOLVER_STEPS)
 
     seconds = math.inf if counted else run.remaining
-    chosen = cheapest_partition(columns, setting.fleet_size[0], cost * (1 - 1e-7), MIP_ROUTES, stop, seconds)
+    chosen = cheapest_partition(columns, prepared.fleet_size[0], cost * (1 - 1e-7), MIP_ROUTES, stop, seconds)
     return None if chosen is None else [tours[column] for column in chosen if column < len(tours)]
 
 
-def _promising_routes(pools: list[Pool]) -> tuple[list[Tour], list[float]]:
+def _promising_routes(pools: list[RoutePool]) -> tuple[list[Tour], list[float]]:
     """Those seen in the cheapest plans, each set of customers in its cheapest order."""
     routes: dict[int, tuple[float, Tour]] = {}
     for pool in pools:

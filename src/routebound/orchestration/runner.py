@@ -1,4 +1,4 @@
-"""Run a method to its deadline or to Ctrl-C, and turn what it found into a Result."""
+"""Run a method on the conditioned problem, to its deadline or to a signal, and map what it finds back."""
 
 import math
 import signal
@@ -7,83 +7,112 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from typing import Any
 
-from routebound import __version__
-from routebound.core.deadline import Deadline
-from routebound.core.parts import Weights
+import numpy as np
+
+from routebound.core.errors import InputError
+from routebound.core.problem.plan import renumbered
 from routebound.core.result import Result
 from routebound.core.run import Run
-from routebound.core.tolerance import PROOF_GAP
-from routebound.orchestration.measures import week_measures
-from routebound.orchestration.methods import load_method
-from routebound.orchestration.overflow import with_overflow_day
-from routebound.orchestration.reasons import unserved_of
+from routebound.core.run.deadline import Deadline
+from routebound.core.run.state import ServedBound
+from routebound.core.tolerance import relative_gap
+from routebound.evaluation.conditioning import Conditioned, conditioned
+from routebound.evaluation.data import ProblemData
+from routebound.orchestration.methods import METHODS, Method, load_method
+from routebound.orchestration.partial import give_instant_served_bound
+from routebound.orchestration.results import result_of
 
 
-def execute(method: str, run: Run) -> Result:
+def execute(name: str, run: Run) -> Result:
     with stopped_by_interrupt(run.deadline):
-        load_method(method, run.problem, bool(run.options.parameters))(run.problem, run)
-        return result_of(run, method)
+        method, data = load_method(name, run.problem, bool(run.options.parameters)), ProblemData(run.problem)
+        run_conditioned(method, data, run, METHODS[name].bounds)
+        return result_of(data, run, name)
+
+
+def run_conditioned(method: Method, user: ProblemData, run: Run, bounds: bool) -> None:
+    """`run` stays in the user's units, and checks every plan again in those. Once it holds one, no failure loses it."""
+    restated = conditioned(user)
+    data, run.leg_cost = restated.data, restated.leg_cost * restated.data.cost_map.unit
+    inner = run.child(data.problem, start=run.options.start)
+    inner.leg_cost = restated.leg_cost
+    if restated.lacks_required and bounds:
+        run.raise_bound(math.inf, "instant")
+    if run.best is not None:
+        inner.offer(renumbered(run.best.tours, np.searchsorted(restated.original, np.arange(user.places))))
+    inner.listeners.append(_MapBack(restated, run))
+    with inner.phase(run.remaining), failures_noted(run):
+        method(data, inner)
+    if bounds:
+        with failures_noted(run):
+            give_instant_served_bound(data, inner)
+    run.trace += inner.trace
+
+
+@contextmanager
+def failures_noted(run: Run) -> Iterator[None]:
+    """Within the block, a failure becomes a note if the run holds a plan."""
+    try:
+        yield
+    except Exception as error:
+        if (
+            run.best is None
+            or isinstance(error, InputError)
+            or (run.options.strict and not isinstance(error, MemoryError))
+        ):
+            raise
+        run.failed(error)
+
+
+class _MapBack:
+    """Passes each change in the conditioned run on to the user's."""
+
+    def __init__(self, restated: Conditioned, run: Run) -> None:
+        self._restated, self._run = restated, run
+        self._plan: object = None
+
+    def __call__(self, inner: Run) -> None:
+        run, found, to_user = self._run, inner.findings(), self._restated.data.cost_map.to_user
+        if inner.best is not None and inner.best is not self._plan:
+            self._plan = inner.best
+            run.offer(renumbered(inner.best.tours, self._restated.original))
+        bounds, served = {method: to_user(value) for method, value in found.bounds.items()}, inner.served
+        if self._restated.lacks_required:
+            # A complete plan of the conditioned problem is a partial one of the user's.
+            complete = not inner.partial and inner.bound is not None and inner.bound < math.inf
+            bounds, served = {}, ServedBound({}, inner.bound or 0.0, str(inner.bound_method)) if complete else served
+        if served:
+            served = ServedBound(
+                run.best.verdict.missed_visits if run.best else {}, to_user(served.value), served.method
+            )
+            if run.best and not inner.partial:
+                inner.stopped |= relative_gap(run.best.verdict.cost, served.value) < run.options.gap
+        run.merge(found._replace(bounds=bounds, served=served))
+        inner.stopped |= run.gap is not None and run.gap < run.options.gap
 
 
 @contextmanager
 def stopped_by_interrupt(deadline: Deadline) -> Iterator[None]:
-    """Within the block, the first Ctrl-C ends the deadline, and only a second one raises."""
+    """Within the block, Ctrl-C or SIGTERM ends the deadline, and only a second Ctrl-C raises.
+
+    A program that has its own handler for SIGTERM still has it called.
+    """
     if threading.current_thread() is not threading.main_thread():
         yield
         return
 
-    def interrupt(*_: Any) -> None:
-        if deadline.interrupted:
+    def interrupt(number: int, frame: Any) -> None:
+        if number == signal.SIGINT and deadline.interrupted:
             raise KeyboardInterrupt
         deadline.interrupted = True
+        if number == signal.SIGTERM and callable(own := previous[signal.SIGTERM]):
+            own(number, frame)
 
-    previous = signal.signal(signal.SIGINT, interrupt)
+    previous = {number: signal.getsignal(number) for number in (signal.SIGINT, signal.SIGTERM)}
     try:
+        for number in previous:
+            signal.signal(number, interrupt)
         yield
     finally:
-        signal.signal(signal.SIGINT, previous)
-
-
-def result_of(run: Run, method: str) -> Result:
-    problem = run.problem
-    if run.deadline.interrupted:
-        run.note("Interrupted: this is the best found so far.")
-    if problem.geographic and any(v.speed == 1 for v in problem.vehicles) and problem.durations is None:
-        run.note("A vehicle has the default speed of 1 km/h; give it a `speed` if times matter.")
-    plan = _plan_fields(run)
-    bound = None if plan["status"] == "partial" or run.bound in (None, math.inf) else min(run.bound or 0.0, run.cost)
-    return Result(
-        **plan,
-        name=problem.name,
-        bound=bound,
-        gap=run.gap,
-        weights=None if problem.weights == Weights() else problem.weights.model_dump(),
-        trace=tuple(run.trace),
-        notes=tuple(run.notes),
-        method=method,
-        bound_method=None if bound is None else run.bound_method,
-        rounding=problem.rounding,
-        seed=run.options.seed,
-        iterations=run.options.iterations,
-        version=__version__,
-        seconds=round(run.deadline.elapsed, 3),
-        history=tuple(run.history),
-    )
-
-
-def _plan_fields(run: Run) -> dict[str, Any]:
-    if run.best is None:
-        return {"status": "unknown", "cost": None, "routes": (), "unserved": unserved_of(run, None)}
-    verdict = with_overflow_day(run) if run.problem.days else run.best.verdict
-    proven = run.gap is not None and run.gap <= PROOF_GAP
-    fields = {
-        "status": "partial" if verdict.missed_visits else "optimal" if proven else "feasible",
-        "unserved": unserved_of(run, verdict),
-    } | {key: getattr(verdict, key) for key in ("cost", "routes", "skipped", "breakdown", "on_time_share")}
-    if run.problem.days:
-        fields |= {
-            "ending_inventory": verdict.ending_inventory,
-            "missed_visits": verdict.missed_visits,
-            "measures": week_measures(run.problem, verdict),
-        }
-    return fields
+        for number, handler in previous.items():
+            signal.signal(number, signal.SIG_DFL if handler is None else handler)

@@ -14,6 +14,12 @@ def figure(number: float) -> str:
     return f"{number:,.2f}".rstrip("0").rstrip(".")
 
 
+def lower_figure(bound: float) -> str:
+    """A bound, rounded down so that it stays true."""
+    digits = 2 if bound >= 0.1 or bound <= 0 else 1 - math.floor(math.log10(bound))
+    return figure(math.floor(round(bound * 10**digits, 6)) / 10**digits)
+
+
 def share(fraction: float, upwards: bool = False) -> str:
     """A percentage. A promise of "at most" is rounded `upwards`, so that it stays true."""
     hundredths = math.ceil(round(fraction * 10_000, 6)) if upwards else round(fraction * 10_000)

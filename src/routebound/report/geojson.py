@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from routebound.core.parts import Place
 from routebound.core.problem import Problem
+from routebound.core.problem.parts import Place
 from routebound.core.result import Result
 from routebound.report.figures import hours_and_minutes
 from routebound.report.itinerary import Itinerary, itineraries, left_out

@@ -2,9 +2,9 @@
 
 from typing import NamedTuple
 
-from routebound.core.legs import leg
-from routebound.core.parts import Place, VehicleType
+from routebound.core.checker.legs import leg
 from routebound.core.problem import Problem
+from routebound.core.problem.parts import Place, VehicleType
 from routebound.core.result import Result, Stop, TimedRoute
 
 

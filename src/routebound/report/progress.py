@@ -6,9 +6,9 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 
-from routebound.core.deadline import CLOCK
 from routebound.core.run import Run
-from routebound.report.figures import counted, figure, share
+from routebound.core.run.deadline import CLOCK
+from routebound.report.figures import counted, figure, lower_figure, share
 
 COMPILING = "First run: compiling, which is outside the time limit and cached for later runs."
 SECONDS_BETWEEN_LINES = 2.0
@@ -31,7 +31,7 @@ def _standing(run: Run) -> str:
     if best is not None and best.verdict.missed_visits:
         parts.append(f"{counted(sum(best.verdict.missed_visits.values()), 'visit')} left out")
     if bound is not None:
-        parts.append(f"bound {figure(bound)}" if math.isfinite(bound) else "no complete plan exists")
+        parts.append(f"bound {lower_figure(bound)}" if math.isfinite(bound) else "no complete plan exists")
     if gap is not None:
         parts.append(f"gap {share(gap)}")
     return "  ".join(parts) or "starting"

@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 
-from routebound.core.parts import Weights
+from routebound.core.checker.verdict import Verdict
 from routebound.core.problem import Problem
+from routebound.core.problem.parts import Weights
 from routebound.core.result import Breakdown, DayMeasures, Result, Step, Stop, TimedRoute, Unserved, WeekMeasures
-from routebound.core.verdict import Verdict
-from routebound.report.figures import counted, figure, moment, share, span
+from routebound.report.figures import counted, figure, lower_figure, moment, share, span
+from routebound.report.headline import bound_figure
 from routebound.report.plain import columns, printable
 
 MOST_STOPS = 150  # past this, schedules are shown only on request
@@ -43,6 +44,7 @@ def verdict_summary(problem: Problem, verdict: Verdict, *, full: bool = False) -
         _routes(problem, verdict.routes, most),
         _skipped(verdict.skipped, most),
         _table("Violations", ("kind", "size", "what"), violations, "<><", most),
+        _listed("Notes", [f"  {note}" for note in verdict.notes], most),
         [describe(problem), *columns(facts, "<<")],
     )
 
@@ -78,10 +80,17 @@ def _answer(problem: Problem, result: Result) -> list[tuple[str, str]]:
     facts = [] if only_bound else [("status", _STATUS[result.status])]
     if result.cost is not None:
         facts.append(("cost", figure(result.cost) + (" for what is served" if result.status == "partial" else "")))
-    if result.bound is None:
-        facts.append(("bound", "none: bounds are for complete plans" if result.status == "partial" else "none"))
-    else:
-        facts.append(("bound", f"{figure(result.bound)} (by {result.bound_method})"))
+    if result.bound is not None:
+        facts.append(("bound", f"{bound_figure(result)} (by {result.bound_method})"))
+    if result.served_bound is not None:
+        by = f" (by {result.bound_method})" if result.bound is None else ""
+        facts.append(("bound", f"{lower_figure(result.served_bound)} for what is served{by}"))
+    elif result.bound is None:
+        facts.append(("bound", "none"))
+    if result.served_gap is not None:
+        facts.append(
+            ("gap", f"{share(result.served_gap, True)}: no plan for the same visits is cheaper by more than this")
+        )
     if result.gap is not None:
         saving = f"{share(result.gap, upwards=True)}: no plan is cheaper by more than this"
         facts.append(("gap", share(0) if result.status == "optimal" else saving))

@@ -8,8 +8,9 @@ from typing import Any
 import numpy as np
 
 from routebound.core.problem import Problem
-from routebound.heuristics.ants.day import Day
-from routebound.instances.travel import Travel, distances_between
+from routebound.evaluation.arrays import RouteData
+from routebound.evaluation.travel import Travel, distances_between
+from routebound.jit.rng import uniforms
 
 LANDMARKS = 16
 
@@ -24,7 +25,7 @@ def positions_of(problem: Problem, travel: Travel) -> np.ndarray:
         east = (lon - lon[0] + 180) % 360 - 180
         return np.column_stack([east * math.cos(math.radians(lat[0])), lat])
     landmarks = np.linspace(0, len(places) - 1, LANDMARKS).astype(int)
-    apart = finite(np.minimum(travel.distance[:, landmarks], travel.distance[landmarks].T))
+    apart = finite(np.minimum(travel.distance[0][:, landmarks], travel.distance[0][landmarks].T))
     apart -= apart.mean(axis=0)
     return apart @ np.linalg.svd(apart, full_matrices=False)[2][:2].T
 
@@ -35,13 +36,13 @@ def finite(distances: np.ndarray) -> np.ndarray:
     return np.where(exists, distances, 2 * distances.max(where=exists, initial=0.5))
 
 
-def first_centroids(points: np.ndarray, count: int, rng: np.random.Generator, at_extremes: bool = True) -> np.ndarray:
+def first_centroids(points: np.ndarray, count: int, rng: np.ndarray, at_extremes: bool = True) -> np.ndarray:
     """The westmost, southmost, eastmost and northmost points for up to 4 clusters, else uniform in their box."""
     if at_extremes and count <= 4:
         extremes = list(dict.fromkeys([*points.argmin(axis=0), *points.argmax(axis=0)]))[:count]
     else:
         extremes = []
-    others = rng.uniform(points.min(axis=0), points.max(axis=0), (count - len(extremes), 2))
+    others = points.min(axis=0) + np.ptp(points, axis=0) * uniforms(rng, 2 * (count - len(extremes))).reshape(-1, 2)
     return np.vstack([points[extremes], others])
 
 
@@ -63,25 +64,29 @@ def _thread_pools() -> Any:
     return ThreadpoolController()
 
 
-def fewest_vehicles(day: Day, customers: np.ndarray) -> int:
+def fewest_vehicles(day: RouteData, customers: np.ndarray) -> int:
     """How many of the largest vehicles it takes to hold the load, and of the longest shifts to hold the service."""
-    fleet, sites = day.fleet, day.sites
-    hours = np.minimum(fleet.closes - fleet.opens, fleet.max_duration)
-    rooms = np.repeat(np.column_stack([fleet.capacity, hours]), np.minimum(fleet.size, len(customers)), axis=0)
+    sites = day.sites
+    hours = np.minimum(day.vehicles["closes"] - day.vehicles["opens"], day.vehicles["max_duration"])
+    rooms = np.repeat(np.column_stack([day.capacity, hours]), np.minimum(day.fleet_size, len(customers)), axis=0)
     needs = np.append(sites.demand[customers].sum(axis=0), sites.service[customers].sum())
     covered = np.cumsum(-np.sort(-rooms, axis=0), axis=0)
     return int(min((covered < needs * (1 - 1e-9)).sum(axis=0).max() + 1, len(rooms), len(customers)))
 
 
-def with_vehicles(day: Day, clusters: list[np.ndarray]) -> list[tuple[int, np.ndarray]]:
+def with_vehicles(day: RouteData, clusters: list[np.ndarray]) -> list[tuple[int, np.ndarray]]:
     """Heaviest cluster first, each takes the free vehicle that shuts out fewest of it, then the cheapest."""
-    fleet, spare, pairs = day.fleet, day.fleet.size.copy(), []
+    spare, pairs = day.fleet_size.copy(), []
     for members in sorted(clusters, key=lambda members: -day.sites.demand[members, 0].sum()):
         load = day.sites.demand[members].sum(axis=0)
-        overload = (np.maximum(load - fleet.capacity, 0) / np.maximum(load, 1e-300)).max(axis=1)
-        shut_out = overload + 1 - fleet.allowed[:, members].mean(axis=1)
-        reach = finite(distances_between(day.travel, fleet.depot[:, None], members)).mean(axis=1)
-        vehicle = int(np.lexsort((fleet.fixed_cost + 2 * reach * fleet.distance_cost, shut_out, spare == 0))[0])
+        overload = (np.maximum(load - day.capacity, 0) / np.maximum(load, 1e-300)).max(axis=1)
+        shut_out = overload + 1 - day.allowed[:, members].mean(axis=1)
+        reach = finite(distances_between(day.travel, day.vehicles["start"][:, None], members)).mean(axis=1)
+        vehicle = int(
+            np.lexsort((day.vehicles["fixed_cost"] + 2 * reach * day.vehicles["distance_cost"], shut_out, spare == 0))[
+                0
+            ]
+        )
         spare[vehicle] -= 1
         pairs.append((vehicle, members))
     return pairs

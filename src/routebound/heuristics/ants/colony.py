@@ -6,11 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routebound.core.compiled import inner, lean_kernel
-from routebound.heuristics.ants.day import Day, route_cost, within
+from routebound.core.tolerance import heuristic_time
+from routebound.evaluation.arrays import RouteData
+from routebound.evaluation.legs import distance_on, drive_time
+from routebound.evaluation.route_cost import (
+    cost_if_feasible,
+)
 from routebound.heuristics.ants.settings import RoutingSettings
-from routebound.heuristics.chance import uniform
-from routebound.heuristics.legs import leg_distance, leg_duration
+from routebound.jit.kernels import inner, lean_kernel
+from routebound.jit.rng import uniform
 
 # The pheromone is a square table, so a larger cluster is left to the repairs.
 LARGEST_CLUSTER = 2_000
@@ -19,7 +23,7 @@ STEPS_PER_BATCH = 1_000_000
 LEAST_WEIGHT = 1e-100
 
 
-class Instinct(NamedTuple):
+class AcoParameters(NamedTuple):
     beta: float
     gamma: float
     closing_slope: float
@@ -28,7 +32,7 @@ class Instinct(NamedTuple):
 
 
 class Colony(NamedTuple):
-    """Nodes are positions in `places`, whose first is the depot. `record` is the best path's length, worth and cost.
+    """Nodes are positions in `places`, whose first is the depot. `record` is the best path's length, priority and cost.
 
     The arrays from `path` on are one ant's working memory.
     """
@@ -49,18 +53,23 @@ class Colony(NamedTuple):
 
 
 def route_cluster(
-    day: Day, vehicle: int, members: np.ndarray, settings: RoutingSettings, chance: np.ndarray, stop: Callable[[], bool]
+    day: RouteData,
+    vehicle: int,
+    members: np.ndarray,
+    settings: RoutingSettings,
+    rng: np.ndarray,
+    stop: Callable[[], bool],
 ) -> np.ndarray:
-    """The best route found: it serves the members of most worth, then costs least. At least one ant walks."""
+    """The best route found: it serves the members of most priority, then costs least. At least one ant walks."""
     members = members[np.argsort(day.sites.windows[members, 0, 0], kind="stable")][:LARGEST_CLUSTER]
     colony = _new_colony(day, vehicle, members)
-    instinct = Instinct(*(getattr(settings, name) for name in Instinct._fields))
+    aco = AcoParameters(*(getattr(settings, name) for name in AcoParameters._fields))
     pheromone, first_cost = np.ones_like(colony.attraction), None
     batch = max(1, STEPS_PER_BATCH // len(members) ** 2)
     for _ in range(settings.generations if len(members) > 1 else 1):
         for walked in range(0, settings.ants, batch):
             late = stop()
-            _send_ants(day, colony, instinct, 1 if late else min(batch, settings.ants - walked), chance)
+            _send_ants(day, colony, aco, 1 if late else min(batch, settings.ants - walked), rng)
             if late:
                 return colony.places[_best_path(colony)]
         # Pheromone is counted in units of 1 / first cost, so that the problem's own units do not matter.
@@ -73,13 +82,13 @@ def route_cluster(
     return colony.places[_best_path(colony)]
 
 
-def _new_colony(day: Day, vehicle: int, members: np.ndarray) -> Colony:
+def _new_colony(day: RouteData, vehicle: int, members: np.ndarray) -> Colony:
     size = len(members) + 1
     whole = {name: np.zeros(size, dtype=np.int64) for name in ("best", "path", "stops", "waiting")}
     real = {name: np.zeros(size) for name in ("start", "to_open", "to_close", "weight")}
     return Colony(
         vehicle=vehicle,
-        places=np.append(day.fleet.depot[vehicle], members),
+        places=np.append(day.vehicles[vehicle].start, members),
         attraction=np.ones((size, size)),
         record=np.zeros(3),
         load=np.zeros(day.sites.demand.shape[1]),
@@ -93,43 +102,43 @@ def _best_path(colony: Colony) -> np.ndarray:
 
 
 @lean_kernel
-def _send_ants(day: Day, colony: Colony, instinct: Instinct, ants: int, chance: np.ndarray) -> None:
+def _send_ants(day: RouteData, colony: Colony, aco: AcoParameters, ants: int, rng: np.ndarray) -> None:
     for _ in range(ants):
-        length = _walk(day, colony, instinct, chance)
-        worth = 0.0
+        length = _walk(day, colony, aco, rng)
+        priority = 0.0
         for step in range(length):
-            worth += day.worth[colony.stops[step]]
+            priority += day.sites.priority[colony.stops[step]]
         # A walk may end where the vehicle cannot get home; its longest part that can is the ant's route.
-        while length and worth >= colony.record[1]:
-            cost = route_cost(day, colony.vehicle, colony.stops, length)
+        while length and priority >= colony.record[1]:
+            cost = cost_if_feasible(day, colony.vehicle, colony.stops, length)
             if cost < math.inf:
-                if worth > colony.record[1] or cost < colony.record[2]:
-                    colony.record[0], colony.record[1], colony.record[2] = length, worth, cost
+                if priority > colony.record[1] or cost < colony.record[2]:
+                    colony.record[0], colony.record[1], colony.record[2] = length, priority, cost
                     for step in range(length):
                         colony.best[step] = colony.path[step]
                 break
             length -= 1
-            worth -= day.worth[colony.stops[length]]
+            priority -= day.sites.priority[colony.stops[length]]
 
 
 @inner
-def _walk(day: Day, colony: Colony, instinct: Instinct, chance: np.ndarray) -> int:
+def _walk(day: RouteData, colony: Colony, aco: AcoParameters, rng: np.ndarray) -> int:
     """One ant goes on until no member is within reach, and returns how many it visited."""
     left = len(colony.places) - 1
     for slot in range(left):
         colony.waiting[slot] = slot + 1
     for dimension in range(len(colony.load)):
         colony.load[dimension] = 0.0
-    node, length, time, distance = 0, 0, day.fleet.opens[colony.vehicle], 0.0
+    node, length, time, distance = 0, 0, day.vehicles[colony.vehicle].opens, 0.0
     while left:
-        urgent = _look_around(day, colony, colony.places[node], left, time, distance)
+        urgent = _time_candidates(day, colony, colony.places[node], left, time, distance)
         if urgent < 0:
             break
-        if instinct.look_ahead:
-            _spare_the_urgent(day, colony, left, urgent)
-        slot = _choose(colony, instinct, node, left, chance)
+        if aco.look_ahead:
+            _look_ahead(day, colony, left, urgent)
+        slot = _choose(colony, aco, node, left, rng)
         place = colony.places[colony.waiting[slot]]
-        distance += leg_distance(day.travel, colony.places[node], place)
+        distance += distance_on(day, colony.places[node], place)
         node, time = colony.waiting[slot], colony.start[slot] + day.sites.service[place]
         for dimension in range(len(colony.load)):
             colony.load[dimension] += day.sites.demand[place, dimension]
@@ -140,21 +149,21 @@ def _walk(day: Day, colony: Colony, instinct: Instinct, chance: np.ndarray) -> i
 
 
 @inner
-def _look_around(day: Day, colony: Colony, here: int, left: int, time: float, distance: float) -> int:
+def _time_candidates(day: RouteData, colony: Colony, here: int, left: int, time: float, distance: float) -> int:
     """Time each waiting member, with an infinite start where it is out of reach. Returns the first to close, or -1."""
-    sites, fleet, vehicle = day.sites, day.fleet, colony.vehicle
+    sites, vehicle = day.sites, colony.vehicle
     urgent, deadline = -1, math.inf
     for slot in range(left):
         place = colony.places[colony.waiting[slot]]
         colony.start[slot] = math.inf
-        reach = distance + leg_distance(day.travel, here, place)
-        fits = fleet.allowed[vehicle, place] and reach < math.inf and within(reach, fleet.max_distance[vehicle])
+        reach = distance + distance_on(day, here, place)
+        fits = day.allowed[vehicle, place] and reach < math.inf and reach <= day.vehicles[vehicle].max_distance
         for dimension in range(len(colony.load)):
-            fits &= within(colony.load[dimension] + sites.demand[place, dimension], fleet.capacity[vehicle, dimension])
-        arrival = time + leg_duration(day.travel, here, place) * fleet.pace[vehicle]
+            fits &= colony.load[dimension] + sites.demand[place, dimension] <= day.capacity[vehicle, dimension]
+        arrival = time + drive_time(day, vehicle, here, place)
         for window in range(sites.window_count[place] if fits else 0):
             opens, closes = sites.windows[place, window, 0], sites.windows[place, window, 1]
-            if within(arrival, closes):
+            if arrival <= heuristic_time(closes):
                 colony.start[slot] = max(arrival, opens)
                 colony.to_open[slot], colony.to_close[slot] = opens - arrival, closes - arrival
                 if urgent < 0 or sites.windows[place, -1, 1] < deadline:
@@ -164,19 +173,19 @@ def _look_around(day: Day, colony: Colony, here: int, left: int, time: float, di
 
 
 @inner
-def _spare_the_urgent(day: Day, colony: Colony, left: int, urgent: int) -> None:
+def _look_ahead(day: RouteData, colony: Colony, left: int, urgent: int) -> None:
     """Rule out each member after which the one that closes first would be missed."""
     target = colony.places[colony.waiting[urgent]]
     closes = day.sites.windows[target, -1, 1]
     for slot in range(left):
         place = colony.places[colony.waiting[slot]]
-        drive = leg_duration(day.travel, place, target) * day.fleet.pace[colony.vehicle]
-        if slot != urgent and not within(colony.start[slot] + day.sites.service[place] + drive, closes):
+        drive = drive_time(day, colony.vehicle, place, target)
+        if slot != urgent and colony.start[slot] + day.sites.service[place] + drive > heuristic_time(closes):
             colony.start[slot] = math.inf
 
 
 @inner
-def _choose(colony: Colony, instinct: Instinct, node: int, left: int, chance: np.ndarray) -> int:
+def _choose(colony: Colony, aco: AcoParameters, node: int, left: int, rng: np.ndarray) -> int:
     """A member within reach, drawn by pheromone, by how soon it closes, and by how soon it opens."""
     mean_to_close, latest = _mean_and_most(colony, colony.to_close, left)
     mean_to_open, _ = _mean_and_most(colony, colony.to_open, left)
@@ -185,12 +194,12 @@ def _choose(colony: Colony, instinct: Instinct, node: int, left: int, chance: np
         if colony.start[slot] < math.inf:
             to_close = min(colony.to_close[slot], latest)
             weight = colony.attraction[node, colony.waiting[slot]]
-            weight *= _falling(instinct.closing_slope * (to_close - mean_to_close)) ** instinct.beta
+            weight *= _falling(aco.closing_slope * (to_close - mean_to_close)) ** aco.beta
             if colony.to_open[slot] > 0:
-                weight *= _falling(instinct.opening_slope * (colony.to_open[slot] - mean_to_open)) ** instinct.gamma
+                weight *= _falling(aco.opening_slope * (colony.to_open[slot] - mean_to_open)) ** aco.gamma
             total += weight + LEAST_WEIGHT
         colony.weight[slot] = total
-    draw, slot = uniform(chance) * total, 0
+    draw, slot = uniform(rng) * total, 0
     while colony.weight[slot] <= draw and colony.weight[slot] < total:
         slot += 1
     return slot

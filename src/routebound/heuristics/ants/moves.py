@@ -5,17 +5,21 @@ from typing import Any
 
 import numpy as np
 
-from routebound.core.compiled import inner, lean_kernel
-from routebound.heuristics.ants.day import Day, holds, route_cost
-from routebound.heuristics.ants.routes import Routes
-from routebound.heuristics.legs import leg_distance
+from routebound.evaluation.arrays import RouteData
+from routebound.evaluation.legs import distance_on
+from routebound.evaluation.route_cost import (
+    cost_if_feasible,
+    route_overload,
+)
+from routebound.heuristics.ants.routes import PackedRoutes
+from routebound.jit.kernels import inner, lean_kernel
 
 # A smaller share of a cost is rounding, and to chase it could go on for ever.
 LEAST_GAIN = 1e-9
 
 
 @lean_kernel
-def cheapest_insertion(day: Day, routes: Routes, place: int, limit: float) -> tuple[int, int, int]:
+def cheapest_insertion(day: RouteData, routes: PackedRoutes, place: int, limit: float) -> tuple[int, int, int]:
     """The route, its vehicle and the position that add least, and less than `limit`. The route is -1 if none does."""
     best = (-1, -1, -1)
     # Literals would make numba compile each callee a second time.
@@ -27,50 +31,50 @@ def cheapest_insertion(day: Day, routes: Routes, place: int, limit: float) -> tu
             best = (route, routes.vehicle[route], position)
     day.trial[0] = place
     for vehicle in range(len(routes.spare)):
-        cost = route_cost(day, vehicle, day.trial, alone) if routes.spare[vehicle] else math.inf
+        cost = cost_if_feasible(day, vehicle, day.trial, alone) if routes.spare[vehicle] else math.inf
         if cost < limit:
             best, limit = (len(routes.vehicle), vehicle, 0), cost
     return best
 
 
 @lean_kernel
-def cheapest_ejection(day: Day, routes: Routes, place: int, eases: np.ndarray) -> tuple[int, int]:
+def cheapest_ejection(day: RouteData, routes: PackedRoutes, place: int, ejections: np.ndarray) -> tuple[int, int]:
     """Whom to take out so that this customer fits, and its position in what remains of that route; or -1.
 
-    The victim has the lowest finite ease, which is given by place.
+    The victim has the fewest `ejections`, which are by place and infinite for those who must stay.
     """
-    best, ease, limit = (-1, -1), math.inf, math.inf
+    best, fewest, limit = (-1, -1), math.inf, math.inf
     for route in range(len(routes.vehicle)):
         for index in range(routes.starts[route], routes.starts[route + 1]):
             victim = routes.stops[index]
-            if eases[victim] <= ease and eases[victim] < math.inf:
-                bar = limit if eases[victim] == ease else math.inf
+            if ejections[victim] <= fewest and ejections[victim] < math.inf:
+                bar = limit if ejections[victim] == fewest else math.inf
                 position, added = _cheapest_position(day, routes, route, place, victim, bar)
                 if position >= 0:
-                    best, ease, limit = (victim, position), eases[victim], added
+                    best, fewest, limit = (victim, position), ejections[victim], added
     return best
 
 
 @inner
 def _cheapest_position(
-    day: Day, routes: Routes, route: int, place: int, victim: int, limit: float
+    day: RouteData, routes: PackedRoutes, route: int, place: int, victim: int, limit: float
 ) -> tuple[int, float]:
     """The position that adds least, and what it adds; or -1 and the limit. The victim, if any, is taken out first."""
-    vehicle, trial, travel = routes.vehicle[route], day.trial, day.travel
+    vehicle, trial = routes.vehicle[route], day.trial
     trial[0], count = place, 1
     for index in range(routes.starts[route], routes.starts[route + 1]):
         if routes.stops[index] != victim:
             trial[count] = routes.stops[index]
             count += 1
-    if not holds(day, vehicle, trial, count):
+    if route_overload(day, vehicle, trial, count) > 0:
         return -1, limit
-    best, depot = -1, day.fleet.depot[vehicle]
+    best, depot = -1, day.vehicles[vehicle].start
     for position in range(count):
         before = trial[position - 1] if position else depot
         after = trial[position + 1] if position + 1 < count else depot
-        detour = leg_distance(travel, before, place) + leg_distance(travel, place, after)
-        if victim >= 0 or (detour - leg_distance(travel, before, after)) * day.fleet.distance_cost[vehicle] < limit:
-            added = route_cost(day, vehicle, trial, count) - routes.cost[route]
+        detour = distance_on(day, before, place) + distance_on(day, place, after)
+        if victim >= 0 or (detour - distance_on(day, before, after)) * day.vehicles[vehicle].distance_cost < limit:
+            added = cost_if_feasible(day, vehicle, trial, count) - routes.cost[route]
             if added < limit:
                 best, limit = position, added
         trial[position], trial[position + 1] = after, place
@@ -78,17 +82,17 @@ def _cheapest_position(
 
 
 @lean_kernel
-def reverse_where_cheaper(day: Day, vehicle: int, stops: np.ndarray, first: int, until: int) -> None:
+def reverse_where_cheaper(day: RouteData, vehicle: int, stops: np.ndarray, first: int, until: int) -> None:
     """2-opt in place, on the stretches that begin from position `first` to before `until`."""
-    count, depot, travel = len(stops), day.fleet.depot[vehicle], day.travel
-    cost = route_cost(day, vehicle, stops, count)
+    count, depot = len(stops), day.vehicles[vehicle].start
+    cost = cost_if_feasible(day, vehicle, stops, count)
     for begin in range(first, min(until, count)):
         for end in range(begin + 1, count):
             before, after = stops[begin - 1] if begin else depot, stops[end + 1] if end + 1 < count else depot
-            old = leg_distance(travel, before, stops[begin]) + leg_distance(travel, stops[end], after)
-            if leg_distance(travel, before, stops[end]) + leg_distance(travel, stops[begin], after) < old:
+            old = distance_on(day, before, stops[begin]) + distance_on(day, stops[end], after)
+            if distance_on(day, before, stops[end]) + distance_on(day, stops[begin], after) < old:
                 _reverse(stops, begin, end)
-                new_cost = route_cost(day, vehicle, stops, count)
+                new_cost = cost_if_feasible(day, vehicle, stops, count)
                 if new_cost < cost * (1 - LEAST_GAIN):
                     cost = new_cost
                 else:

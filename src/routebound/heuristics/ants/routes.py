@@ -5,10 +5,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routebound.heuristics.ants.day import Day, route_cost
+from routebound.evaluation.arrays import RouteData
+from routebound.evaluation.route_cost import (
+    cost_if_feasible,
+)
 
 
-class Routes(NamedTuple):
+class PackedRoutes(NamedTuple):
     """Route r visits `stops[starts[r]:starts[r + 1]]`. `spare` counts each type's unused vehicles."""
 
     stops: np.ndarray
@@ -18,21 +21,21 @@ class Routes(NamedTuple):
     spare: np.ndarray
 
 
-def no_routes(day: Day) -> Routes:
+def no_routes(day: RouteData) -> PackedRoutes:
     none = np.empty(0, dtype=np.int64)
-    return Routes(none, np.zeros(1, dtype=np.int64), none, np.empty(0), day.fleet.size)
+    return PackedRoutes(none, np.zeros(1, dtype=np.int64), none, np.empty(0), day.fleet_size)
 
 
-def stops_of(routes: Routes, route: int) -> np.ndarray:
+def stops_of(routes: PackedRoutes, route: int) -> np.ndarray:
     """The number after the last route stands for a new, empty one."""
     return routes.stops[routes.starts[route] : routes.starts[min(route + 1, len(routes.vehicle))]]
 
 
-def each_route(routes: Routes) -> Iterator[tuple[int, np.ndarray]]:
+def each_route(routes: PackedRoutes) -> Iterator[tuple[int, np.ndarray]]:
     return ((int(vehicle), stops_of(routes, route)) for route, vehicle in enumerate(routes.vehicle))
 
 
-def with_route(day: Day, routes: Routes, route: int, vehicle: int, stops: np.ndarray) -> Routes:
+def with_route(day: RouteData, routes: PackedRoutes, route: int, vehicle: int, stops: np.ndarray) -> PackedRoutes:
     """Replace, add or, without stops, delete a route. One that breaks a rule has an infinite cost."""
 
     def spliced(values: np.ndarray, value: float) -> np.ndarray:
@@ -44,36 +47,38 @@ def with_route(day: Day, routes: Routes, route: int, vehicle: int, stops: np.nda
     spare[vehicle] -= bool(len(stops))
     first = routes.starts[route]
     lengths = spliced(routes.starts[1:] - routes.starts[:-1], len(stops))
-    return Routes(
+    return PackedRoutes(
         stops=np.concatenate([routes.stops[:first], stops, routes.stops[first + len(stops_of(routes, route)) :]]),
         starts=np.concatenate([routes.starts[:1], lengths.cumsum()]),
         vehicle=spliced(routes.vehicle, vehicle),
-        cost=spliced(routes.cost, route_cost(day, vehicle, stops, len(stops)) if len(stops) else 0.0),
+        cost=spliced(routes.cost, cost_if_feasible(day, vehicle, stops, len(stops)) if len(stops) else 0.0),
         spare=spare,
     )
 
 
-def with_stop(day: Day, routes: Routes, route: int, vehicle: int, position: int, place: int) -> Routes:
+def with_stop(
+    day: RouteData, routes: PackedRoutes, route: int, vehicle: int, position: int, place: int
+) -> PackedRoutes:
     stops = stops_of(routes, route)
     return with_route(day, routes, route, vehicle, np.concatenate([stops[:position], [place], stops[position:]]))
 
 
-def route_of(routes: Routes, place: int) -> int:
+def route_of(routes: PackedRoutes, place: int) -> int:
     return int(routes.starts.searchsorted((routes.stops == place).argmax(), side="right")) - 1
 
 
-def without_stop(day: Day, routes: Routes, place: int) -> Routes:
+def without_stop(day: RouteData, routes: PackedRoutes, place: int) -> PackedRoutes:
     route = route_of(routes, place)
     stops = stops_of(routes, route)
     return with_route(day, routes, route, int(routes.vehicle[route]), stops[stops != place])
 
 
-def left_out(routes: Routes, customers: np.ndarray) -> np.ndarray:
+def left_out(routes: PackedRoutes, customers: np.ndarray) -> np.ndarray:
     return customers[~np.isin(customers, routes.stops)]
 
 
-def rank_of(day: Day, routes: Routes, customers: np.ndarray) -> tuple[float, float]:
-    """The worth of the required customers left out, then the cost with skips. Lower is better."""
+def rank_of(day: RouteData, routes: PackedRoutes, customers: np.ndarray) -> tuple[float, float]:
+    """The priority of the required customers left out, then the cost with skips. Lower is better."""
     out = left_out(routes, customers)
     price = day.sites.skip_cost[out]
-    return float(day.worth[out][price == np.inf].sum()), float(routes.cost.sum() + price[price < np.inf].sum())
+    return float(day.sites.priority[out][price == np.inf].sum()), float(routes.cost.sum() + price[price < np.inf].sum())

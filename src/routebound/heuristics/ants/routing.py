@@ -6,15 +6,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routebound.core.plan import Tour
+from routebound.core.problem.plan import Tour
 from routebound.core.run import Run
+from routebound.evaluation.arrays import RouteData
 from routebound.heuristics.ants.clusters import fewest_vehicles, first_centroids, k_means, with_vehicles
 from routebound.heuristics.ants.colony import route_cluster
-from routebound.heuristics.ants.day import Day
 from routebound.heuristics.ants.repairs import polished, with_ejections, with_insertions, without_losses
-from routebound.heuristics.ants.routes import Routes, each_route, left_out, no_routes, rank_of, with_route
+from routebound.heuristics.ants.routes import PackedRoutes, each_route, left_out, no_routes, rank_of, with_route
 from routebound.heuristics.ants.settings import RoutingSettings
-from routebound.heuristics.chance import random_state
+from routebound.jit.rng import random_state
 
 # Loading scikit-learn cannot be interrupted.
 SECONDS_TO_LOAD = 2.0
@@ -35,7 +35,7 @@ class Failure(NamedTuple):
 
 
 class Routing(NamedTuple):
-    routes: Routes
+    routes: PackedRoutes
     failures: list[Failure]
     rank: tuple[float, float]
 
@@ -47,13 +47,12 @@ class Router:
     """Routes these customers of a day, given each place's position. The same input and seed give the same routes."""
 
     def __init__(
-        self, day: Day, customers: np.ndarray, positions: np.ndarray, settings: RoutingSettings, run: Run
+        self, day: RouteData, customers: np.ndarray, positions: np.ndarray, settings: RoutingSettings, run: Run
     ) -> None:
         self.day, self.customers, self.points = day, customers, positions[customers]
         self.settings, self.run = settings, run
-        self.rng = np.random.default_rng(run.options.seed)
-        self.chance = random_state(run.options.seed)
-        self.most_clusters = min(int(day.fleet.size.sum()), len(customers))
+        self.rng = random_state(run.options.seed)
+        self.most_clusters = min(int(day.fleet_size.sum()), len(customers))
 
     def route(self) -> Routing:
         nothing = no_routes(self.day)
@@ -61,7 +60,7 @@ class Router:
             return self._routing(nothing, [self.customers])
         if "sklearn.cluster" not in sys.modules and self.run.deadline.remaining < SECONDS_TO_LOAD:
             self.run.note("There was no time to load k-means, so these routes come from cheapest insertion.")
-            return self._routing(self._mended(nothing, repair=True), [self.customers])
+            return self._routing(self._repaired(nothing, repair=True), [self.customers])
         count, best = self._enough_clusters()
         for start in range(1, self.settings.starts):
             if self.run.done:
@@ -94,11 +93,11 @@ class Router:
         clusters = k_means(self.customers, self.points, first_centroids(self.points, count, self.rng, at_extremes))
         with run.phase(run.remaining / 2):
             for vehicle, members in with_vehicles(day, clusters):
-                stops = route_cluster(day, vehicle, members, self.settings, self.chance, lambda: run.done)
+                stops = route_cluster(day, vehicle, members, self.settings, self.rng, lambda: run.done)
                 routes = with_route(day, routes, len(routes.vehicle), vehicle, stops)
-        return self._routing(self._mended(routes, self.settings.repair), clusters)
+        return self._routing(self._repaired(routes, self.settings.repair), clusters)
 
-    def _mended(self, routes: Routes, repair: bool) -> Routes:
+    def _repaired(self, routes: PackedRoutes, repair: bool) -> PackedRoutes:
         day, run, customers = self.day, self.run, self.customers
 
         def stop() -> bool:
@@ -114,13 +113,13 @@ class Router:
         if self.settings.polish:
             routes = polished(day, routes, stop)
         if repair:
-            mended = with_insertions(day, with_ejections(day, routes, customers, stop), customers, stop)
-            if self.settings.polish and mended is not routes:
-                mended = polished(day, mended, stop)
-            routes = mended
+            repaired = with_insertions(day, with_ejections(day, routes, customers, stop), customers, stop)
+            if self.settings.polish and repaired is not routes:
+                repaired = polished(day, repaired, stop)
+            routes = repaired
         return without_losses(day, routes, stop)
 
-    def _routing(self, routes: Routes, clusters: list[np.ndarray]) -> Routing:
+    def _routing(self, routes: PackedRoutes, clusters: list[np.ndarray]) -> Routing:
         out = set(left_out(routes, self.customers).tolist())
         failures = [Failure(c, np.array([place for place in c.tolist() if place in out], dtype=int)) for c in clusters]
         rank = rank_of(self.day, routes, self.customers)

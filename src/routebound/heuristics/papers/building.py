@@ -5,26 +5,29 @@ from collections.abc import Callable, Iterable, Sequence
 
 import numpy as np
 
-from routebound.core.plan import Tour, tours_of
+from routebound.core.problem.plan import Tour, tours_of
 from routebound.core.run import Run
-from routebound.heuristics.papers.appraisal import Day, feasible_cost
+from routebound.evaluation.arrays import RouteData
+from routebound.evaluation.route_cost import (
+    feasible_cost,
+)
 from routebound.heuristics.papers.insertion import filled
 
 # From a vehicle type and the customers still waiting, the stops of that vehicle's route.
 RouteMaker = Callable[[int, np.ndarray], tuple[int, ...]]
 
 
-def unserved(day: Day, tours: Iterable[Tour] = ()) -> np.ndarray:
+def unserved(day: RouteData, tours: Iterable[Tour] = ()) -> np.ndarray:
     waiting = np.arange(len(day.sites.service)) >= day.sites.depots
     waiting[[stop for tour in tours for stop in tour.stops]] = False
     return np.flatnonzero(waiting)
 
 
-def required(day: Day, places: np.ndarray) -> np.ndarray:
+def required(day: RouteData, places: np.ndarray) -> np.ndarray:
     return places[np.isinf(day.sites.skip_cost[places])]
 
 
-def plan_cost(day: Day, tours: Sequence[Tour]) -> tuple[int, float]:
+def plan_cost(day: RouteData, tours: Sequence[Tour]) -> tuple[int, float]:
     """How many required customers feasible routes leave out, and their cost."""
     skips = day.sites.skip_cost[unserved(day, tours)]
     routing = sum(feasible_cost(day, tour.vehicle, tour.stops) for tour in tours)
@@ -32,11 +35,11 @@ def plan_cost(day: Day, tours: Sequence[Tour]) -> tuple[int, float]:
 
 
 def route_by_route(
-    day: Day, waiting: np.ndarray, make_route: RouteMaker, beside: Sequence[Tour] = (), refit: bool = True
+    day: RouteData, waiting: np.ndarray, make_route: RouteMaker, beside: Sequence[Tour] = (), refit: bool = True
 ) -> list[Tour]:
     """Give the largest free vehicle a route until nobody waits. With `refit`, the smallest that can then takes it."""
-    free = day.fleet.size - np.bincount([tour.vehicle for tour in beside], minlength=len(day.fleet.size))
-    largest_first = sorted(range(len(free)), key=lambda vehicle: tuple(-day.fleet.capacity[vehicle]))
+    free = day.fleet_size - np.bincount([tour.vehicle for tour in beside], minlength=len(day.fleet_size))
+    largest_first = sorted(range(len(free)), key=lambda vehicle: tuple(-day.capacity[vehicle]))
     tours = []
     for vehicle in largest_first:
         while free[vehicle] > 0 and len(waiting) and (stops := make_route(vehicle, waiting)):
@@ -47,15 +50,15 @@ def route_by_route(
     return tours
 
 
-def _best_fitting(day: Day, vehicles: list[int], stops: tuple[int, ...]) -> int:
+def _best_fitting(day: RouteData, vehicles: list[int], stops: tuple[int, ...]) -> int:
     costs = {vehicle: feasible_cost(day, vehicle, stops) for vehicle in vehicles}
-    return min(vehicles, key=lambda v: (costs[v] == math.inf, tuple(day.fleet.capacity[v]), costs[v]))
+    return min(vehicles, key=lambda v: (costs[v] == math.inf, tuple(day.capacity[v]), costs[v]))
 
 
-def drivable(day: Day, run: Run, tours: Iterable[Tour]) -> list[Tour]:
+def drivable(day: RouteData, run: Run, tours: Iterable[Tour]) -> list[Tour]:
     """The routes without repeated customers, surplus vehicles, and the stops that break a rule."""
     kept: list[Tour] = []
-    free, seen = day.fleet.size.copy(), set[int]()
+    free, seen = day.fleet_size.copy(), set[int]()
     for vehicle, wanted, _ in tours:
         stops = tuple(stop for stop in dict.fromkeys(wanted) if stop not in seen)
         if feasible_cost(day, vehicle, stops) == math.inf:
@@ -67,7 +70,7 @@ def drivable(day: Day, run: Run, tours: Iterable[Tour]) -> list[Tour]:
     return kept
 
 
-def completed(day: Day, run: Run, tours: Iterable[Tour]) -> list[Tour]:
+def completed(day: RouteData, run: Run, tours: Iterable[Tour]) -> list[Tour]:
     """The drivable part, with waiting customers inserted where they fit, and optional ones only where they pay."""
     kept = drivable(day, run, tours)
     for only_required in (True, False):
@@ -80,13 +83,13 @@ def completed(day: Day, run: Run, tours: Iterable[Tour]) -> list[Tour]:
     return [paying for tour in kept if (paying := _paying(day, run, tour)).stops]
 
 
-def given_start(day: Day, run: Run) -> list[Tour] | None:
+def given_start(day: RouteData, run: Run) -> list[Tour] | None:
     """The user's starting plan, repaired."""
     start = run.options.start
     return None if start is None else completed(day, run, tours_of(run.problem, start))
 
 
-def _paying(day: Day, run: Run, tour: Tour) -> Tour:
+def _paying(day: RouteData, run: Run, tour: Tour) -> Tour:
     """Without the stops, or the whole route, that cost more than skipping them."""
     stops, skip_cost = tour.stops, day.sites.skip_cost
     cost = feasible_cost(day, tour.vehicle, stops)

@@ -2,16 +2,17 @@
 
 import numpy as np
 
-from routebound.core.compiled import inline, inner, lean_kernel
 from routebound.core.run import Run
-from routebound.heuristics.legs import leg_distance
-from routebound.heuristics.papers.appraisal import BATCH_WORK, Day, in_batches
+from routebound.evaluation.arrays import RouteData
+from routebound.evaluation.legs import distance_on
+from routebound.heuristics.papers.batches import BATCH_WORK, in_batches
+from routebound.jit.kernels import inline, inner, lean_kernel
 
 NO_ROAD = 1e13
 LONGEST_SEGMENT = 3
 
 
-def giant_tour(day: Day, run: Run, near: np.ndarray) -> np.ndarray:
+def giant_tour(day: RouteData, run: Run, near: np.ndarray) -> np.ndarray:
     """The customers in order. The tour starts and ends at the first depot, and is blind to direction."""
     customers = np.arange(day.sites.depots, len(day.sites.service))
     tour = np.concatenate([[0], customers, [0]])
@@ -26,7 +27,7 @@ def giant_tour(day: Day, run: Run, near: np.ndarray) -> np.ndarray:
 
 
 @lean_kernel
-def _go_to_nearest(day: Day, tour: np.ndarray, position: np.ndarray, near: np.ndarray, first: int) -> int:
+def _go_to_nearest(day: RouteData, tour: np.ndarray, position: np.ndarray, near: np.ndarray, first: int) -> int:
     for at in range(first, len(tour) - 2):
         if day.work[0] > BATCH_WORK:
             return at
@@ -38,7 +39,7 @@ def _go_to_nearest(day: Day, tour: np.ndarray, position: np.ndarray, near: np.nd
         if best == 0:
             best, shortest = at + 1, 2 * NO_ROAD
             for other in range(at + 1, len(tour) - 1):
-                length = _gap(day, tour, at, other)
+                length = _edge_length(day, tour, at, other)
                 if length < shortest:
                     best, shortest = other, length
         tour[at + 1], tour[best] = tour[best], tour[at + 1]
@@ -47,7 +48,7 @@ def _go_to_nearest(day: Day, tour: np.ndarray, position: np.ndarray, near: np.nd
 
 
 @lean_kernel
-def _improve(day: Day, tour: np.ndarray, position: np.ndarray, near: np.ndarray, first: int) -> int:
+def _improve(day: RouteData, tour: np.ndarray, position: np.ndarray, near: np.ndarray, first: int) -> int:
     for at in range(first + 1, len(tour) - 1):
         if day.work[0] > BATCH_WORK:
             return at - 1
@@ -60,25 +61,29 @@ def _improve(day: Day, tour: np.ndarray, position: np.ndarray, near: np.ndarray,
 
 
 @inline
-def _two_opt(day: Day, tour: np.ndarray, position: np.ndarray, i: int, j: int) -> bool:
+def _two_opt(day: RouteData, tour: np.ndarray, position: np.ndarray, i: int, j: int) -> bool:
     """Replace the edges that leave positions i and j, if that is shorter."""
-    removed = _gap(day, tour, i, i + 1) + _gap(day, tour, j, j + 1)
-    if j - i < 2 or _gap(day, tour, i, j) + _gap(day, tour, i + 1, j + 1) >= removed * (1 - 1e-9):
+    removed = _edge_length(day, tour, i, i + 1) + _edge_length(day, tour, j, j + 1)
+    if j - i < 2 or _edge_length(day, tour, i, j) + _edge_length(day, tour, i + 1, j + 1) >= removed * (1 - 1e-9):
         return False
     _reverse(tour, position, i + 1, j)
     return True
 
 
 @inline
-def _or_opt(day: Day, tour: np.ndarray, position: np.ndarray, first: int, edge: int) -> None:
+def _or_opt(day: RouteData, tour: np.ndarray, position: np.ndarray, first: int, edge: int) -> None:
     """Move a few stops from position `first` into the edge that leaves position `edge`, if that is shorter."""
     for last in range(first, min(first + LONGEST_SEGMENT, len(tour) - 1)):
         if first - 1 <= edge <= last:
             return
-        removed = _gap(day, tour, first - 1, first) + _gap(day, tour, last, last + 1) + _gap(day, tour, edge, edge + 1)
-        straight = _gap(day, tour, edge, first) + _gap(day, tour, last, edge + 1)
-        turned = _gap(day, tour, edge, last) + _gap(day, tour, first, edge + 1)
-        if _gap(day, tour, first - 1, last + 1) + min(straight, turned) < removed * (1 - 1e-9):
+        removed = (
+            _edge_length(day, tour, first - 1, first)
+            + _edge_length(day, tour, last, last + 1)
+            + _edge_length(day, tour, edge, edge + 1)
+        )
+        straight = _edge_length(day, tour, edge, first) + _edge_length(day, tour, last, edge + 1)
+        turned = _edge_length(day, tour, edge, last) + _edge_length(day, tour, first, edge + 1)
+        if _edge_length(day, tour, first - 1, last + 1) + min(straight, turned) < removed * (1 - 1e-9):
             # Turning the segment with all it passes, and then that rest alone, leaves it turned in its new place.
             size = last - first + 1
             low, high = (first, edge) if edge > last else (edge + 1, last)
@@ -91,9 +96,9 @@ def _or_opt(day: Day, tour: np.ndarray, position: np.ndarray, first: int, edge: 
 
 
 @inner
-def _gap(day: Day, tour: np.ndarray, i: int, j: int) -> float:
+def _edge_length(day: RouteData, tour: np.ndarray, i: int, j: int) -> float:
     day.work[0] += 1
-    return min(leg_distance(day.travel, tour[i], tour[j]), leg_distance(day.travel, tour[j], tour[i]), NO_ROAD)
+    return min(distance_on(day, tour[i], tour[j]), distance_on(day, tour[j], tour[i]), NO_ROAD)
 
 
 @inner

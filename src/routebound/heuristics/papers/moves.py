@@ -1,15 +1,18 @@
-"""The five operators. Each puts a customer after an anchor node, and spells the new routes as pieces of the old."""
+"""The five operators. Each puts a customer after an anchor node, and describes the new routes as pieces of the old."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from routebound.core.compiled import inline, inner
 from routebound.core.errors import InputError
-from routebound.core.fields import suggestion
-from routebound.heuristics.legs import leg_distance
-from routebound.heuristics.papers.appraisal import Day, appraise, excess
+from routebound.core.problem.fields import suggestion
+from routebound.evaluation.arrays import RouteData
+from routebound.evaluation.legs import distance_on
+from routebound.evaluation.route_cost import (
+    driving_cost,
+    evaluate_route,
+)
 from routebound.heuristics.papers.routes import (
     ABSENCE,
     BACKWARD,
@@ -20,12 +23,13 @@ from routebound.heuristics.papers.routes import (
     OVERLOAD,
     OVERTIME,
     SKIPS,
-    Routes,
+    LinkedRoutes,
     add_up,
     head,
     is_empty,
     relink,
 )
+from routebound.jit.kernels import inline, inner
 
 OPERATORS = ("insertion", "swap", "double-insertion", "double-swap", "2-opt")
 INSERTION, SWAP, DOUBLE_INSERTION, DOUBLE_SWAP, TWO_OPT = range(len(OPERATORS))
@@ -60,7 +64,7 @@ def operators_named(text: str) -> np.ndarray:
 
 
 @inline
-def propose(routes: Routes, move: Move, operator: int, customer: int, anchor: int) -> bool:
+def propose(routes: LinkedRoutes, move: Move, operator: int, customer: int, anchor: int) -> bool:
     """Describe a move without making it. False if it is impossible or changes nothing."""
     source, target = routes.route[customer], routes.route[anchor]
     move.route[0], move.route[1] = source, target if target != source else -1
@@ -82,7 +86,7 @@ def propose(routes: Routes, move: Move, operator: int, customer: int, anchor: in
 
 
 @inline
-def _exchange(routes: Routes, move: Move, before: int, last: int, other_before: int, other_last: int) -> bool:
+def _exchange(routes: LinkedRoutes, move: Move, before: int, last: int, other_before: int, other_last: int) -> bool:
     """Exchange two stretches, each given by the node before it and its last node. The second may be empty."""
     start, other_start = head(routes, routes.route[before]), head(routes, routes.route[other_before])
     if start != other_start:
@@ -106,7 +110,7 @@ def _exchange(routes: Routes, move: Move, before: int, last: int, other_before: 
 
 
 @inline
-def _reverse(routes: Routes, move: Move, customer: int, anchor: int) -> bool:
+def _reverse(routes: LinkedRoutes, move: Move, customer: int, anchor: int) -> bool:
     """Turn round the stops after the earlier of the two nodes, up to the later one."""
     before, last = (anchor, customer) if routes.position[anchor] < routes.position[customer] else (customer, anchor)
     start = head(routes, routes.route[customer])
@@ -119,7 +123,7 @@ def _reverse(routes: Routes, move: Move, customer: int, anchor: int) -> bool:
 
 
 @inline
-def _add(routes: Routes, move: Move, side: int, before: int, last: int) -> None:
+def _add(routes: LinkedRoutes, move: Move, side: int, before: int, last: int) -> None:
     if before != last:
         count = move.piece_count[side]
         move.pieces[side, count, 0], move.pieces[side, count, 1] = routes.next[before], last
@@ -132,8 +136,8 @@ def sides(move: Move) -> int:
 
 
 @inline
-def least_change(day: Day, routes: Routes, move: Move) -> float:
-    """A lower bound on `change` in constant time: it leaves out all that depends on the clock."""
+def least_change(day: RouteData, routes: LinkedRoutes, move: Move) -> float:
+    """A lower bound on `change` in constant time: it leaves out all that depends on times."""
     day.work[0] += 5
     total = 0.0
     for side in range(sides(move)):
@@ -145,54 +149,54 @@ def least_change(day: Day, routes: Routes, move: Move) -> float:
             vehicle, distance = routes.vehicle[route], _distance(day, routes, move, side)
             if distance == math.inf:
                 return math.inf
-            total += day.fleet.fixed_cost[vehicle] + day.fleet.distance_cost[vehicle] * distance
-            for dimension in range(day.fleet.capacity.shape[1]):
+            total += driving_cost(day.vehicles[vehicle], distance)
+            for dimension in range(day.capacity.shape[1]):
                 load = _sum(routes, move, side, LOAD + dimension)
-                total += move.weights[OVERLOAD] * excess(load, day.fleet.capacity[vehicle, dimension])
+                total += move.weights[OVERLOAD] * max(0.0, load - day.capacity[vehicle, dimension])
     return total
 
 
 @inline
-def most_saved(day: Day, routes: Routes, move: Move, customer: int) -> float:
+def most_saved(day: RouteData, routes: LinkedRoutes, move: Move, customer: int) -> float:
     """The most that taking a customer out of its route can save."""
     route, before, after = routes.route[customer], routes.previous[customer], routes.next[customer]
     if route == DUMMY or min(before, after) >= routes.first_head:
         return math.inf
-    shortcut = leg_distance(day.travel, routes.place[before], routes.place[after])
+    shortcut = distance_on(day, routes.place[before], routes.place[after])
     saved = routes.sums[after, FORWARD] - routes.sums[before, FORWARD] - shortcut
     surcharge = _surcharge(day, routes, move, route)
-    if day.metric and surcharge > 1e-9:
+    if day.travel.metric and surcharge > 1e-9:
         # Putting the customer back anywhere wins nothing, so the saving is that of leaving it out.
         move.route[0], move.route[1], move.piece_count[0] = route, -1, 0
         _add(routes, move, 0, head(routes, route), before)
         _add(routes, move, 0, customer, routes.previous[head(routes, route) + 1])
         return -change(day, routes, move)
-    return day.fleet.distance_cost[routes.vehicle[route]] * saved + surcharge
+    return day.vehicles[routes.vehicle[route]].distance_cost * saved + surcharge
 
 
 @inline
-def least_added(day: Day, routes: Routes, move: Move, customer: int, anchor: int) -> float:
+def least_added(day: RouteData, routes: LinkedRoutes, move: Move, customer: int, anchor: int) -> float:
     """The least that putting a customer after an anchor can add. With `most_saved`, the quickest bound of all."""
     route, after = routes.route[anchor], routes.next[anchor]
     if route == DUMMY:
         return routes.own[customer, SKIPS] + move.weights[OVERLOAD] * routes.own[customer, ABSENCE]
     # Reading along the customer's own row of the matrix is much the quicker.
-    origin, target = (customer, routes.place[anchor]) if day.metric else (routes.place[anchor], customer)
-    detour = leg_distance(day.travel, origin, target) + leg_distance(day.travel, customer, routes.place[after])
+    origin, target = (customer, routes.place[anchor]) if day.travel.metric else (routes.place[anchor], customer)
+    detour = distance_on(day, origin, target) + distance_on(day, customer, routes.place[after])
     detour -= routes.sums[after, FORWARD] - routes.sums[anchor, FORWARD]
-    added = day.fleet.distance_cost[routes.vehicle[route]] * detour
-    return added if day.metric else added - _surcharge(day, routes, move, route)
+    added = day.vehicles[routes.vehicle[route]].distance_cost * detour
+    return added if day.travel.metric else added - _surcharge(day, routes, move, route)
 
 
 @inline
-def _surcharge(day: Day, routes: Routes, move: Move, route: int) -> float:
+def _surcharge(day: RouteData, routes: LinkedRoutes, move: Move, route: int) -> float:
     """What a real route costs beyond its vehicle and its distance."""
     vehicle, distance = routes.vehicle[route], routes.sums[head(routes, route) + 1, FORWARD]
-    return _price(routes, move, route) - day.fleet.fixed_cost[vehicle] - day.fleet.distance_cost[vehicle] * distance
+    return _price(routes, move, route) - driving_cost(day.vehicles[vehicle], distance)
 
 
 @inner
-def change(day: Day, routes: Routes, move: Move) -> float:
+def change(day: RouteData, routes: LinkedRoutes, move: Move) -> float:
     """What the move would add to the plan's cost and penalties."""
     total = move.excess_left[0] = 0.0
     for side in range(sides(move)):
@@ -201,16 +205,16 @@ def change(day: Day, routes: Routes, move: Move) -> float:
         if route == DUMMY:
             total += _dummy_price(routes, move, side)
         else:
-            count = _spell(routes, move, side)
-            cost, overload, overtime = appraise(day, routes.vehicle[route], routes.stops[side], count)
+            count = _list_stops(routes, move, side)
+            cost, overload, overtime = evaluate_route(day, routes.vehicle[route], routes.stops[side], count)
             total += cost + move.weights[OVERLOAD] * overload + move.weights[OVERTIME] * overtime
             move.excess_left[0] += overload + overtime
     return total
 
 
 @inner
-def make(day: Day, routes: Routes, move: Move) -> None:
-    counts = _spell(routes, move, 0), _spell(routes, move, 1)
+def make(day: RouteData, routes: LinkedRoutes, move: Move) -> None:
+    counts = _list_stops(routes, move, 0), _list_stops(routes, move, 1)
     reopen = False
     for side in range(sides(move)):
         reopen |= counts[side] == 0 or is_empty(routes, move.route[side])
@@ -220,18 +224,18 @@ def make(day: Day, routes: Routes, move: Move) -> None:
 
 
 @inline
-def _price(routes: Routes, move: Move, route: int) -> float:
+def _price(routes: LinkedRoutes, move: Move, route: int) -> float:
     score, weights = routes.score, move.weights
     return score[route, COST] + weights[OVERLOAD] * score[route, OVERLOAD] + weights[OVERTIME] * score[route, OVERTIME]
 
 
 @inline
-def _dummy_price(routes: Routes, move: Move, side: int) -> float:
+def _dummy_price(routes: LinkedRoutes, move: Move, side: int) -> float:
     return _sum(routes, move, side, SKIPS) + move.weights[OVERLOAD] * _sum(routes, move, side, ABSENCE)
 
 
 @inline
-def _sum(routes: Routes, move: Move, side: int, column: int) -> float:
+def _sum(routes: LinkedRoutes, move: Move, side: int, column: int) -> float:
     total = 0.0
     for piece in range(move.piece_count[side]):
         first, last = move.pieces[side, piece, 0], move.pieces[side, piece, 1]
@@ -242,21 +246,19 @@ def _sum(routes: Routes, move: Move, side: int, column: int) -> float:
 
 
 @inline
-def _distance(day: Day, routes: Routes, move: Move, side: int) -> float:
-    depot = here = day.fleet.depot[routes.vehicle[move.route[side]]]
+def _distance(day: RouteData, routes: LinkedRoutes, move: Move, side: int) -> float:
+    depot = here = day.vehicles[routes.vehicle[move.route[side]]].start
     total = 0.0
     for piece in range(move.piece_count[side]):
         first, last = move.pieces[side, piece, 0], move.pieces[side, piece, 1]
         direction = FORWARD if routes.position[first] <= routes.position[last] else BACKWARD
-        total += leg_distance(day.travel, here, first) + abs(
-            routes.sums[last, direction] - routes.sums[first, direction]
-        )
+        total += distance_on(day, here, first) + abs(routes.sums[last, direction] - routes.sums[first, direction])
         here = last
-    return total + leg_distance(day.travel, here, depot)
+    return total + distance_on(day, here, depot)
 
 
 @inline
-def _spell(routes: Routes, move: Move, side: int) -> int:
+def _list_stops(routes: LinkedRoutes, move: Move, side: int) -> int:
     """Write a side's new stops to `routes.stops[side]`, and return their number."""
     count = 0
     for piece in range(move.piece_count[side]):

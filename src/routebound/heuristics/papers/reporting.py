@@ -8,11 +8,11 @@ from typing import Any
 import numpy as np
 
 from routebound.core.errors import InputError
-from routebound.core.plan import Tour
+from routebound.core.problem.plan import Tour
 from routebound.core.run import Run
-from routebound.heuristics.papers.appraisal import Day
+from routebound.evaluation.arrays import RouteData
 from routebound.heuristics.papers.building import completed
-from routebound.heuristics.papers.routes import COST, Routes, is_feasible, tours_in
+from routebound.heuristics.papers.routes import COST, LinkedRoutes, is_feasible, tours_in
 
 LARGEST_PARAMETER = 1e9
 
@@ -26,21 +26,21 @@ def require_ranges(settings: Any, **ranges: tuple[float, float]) -> None:
             raise InputError(f"parameter {name!r}: {value:g} will not do; give a number from {least:g} to {most:g}")
 
 
-class Reporter:
+class RecordReporter:
     """Offers a starting plan at once, and later the record of a search."""
 
-    def __init__(self, day: Day, run: Run, start: list[Tour]) -> None:
+    def __init__(self, day: RouteData, run: Run, start: list[Tour]) -> None:
         self._day, self._run = day, run
         self._offer(start)
 
-    def progress(self, routes: Routes) -> None:
+    def progress(self, routes: LinkedRoutes) -> None:
         """The checker is slow beside a kernel, so a better plan is shown only now and then."""
         total = routes.record_total
         if self._run.deadline.elapsed >= self._due and is_feasible(total) and total[COST] < self._run.cost * (1 - 1e-9):
             self._offer(tours_in(routes, routes.record))
 
     @contextmanager
-    def searching(self, routes: Routes) -> Iterator[None]:
+    def searching(self, routes: LinkedRoutes) -> Iterator[None]:
         """The block stops early enough for the record to be made drivable and checked in time."""
         with self._run.phase(self._run.remaining - 2 * self._check_seconds):
             yield
@@ -59,6 +59,6 @@ def cost_scale(run: Run) -> float:
     return max(1.0, run.best.verdict.cost if run.best else 0.0)
 
 
-def load_as_absence(day: Day) -> np.ndarray:
+def load_as_absence(day: RouteData) -> np.ndarray:
     """On the dummy vehicle all of a customer's load is overload; one more unit counts those who order nothing."""
     return 1 + day.sites.demand.sum(axis=1)

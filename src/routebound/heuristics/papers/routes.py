@@ -10,20 +10,23 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routebound.core.compiled import inline, inner, lean_kernel
-from routebound.core.plan import Tour
-from routebound.heuristics.legs import leg_distance
-from routebound.heuristics.papers.appraisal import Day, appraise
+from routebound.core.problem.plan import Tour
+from routebound.evaluation.arrays import RouteData
+from routebound.evaluation.legs import distance_on
+from routebound.evaluation.route_cost import (
+    evaluate_route,
+)
+from routebound.jit.kernels import inline, inner, lean_kernel
 
 DUMMY = 0
 # With very many types of unlimited count, each gets an equal share of this many routes.
 MOST_ROUTES = 200_000
-# The columns of a score, and of `Routes.sums`, where the load dimensions come last.
+# The columns of a score, and of `LinkedRoutes.sums`, where the load dimensions come last.
 COST, OVERLOAD, OVERTIME = range(3)
 FORWARD, BACKWARD, SKIPS, ABSENCE, LOAD = range(5)
 
 
-class Routes(NamedTuple):
+class LinkedRoutes(NamedTuple):
     """`next` alone says what the plan is; the rest follows from it.
 
     By node, `sums` adds up `own` and the distance in both directions from the route's head. `open[:open_count[0]]` are
@@ -54,9 +57,9 @@ class Routes(NamedTuple):
     stops: np.ndarray
 
 
-def routes_of(day: Day, tours: Iterable[Tour], absence: np.ndarray) -> Routes:
+def routes_of(day: RouteData, tours: Iterable[Tour], absence: np.ndarray) -> LinkedRoutes:
     """`absence` is, by place, the overload that a required customer causes on the dummy vehicle."""
-    sizes = np.minimum(day.fleet.size, MOST_ROUTES // len(day.fleet.size))
+    sizes = np.minimum(day.fleet_size, MOST_ROUTES // len(day.fleet_size))
     vehicle = np.concatenate([[-1], np.repeat(np.arange(len(sizes)), sizes)])
     places, count = len(absence), len(vehicle)
     nodes = places + 2 * count
@@ -69,11 +72,11 @@ def routes_of(day: Day, tours: Iterable[Tour], absence: np.ndarray) -> Routes:
     def integers(*shape: int) -> np.ndarray:
         return np.zeros(shape, dtype=np.int64)
 
-    routes = Routes(
+    routes = LinkedRoutes(
         first_head=places,
         next=integers(nodes),
         previous=integers(nodes),
-        place=np.concatenate([np.arange(places), np.repeat(day.fleet.depot[vehicle], 2)]),
+        place=np.concatenate([np.arange(places), np.repeat(day.vehicles["start"][vehicle], 2)]),
         route=integers(nodes),
         position=integers(nodes),
         own=own,
@@ -96,10 +99,10 @@ def routes_of(day: Day, tours: Iterable[Tour], absence: np.ndarray) -> Routes:
     return routes
 
 
-def _links(day: Day, routes: Routes, tours: Iterable[Tour]) -> np.ndarray:
+def _links(day: RouteData, routes: LinkedRoutes, tours: Iterable[Tour]) -> np.ndarray:
     links = np.arange(1, len(routes.next) + 1)
     waiting = set(range(day.sites.depots, routes.first_head))
-    free = {v: iter(np.flatnonzero(routes.vehicle == v).tolist()) for v in range(len(day.fleet.size))}
+    free = {v: iter(np.flatnonzero(routes.vehicle == v).tolist()) for v in range(len(day.fleet_size))}
 
     def link(route: int, stops: Iterable[int]) -> None:
         nodes = [routes.first_head + 2 * route, *stops, routes.first_head + 2 * route + 1]
@@ -113,7 +116,7 @@ def _links(day: Day, routes: Routes, tours: Iterable[Tour]) -> np.ndarray:
     return links
 
 
-def tours_in(routes: Routes, links: np.ndarray) -> list[Tour]:
+def tours_in(routes: LinkedRoutes, links: np.ndarray) -> list[Tour]:
     """The real routes of `routes.next` or `routes.record`."""
     following, tours = links.tolist(), []
     for route in range(DUMMY + 1, len(routes.vehicle)):
@@ -131,7 +134,7 @@ def is_feasible(total: np.ndarray) -> bool:
 
 
 @lean_kernel
-def restore(day: Day, routes: Routes, links: np.ndarray) -> None:
+def restore(day: RouteData, routes: LinkedRoutes, links: np.ndarray) -> None:
     """Make `links` the plan, and score it against this day."""
     stops = routes.stops[0]
     for route in range(len(routes.vehicle)):
@@ -144,7 +147,7 @@ def restore(day: Day, routes: Routes, links: np.ndarray) -> None:
 
 
 @lean_kernel
-def keep_if_best(routes: Routes) -> bool:
+def keep_if_best(routes: LinkedRoutes) -> bool:
     if not is_better(routes.total, routes.record_total):
         return False
     for node in range(len(routes.next)):
@@ -162,18 +165,18 @@ def is_better(total: np.ndarray, other: np.ndarray) -> bool:
 
 
 @inline
-def head(routes: Routes, route: int) -> int:
+def head(routes: LinkedRoutes, route: int) -> int:
     """The node before a route's first stop. The node after its last stop is the next number."""
     return routes.first_head + 2 * route
 
 
 @inline
-def is_empty(routes: Routes, route: int) -> bool:
+def is_empty(routes: LinkedRoutes, route: int) -> bool:
     return routes.next[head(routes, route)] >= routes.first_head
 
 
 @inner
-def relink(day: Day, routes: Routes, route: int, stops: np.ndarray, count: int) -> None:
+def relink(day: RouteData, routes: LinkedRoutes, route: int, stops: np.ndarray, count: int) -> None:
     """Give a route these stops. Call `add_up` once all routes are changed."""
     sums, before = routes.sums, head(routes, route)
     routes.clock[0] += 1
@@ -181,7 +184,7 @@ def relink(day: Day, routes: Routes, route: int, stops: np.ndarray, count: int) 
     for k in range(count + 1):
         node = stops[k] if k < count else head(routes, route) + 1
         same = routes.next[before] == node and routes.previous[node] == before and routes.route[node] == route
-        if not (same and day.metric and route != DUMMY):
+        if not (same and day.travel.metric and route != DUMMY):
             routes.linked[before] = routes.linked[node if k < count else head(routes, route)] = routes.clock[0]
         routes.next[before], routes.previous[node] = node, before
         routes.route[node], routes.position[node] = route, k + 1
@@ -189,20 +192,20 @@ def relink(day: Day, routes: Routes, route: int, stops: np.ndarray, count: int) 
             sums[node, column] = sums[before, column] + routes.own[node, column]
         if route != DUMMY:
             origin, target = routes.place[before], routes.place[node]
-            back = leg_distance(day.travel, target, origin)
-            sums[node, FORWARD] += leg_distance(day.travel, origin, target)
+            back = distance_on(day, target, origin)
+            sums[node, FORWARD] += distance_on(day, origin, target)
             sums[node, BACKWARD] += back if back < math.inf else 0.0
         before = node
     if route == DUMMY:
         score = sums[before, SKIPS], sums[before, ABSENCE], 0.0
     else:
-        score = appraise(day, routes.vehicle[route], stops, count)
+        score = evaluate_route(day, routes.vehicle[route], stops, count)
     routes.score[route, COST], routes.score[route, OVERLOAD], routes.score[route, OVERTIME] = score
     day.work[0] += count
 
 
 @inner
-def add_up(routes: Routes, reopen: bool) -> None:
+def add_up(routes: LinkedRoutes, reopen: bool) -> None:
     """Total the scores afresh, so that no float error builds up. `reopen` when a route became empty or was opened."""
     if reopen:
         count, type_with_empty = 0, -1

@@ -4,20 +4,25 @@ import math
 
 import numpy as np
 
-from routebound.core.compiled import inner, lean_kernel
 from routebound.core.errors import InputError
-from routebound.core.plan import Tour
 from routebound.core.problem import Problem
+from routebound.core.problem.plan import Tour
 from routebound.core.run import Run
-from routebound.heuristics.legs import leg_duration
-from routebound.heuristics.papers.appraisal import BATCH_WORK, Day, cost_if_feasible, day_of, in_batches
+from routebound.evaluation.arrays import RouteData
+from routebound.evaluation.data import ProblemData
+from routebound.evaluation.legs import drive_time
+from routebound.evaluation.route_cost import (
+    cost_if_feasible,
+)
+from routebound.evaluation.timing import earliest_start
+from routebound.heuristics.papers.batches import BATCH_WORK, in_batches
 from routebound.heuristics.papers.building import completed, plan_cost, required, route_by_route, unserved
-from routebound.heuristics.timing import earliest_start
+from routebound.jit.kernels import inner, lean_kernel
 
 
-def sweep(problem: Problem, run: Run) -> None:
-    day = day_of(problem)
-    clockwise = _clockwise(problem, day)
+def sweep(data: ProblemData, run: Run) -> None:
+    day = data.route_data()
+    clockwise = _clockwise(data.problem, day)
     if run.options.start is not None:
         run.note("The sweep builds its own routes, so the starting plan is not used.")
     best_rank = (math.inf, math.inf)
@@ -31,7 +36,7 @@ def sweep(problem: Problem, run: Run) -> None:
             break
 
 
-def _clockwise(problem: Problem, day: Day) -> np.ndarray:
+def _clockwise(problem: Problem, day: RouteData) -> np.ndarray:
     """The required customers by falling angle round the first depot, then by closing time."""
     points = []
     for place in (problem.depots[0], *problem.customers):
@@ -47,7 +52,7 @@ def _clockwise(problem: Problem, day: Day) -> np.ndarray:
     return required(day, customers[np.lexsort((day.sites.windows[customers, -1, 1], -angles))])
 
 
-def _swept(day: Day, run: Run, order: np.ndarray) -> list[Tour]:
+def _swept(day: RouteData, run: Run, order: np.ndarray) -> list[Tour]:
     route, trial = np.empty(len(order), dtype=np.int64), np.empty(len(order), dtype=np.int64)
 
     def next_route(vehicle: int, waiting: np.ndarray) -> tuple[int, ...]:
@@ -60,7 +65,13 @@ def _swept(day: Day, run: Run, order: np.ndarray) -> list[Tour]:
 
 @lean_kernel
 def _take(
-    day: Day, vehicle: int, waiting: np.ndarray, first: int, route: np.ndarray, count: np.ndarray, trial: np.ndarray
+    day: RouteData,
+    vehicle: int,
+    waiting: np.ndarray,
+    first: int,
+    route: np.ndarray,
+    count: np.ndarray,
+    trial: np.ndarray,
 ) -> int:
     """Take customers in order until one does not fit. Those that this vehicle could not serve alone are passed over."""
     for index in range(first, len(waiting)):
@@ -81,17 +92,17 @@ def _take(
 
 
 @inner
-def _sequence(day: Day, vehicle: int, stops: np.ndarray, count: int) -> bool:
+def _sequence(day: RouteData, vehicle: int, stops: np.ndarray, count: int) -> bool:
     """Order by nearest neighbour in time, waiting included; failing that, by closing time first. True if feasible."""
     sites = day.sites
     for by_closing in range(2):
-        here, time = day.fleet.depot[vehicle], day.fleet.opens[vehicle]
+        here, time = day.vehicles[vehicle].start, day.vehicles[vehicle].opens
         for k in range(count):
             best, best_closes, best_start = k, math.inf, math.inf
             for other in range(k, count):
                 place = stops[other]
                 closes = sites.windows[place, -1, 1] if by_closing else 0.0
-                arrival = time + day.fleet.pace[vehicle] * leg_duration(day.travel, here, place)
+                arrival = time + drive_time(day, vehicle, here, place)
                 start = earliest_start(sites, place, arrival)
                 if closes < best_closes or (closes == best_closes and start < best_start):
                     best, best_closes, best_start = other, closes, start

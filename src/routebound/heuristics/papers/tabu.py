@@ -2,24 +2,24 @@
 
 import functools
 import math
-import random
 from dataclasses import dataclass
 
 import numpy as np
 
-from routebound.core.plan import Tour
-from routebound.core.problem import Problem
+from routebound.core.problem.plan import Tour
 from routebound.core.run import Run
-from routebound.heuristics.chance import random_state
-from routebound.heuristics.papers.appraisal import Day, day_of, in_batches, loosened
+from routebound.evaluation.arrays import RouteData
+from routebound.evaluation.data import ProblemData
+from routebound.evaluation.travel import distances_between, nearest_customers
+from routebound.heuristics.papers.batches import in_batches
 from routebound.heuristics.papers.building import completed, given_start, required, route_by_route, unserved
-from routebound.heuristics.papers.granular import memory_of, take_step
+from routebound.heuristics.papers.granular import tabu_memory, take_step
 from routebound.heuristics.papers.insertion import filled
-from routebound.heuristics.papers.metropolis import Penalties, Walk, revise_penalties, shake, walk_of
+from routebound.heuristics.papers.metropolis import Penalties, SearchState, revise_penalties, search_state, shake
 from routebound.heuristics.papers.moves import new_move, operators_named
-from routebound.heuristics.papers.reporting import Reporter, cost_scale, load_as_absence, require_ranges
+from routebound.heuristics.papers.reporting import RecordReporter, cost_scale, load_as_absence, require_ranges
 from routebound.heuristics.papers.routes import is_feasible, keep_if_best, restore, routes_of
-from routebound.instances.travel import distances_between, nearest_customers
+from routebound.jit.rng import random_state, uniforms
 
 # Each relaxation of the start adds this share to the limits, and this share of `smoothing` to the windows.
 RELAXATION = 0.05
@@ -27,7 +27,7 @@ MOST_RELAXATIONS = 20
 
 
 @dataclass(frozen=True)
-class Settings:
+class TabuParameters:
     """The paper's values, but for `neighbours`. See docs/papers.md."""
 
     steps: float = 3.0
@@ -47,8 +47,8 @@ class Settings:
     neighbours: int = 40
 
 
-def tabu(problem: Problem, run: Run) -> None:
-    settings = run.options.settings(Settings())
+def tabu(data: ProblemData, run: Run) -> None:
+    settings = run.options.settings(TabuParameters())
     require_ranges(
         settings,
         min_tenure=(0, settings.max_tenure),
@@ -58,20 +58,38 @@ def tabu(problem: Problem, run: Run) -> None:
         neighbours=(1, 200),
     )
     operators = operators_named(settings.operators)
-    day = day_of(problem)
+    day = data.route_data()
     tours = given_start(day, run) or completed(day, run, _by_insertion(day, run))
-    reporter = Reporter(day, run, tours)
+    reporter = RecordReporter(day, run, tours)
     start_cost = run.cost
-    if problem.customers and not run.done:
+    if len(data.customers) and not run.done:
         if start_cost == math.inf and run.options.start is None:
             tours = _relaxed_until_all_fit(day, run, tours, settings.smoothing)
         near = nearest_customers(day.travel, day.sites.depots, settings.neighbours + 1)[:, 1:]
         routes = routes_of(day, tours, load_as_absence(day))
         move = new_move(settings.min_penalty * cost_scale(run))
-        walk = walk_of(day, routes, move, near, random_state(run.options.seed))
+        state = search_state(day, routes, move, near, random_state(run.options.seed))
         with reporter.searching(routes):
-            _Search(walk, run, settings, operators).search(tours, reporter)
-    run.note(_improvement(start_cost, run.cost))
+            _Search(state, run, settings, operators).search(tours, reporter)
+    run.note(_improvement(*map(data.cost_map.to_user, (start_cost, run.cost))))
+
+
+def loosened(day: RouteData, time: float, share: float = 0.0) -> RouteData:
+    """The day with windows and shifts that close `time` later, and other limits larger by `share`."""
+    windows, vehicles = day.sites.windows.copy(), day.vehicles.copy()
+    windows[:, :, 1] += time
+    vehicles["closes"] += time
+    for limit in ("max_distance", "max_duration"):
+        vehicles[limit] *= 1 + share
+    # A window stops short of the next one, as windows must stay disjoint.
+    for slot in range(windows.shape[1] - 1):
+        earlier = slot + 1 < day.sites.window_count
+        windows[earlier, slot, 1] = np.minimum(
+            windows[earlier, slot, 1], np.nextafter(windows[earlier, slot + 1, 0], 0)
+        )
+    return day._replace(
+        sites=day.sites._replace(windows=windows), vehicles=vehicles, capacity=day.capacity * (1 + share)
+    )
 
 
 def _improvement(start: float, end: float) -> str:
@@ -81,17 +99,17 @@ def _improvement(start: float, end: float) -> str:
     return f"Tabu search started at cost {start:,.2f} and ended at {end:,.2f}: an improvement of {share:.1%}."
 
 
-def _by_insertion(day: Day, run: Run) -> list[Tour]:
+def _by_insertion(day: RouteData, run: Run) -> list[Tour]:
     """Each vehicle takes all the customers it can, the nearest to its depot first."""
 
     def route(vehicle: int, waiting: np.ndarray) -> tuple[int, ...]:
-        distances = distances_between(day.travel, day.fleet.depot[vehicle], waiting)
+        distances = distances_between(day.travel, day.vehicles[vehicle].start, waiting)
         return filled(day, run, vehicle, waiting[np.argsort(distances, kind="stable")])
 
     return route_by_route(day, required(day, unserved(day)), route)
 
 
-def _relaxed_until_all_fit(day: Day, run: Run, tours: list[Tour], smoothing: float) -> list[Tour]:
+def _relaxed_until_all_fit(day: RouteData, run: Run, tours: list[Tour], smoothing: float) -> list[Tour]:
     """The least relaxed start that places everyone; if there is none, the start as it was."""
     for relaxation in RELAXATION * np.arange(1, MOST_RELAXATIONS + 1):
         # A problem that has no full plan must not spend all its time here.
@@ -103,11 +121,10 @@ def _relaxed_until_all_fit(day: Day, run: Run, tours: list[Tour], smoothing: flo
 
 
 class _Search:
-    def __init__(self, walk: Walk, run: Run, settings: Settings, operators: np.ndarray) -> None:
-        self._walk, self._run, self._settings = walk, run, settings
-        self._memory = memory_of(walk, operators)
-        self._smoothed = walk._replace(day=loosened(walk.day, settings.smoothing))
-        self._rng = random.Random(run.options.seed)
+    def __init__(self, state: SearchState, run: Run, settings: TabuParameters, operators: np.ndarray) -> None:
+        self._state, self._run, self._settings = state, run, settings
+        self._memory = tabu_memory(state, operators)
+        self._smoothed = state._replace(day=loosened(state.day, settings.smoothing))
         scale = cost_scale(run)
         self._penalties = Penalties(
             settings.min_penalty * scale,
@@ -116,9 +133,9 @@ class _Search:
             settings.penalty_interval,
         )
 
-    def search(self, start: list[Tour], reporter: Reporter) -> None:
-        walk, run, settings = self._walk, self._run, self._settings
-        routes, customers = walk.routes, len(run.problem.customers)
+    def search(self, start: list[Tour], reporter: RecordReporter) -> None:
+        state, run, settings = self._state, self._run, self._settings
+        routes, customers = state.routes, len(run.problem.customers)
         steps = math.ceil(settings.steps * customers) if run.options.iterations is None else run.options.iterations
         patience, spell = (max(1, round(x)) for x in (settings.patience * steps, settings.wide_steps * customers))
         narrow, wide = self._degrees(start)
@@ -129,13 +146,13 @@ class _Search:
                 self._restart()
                 last_gain = smooth_until = step + spell
             elif step == smooth_until:
-                restore(walk.day, routes, routes.next)
+                restore(state.day, routes, routes.next)
                 wide_until = step if is_feasible(routes.total) else step + spell
             elif step > max(smooth_until, wide_until - 1) and not is_feasible(routes.total):
                 wide_until = step + spell
                 if is_feasible(routes.record_total):
-                    restore(walk.day, routes, routes.record)
-            rules = self._smoothed if step < smooth_until else walk
+                    restore(state.day, routes, routes.record)
+            rules = self._smoothed if step < smooth_until else state
             if not self._step(step, rules, wide if step < wide_until else narrow):
                 break
             if step >= smooth_until and keep_if_best(routes):
@@ -144,8 +161,8 @@ class _Search:
 
     def _degrees(self, start: list[Tour]) -> list[np.ndarray]:
         """For each beta, how many of each customer's neighbours are within beta times the start's mean arc."""
-        day, near = self._walk.day, self._walk.near
-        paths = [np.array([day.fleet.depot[v], *stops, day.fleet.depot[v]]) for v, stops, _ in start]
+        day, near = self._state.day, self._state.near
+        paths = [np.array([day.vehicles[v].start, *stops, day.vehicles[v].start]) for v, stops, _ in start]
         arcs = [distances_between(day.travel, path[:-1], path[1:]) for path in paths]
         mean_arc = np.concatenate(arcs).mean() if arcs else 0.0
         places = np.arange(len(near))[:, None]
@@ -154,19 +171,20 @@ class _Search:
 
     def _restart(self) -> None:
         """Go back to the best plan, shake it if asked to, and score it against the smoothed windows."""
-        walk = self._walk
-        restore(walk.day, walk.routes, walk.routes.record)
+        state = self._state
+        restore(state.day, state.routes, state.routes.record)
         if self._settings.shaking:
-            shake(walk, self._run, self._settings.shaking)
-        restore(self._smoothed.day, walk.routes, walk.routes.next)
+            shake(state, self._run, self._settings.shaking)
+        restore(self._smoothed.day, state.routes, state.routes.next)
 
-    def _step(self, step: int, walk: Walk, degree: np.ndarray) -> bool:
+    def _step(self, step: int, state: SearchState, degree: np.ndarray) -> bool:
         if degree is not self._memory.degree:
             self._memory = self._memory._replace(degree=degree)
             self._memory.scanned[0] = -1
-        tenure = self._rng.randint(self._settings.min_tenure, self._settings.max_tenure)
-        resume = functools.partial(take_step, walk, self._memory, step, tenure)
-        finished = in_batches(walk.day, self._run, resume, walk.routes.first_head)
-        if revise_penalties(walk, self._penalties, step):
-            restore(walk.day, walk.routes, walk.routes.next)  # dates every route, as what is known of it is stale
+        least, most = self._settings.min_tenure, self._settings.max_tenure
+        tenure = least + int(uniforms(state.rng, 1)[0] * (most - least + 1))
+        resume = functools.partial(take_step, state, self._memory, step, tenure)
+        finished = in_batches(state.day, self._run, resume, state.routes.first_head)
+        if revise_penalties(state, self._penalties, step):
+            restore(state.day, state.routes, state.routes.next)  # dates every route, as what is known of it is stale
         return finished

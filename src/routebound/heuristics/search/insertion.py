@@ -4,51 +4,58 @@ import math
 
 import numpy as np
 
-from routebound.core.compiled import inline, inner
-from routebound.heuristics.chance import below, uniform
-from routebound.heuristics.legs import leg_distance, leg_duration
-from routebound.heuristics.search.layout import Draft, Rules
-from routebound.heuristics.search.pricing import on_road, order_penalty, overload, timing_penalty
+from routebound.evaluation.legs import leg_distance, leg_duration
+from routebound.evaluation.route_cost import driving_cost, limit_excess, schedule_route
+from routebound.evaluation.segments import Segment
+from routebound.heuristics.search.layout import SearchData, WorkingSolution
+from routebound.heuristics.search.pricing import exact_time_cost, on_road, overload
 from routebound.heuristics.search.routes import start_after
+from routebound.jit.kernels import inline, inner
+from routebound.jit.rng import below, uniform
+
+# A stamp is kept in 32 bits.
+_STAMP_BITS = 0x3FFFFFFF
 
 
 @inner
-def find_spot(rules: Rules, draft: Draft, place: int, day: int, quantity: float, limit: float, wide: bool) -> float:
-    """Fill `draft.spots[day]` and return its cost, which is infinite if nothing costs less than `limit`.
+def best_insertion(
+    data: SearchData, plan: WorkingSolution, place: int, day: int, quantity: float, limit: float, wide: bool
+) -> float:
+    """Fill `plan.insertions[day]` and return its cost, which is infinite if nothing costs less than `limit`.
 
     It tries the legs beside near customers and the holes of the ruin. If those are dear it sometimes tries all legs,
     and always when `wide`. What that finds is remembered: mostly a long leg that passes by, and those last.
     """
-    spot, tuning, node = draft.spots[day], draft.tuning[0], day * rules.shape[0].places + place
-    spot.cost, spot.vehicle, spot.quantity = limit, -1, quantity
-    draft.tally[0].stamp += 1
-    _try_legs(rules, draft, node, day, _near_legs(rules, draft, place, day))
-    near_cost = spot.cost
-    if (wide and spot.vehicle < 0) or (near_cost > tuning.dear and uniform(draft.random) < tuning.wide_rate):
-        _try_legs(rules, draft, node, day, _all_legs(rules, draft, node, day))
-        if spot.cost < near_cost:
-            draft.passing[node, below(draft.random, draft.passing.shape[1])] = spot.after
-    if rules.stops[node].solo_floor < spot.cost:
-        _try_new_route(rules, draft, node, day)
-    if spot.vehicle < 0:
-        spot.cost = math.inf
-    return spot.cost
+    best, tuning, node = plan.insertions[day], plan.tuning[0], day * data.shape[0].places + place
+    best.cost, best.vehicle, best.quantity = limit, -1, quantity
+    plan.tally[0].stamp += 1
+    _try_legs(data, plan, node, day, _near_legs(data, plan, place, day))
+    near_cost = best.cost
+    if (wide and best.vehicle < 0) or (near_cost > tuning.wide_above and uniform(plan.random) < tuning.wide_rate):
+        _try_legs(data, plan, node, day, _all_legs(data, plan, node, day))
+        if best.cost < near_cost:
+            plan.far_legs[node, below(plan.random, plan.far_legs.shape[1])] = best.after
+    if data.stops[node].least_solo_cost < best.cost:
+        _try_new_route(data, plan, node, day)
+    if best.vehicle < 0:
+        best.cost = math.inf
+    return best.cost
 
 
 @inline
-def _all_legs(rules: Rules, draft: Draft, node: int, day: int) -> int:
-    """List in `draft.edges` the node that starts each leg of the day, unless it is plainly too full or ill-timed."""
-    nodes, edges, tally, spot, stop = draft.nodes, draft.edges, draft.tally[0], draft.spots[day], rules.stops[node]
-    first_head, heads, count = rules.shape[0].first_head, 0, 0
+def _all_legs(data: SearchData, plan: WorkingSolution, node: int, day: int) -> int:
+    """List in `plan.edges` the node that starts each leg of the day, unless it is plainly too full or ill-timed."""
+    nodes, edges, tally, best, stop = plan.nodes, plan.edges, plan.tally[0], plan.insertions[day], data.stops[node]
+    first_head, heads, count = data.shape[0].first_head, 0, 0
     for slot in range(tally.slot_end):
-        route = draft.routes[slot]
-        excess = _lesser(spot.quantity, route.load + spot.quantity - route.capacity)
-        roomy = _lesser(tally.overload_price * excess, route.upgrade) < spot.cost
-        draft.order[heads] = first_head + slot
+        route = plan.routes[slot]
+        excess = _lesser(best.quantity, route.load + best.quantity - route.capacity)
+        roomy = _lesser(tally.overload_price * excess, route.upgrade) < best.cost
+        plan.order[heads] = first_head + slot
         heads += roomy & (route.vehicle >= 0) & (route.day == day)
     closes, ready = stop.closes, stop.opens + stop.service
     for i in range(heads):
-        tail = draft.order[i]
+        tail = plan.order[i]
         while not nodes[tail].depart > closes:
             edges[count] = tail
             tail = nodes[tail].next
@@ -59,18 +66,18 @@ def _all_legs(rules: Rules, draft: Draft, node: int, day: int) -> int:
 
 
 @inline
-def _near_legs(rules: Rules, draft: Draft, place: int, day: int) -> int:
+def _near_legs(data: SearchData, plan: WorkingSolution, place: int, day: int) -> int:
     """List the legs at the holes, those remembered, and those before and after each near customer.
 
     Listing a leg twice costs less than finding out that it is there already.
     """
-    nodes, edges, anchors, first = draft.nodes, draft.edges, draft.tally[0].anchors, day * rules.shape[0].places
+    nodes, edges, holes, first = plan.nodes, plan.edges, plan.tally[0].holes, day * data.shape[0].places
     count = 0
-    for i in range(anchors + draft.passing.shape[1]):
-        node = draft.anchors[i] if i < anchors else draft.passing[first + place, i - anchors]
+    for i in range(holes + plan.far_legs.shape[1]):
+        node = plan.holes[i] if i < holes else plan.far_legs[first + place, i - holes]
         edges[count] = node
-        count += (nodes[node].route >= 0) & (draft.routes[max(nodes[node].route, 0)].day == day)
-    near, wanted, found = rules.near, draft.tuning[0].neighbours, 0
+        count += (nodes[node].route >= 0) & (plan.routes[max(nodes[node].route, 0)].day == day)
+    near, wanted, found = data.near, plan.tuning[0].neighbours, 0
     for i in range(min(2 * wanted, near.shape[1])):
         node = first + near[place, i]
         if nodes[node].route >= 0:
@@ -83,15 +90,15 @@ def _near_legs(rules: Rules, draft: Draft, place: int, day: int) -> int:
 
 
 @inner
-def _estimate_legs(rules: Rules, draft: Draft, node: int, quantity: float, count: int) -> float:
-    """Write to `draft.estimates` about what each listed leg costs, erring low, and return the least.
+def _estimate_legs(data: SearchData, plan: WorkingSolution, node: int, quantity: float, count: int) -> float:
+    """Write to `plan.estimates` about what each listed leg costs, erring low, and return the least.
 
     This is the search's hottest loop. It has no branch that depends on the leg.
     """
-    nodes, routes, edges, estimates = draft.nodes, draft.routes, draft.edges, draft.estimates
-    inbound, outbound, points, dense = rules.inbound, rules.outbound, rules.points, rules.travel.dense
-    tally, shape, stop = draft.tally[0], rules.shape[0], rules.stops[node]
-    place, bridge, price = nodes[node].place, tally.bridge, tally.overload_price
+    nodes, routes, edges, estimates = plan.nodes, plan.routes, plan.edges, plan.estimates
+    inbound, outbound, points, dense = data.inbound, data.outbound, data.points, data.travel.dense
+    tally, shape, stop = plan.tally[0], data.shape[0], data.stops[node]
+    place, longest, price = nodes[node].place, tally.missing_arc_length, tally.overload_price
     opens, closes, service = stop.opens, stop.closes, stop.service
     check_times = shape.timed and not shape.own_times
     least = math.inf
@@ -103,12 +110,13 @@ def _estimate_legs(rules: Rules, draft: Draft, node: int, quantity: float, count
         else:
             there, onward = _straight(points, tail.place, place), _straight(points, place, tip.place)
         excess = _lesser(quantity, _greater(route.load + quantity - route.capacity, 0.0))
-        estimate = route.rate * (_lesser(there, bridge) + _lesser(onward, bridge) - _lesser(tail.leg, bridge))
+        detour = _lesser(there, longest) + _lesser(onward, longest) - _lesser(tail.leg, longest)
+        estimate = route.distance_cost * detour
         estimate += _lesser(price * excess, route.upgrade)
         if check_times:
             start = _greater(tail.depart + there * route.pace, opens)
             late = _greater(start - closes, start + service + onward * route.pace - tip.latest)
-            estimate = _greater(late * 1e300 - 1e280, estimate)
+            estimate = _greater(late * 1e300 - 1e280, estimate)  # out of the question if late, without a branch
         estimates[i] = estimate
         least = _lesser(estimate, least)
     return least
@@ -133,94 +141,89 @@ def _straight(points: np.ndarray, origin: int, target: int) -> float:
 
 
 @inner
-def _try_legs(rules: Rules, draft: Draft, node: int, day: int, count: int) -> None:
+def _try_legs(data: SearchData, plan: WorkingSolution, node: int, day: int, count: int) -> None:
     """Test the leg with the least estimate exactly, and the others only if that one disappoints."""
-    spot, estimates = draft.spots[day], draft.estimates
-    least = _estimate_legs(rules, draft, node, spot.quantity, count)
-    if least >= min(spot.cost, 1e200):
+    best, estimates = plan.insertions[day], plan.estimates
+    least = _estimate_legs(data, plan, node, best.quantity, count)
+    if least >= min(best.cost, 1e200):
         return
     first = 0
     while estimates[first] != least:
         first += 1
     for step in range(count):
         i = first if step == 0 else step - (step <= first)
-        if estimates[i] < min(spot.cost, 1e200):
-            _try_leg(rules, draft, node, day, draft.edges[i])
-            if spot.cost <= least + rules.shape[0].estimate_error:
+        if estimates[i] < min(best.cost, 1e200):
+            _try_leg(data, plan, node, day, plan.edges[i])
+            if best.cost <= least + data.shape[0].estimate_error:
                 return
 
 
 @inline
-def _try_leg(rules: Rules, draft: Draft, node: int, day: int, after: int) -> None:
-    shape, spot, tail, bridge = rules.shape[0], draft.spots[day], draft.nodes[after], draft.tally[0].bridge
-    tip, route, place = draft.nodes[tail.next], draft.routes[tail.route], draft.nodes[node].place
-    if route.quoted != draft.tally[0].stamp & 0x3FFFFFFF:
-        _quote(rules, draft, tail.route, node, spot.quantity)
-    there, onward = leg_distance(rules.travel, tail.place, place), leg_distance(rules.travel, place, tip.place)
-    length = on_road(there) + on_road(onward)
-    cost = route.quote + route.rate * (min(there, bridge) + min(onward, bridge) - min(tail.leg, bridge))
-    if cost >= spot.cost or uniform(draft.random) < draft.tuning[0].blink_rate:
+def _try_leg(data: SearchData, plan: WorkingSolution, node: int, day: int, after: int) -> None:
+    shape, best, tail, tally = data.shape[0], plan.insertions[day], plan.nodes[after], plan.tally[0]
+    tip, route, place, stop = plan.nodes[tail.next], plan.routes[tail.route], plan.nodes[node].place, data.stops[node]
+    if route.load_priced_at != tally.stamp & _STAMP_BITS:
+        _price_load(data, plan, tail.route, node, best.quantity)
+    travel, profile, longest = data.travel, route.profile, tally.missing_arc_length
+    there, onward = leg_distance(travel, profile, tail.place, place), leg_distance(travel, profile, place, tip.place)
+    distance = route.distance + on_road(there) + on_road(onward) - on_road(tail.leg)
+    detour = min(there, longest) + min(onward, longest) - min(tail.leg, longest)
+    cost = route.load_price + route.distance_cost * detour
+    if cost >= best.cost or uniform(plan.random) < plan.tuning[0].blink_rate:
         return
-    vehicle, service = rules.vehicles[route.vehicle], rules.stops[node].service
-    there = on_road(leg_duration(rules.travel, tail.place, place))
-    onward = on_road(leg_duration(rules.travel, place, tip.place))
-    if route.distance + length - on_road(tail.leg) > vehicle.max_distance:
+    there = route.pace * on_road(leg_duration(travel, profile, tail.place, place))
+    onward = route.pace * on_road(leg_duration(travel, profile, place, tip.place))
+    busy = (route.drive - tail.drive) * route.pace + route.service + there + stop.service + onward
+    start = start_after(data, node, tail.depart + there) if shape.timed else 0.0
+    arrival = start + stop.service + onward
+    if shape.timed and (start == math.inf or arrival > tip.latest):
         return
-    if (route.drive + there + onward - tail.drive) * route.pace + route.service + service > vehicle.max_duration:
+    # These times are the whole route's only if the new stop is at its end, and otherwise err on the short side.
+    whole = Segment(distance, busy, max(route.returns, arrival), min(route.leaves, stop.closes - there))
+    if limit_excess(data.vehicles[route.vehicle], whole) > 0:
         return
-    if shape.timed:
-        start = start_after(rules, node, tail.depart + there * route.pace)
-        if start == math.inf or start + service + onward * route.pace > tip.latest:
+    if shape.exact_timing or shape.waits_count:
+        if cost + data.sites.late_cost[node] * max(0.0, start - data.sites.preferred[node, 1]) >= best.cost:
             return
-        if shape.soft or shape.waits_count:
-            leaves = min(route.leaves, rules.stops[node].closes - there * route.pace)
-            if max(route.returns, start + service + onward * route.pace) - leaves > vehicle.max_duration:
-                return
-            lateness = rules.sites.late_cost[node] * max(0.0, start - rules.sites.preferred[node, 1])
-            if cost + lateness >= spot.cost:
-                return
-            cost += timing_penalty(rules, draft, tail.route, after, node) - route.penalty
-    if cost < spot.cost:
-        spot.cost, spot.after, spot.vehicle = cost, after, route.quoted_vehicle
+        cost += exact_time_cost(data, plan, tail.route, after, node) - route.time_cost
+    if cost < best.cost:
+        best.cost, best.after, best.vehicle = cost, after, route.load_vehicle
 
 
 @inline
-def _quote(rules: Rules, draft: Draft, slot: int, node: int, quantity: float) -> None:
+def _price_load(data: SearchData, plan: WorkingSolution, slot: int, node: int, quantity: float) -> None:
     """What carrying a node adds to a route's price: an overload, or a change to a larger vehicle."""
-    tally, route = draft.tally[0], draft.routes[slot]
-    route.quoted, route.quoted_vehicle, route.quote = tally.stamp & 0x3FFFFFFF, route.vehicle, math.inf
-    place = draft.nodes[node].place
-    if rules.allowed[route.vehicle, place]:
-        excess = overload(rules, draft, slot, route.vehicle, node, quantity)
-        route.quote = tally.overload_price * (excess - route.overload)
-    if route.quote > 0 and rules.shape[0].mixed:
-        fixed_cost = rules.vehicles[route.vehicle].fixed_cost
-        for kind in range(len(rules.vehicles)):
-            if draft.spare[route.day, kind] > 0 and rules.stands_in[route.vehicle, kind] and rules.allowed[kind, place]:
-                other = rules.vehicles[kind]
-                quote = other.fixed_cost - fixed_cost + (other.rate - route.rate) * route.distance
-                quote += tally.overload_price * (overload(rules, draft, slot, kind, node, quantity) - route.overload)
-                if max(quote, 0.0) < route.quote:
-                    route.quote, route.quoted_vehicle = max(quote, 0.0), kind
+    tally, route = plan.tally[0], plan.routes[slot]
+    route.load_priced_at, route.load_vehicle, route.load_price = tally.stamp & _STAMP_BITS, route.vehicle, math.inf
+    place = plan.nodes[node].place
+    if data.allowed[route.vehicle, place]:
+        excess = overload(data, plan, slot, route.vehicle, node, quantity)
+        route.load_price = tally.overload_price * (excess - route.overload)
+    if route.load_price > 0 and data.shape[0].mixed:
+        now = driving_cost(data.vehicles[route.vehicle], route.distance)
+        for kind in range(len(data.vehicles)):
+            if plan.spare[route.day, kind] > 0 and data.can_replace[route.vehicle, kind] and data.allowed[kind, place]:
+                price = driving_cost(data.vehicles[kind], route.distance) - now
+                price += tally.overload_price * (overload(data, plan, slot, kind, node, quantity) - route.overload)
+                if max(price, 0.0) < route.load_price:
+                    route.load_price, route.load_vehicle = max(price, 0.0), kind
 
 
 @inner
-def _try_new_route(rules: Rules, draft: Draft, node: int, day: int) -> None:
-    tally, spot, place = draft.tally[0], draft.spots[day], draft.nodes[node].place
-    for kind in range(len(rules.vehicles)):
-        if draft.spare[day, kind] <= 0 or not rules.allowed[kind, place]:
+def _try_new_route(data: SearchData, plan: WorkingSolution, node: int, day: int) -> None:
+    best, place, longest = plan.insertions[day], plan.nodes[node].place, plan.tally[0].missing_arc_length
+    for kind in range(len(data.vehicles)):
+        if plan.spare[day, kind] <= 0 or not data.allowed[kind, place]:
             continue
-        vehicle = rules.vehicles[kind]
-        there, back = leg_distance(rules.travel, vehicle.depot, place), leg_distance(rules.travel, place, vehicle.depot)
-        cost = vehicle.fixed_cost + vehicle.rate * (min(there, tally.bridge) + min(back, tally.bridge))
-        fits = spot.quantity <= rules.capacity[kind, 0] and on_road(there) + on_road(back) <= vehicle.max_distance
-        for dimension in range(1, draft.loads.shape[1]):
-            fits &= rules.sites.demand[node, dimension] <= rules.capacity[kind, dimension]
-        if fits and cost < spot.cost:
-            draft.order[0] = node
-            draft.numbers[0] = vehicle.pace * on_road(leg_duration(rules.travel, vehicle.depot, place))
-            busy = draft.numbers[0] + rules.stops[node].service
-            busy += vehicle.pace * on_road(leg_duration(rules.travel, place, vehicle.depot))
-            cost += order_penalty(rules, draft, kind, 1, busy)
-            if cost < spot.cost:
-                spot.cost, spot.after, spot.vehicle = cost, -1, kind
+        vehicle = data.vehicles[kind]
+        there = leg_distance(data.travel, vehicle.profile, vehicle.start, place)
+        back = leg_distance(data.travel, vehicle.profile, place, vehicle.end)
+        cost = driving_cost(vehicle, min(there, longest) + min(back, longest))
+        fits = best.quantity <= data.capacity[kind, 0]
+        for dimension in range(1, plan.loads.shape[1]):
+            fits &= data.sites.demand[node, dimension] <= data.capacity[kind, dimension]
+        if fits and cost < best.cost:
+            plan.order[0] = node
+            _, time_cost, excess, _ = schedule_route(plan.evaluator, kind, plan.order, 1)
+            if excess == 0 and cost + time_cost < best.cost:
+                best.cost, best.after, best.vehicle = cost + time_cost, -1, kind

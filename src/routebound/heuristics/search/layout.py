@@ -7,126 +7,194 @@ A route is a ring of nodes through its head, which stands for the depot at both 
 from typing import NamedTuple
 
 import numpy as np
+from numpy import int32, uint32
 
-from routebound.instances.arrays import Sites
-from routebound.instances.travel import Travel
-
-
-def record(**fields: str) -> np.dtype:
-    """A record type, from the names of each kind's fields with spaces between."""
-    return np.dtype([(name, kind) for kind, names in fields.items() for name in names.split()], align=True)
+from routebound.evaluation.arrays import RouteData, Sites
+from routebound.evaluation.travel import Travel
+from routebound.jit.records import Struct
 
 
-# `leg` and `drive` are the distance and unpaced duration to the next node. `depart` is the earliest departure, and
-# `latest` the latest arrival that keeps the rest of the route on time. `route` is -1 for a node on none.
-NODE = record(f8="leg drive depart latest quantity", u4="next prev place", i4="route dirty")
-# `opens` and `closes` span all the node's windows. No new route serves it for less than `solo_floor`.
-STOP = record(f8="opens closes service solo_floor", i8="windows")
-# A free slot has `vehicle` -1. `gaps` counts legs with no road, `banned` stops that the vehicle may not make.
-# A route that is not `sound` is never accepted. One that is `faulty`, by overload or gaps, is accepted at a price.
-# It `leaves` no later and `returns` no sooner than those times. A larger vehicle costs at least `upgrade` more.
-# `quote` is what the load being placed adds to the route's price, with `quoted_vehicle`; `quoted` dates it.
-ROUTE = record(
-    f8="rate pace load capacity upgrade distance drive service penalty overload cost quote leaves returns",
-    i4="vehicle day size gaps banned sound faulty priced_gaps dirty ruined quoted quoted_vehicle",
-)
-# `rate` is the cost of a unit of distance.
-VEHICLE = record(f8="fixed_cost rate pace opens closes max_distance max_duration", i8="depot")
-# By place. Choices `first_choice` to `end_choice` are the customer's, the first being no visit.
-# `absence` is the price of each visit missed. The search leaves a customer alone unless it is `active`.
-CUSTOMER = record(
-    f8="absence depot_distance",
-    i4="choice first_choice end_choice priority has_stock has_options active pending dirty",
-)
-# `days` has a bit for each day.
-CHOICE = record(f8="cost", i4="days missing")
-# The best place found for a visit: after a node, or on a new route where `after` is -1.
-SPOT = record(f8="cost quantity floor", i8="after vehicle")
-# `added_` is what the move under way has changed. A leg with no road is priced as if it were `bridge` long.
-# Counts such as `pending` and `dirty_nodes` say how much of the draft's list of that name is filled.
-TALLY = record(
-    f8="added_cost added_overload added_absence cost best_cost overload_price bridge",
-    i8="added_gaps added_missed added_faults missed faults gaps best_missed "
-    "pending anchors dirty_nodes dirty_routes dirty_customers routes_used visits slot_end stamp iterations",
-)
-# Which rules are in play. `waits_count`: waiting can break a duration limit. `own_times`: a leg's duration does not
-# follow from its distance. `mixed`: some vehicle type can stand in for another.
-SHAPE = record(
-    f8="estimate_error gap_rate largest_load",
-    i8="depots places days first_head timed soft waits_count own_times mixed",
-)
-# See tuning.py.
-TUNING = record(
-    f8="removed longest_string split_rate split_growth route_rate all_days_rate tail_rate tail_room turn_rate "
-    "open_rate fleet_rate refit_rate blink_rate wide_rate dear bold_rate price_step feasible_share "
-    "least_price most_price",
-    i8="neighbours pool_every",
-)
+class Node(Struct):
+    leg: float  # the distance to the next node
+    drive: float  # and the duration, before the vehicle's pace
+    depart: float  # the earliest departure: `ready` of the segment up to here
+    latest: float  # the latest arrival: `due` of the segment from here on
+    quantity: float  # the load in the first dimension
+    next: uint32
+    prev: uint32
+    place: uint32
+    route: int32  # -1 for a node on none
+    dirty: int32  # whether the move under way has touched it
 
 
-class Rules(NamedTuple):
-    """What does not change. `sites` has a row for each customer node.
+class NodeRules(Struct):
+    """A copy of what the hottest loops read of a node, in one cache line."""
 
-    `inbound[to, from]`, `outbound[from, to]` and, without a matrix, `points` give rough distances from little memory.
-    `near` lists the customers beside which each place may be inserted, `adjacent` those that are ruined with it.
-    `stands_in[a, b]` says that vehicle type b can drive any route of type a, loads aside.
-    """
+    opens: float  # the first window's start
+    closes: float  # the last window's end
+    service: float
+    least_solo_cost: float  # no new route serves it for less
+    windows: int
 
-    shape: np.ndarray
+
+class RouteSlot(Struct):
+    distance_cost: float  # this, `pace`, `profile` and `capacity` are the vehicle's
+    pace: float
+    load: float  # in the first dimension
+    capacity: float
+    upgrade: float  # a larger vehicle costs at least this much more
+    distance: float
+    drive: float
+    service: float
+    time_cost: float  # the part of the cost that depends on the times
+    overload: float
+    cost: float
+    load_price: float  # what the load being placed would add, with the vehicle type `load_vehicle`
+    leaves: float  # it leaves no later
+    returns: float  # and returns no sooner
+    vehicle: int32  # -1 in a free slot
+    profile: int32
+    day: int32
+    size: int32
+    missing_arcs: int32  # legs with no road
+    priced_missing_arcs: int32  # how many of them the tally knows of
+    banned: int32  # stops that the vehicle may not make
+    admissible: int32  # if not, it is never accepted
+    faulty: int32  # by overload or missing arcs, it is accepted only at a price
+    dirty: int32
+    ruined: int32
+    load_priced_at: int32  # the tally's `stamp` when `load_price` was worked out
+    load_vehicle: int32
+
+
+class CustomerState(Struct):
+    absence: float  # the price of each visit missed
+    depot_distance: float
+    pattern: int32  # from `first_pattern`, which is no visit, to before `end_pattern`
+    first_pattern: int32
+    end_pattern: int32
+    priority: int32  # how many visits each missed one counts as
+    has_stock: int32
+    has_options: int32  # whether it has more than one complete pattern
+    active: int32  # if not, another thread has it
+    pending: int32
+    dirty: int32
+
+
+class Pattern(Struct):
+    cost: float
+    days: int32  # a bit for each day
+    missing: int32
+
+
+class Insertion(Struct):
+    """The best place found for a visit on one day."""
+
+    cost: float
+    quantity: float
+    floor: float  # the cost with no load, or NaN before it is known
+    after: int  # a node, or -1 for a new route
+    vehicle: int
+
+
+class Tally(Struct):
+    """The plan's totals. Those named `added_` are what the move under way has changed."""
+
+    added_cost: float
+    added_overload: float
+    added_absence: float
+    cost: float
+    best_cost: float
+    overload_price: float
+    missing_arc_length: float  # a leg with no road is priced as if it were this long
+    added_missing_arcs: int
+    added_missed: int
+    added_faults: int
+    missed: int
+    faults: int
+    missing_arcs: int
+    best_missed: int
+    pending: int  # this and the next four say how much of the list of that name is filled
+    holes: int
+    dirty_nodes: int
+    dirty_routes: int
+    dirty_customers: int
+    routes_used: int
+    visits: int
+    slot_end: int  # no slot from here on has been used
+    stamp: int  # counts the searches for an insertion
+    iterations: int
+
+
+class Shape(Struct):
+    """The problem's sizes, and which rules are in play."""
+
+    estimate_error: float  # the most by which single precision makes an insertion's estimate too low
+    missing_arc_rate: float  # the cost of a unit of `missing_arc_length`
+    largest_load: float
+    depots: int
+    places: int
+    days: int
+    first_head: int
+    timed: int  # whether a route can be late
+    exact_timing: int  # whether a route's totals are not enough to judge its times
+    waits_count: int  # whether waiting can break a limit
+    own_times: int  # whether a leg's duration does not follow from its distance
+    mixed: int  # whether some vehicle type can replace another
+
+
+class SearchData(NamedTuple):
+    """What does not change, with a row of `sites` and of `stops` for each customer node."""
+
+    shape: np.ndarray  # [1] of Shape
     travel: Travel
-    inbound: np.ndarray
-    outbound: np.ndarray
-    points: np.ndarray
+    inbound: np.ndarray  # [to, from]: distances in single precision, which never come out too long
+    outbound: np.ndarray  # [from, to]
+    points: np.ndarray  # [place, 3]: the same without a matrix
     sites: Sites
-    stops: np.ndarray
-    vehicles: np.ndarray
-    capacity: np.ndarray
-    load_weight: np.ndarray
-    allowed: np.ndarray
-    stands_in: np.ndarray
-    choices: np.ndarray
-    quantities: np.ndarray
-    near: np.ndarray
-    adjacent: np.ndarray
+    stops: np.ndarray  # [node] of NodeRules
+    vehicles: np.ndarray  # [type] of Vehicle
+    capacity: np.ndarray  # [type, dimension]
+    load_weight: np.ndarray  # [dimension]: brings each to the scale of the first
+    allowed: np.ndarray  # [type, place]
+    can_replace: np.ndarray  # [a, b]: whether type b can drive any route of type a, loads aside
+    patterns: np.ndarray  # of Pattern
+    quantities: np.ndarray  # [pattern, day]; empty without stock
+    near: np.ndarray  # [place, rank]: the customers beside which it may be inserted
+    adjacent: np.ndarray  # [place, rank]: those that are ruined with it
 
 
-class Draft(NamedTuple):
-    """The plan being changed, and working memory. `spare` is [day, type]; `loads` is [route, dimension].
+class WorkingSolution(NamedTuple):
+    """The plan being changed, and one thread's working memory."""
 
-    `pending` lists the customers to put back, and `anchors` the nodes that precede the holes a ruin left.
-    `passing` remembers, by node, far nodes whose leg has suited it.
-    The `dirty_` lists name what the move under way has touched.
-    """
-
-    tally: np.ndarray
-    tuning: np.ndarray
+    tally: np.ndarray  # [1] of Tally
+    tuning: np.ndarray  # [1] of Tuning
     random: np.ndarray
-    nodes: np.ndarray
-    routes: np.ndarray
-    customers: np.ndarray
-    loads: np.ndarray
-    spare: np.ndarray
-    pending: np.ndarray
-    anchors: np.ndarray
-    passing: np.ndarray
-    dirty_nodes: np.ndarray
+    nodes: np.ndarray  # of Node
+    routes: np.ndarray  # of RouteSlot
+    customers: np.ndarray  # [place] of CustomerState
+    loads: np.ndarray  # [slot, dimension], but for the first dimension
+    spare: np.ndarray  # [day, type]: unused vehicles
+    pending: np.ndarray  # the customers to put back
+    holes: np.ndarray  # the nodes that precede what a ruin removed
+    far_legs: np.ndarray  # [node, slot]: far nodes whose leg has suited it
+    dirty_nodes: np.ndarray  # these three list what the move under way has touched
     dirty_routes: np.ndarray
     dirty_customers: np.ndarray
-    spots: np.ndarray
-    edges: np.ndarray
-    estimates: np.ndarray
-    order: np.ndarray
-    numbers: np.ndarray
-    timing: np.ndarray
+    insertions: np.ndarray  # [day] of Insertion
+    edges: np.ndarray  # room for a list of nodes
+    estimates: np.ndarray  # and for a number for each
+    order: np.ndarray  # room for a route that is being evaluated
+    evaluator: RouteData
 
 
-class Archive(NamedTuple):
+class SavedSolutions(NamedTuple):
     """The accepted plan, from which a move is undone, and the best plan."""
 
     nodes: np.ndarray
     routes: np.ndarray
     customers: np.ndarray
     loads: np.ndarray
-    best_next: np.ndarray
-    best_vehicle: np.ndarray
-    best_day: np.ndarray
+    best_next: np.ndarray  # [node]
+    best_vehicle: np.ndarray  # [slot]
+    best_day: np.ndarray  # [slot]

@@ -4,14 +4,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routebound.core.compiled import inner
-from routebound.heuristics.search.layout import Draft, Rules, record
+from routebound.heuristics.search.layout import SearchData, WorkingSolution
+from routebound.jit.kernels import inner
+from routebound.jit.records import Struct
+from routebound.jit.rng import mixed
 
-# `plan_cost` is that of the cheapest plan the route was seen in. Its places are `stops[first : first + size]`.
-ENTRY = record(u8="key", f8="cost plan_cost", i4="vehicle first size")
+
+class PooledRoute(Struct):
+    key: np.uint64
+    cost: float
+    plan_cost: float  # of the cheapest plan that it was seen in
+    vehicle: np.int32
+    first: np.int32  # its places are the pool's `stops[first : first + size]`
+    size: np.int32
 
 
-class Pool(NamedTuple):
+class RoutePool(NamedTuple):
     """A hash table by vehicle type and set of customers. `used` counts the entries and the stops."""
 
     entries: np.ndarray
@@ -19,21 +27,21 @@ class Pool(NamedTuple):
     used: np.ndarray
 
 
-def empty_pool(bits: int) -> Pool:
-    return Pool(np.zeros(1 << bits, ENTRY), np.zeros(12 << bits, np.int32), np.zeros(2, np.int64))
+def empty_pool(bits: int) -> RoutePool:
+    return RoutePool(PooledRoute.zeros(1 << bits), np.zeros(12 << bits, np.int32), np.zeros(2, np.int64))
 
 
 @inner
-def collect_routes(rules: Rules, draft: Draft, pool: Pool) -> None:
+def collect_routes(data: SearchData, plan: WorkingSolution, pool: RoutePool) -> None:
     """Add the accepted plan's faultless routes, or their cheaper order. A full pool takes no new ones."""
-    tally, mask = draft.tally[0], len(pool.entries) - 1
+    tally, mask = plan.tally[0], len(pool.entries) - 1
     for slot in range(tally.slot_end):
-        route, head = draft.routes[slot], rules.shape[0].first_head + slot
+        route, head = plan.routes[slot], data.shape[0].first_head + slot
         if route.size == 0 or route.faulty:
             continue
-        key, node = _scrambled(-1 - route.vehicle), draft.nodes[head].next
+        key, node = mixed(np.uint64(len(plan.nodes) + route.vehicle)), plan.nodes[head].next
         while node != head:
-            key, node = key + _scrambled(node), draft.nodes[node].next
+            key, node = key + mixed(np.uint64(node)), plan.nodes[node].next
         index = np.int64(key >> np.uint64(20)) & mask
         while pool.entries[index].size > 0 and pool.entries[index].key != key:
             index = (index + 1) & mask
@@ -49,12 +57,5 @@ def collect_routes(rules: Rules, draft: Draft, pool: Pool) -> None:
         if route.cost < entry.cost:
             entry.cost = route.cost
             for i in range(entry.size):
-                node = draft.nodes[node].next
+                node = plan.nodes[node].next
                 pool.stops[entry.first + i] = node
-
-
-@inner
-def _scrambled(number: int) -> np.uint64:
-    mixed = np.uint64(number + 1_000_003) * np.uint64(0x9E3779B97F4A7C15)
-    mixed = (mixed ^ (mixed >> np.uint64(30))) * np.uint64(0xBF58476D1CE4E5B9)
-    return mixed ^ (mixed >> np.uint64(27))

@@ -2,194 +2,196 @@
 
 import math
 
-from routebound.core.compiled import inline, inner
-from routebound.heuristics.legs import leg_distance
+from routebound.evaluation.legs import leg_distance
+from routebound.evaluation.timing import earliest_start, latest_start
 from routebound.heuristics.search.journal import touch_customer, touch_node, touch_route
-from routebound.heuristics.search.layout import Draft, Rules
+from routebound.heuristics.search.layout import SearchData, WorkingSolution
 from routebound.heuristics.search.pricing import on_road, reprice
-from routebound.heuristics.timing import earliest_start, latest_start
+from routebound.jit.kernels import inline, inner
 
 
 @inline
-def start_after(rules: Rules, node: int, arrival: float) -> float:
+def start_after(data: SearchData, node: int, arrival: float) -> float:
     """The earliest start of service; infinite when too late."""
-    stop = rules.stops[node]
+    stop = data.stops[node]
     if stop.windows != 1:
-        return earliest_start(rules.sites, node, arrival)
+        return earliest_start(data.sites, node, arrival)
     return max(arrival, stop.opens) if arrival <= stop.closes else math.inf
 
 
 @inline
-def _start_before(rules: Rules, node: int, limit: float) -> float:
-    stop = rules.stops[node]
+def _start_before(data: SearchData, node: int, limit: float) -> float:
+    stop = data.stops[node]
     if stop.windows != 1:
-        return latest_start(rules.sites, node, limit)
+        return latest_start(data.sites, node, limit)
     return min(limit, stop.closes) if limit >= stop.opens else -math.inf
 
 
 @inner
-def _link(rules: Rules, draft: Draft, slot: int, origin: int, target: int) -> None:
+def _link(data: SearchData, plan: WorkingSolution, slot: int, origin: int, target: int) -> None:
     """Point one node at another, and add the leg to the route's totals."""
-    tail, tip = draft.nodes[origin], draft.nodes[target]
-    touch_node(draft, origin)
-    touch_node(draft, target)
+    tail, tip = plan.nodes[origin], plan.nodes[target]
+    touch_node(plan, origin)
+    touch_node(plan, target)
     tail.next, tip.prev = target, origin
-    tail.leg = leg_distance(rules.travel, tail.place, tip.place)
-    tail.drive = on_road(rules.travel.duration[tail.place, tip.place] if rules.shape[0].own_times else tail.leg)
-    _count_leg(draft, slot, origin, 1)
+    profile = plan.routes[slot].profile
+    tail.leg = leg_distance(data.travel, profile, tail.place, tip.place)
+    tail.drive = on_road(data.travel.duration[profile, tail.place, tip.place] if data.shape[0].own_times else tail.leg)
+    _count_leg(plan, slot, origin, 1)
 
 
 @inline
-def _count_leg(draft: Draft, slot: int, origin: int, sign: int) -> None:
-    route, tail = draft.routes[slot], draft.nodes[origin]
+def _count_leg(plan: WorkingSolution, slot: int, origin: int, sign: int) -> None:
+    route, tail = plan.routes[slot], plan.nodes[origin]
     route.distance += sign * on_road(tail.leg)
     route.drive += sign * tail.drive
-    route.gaps += sign * (tail.leg == math.inf)
+    route.missing_arcs += sign * (tail.leg == math.inf)
 
 
 @inline
-def _count_stop(rules: Rules, draft: Draft, slot: int, node: int, sign: int) -> None:
-    route = draft.routes[slot]
+def _count_stop(data: SearchData, plan: WorkingSolution, slot: int, node: int, sign: int) -> None:
+    route = plan.routes[slot]
     route.size += sign
-    route.load += sign * draft.nodes[node].quantity
-    route.service += sign * rules.stops[node].service
-    route.banned += sign * (1 - rules.allowed[route.vehicle, draft.nodes[node].place])
-    for dimension in range(1, draft.loads.shape[1]):
-        draft.loads[slot, dimension] += sign * rules.sites.demand[node, dimension]
-    draft.nodes[node].route = slot if sign > 0 else -1
+    route.load += sign * plan.nodes[node].quantity
+    route.service += sign * data.stops[node].service
+    route.banned += sign * (1 - data.allowed[route.vehicle, plan.nodes[node].place])
+    for dimension in range(1, plan.loads.shape[1]):
+        plan.loads[slot, dimension] += sign * data.sites.demand[node, dimension]
+    plan.nodes[node].route = slot if sign > 0 else -1
 
 
 @inner
-def _spread_times(rules: Rules, draft: Draft, slot: int, forward: int, backward: int) -> None:
+def _spread_times(data: SearchData, plan: WorkingSolution, slot: int, forward: int, backward: int) -> None:
     """Update departures from one node on and latest arrivals from another back, as far as they change."""
-    nodes, pace, first_head = draft.nodes, draft.routes[slot].pace, rules.shape[0].first_head
+    nodes, pace, first_head = plan.nodes, plan.routes[slot].pace, data.shape[0].first_head
     before = nodes[nodes[forward].prev]
     arrival = before.depart + before.drive * pace
     while forward < first_head:
         node = nodes[forward]
-        depart = start_after(rules, forward, arrival) + rules.stops[forward].service
+        depart = start_after(data, forward, arrival) + data.stops[forward].service
         if depart == node.depart:
             break
-        touch_node(draft, forward)
+        touch_node(plan, forward)
         node.depart, arrival, forward = depart, depart + node.drive * pace, node.next
     latest = nodes[nodes[backward].next].latest
     while backward < first_head:
         node = nodes[backward]
-        latest = _start_before(rules, backward, latest - (node.drive * pace + rules.stops[backward].service))
+        latest = _start_before(data, backward, latest - (node.drive * pace + data.stops[backward].service))
         if latest == node.latest:
             break
-        touch_node(draft, backward)
+        touch_node(plan, backward)
         node.latest, backward = latest, node.prev
 
 
 @inline
-def insert(rules: Rules, draft: Draft, node: int, after: int, quantity: float) -> None:
-    slot, following = draft.nodes[after].route, draft.nodes[after].next
-    draft.nodes[node].quantity = quantity
-    draft.nodes[node].depart = draft.nodes[node].latest = math.nan
-    _count_leg(draft, slot, after, -1)
-    _count_stop(rules, draft, slot, node, 1)
-    _link(rules, draft, slot, after, node)
-    _link(rules, draft, slot, node, following)
-    if rules.shape[0].timed:
-        _spread_times(rules, draft, slot, node, node)
-    reprice(rules, draft, slot)
+def insert(data: SearchData, plan: WorkingSolution, node: int, after: int, quantity: float) -> None:
+    slot, following = plan.nodes[after].route, plan.nodes[after].next
+    plan.nodes[node].quantity = quantity
+    plan.nodes[node].depart = plan.nodes[node].latest = math.nan
+    _count_leg(plan, slot, after, -1)
+    _count_stop(data, plan, slot, node, 1)
+    _link(data, plan, slot, after, node)
+    _link(data, plan, slot, node, following)
+    if data.shape[0].timed:
+        _spread_times(data, plan, slot, node, node)
+    reprice(data, plan, slot)
 
 
 @inner
-def cut(rules: Rules, draft: Draft, node: int, count: int) -> int:
+def cut(data: SearchData, plan: WorkingSolution, node: int, count: int) -> int:
     """Take `count` nodes in a row off their route, and list their customers as pending. Returns the node after them."""
-    slot, before = draft.nodes[node].route, draft.nodes[node].prev
-    _count_leg(draft, slot, before, -1)
+    slot, before = plan.nodes[node].route, plan.nodes[node].prev
+    _count_leg(plan, slot, before, -1)
     for _ in range(count):
-        touch_node(draft, node)
-        _count_leg(draft, slot, node, -1)
-        _count_stop(rules, draft, slot, node, -1)
-        make_pending(draft, draft.nodes[node].place)
-        node = draft.nodes[node].next
-    _link(rules, draft, slot, before, node)
-    if rules.shape[0].timed:
-        _spread_times(rules, draft, slot, node, before)
-    reprice(rules, draft, slot)
-    add_anchor(draft, before)
+        touch_node(plan, node)
+        _count_leg(plan, slot, node, -1)
+        _count_stop(data, plan, slot, node, -1)
+        make_pending(plan, plan.nodes[node].place)
+        node = plan.nodes[node].next
+    _link(data, plan, slot, before, node)
+    if data.shape[0].timed:
+        _spread_times(data, plan, slot, node, before)
+    reprice(data, plan, slot)
+    add_hole(plan, before)
     return node
 
 
 @inline
-def make_pending(draft: Draft, place: int) -> None:
-    tally, customer = draft.tally[0], draft.customers[place]
+def make_pending(plan: WorkingSolution, place: int) -> None:
+    tally, customer = plan.tally[0], plan.customers[place]
     if not customer.pending:
-        touch_customer(draft, place)
-        draft.pending[tally.pending] = place
+        touch_customer(plan, place)
+        plan.pending[tally.pending] = place
         tally.pending += 1
         customer.pending = 1
 
 
 @inline
-def add_anchor(draft: Draft, node: int) -> None:
-    tally = draft.tally[0]
-    if tally.anchors < len(draft.anchors):
-        draft.anchors[tally.anchors] = node
-        tally.anchors += 1
+def add_hole(plan: WorkingSolution, node: int) -> None:
+    tally = plan.tally[0]
+    if tally.holes < len(plan.holes):
+        plan.holes[tally.holes] = node
+        tally.holes += 1
 
 
 @inline
-def list_nodes(rules: Rules, draft: Draft, node: int, forward: bool, count: int) -> int:
-    """Append to `draft.edges` the nodes from this one to the route's end or start. Returns the new count."""
-    while node < rules.shape[0].first_head:
-        draft.edges[count] = node
+def list_nodes(data: SearchData, plan: WorkingSolution, node: int, forward: bool, count: int) -> int:
+    """Append to `plan.edges` the nodes from this one to the route's end or start. Returns the new count."""
+    while node < data.shape[0].first_head:
+        plan.edges[count] = node
         count += 1
-        node = draft.nodes[node].next if forward else draft.nodes[node].prev
+        node = plan.nodes[node].next if forward else plan.nodes[node].prev
     return count
 
 
 @inner
-def lay_route(rules: Rules, draft: Draft, slot: int, kind: int, first: int, end: int) -> None:
-    """Make the nodes `draft.edges[first:end]` a route of this vehicle type, with every total worked out afresh."""
-    route, head = draft.routes[slot], rules.shape[0].first_head + slot
+def set_route(data: SearchData, plan: WorkingSolution, slot: int, kind: int, first: int, end: int) -> None:
+    """Make the nodes `plan.edges[first:end]` a route of this vehicle type, with every total worked out afresh."""
+    route, head = plan.routes[slot], data.shape[0].first_head + slot
     if route.vehicle >= 0:
-        draft.spare[route.day, route.vehicle] += 1
+        plan.spare[route.day, route.vehicle] += 1
     route.vehicle = kind
-    route.size = route.gaps = route.banned = 0
+    route.size = route.missing_arcs = route.banned = 0
     route.load = route.distance = route.drive = route.service = 0.0
-    for dimension in range(1, draft.loads.shape[1]):
-        draft.loads[slot, dimension] = 0.0
+    for dimension in range(1, plan.loads.shape[1]):
+        plan.loads[slot, dimension] = 0.0
     if kind >= 0:
-        vehicle, depot = rules.vehicles[kind], draft.nodes[head]
-        draft.spare[route.day, kind] -= 1
-        route.rate, route.pace, route.capacity = vehicle.rate, vehicle.pace, rules.capacity[kind, 0]
-        depot.place, depot.depart, depot.latest, depot.route = vehicle.depot, vehicle.opens, vehicle.closes, slot
+        vehicle, depot = data.vehicles[kind], plan.nodes[head]
+        plan.spare[route.day, kind] -= 1
+        route.distance_cost, route.pace, route.capacity = vehicle.distance_cost, vehicle.pace, data.capacity[kind, 0]
+        route.profile, route.leaves, route.returns = vehicle.profile, math.inf, 0.0
+        depot.place, depot.depart, depot.latest, depot.route = vehicle.start, vehicle.opens, vehicle.closes, slot
         before = head
         for i in range(first, end + 1):
-            node = draft.edges[i] if i < end else head
+            node = plan.edges[i] if i < end else head
             if i < end:
-                draft.nodes[node].depart = draft.nodes[node].latest = math.nan
-                _count_stop(rules, draft, slot, node, 1)
-            _link(rules, draft, slot, before, node)
+                plan.nodes[node].depart = plan.nodes[node].latest = math.nan
+                _count_stop(data, plan, slot, node, 1)
+            _link(data, plan, slot, before, node)
             before = node
-        if rules.shape[0].timed:
-            _spread_times(rules, draft, slot, depot.next, depot.prev)
+        if data.shape[0].timed:
+            _spread_times(data, plan, slot, depot.next, depot.prev)
     else:
-        touch_node(draft, head)
-        draft.nodes[head].route = -1
-    reprice(rules, draft, slot)
+        touch_node(plan, head)
+        plan.nodes[head].route = -1
+    reprice(data, plan, slot)
 
 
 @inline
-def change_vehicle(rules: Rules, draft: Draft, slot: int, kind: int) -> None:
+def change_vehicle(data: SearchData, plan: WorkingSolution, slot: int, kind: int) -> None:
     """Type -1 frees an empty route's slot."""
-    count = list_nodes(rules, draft, draft.nodes[rules.shape[0].first_head + slot].next, True, 0)
-    lay_route(rules, draft, slot, kind, 0, count)
+    count = list_nodes(data, plan, plan.nodes[data.shape[0].first_head + slot].next, True, 0)
+    set_route(data, plan, slot, kind, 0, count)
 
 
 @inline
-def free_slot(draft: Draft, day: int) -> int:
+def free_slot(plan: WorkingSolution, day: int) -> int:
     """The lowest free slot, so that scans of the routes stay short; -1 if there is none."""
-    tally = draft.tally[0]
-    for slot in range(len(draft.routes)):
-        if draft.routes[slot].vehicle < 0:
-            touch_route(draft, slot)
-            draft.routes[slot].day = day
+    tally = plan.tally[0]
+    for slot in range(len(plan.routes)):
+        if plan.routes[slot].vehicle < 0:
+            touch_route(plan, slot)
+            plan.routes[slot].day = day
             tally.slot_end = max(tally.slot_end, slot + 1)
             return slot
     return -1

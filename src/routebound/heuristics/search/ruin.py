@@ -1,52 +1,52 @@
-"""Remove strings of customers from routes that pass near each other (Christiaens and Vanden Berghe 2020)."""
+"""String removal from routes that pass near each other (Christiaens and Vanden Berghe 2020)."""
 
-from routebound.core.compiled import inline
-from routebound.heuristics.chance import below, uniform
-from routebound.heuristics.search.layout import Draft, Rules
+from routebound.heuristics.search.layout import SearchData, WorkingSolution
 from routebound.heuristics.search.recreate import withdraw
 from routebound.heuristics.search.routes import cut, make_pending
+from routebound.jit.kernels import inline
+from routebound.jit.rng import below, uniform
 
 
 @inline
-def ruin(rules: Rules, draft: Draft, seed: int) -> None:
+def ruin(data: SearchData, plan: WorkingSolution, seed: int) -> None:
     """Customers near the seed who lack visits become pending too, so that they get their chance."""
-    tally, tuning, shape = draft.tally[0], draft.tuning[0], rules.shape[0]
+    tally, tuning, shape = plan.tally[0], plan.tuning[0], data.shape[0]
     longest = min(tuning.longest_string, max(1.0, tally.visits / max(1, tally.routes_used)))
-    strings = int(1 + uniform(draft.random) * (4 * tuning.removed / (1 + longest) - 1))
-    all_days = shape.days > 1 and uniform(draft.random) < tuning.all_days_rate
-    day = below(draft.random, shape.days)
-    absent = 1 + below(draft.random, int(tuning.removed))
-    for i in range(rules.adjacent.shape[1]):
-        place = rules.adjacent[seed, i]
-        customer = draft.customers[place]
+    strings = int(1 + uniform(plan.random) * (4 * tuning.removed / (1 + longest) - 1))
+    all_days = shape.days > 1 and uniform(plan.random) < tuning.all_days_rate
+    day = below(plan.random, shape.days)
+    absent = 1 + below(plan.random, int(tuning.removed))
+    for i in range(data.adjacent.shape[1]):
+        place = data.adjacent[seed, i]
+        customer = plan.customers[place]
         if not customer.active:
             continue
-        choice = rules.choices[customer.choice]
-        if (choice.days == 0 or choice.missing > 0) and absent > 0:
+        pattern = data.patterns[customer.pattern]
+        if (pattern.days == 0 or pattern.missing > 0) and absent > 0:
             absent -= 1
-            make_pending(draft, place)
+            make_pending(plan, place)
         if all_days:
-            day = below(draft.random, shape.days)
+            day = below(plan.random, shape.days)
         node = day * shape.places + place
-        slot = draft.nodes[node].route
-        if slot >= 0 and not draft.routes[slot].ruined:
-            draft.routes[slot].ruined = 1
-            _remove_string(rules, draft, node, longest)
+        slot = plan.nodes[node].route
+        if slot >= 0 and not plan.routes[slot].ruined:
+            plan.routes[slot].ruined = 1
+            _remove_string(data, plan, node, longest)
             strings -= 1
             if strings == 0:
                 break
     if shape.days > 1:
         for i in range(tally.pending):
-            customer = draft.customers[draft.pending[i]]
-            if (all_days and customer.has_options) or rules.choices[customer.choice].missing > 0:
-                withdraw(rules, draft, draft.pending[i])
+            customer = plan.customers[plan.pending[i]]
+            if (all_days and customer.has_options) or data.patterns[customer.pattern].missing > 0:
+                withdraw(data, plan, plan.pending[i])
 
 
 @inline
-def _remove_string(rules: Rules, draft: Draft, node: int, longest: float) -> None:
+def _remove_string(data: SearchData, plan: WorkingSolution, node: int, longest: float) -> None:
     """A string through `node`; a split one leaves a stretch in its middle alone."""
-    tuning, random, nodes, first_head = draft.tuning[0], draft.random, draft.nodes, rules.shape[0].first_head
-    size = draft.routes[nodes[node].route].size
+    tuning, random, nodes, first_head = plan.tuning[0], plan.random, plan.nodes, data.shape[0].first_head
+    size = plan.routes[nodes[node].route].size
     length = min(size, int(1 + uniform(random) * min(size, longest)))
     if size <= 3 * tuning.removed and uniform(random) < tuning.route_rate:
         length = size
@@ -63,8 +63,8 @@ def _remove_string(rules: Rules, draft: Draft, node: int, longest: float) -> Non
         else:
             last = nodes[last].next
     leading = 1 + below(random, length - 1) if kept else length
-    node = cut(rules, draft, first, leading)
+    node = cut(data, plan, first, leading)
     if kept:
         for _ in range(kept):
             node = nodes[node].next
-        cut(rules, draft, node, length - leading)
+        cut(data, plan, node, length - leading)

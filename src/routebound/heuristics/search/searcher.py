@@ -1,44 +1,42 @@
 """One thread's search: the Python side of the compiled loop."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 
 import numpy as np
 
-from routebound.core.plan import Tour
-from routebound.heuristics.chance import random_state
-from routebound.heuristics.search.anneal import anneal, rebuild
-from routebound.heuristics.search.layout import NODE, ROUTE, SPOT, TALLY, TUNING, Archive, Draft
+from routebound.core.problem.plan import Tour
+from routebound.heuristics.search.layout import Insertion, Node, RouteSlot, SavedSolutions, Tally, WorkingSolution
+from routebound.heuristics.search.main_loop import anneal, rebuild
 from routebound.heuristics.search.pool import empty_pool
-from routebound.heuristics.search.rules import Setting
-from routebound.heuristics.timing import timing_scratch
+from routebound.heuristics.search.preparation import PreparedSearch
+from routebound.heuristics.search.tuning import tuning_of
+from routebound.jit.rng import random_state
 
 NO_PLAN = 2**62
-HOLES = 32
-PASSING = 6
+# How many holes a move remembers, and how many far legs a node does.
+HOLES, FAR_LEGS = 32, 6
 
 
 class Searcher:
-    def __init__(self, setting: Setting, tuning: Mapping[str, float], seed: int, stream: int = 0) -> None:
-        self.setting, self.rules = setting, setting.rules
-        self.places, self.first_head = (int(self.rules.shape[0][key]) for key in ("places", "first_head"))
-        self.draft = _empty_draft(setting, random_state(seed, stream))
-        self.tally, self.tuning = self.draft.tally[0], self.draft.tuning[0]
-        for name, value in tuning.items():
-            self.tuning[name] = value
+    def __init__(self, prepared: PreparedSearch, seed: int, stream: int = 0, pool_every: int = 0) -> None:
+        self.prepared, self.data = prepared, prepared.data
+        self.places, self.first_head = (int(self.data.shape[0][key]) for key in ("places", "first_head"))
+        self.plan = _empty_solution(prepared, random_state(seed, stream), pool_every)
+        self.tally, self.tuning = self.plan.tally[0], self.plan.tuning[0]
         self.tally["best_missed"], self.tally["best_cost"] = NO_PLAN, math.inf
-        draft = self.draft
-        self.archive = Archive(
-            nodes=draft.nodes.copy(),
-            routes=draft.routes.copy(),
-            customers=draft.customers.copy(),
-            loads=draft.loads.copy(),
-            best_next=np.zeros(len(draft.nodes), np.uint32),
-            best_vehicle=np.zeros(len(draft.routes), np.int32),
-            best_day=np.zeros(len(draft.routes), np.int32),
+        plan = self.plan
+        self.saved = SavedSolutions(
+            nodes=plan.nodes.copy(),
+            routes=plan.routes.copy(),
+            customers=plan.customers.copy(),
+            loads=plan.loads.copy(),
+            best_next=np.zeros(len(plan.nodes), np.uint32),
+            best_vehicle=np.zeros(len(plan.routes), np.int32),
+            best_day=np.zeros(len(plan.routes), np.int32),
         )
         self.pool = empty_pool(17 if self.tuning["pool_every"] else 0)
-        self.everyone = np.arange(self.rules.sites.depots, self.places, dtype=np.uint32)
+        self.everyone = np.arange(self.data.sites.depots, self.places, dtype=np.uint32)
         self.seeds = self.everyone
 
     @property
@@ -49,8 +47,8 @@ class Searcher:
     @property
     def standing(self) -> tuple[int, float]:
         """The same for the accepted plan, with its overloads priced."""
-        overload = self.tally["overload_price"] * self.draft.routes["overload"].sum()
-        return int(self.tally["missed"] + self.tally["gaps"]), float(self.tally["cost"] + overload)
+        overload = self.tally["overload_price"] * self.plan.routes["overload"].sum()
+        return int(self.tally["missed"] + self.tally["missing_arcs"]), float(self.tally["cost"] + overload)
 
     def load(
         self,
@@ -60,49 +58,49 @@ class Searcher:
         fleet_size: np.ndarray | None = None,
     ) -> None:
         """Start from these tours, with only some of the customers and vehicles if given. `repair` takes any tours."""
-        draft, tally = self.draft, self.tally
+        plan, tally = self.plan, self.tally
         self.seeds = self.everyone if customers is None else np.sort(customers).astype(np.uint32)
-        draft.customers["active"] = 0
-        draft.customers["active"][self.seeds] = 1
-        draft.spare[:] = self.fleet_size = self.setting.fleet_size if fleet_size is None else fleet_size
-        draft.nodes["route"] = -1
-        draft.routes[:] = 0
-        draft.routes["vehicle"] = self.archive.best_vehicle[:] = -1
-        self.archive.nodes[:], self.archive.routes[:] = draft.nodes, draft.routes
+        plan.customers["active"] = 0
+        plan.customers["active"][self.seeds] = 1
+        plan.spare[:] = self.fleet_size = self.prepared.fleet_size if fleet_size is None else fleet_size
+        plan.nodes["route"] = -1
+        plan.routes[:] = 0
+        plan.routes["vehicle"] = self.saved.best_vehicle[:] = -1
+        self.saved.nodes[:], self.saved.routes[:] = plan.nodes, plan.routes
         self._link(self._choose_days(list(tours)))
-        self.archive.customers[:] = draft.customers
-        chosen = self.rules.choices[draft.customers["choice"][self.seeds]]
+        self.saved.customers[:] = plan.customers
+        chosen = self.data.patterns[plan.customers["pattern"][self.seeds]]
         tally["cost"], tally["missed"] = (
             chosen["cost"].sum(),
-            chosen["missing"] @ draft.customers["priority"][self.seeds],
+            chosen["missing"] @ plan.customers["priority"][self.seeds],
         )
-        tally["faults"] = tally["gaps"] = tally["visits"] = tally["routes_used"] = 0
+        tally["faults"] = tally["missing_arcs"] = tally["visits"] = tally["routes_used"] = 0
         tally["best_missed"], tally["best_cost"] = NO_PLAN, math.inf
-        rebuild(self.rules, draft, self.archive, repair)
+        rebuild(self.data, plan, self.saved, repair)
 
     def absent(self) -> np.ndarray:
         """The customers who lack a required visit."""
-        return self.seeds[self.rules.choices["missing"][self.draft.customers["choice"][self.seeds]] > 0]
+        return self.seeds[self.data.patterns["missing"][self.plan.customers["pattern"][self.seeds]] > 0]
 
     def unvisited(self) -> np.ndarray:
-        customers = self.draft.customers[self.seeds]
-        return self.seeds[customers["choice"] == customers["first_choice"]]
+        customers = self.plan.customers[self.seeds]
+        return self.seeds[customers["pattern"] == customers["first_pattern"]]
 
     def insert(self, customers: np.ndarray) -> None:
-        anneal(self.rules, self.draft, self.archive, self.pool, customers, len(customers), math.inf)
+        anneal(self.data, self.plan, self.saved, self.pool, customers, len(customers), 0.0, True)
 
     def anneal(self, iterations: int, temperature: float, seeds: np.ndarray | None = None) -> None:
         seeds = self.seeds if seeds is None else seeds
         if len(seeds):
-            anneal(self.rules, self.draft, self.archive, self.pool, seeds, iterations, temperature)
-            rebuild(self.rules, self.draft, self.archive, False)
+            anneal(self.data, self.plan, self.saved, self.pool, seeds, iterations, temperature, False)
+            rebuild(self.data, self.plan, self.saved, False)
 
     def best_tours(self) -> list[Tour]:
-        return self._tours(self.archive.best_next, self.archive.best_vehicle, self.archive.best_day)
+        return self._tours(self.saved.best_next, self.saved.best_vehicle, self.saved.best_day)
 
     def tours(self) -> list[Tour]:
         """The accepted plan, which may be overloaded."""
-        return self._tours(self.draft.nodes["next"], self.draft.routes["vehicle"], self.draft.routes["day"])
+        return self._tours(self.plan.nodes["next"], self.plan.routes["vehicle"], self.plan.routes["day"])
 
     def _tours(self, links: np.ndarray, vehicles: np.ndarray, days: np.ndarray) -> list[Tour]:
         following, tours = links.tolist(), []
@@ -115,8 +113,8 @@ class Searcher:
         return tours
 
     def _choose_days(self, tours: list[Tour]) -> list[Tour]:
-        """Give each route a vehicle and each customer the best choice within its days; drop the visits left over."""
-        spare, customers, choices = self.draft.spare.copy(), self.draft.customers, self.rules.choices
+        """Give each route a vehicle and each customer the best pattern within its days; drop the visits left over."""
+        spare, customers, patterns = self.plan.spare.copy(), self.plan.customers, self.data.patterns
         masks = [0] * self.places
         driven = []
         for vehicle, stops, day in tours:
@@ -127,62 +125,61 @@ class Searcher:
                 for place in stops:
                     masks[place] |= 1 << day
         everyone = customers[self.everyone]
-        owner = np.repeat(self.everyone, everyone["end_choice"] - everyone["first_choice"])
+        owner = np.repeat(self.everyone, everyone["end_pattern"] - everyone["first_pattern"])
         days_kept = np.where(
-            choices["days"] & ~np.array(masks)[owner], -1, np.bitwise_count(choices["days"]).astype(int)
+            patterns["days"] & ~np.array(masks)[owner], -1, np.bitwise_count(patterns["days"]).astype(int)
         )
-        customers["choice"][self.everyone] = np.lexsort((-days_kept, owner))[everyone["first_choice"]]
-        chosen = choices["days"][customers["choice"]].tolist()
+        customers["pattern"][self.everyone] = np.lexsort((-days_kept, owner))[everyone["first_pattern"]]
+        chosen = patterns["days"][customers["pattern"]].tolist()
         kept = [tour._replace(stops=tuple(p for p in tour.stops if chosen[p] >> tour.day & 1)) for tour in driven]
         return [tour for tour in kept if tour.stops]
 
     def _link(self, tours: list[Tour]) -> None:
-        draft, rules = self.draft, self.rules
+        plan, data = self.plan, self.data
         origins, targets = [], []
         for slot, (vehicle, stops, day) in enumerate(tours):
             ring = [self.first_head + slot, *(day * self.places + place for place in stops)]
             origins += ring
             targets += ring[1:] + ring[:1]
-            draft.routes["vehicle"][slot], draft.routes["day"][slot] = vehicle, day
-            draft.spare[day, vehicle] -= 1
-        draft.nodes["next"][origins] = targets
+            plan.routes["vehicle"][slot], plan.routes["day"][slot] = vehicle, day
+            plan.spare[day, vehicle] -= 1
+        plan.nodes["next"][origins] = targets
         self.tally["slot_end"] = len(tours)
-        quantities = rules.sites.demand[:, 0]
-        if len(rules.quantities):
-            quantities = rules.quantities[draft.customers["choice"]].T.ravel()
-        draft.nodes["quantity"][: self.first_head] = quantities
+        quantities = data.sites.demand[:, 0]
+        if len(data.quantities):
+            quantities = data.quantities[plan.customers["pattern"]].T.ravel()
+        plan.nodes["quantity"][: self.first_head] = quantities
 
 
-def _empty_draft(setting: Setting, random: np.ndarray) -> Draft:
-    rules = setting.rules
-    places, days, first_head = (int(rules.shape[0][key]) for key in ("places", "days", "first_head"))
+def _empty_solution(prepared: PreparedSearch, random: np.ndarray, pool_every: int) -> WorkingSolution:
+    data = prepared.data
+    places, days, first_head = (int(data.shape[0][key]) for key in ("places", "days", "first_head"))
     # A move may hold a few emptied routes open while it starts others.
-    slots = max(1, int(np.minimum(setting.fleet_size.sum(axis=1), 2 * places).sum()))
-    nodes = np.zeros(first_head + slots, NODE)
+    slots = max(1, int(np.minimum(prepared.fleet_size.sum(axis=1), 2 * places).sum()))
+    nodes = Node.zeros(first_head + slots)
     nodes["place"][:first_head] = np.tile(np.arange(places), days)
 
     def numbers(count: int) -> np.ndarray:
         return np.zeros(count + 1, np.uint32)
 
-    return Draft(
-        tally=np.zeros(1, TALLY),
-        tuning=np.zeros(1, TUNING),
+    return WorkingSolution(
+        tally=Tally.zeros(1),
+        tuning=tuning_of(data, pool_every),
         random=random,
         nodes=nodes,
-        routes=np.zeros(slots, ROUTE),
-        customers=setting.customers.copy(),
-        loads=np.zeros((slots, rules.capacity.shape[1])),
-        spare=setting.fleet_size.copy(),
+        routes=RouteSlot.zeros(slots),
+        customers=prepared.customers.copy(),
+        loads=np.zeros((slots, data.capacity.shape[1])),
+        spare=prepared.fleet_size.copy(),
         pending=numbers(places),
-        anchors=numbers(HOLES),
-        passing=np.zeros((first_head, PASSING), np.uint32),
+        holes=numbers(HOLES),
+        far_legs=np.zeros((first_head, FAR_LEGS), np.uint32),
         dirty_nodes=numbers(len(nodes)),
         dirty_routes=numbers(slots),
         dirty_customers=numbers(places),
-        spots=np.zeros(days, SPOT),
-        edges=numbers(2 * places + slots + HOLES + PASSING + 2),
-        estimates=np.zeros(2 * places + slots + HOLES + PASSING + 2),
+        insertions=Insertion.zeros(days),
+        edges=numbers(2 * places + slots + HOLES + FAR_LEGS + 2),
+        estimates=np.zeros(2 * places + slots + HOLES + FAR_LEGS + 2),
         order=numbers(max(places, slots)),
-        numbers=np.zeros(places + 1),
-        timing=timing_scratch(rules.sites, places if rules.shape[0]["soft"] else 0),
+        evaluator=prepared.evaluator.for_another_thread(),
     )

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from routebound.heuristics.search.layout import Rules
+from routebound.heuristics.search.layout import SearchData
+from routebound.jit.records import Struct
 
 # Temperatures at the start and end of a round, in units of what a short leg costs.
 HOT, COLD = 2.8, 0.08
@@ -10,34 +11,44 @@ HOT, COLD = 2.8, 0.08
 # routes of optional customers that melt away do not form again.
 FIXED_COST_SHARE = 0.1
 SKIP_COST_SHARE = 0.22
+# The fixed cost adds no more than this many legs, or a huge one would leave the routes too hot to get short.
+MOST_FIXED_LEGS = 2.0
 # The price of overloading a vehicle by a mean visit's load, in the same unit.
 FIRST_OVERLOAD_PRICE, LEAST_OVERLOAD_PRICE = 20.0, 0.01
 
 
-def tuning_of(rules: Rules) -> dict[str, float]:
-    mostly_without_windows = np.isinf(rules.stops["closes"]).mean() > 0.5
-    return {
-        # Ruin
-        "removed": 14,  # customers, on average
-        "longest_string": 10,
-        "split_rate": 0.5,
-        "split_growth": 0.9,  # the chance that the stretch a split string spares grows by one more
-        "route_rate": 0.01,  # remove a whole route
-        "all_days_rate": 0.8,  # in a week, let the removed customers change their days
-        # Between ruin and recreate
-        "tail_rate": 0.8,
-        "tail_room": 0.7,  # the share of what the ruin saved that an exchange of tails may spend
-        "turn_rate": 0.5 if mostly_without_windows else 0.0,
-        "open_rate": 0.04,
-        "fleet_rate": 0.1 if len(rules.vehicles) > 1 else 0.0,
-        "refit_rate": 0.5,
-        # Recreate
-        "neighbours": min(14, rules.near.shape[1]),
-        "blink_rate": 0.01,  # pass over a good place
-        # Try all legs when those nearby are dear, as they often are where vehicles may not call everywhere.
-        "wide_rate": 0.06 if rules.allowed.all() else 0.5,
-        "bold_rate": 0.5 if np.isfinite(rules.sites.skip_cost).any() else 0.0,
-        # The price of overload
-        "price_step": 5e-4,
-        "feasible_share": 0.12,
-    }
+class Tuning(Struct):
+    removed: float = 14  # customers that a ruin removes, on average
+    longest_string: float = 10
+    split_rate: float = 0.5  # spare a stretch in a string's middle
+    split_growth: float = 0.9  # the chance that this stretch grows by one more
+    route_rate: float = 0.01  # remove a whole route
+    all_days_rate: float = 0.8  # in a week, let the removed customers change their days
+    two_opt_star_rate: float = 0.8
+    two_opt_star_room: float = 0.7  # the share of what the ruin saved that it may spend
+    reversal_rate: float = 0.5  # let it reverse a part, which windows seldom allow
+    open_rate: float = 0.04  # start a route
+    fleet_rate: float = 0.1  # put a route on a random vehicle type
+    refit_rate: float = 0.5  # give the ruined routes their cheapest vehicles before the repair
+    blink_rate: float = 0.01  # pass over a good insertion
+    wide_rate: float = 0.06  # try all legs when those nearby cost over `wide_above`
+    wide_above: float = 0.0
+    serve_all_rate: float = 0.5  # insert optional customers whether or not each pays alone
+    price_step: float = 5e-4  # by which the price of overload moves, between the next two
+    least_price: float = 0.0
+    most_price: float = 0.0
+    feasible_share: float = 0.12  # of the time, the accepted plan should have no overload
+    neighbours: int = 14  # beside which an insertion is tried
+    pool_every: int = 0  # iterations between two looks for routes to recombine; 0 for never
+
+
+def tuning_of(data: SearchData, pool_every: int) -> np.ndarray:
+    table = np.array([tuple(getattr(Tuning, name) for name in Tuning.__annotations__)], Tuning.dtype)
+    tuning = table[0]
+    tuning.reversal_rate *= np.isinf(data.stops["closes"]).mean() > 0.5
+    tuning.fleet_rate *= len(data.vehicles) > 1
+    tuning.serve_all_rate *= np.isfinite(data.sites.skip_cost).any()
+    tuning.neighbours, tuning.pool_every = min(tuning.neighbours, data.near.shape[1]), pool_every
+    if not data.allowed.all():
+        tuning.wide_rate = 0.5  # the near legs often belong to vehicles that may not call
+    return table

@@ -9,10 +9,10 @@ from typing import Any
 from pydantic import ValidationError
 
 from routebound.core.errors import InputError
-from routebound.core.fields import first_fault
-from routebound.core.parts import Weights
-from routebound.core.plan import Plan, Route
 from routebound.core.problem import LIMITS, Problem
+from routebound.core.problem.fields import first_fault
+from routebound.core.problem.parts import Weights
+from routebound.core.problem.plan import Plan, Route
 from routebound.core.result import Result, TimedRoute
 from routebound.instances.formats.text import Text
 

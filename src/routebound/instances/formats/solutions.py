@@ -5,9 +5,9 @@ from collections import Counter
 from collections.abc import Iterator
 
 from routebound.core.errors import InputError
-from routebound.core.parts import VehicleType
-from routebound.core.plan import Plan, Route, day_number
 from routebound.core.problem import Problem
+from routebound.core.problem.parts import VehicleType
+from routebound.core.problem.plan import Plan, Route, day_number
 from routebound.core.result import Result, TimedRoute
 from routebound.instances.formats.text import Line, lines_of, number_text
 

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from routebound.core.errors import InputError
-from routebound.core.fields import LARGEST_NUMBER
+from routebound.core.problem.fields import LARGEST_NUMBER
 
 MAX_FILE_BYTES = 500_000_000
 HEAD = 20_000  # characters that tell the formats apart

@@ -9,8 +9,8 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from routebound.core.errors import InputError
-from routebound.core.fields import suggestion
 from routebound.core.problem import LIMITS, refuse_past_limit
+from routebound.core.problem.fields import suggestion
 from routebound.instances.formats.text import Line, lines_of
 
 MAX_VEHICLES = 1_000_000

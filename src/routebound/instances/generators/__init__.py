@@ -6,8 +6,8 @@ from collections.abc import Callable
 from typing import Any, NamedTuple
 
 from routebound.core.errors import InputError
-from routebound.core.fields import suggestion
 from routebound.core.problem import LIMITS, Problem
+from routebound.core.problem.fields import suggestion
 from routebound.instances.generators.meat import WEEKDAYS, meat
 from routebound.instances.generators.shapes import bottler, mixed, periodic, soft
 

@@ -6,11 +6,12 @@ from collections import Counter
 
 import numpy as np
 
-from routebound.core.plan import Tour
+from routebound.core.checker.visits import ledger
 from routebound.core.problem import Problem
-from routebound.core.visits import ledger
-from routebound.instances.arrays import Fleet, Sites, fleet_of, sites_of
-from routebound.instances.travel import Travel, distances_between, travel_of
+from routebound.core.problem.plan import Tour
+from routebound.evaluation.arrays import Sites
+from routebound.evaluation.data import ProblemData
+from routebound.evaluation.travel import distances_between, travel_of
 
 # A route chooses among this many waiting customers, which keeps the work linear.
 POOL = 200
@@ -28,19 +29,19 @@ def simple_plan(problem: Problem) -> list[Tour]:
 
     It knows only the rules that the families use, and needs every visit to be possible alone.
     """
-    travel = travel_of(problem, dense_limit=0)
+    data = ProblemData(problem, travel_of(problem, dense_limit=0))
     places = sorted(problem.customer_places, key=lambda place: _bearing(problem, place))
     loads = {place: ledger(problem, problem.customer(place), _visit_days(problem, place)).loads for place in places}
     tours = []
     for day in range(problem.day_count):
-        sites, fleet = sites_of(problem, day), fleet_of(problem, day)
+        sites = data.sites[day]._replace(demand=data.sites[day].demand.copy())
         waiting = np.array([place for place in places if day in loads[place]], dtype=np.int64)
         for place in waiting:
             sites.demand[place] = loads[place][day]
-        turns = itertools.cycle(np.argsort(-fleet.capacity[:, 0], kind="stable").tolist())
+        turns = itertools.cycle(np.argsort(-data.capacity[:, 0], kind="stable").tolist())
         while len(waiting):
             vehicle = next(turns)
-            if stops := _route(sites, fleet, travel, vehicle, waiting[:POOL]):
+            if stops := _route(data, sites, vehicle, waiting[:POOL]):
                 tours.append(Tour(vehicle, tuple(stops), day))
                 waiting = waiting[~np.isin(waiting, stops)]
     return tours
@@ -59,10 +60,10 @@ def _visit_days(problem: Problem, place: int) -> list[int]:
     return sorted(days[(place + visit * step) % len(days)] for visit in range(customer.frequency))
 
 
-def _route(sites: Sites, fleet: Fleet, travel: Travel, vehicle: int, pool: np.ndarray) -> list[int]:
+def _route(data: ProblemData, sites: Sites, kind: int, pool: np.ndarray) -> list[int]:
     """Go next to whoever can be served soonest, and among those favour the ones about to close."""
-    pace, room = fleet.pace[vehicle], fleet.capacity[vehicle].copy()
-    here, time, reach = fleet.depot[vehicle], fleet.opens[vehicle], fleet.max_distance[vehicle]
+    travel, vehicle, room = data.travel, data.vehicles[kind], data.capacity[kind].copy()
+    here, time, reach, pace = vehicle.start, vehicle.opens, vehicle.max_distance, vehicle.pace
     home, service, demand = distances_between(travel, pool, here), sites.service[pool], sites.demand[pool]
     opens, closes = sites.windows[pool, :, 0], sites.windows[pool, :, 1]
     waiting, stops = np.ones(len(pool), dtype=np.bool_), list[int]()
@@ -71,10 +72,10 @@ def _route(sites: Sites, fleet: Fleet, travel: Travel, vehicle: int, pool: np.nd
         arrival = (time + pace * leg)[:, None]
         start = np.where(arrival <= closes, np.maximum(arrival, opens), np.inf).min(axis=1)
         fits = waiting & (demand <= room).all(axis=1) & (leg + home <= reach) & np.isfinite(start)
-        fits &= start + service + pace * home <= fleet.closes[vehicle]
+        fits &= start + service + pace * home <= vehicle.closes
         if not fits.any():
             return stops
-        pick = np.where(fits, start + 0.05 * np.minimum(closes[:, -1], fleet.closes[vehicle]), np.inf).argmin()
+        pick = np.where(fits, start + 0.05 * np.minimum(closes[:, -1], vehicle.closes), np.inf).argmin()
         here, time, reach = pool[pick], start[pick] + service[pick], reach - leg[pick]
         room -= demand[pick]
         waiting[pick] = False

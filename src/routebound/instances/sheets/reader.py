@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any
 
 from routebound.core.problem import Problem
-from routebound.instances.sheets.assembly import assemble, chosen_keys
+from routebound.instances.sheets.columns.roles import assign_sheet_roles
 from routebound.instances.sheets.findings import Findings
-from routebound.instances.sheets.roles import cast_grids
-from routebound.instances.sheets.route_sheet import read_route_sheet
+from routebound.instances.sheets.problem.assembly import assemble, chosen_keys
+from routebound.instances.sheets.routes.sheet import read_route_sheet
 from routebound.instances.sheets.sniffing import is_table
 
 __all__ = ["is_table", "read_route_sheet", "read_tables"]
@@ -34,6 +34,8 @@ def read_tables(
     """
     findings, chosen = Findings(on_note), chosen_keys(columns or {})
     apart = {"vehicles": vehicles, "depots": depots, "distances": distances, "durations": durations}
-    grids = cast_grids(source, {role: table for role, table in apart.items() if table is not None}, chosen, findings)
+    grids = assign_sheet_roles(
+        source, {role: table for role, table in apart.items() if table is not None}, chosen, findings
+    )
     name = Path(source).stem if isinstance(source, str | os.PathLike) else ""
     return assemble(grids, chosen, depot, days, name, findings)

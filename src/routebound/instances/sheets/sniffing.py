@@ -6,13 +6,13 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from routebound.core.parts import Customer, Depot, VehicleType
-from routebound.instances.sheets.delimited import marked_encoding
-from routebound.instances.sheets.grids import is_columns, is_frame
-from routebound.instances.sheets.headers import column_for, known_headers
-from routebound.instances.sheets.layout import HEADER_WITHIN_ROWS
-from routebound.instances.sheets.roles import ROLES
-from routebound.instances.sheets.workbooks import is_workbook
+from routebound.core.problem.parts import Customer, Depot, VehicleType
+from routebound.instances.sheets.columns.headers import column_for, known_headers
+from routebound.instances.sheets.columns.layout import HEADER_WITHIN_ROWS
+from routebound.instances.sheets.columns.roles import ROLES
+from routebound.instances.sheets.files.delimited import marked_encoding
+from routebound.instances.sheets.files.grids import is_columns, is_frame
+from routebound.instances.sheets.files.workbooks import is_workbook
 
 _JSON = re.compile(r'\s*(\{|\[\s*[\[{\]"\d])')
 _BENCHMARK = re.compile(r"(?m)^\s*(\w+_SECTION|DIMENSION\s*:|Route\s*#?\s*\d+\s*:|VEHICLE\s+NUMBER\s+CAPACITY\s+\d)")

@@ -11,14 +11,14 @@ from typing import Any
 import numpy as np
 
 from routebound.core.errors import InputError
-from routebound.core.parts import Customer, Place
 from routebound.core.problem import Problem
-from routebound.instances.sheets.cells import cleaned, is_dash
-from routebound.instances.sheets.layout import says_total
-from routebound.instances.sheets.matrices import NO_ROAD
+from routebound.core.problem.parts import Customer, Place
+from routebound.instances.sheets.cells.times import DAY, clock
+from routebound.instances.sheets.cells.values import cleaned, is_dash
+from routebound.instances.sheets.columns.layout import says_total
+from routebound.instances.sheets.files.workbooks import MAX_BYTES
+from routebound.instances.sheets.problem.matrices import NO_ROAD
 from routebound.instances.sheets.reader import read_tables
-from routebound.instances.sheets.times import DAY, clock
-from routebound.instances.sheets.workbooks import MAX_BYTES
 
 Rows = list[list[Any]]
 Record = dict[str, Any]

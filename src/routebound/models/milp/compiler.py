@@ -12,6 +12,8 @@ from pyomo.repn.standard_repn import generate_standard_repn
 from routebound.core.errors import InputError
 from routebound.models.milp.job import Program
 
+# A typical cost goes to the solver as about the first, and none as more than the second.
+_TYPICAL_COST, _LARGEST_COST = 128, 1e8
 _DUST = 1e-11
 _CONSTANT_ROW_TOLERANCE = 1e-9
 
@@ -28,13 +30,13 @@ class Compiled(NamedTuple):
     contradicted: bool
 
 
-def compile_model(model: Any, should_stop: Callable[[], bool]) -> Compiled | None:
+def compile_model(model: Any, should_stop: Callable[[], bool], leg_cost: float) -> Compiled | None:
     """None if stopped on the way."""
     with PauseGC():  # on a large model each collection would hold up a stop for a second
-        return _compiled(model, should_stop)
+        return _compiled(model, should_stop, leg_cost)
 
 
-def _compiled(model: Any, should_stop: Callable[[], bool]) -> Compiled | None:
+def _compiled(model: Any, should_stop: Callable[[], bool], leg_cost: float) -> Compiled | None:
     objective = only_objective(model)
     variables: list[Any] = []
     column_of: dict[int, int] = {}
@@ -66,7 +68,7 @@ def _compiled(model: Any, should_stop: Callable[[], bool]) -> Compiled | None:
 
     cost = np.zeros(len(variables))
     cost[priced] = prices
-    unit = _cost_unit(cost) * (1 if objective.sense == pyo.minimize else -1)
+    unit = _cost_unit(cost, leg_cost) * (1 if objective.sense == pyo.minimize else -1)
     lowers, uppers = _sides([_limits(*variable.bounds) for variable in variables])
     integer = np.array([variable.is_integer() for variable in variables], dtype=np.int32)
     matrix = np.array(starts, dtype=np.int32), np.array(columns, dtype=np.int32), _without_dust(entries)
@@ -99,10 +101,8 @@ def _without_dust(entries: list[float]) -> np.ndarray:
     return np.where(np.abs(array) < _DUST, 0.0, array)
 
 
-def _cost_unit(cost: np.ndarray) -> float:
-    """Solvers' tolerances are absolute, so costs that are mostly tiny or all huge are scaled by a power of two."""
+def _cost_unit(cost: np.ndarray, leg_cost: float) -> float:
+    """A power of two. Where costs differ much in size it is coarse, and so is the solver's bound."""
     sizes = np.abs(cost[cost != 0])
-    if not len(sizes):
-        return 1.0
-    typical = max(float(np.median(sizes)), float(sizes.max()) * 1e-12)
-    return 2.0 ** math.floor(math.log2(typical if typical < 1 else max(1.0, float(sizes.min()) / 1e4)))
+    typical = min(float(np.median(sizes)) if len(sizes) else 1.0, leg_cost)
+    return 2.0 ** math.floor(math.log2(max(typical / _TYPICAL_COST, float(sizes.max(initial=0.0)) / _LARGEST_COST)))

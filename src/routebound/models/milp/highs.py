@@ -8,6 +8,7 @@ import highspy
 import numpy as np
 
 from routebound.models.milp.job import Job, Program, Report
+from routebound.models.milp.status import CheckedHighs
 
 _Status = highspy.HighsModelStatus
 _MOST = 2**31 - 1
@@ -33,34 +34,25 @@ def solve(job: Job, send: Callable[[Report], None]) -> Report:
         send(Report(start))
         highs.setSolution(len(start), np.arange(len(start), dtype=np.int32), start)
     _stream(highs, send)
-    highs.run()
-    if highs.getModelStatus() in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible, _Status.kSolveError):
+    status = highs.run()
+    if status in (_Status.kInfeasible, _Status.kUnboundedOrInfeasible, _Status.kSolveError):
         # Presolve can be wrong about big-M rows, and "there is no solution" is a claim that nobody else can check.
         highs.clearSolver()
-        highs.setOptionValue("presolve", "off")
-        highs.run()
-    return _last_report(highs, job.program)
+        highs.set(presolve="off")
+        status = highs.run()
+    return _last_report(highs, status, job.program)
 
 
 def _loaded(program: Program, job: Job) -> Any:
-    highs: Any = highspy.Highs()
-    options = {
-        "output_flag": False,
-        "threads": 1,
-        "mip_rel_gap": job.gap,
-        "mip_abs_gap": 0.0,
-        "mip_max_nodes": _MOST if job.nodes is None else min(job.nodes, _MOST),
-        "random_seed": job.seed % _MOST,
-    }
-    for name, value in (options | (_PLAIN_BRANCHING if len(program.cost) <= _SMALL_COLUMNS else {})).items():
-        highs.setOptionValue(name, value)
+    highs = CheckedHighs()
+    highs.set(mip_rel_gap=job.gap, mip_abs_gap=0.0, random_seed=job.seed % _MOST)
+    highs.set(mip_max_nodes=_MOST if job.nodes is None else min(job.nodes, _MOST))
+    highs.set(**_PLAIN_BRANCHING if len(program.cost) <= _SMALL_COLUMNS else {})
     shape = len(program.cost), len(program.row_lower), len(program.entries)
     form = int(highspy.MatrixFormat.kRowwise), int(highspy.ObjSense.kMinimize)
     limits = program.lower, program.upper, program.row_lower, program.row_upper
     matrix = program.starts, program.columns, program.entries
-    status = highs.passModel(*shape, *form, program.offset, program.cost, *limits, *matrix, program.integer)
-    if status == highspy.HighsStatus.kError:
-        raise ValueError("it refused the model; look for very large numbers in it")
+    highs.passModel(*shape, *form, program.offset, program.cost, *limits, *matrix, program.integer)
     return highs
 
 
@@ -71,8 +63,7 @@ def _completed_start(job: Job) -> np.ndarray | None:
     program = job.program
     fixed = program._replace(lower=np.fmax(program.lower, job.start), upper=np.fmin(program.upper, job.start))
     highs = _loaded(fixed, job._replace(nodes=_NODES_TO_COMPLETE_A_START))
-    highs.run()
-    return _solution(highs)
+    return None if highs.run() == _Status.kSolveError else _solution(highs)
 
 
 def _stream(highs: Any, send: Callable[[Report], None]) -> None:
@@ -94,8 +85,8 @@ def _solution(highs: Any) -> np.ndarray | None:
     return np.array(highs.getSolution().col_value) if found else None
 
 
-def _last_report(highs: Any, program: Program) -> Report:
-    status, info = highs.getModelStatus(), highs.getInfo()
+def _last_report(highs: Any, status: Any, program: Program) -> Report:
+    info = highs.getInfo()
     if status == _Status.kInfeasible:
         return Report(bound=math.inf, status="infeasible")
     if status == _Status.kOptimal:

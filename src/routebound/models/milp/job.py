@@ -6,8 +6,9 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 Status = Literal["optimal", "infeasible", "stopped"]
-# Well inside the gap that counts as a proof.
-RELATIVE_GAP = 1e-7
+# Next to nothing, as a proof must resolve a leg even where a plan costs a million of them.
+RELATIVE_GAP = 1e-11
+DIED = "its process ended, perhaps for lack of memory"
 
 
 class Program(NamedTuple):

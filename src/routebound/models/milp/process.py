@@ -20,7 +20,7 @@ from collections.abc import Callable, Generator
 from pathlib import Path
 from typing import Any
 
-from routebound.models.milp.job import Job, Report
+from routebound.models.milp.job import DIED, Job, Report
 
 _POLL_SECONDS = 0.05
 
@@ -44,7 +44,7 @@ class _Child:
             while not (report := pickle.load(self.process.stdout)).is_last:
                 reports.put(report)
         except (EOFError, OSError, ValueError, pickle.UnpicklingError):
-            report = Report(error="its process ended, perhaps for lack of memory")
+            report = Report(error=DIED)
         reports.put(report)
 
     def end(self) -> None:

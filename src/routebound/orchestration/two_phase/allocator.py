@@ -4,8 +4,8 @@ import sys
 from typing import Any
 
 from routebound.core.run import Run
-from routebound.orchestration.allocation import solve_allocation
 from routebound.orchestration.two_phase.steering import Steering
+from routebound.orchestration.week.allocation import solve_allocation
 
 # Routing changes the cost by far more than this gap, and the nodes make a run without a clock end.
 GAP = 1e-4

@@ -5,15 +5,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from routebound.core.plan import Tour
 from routebound.core.problem import OVERFLOW
+from routebound.core.problem.plan import Tour
 from routebound.core.result import Step
+from routebound.evaluation.travel import Travel, distances_between
 from routebound.heuristics.ants.clusters import finite
 from routebound.heuristics.ants.routing import Failure, Routing
-from routebound.instances.travel import Travel, distances_between
-from routebound.orchestration.overflow import Loads
 from routebound.orchestration.two_phase.days import DayRouter
 from routebound.orchestration.two_phase.steering import Steering
+from routebound.orchestration.week.overflow import Loads
 
 OVERFLOW_ROUNDS = 10
 MEMBERS_COMPARED = 500
@@ -59,7 +59,8 @@ class ExitCriterion:
 
     def _raise(self, place: int, day: int, why: str) -> tuple[int, str]:
         self.steering.raised[place, day], self.steering.wanted[place, day] = True, False
-        return place, f"exit criterion: {why}; its visit cost on this day is raised by {self.steering.penalty[place]:g}"
+        penalty = self.steering.penalty[place] * self.steering.cost_unit
+        return place, f"exit criterion: {why}; its visit cost on this day is raised by {penalty:g}"
 
 
 def route_overflow(router: DayRouter, loads: Loads) -> list[Tour]:
@@ -67,14 +68,16 @@ def route_overflow(router: DayRouter, loads: Loads) -> list[Tour]:
     last, day = router.problem.day_count, router.days[-1]
 
     def served(routing: Routing) -> tuple[float, float]:
-        return day.worth[routing.routes.stops].sum(), -routing.routes.cost.sum()
+        return day.sites.priority[routing.routes.stops].sum(), -routing.routes.cost.sum()
 
     loads = dict(loads)
     tried = [router.route_day(last, loads)]
     while tried[-1].failures and len(tried) < OVERFLOW_ROUNDS and not router.run.done:
         for failure in tried[-1].failures:
             far = remoteness(day.travel, failure.members)
-            for place in sorted(far, key=lambda place: (day.worth[place], -far[place]))[: len(failure.left_out)]:
+            for place in sorted(far, key=lambda place: (day.sites.priority[place], -far[place]))[
+                : len(failure.left_out)
+            ]:
                 del loads[place]
         tried.append(router.route_day(last, loads))
     return max(tried, key=served).tours(last)

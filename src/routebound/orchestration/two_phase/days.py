@@ -6,15 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from routebound.core.checker import check_plan
-from routebound.core.plan import Tour, plan_of
+from routebound.core.checker.visits import ledger
+from routebound.core.problem.plan import Tour, plan_of
 from routebound.core.run import Run
-from routebound.core.visits import ledger
+from routebound.evaluation.data import ProblemData
 from routebound.heuristics.ants.clusters import positions_of
-from routebound.heuristics.ants.day import day_of
+from routebound.heuristics.ants.priorities import day_of
 from routebound.heuristics.ants.routing import Failure, Router, Routing, out_of_time
 from routebound.heuristics.ants.settings import RoutingSettings
-from routebound.instances.travel import Travel
-from routebound.orchestration.overflow import Loads
+from routebound.orchestration.week.overflow import Loads
 
 SHARE_OF_TIME = 0.6
 
@@ -29,13 +29,13 @@ class Week(NamedTuple):
 class DayRouter:
     """Remembers its answers, so that days that are alike, and days that a round leaves alone, are routed once."""
 
-    def __init__(self, run: Run, travel: Travel, settings: RoutingSettings, fixed: np.ndarray) -> None:
+    def __init__(self, data: ProblemData, run: Run, settings: RoutingSettings, fixed: np.ndarray) -> None:
         """`fixed` visits, by place and day, have no other day, so they get a place before those that do."""
         self.run, self.problem, self.settings = run, run.problem, settings
-        self.positions = positions_of(self.problem, travel)
-        self.days = [day_of(self.problem, travel, day) for day in range(self.problem.day_count + 1)]
+        self.positions = positions_of(self.problem, data.travel)
+        self.days = [day_of(data, day) for day in range(self.problem.day_count + 1)]
         for day, has_no_other in zip(self.days, fixed.T, strict=False):
-            day.worth[has_no_other & (day.worth == 1)] = 2
+            day.sites.priority[has_no_other & (day.sites.priority == 1)] = 2
         self._known: dict[bytes, Routing] = {}
 
     def route_week(self, visits: np.ndarray) -> Week:
@@ -53,8 +53,8 @@ class DayRouter:
     def route_day(self, number: int, loads: Loads) -> Routing:
         day, customers = self.days[number], np.array(list(loads), dtype=np.int64)
         day.sites.demand[customers] = np.array(list(loads.values())).reshape(-1, self.problem.dimensions)
-        varying = (day.sites.demand, day.sites.windows, day.sites.window_count, day.worth)
-        arrays = [customers, day.fleet.size, *(array[customers] for array in varying)]
+        varying = (day.sites.demand, day.sites.windows, day.sites.window_count, day.sites.priority)
+        arrays = [customers, day.fleet_size, *(array[customers] for array in varying)]
         key = hashlib.sha256(b"|".join(array.tobytes() for array in arrays)).digest()
         if key not in self._known:
             self._known[key] = Router(day, customers, self.positions, self.settings, self.run).route()

@@ -4,42 +4,44 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from routebound.instances.choices import Choices
-from routebound.orchestration.draft import Draft
+from routebound.evaluation.patterns import CustomerPatterns
+from routebound.orchestration.week.editor import WeekEditor
 
 DAY_SETS_TRIED = 30
 
 
-def place_leftovers(draft: Draft, choices: dict[int, Choices], missed: Iterable[str]) -> Iterator[tuple[int, int, str]]:
+def place_leftovers(
+    editor: WeekEditor, patterns: dict[int, CustomerPatterns], missed: Iterable[str]
+) -> Iterator[tuple[int, int, str]]:
     """Yields the day, the customer and the reason of each change."""
-    problem = draft.problem
-    optional = [place for place in choices if problem.customer(place).skip_cost is not None]
+    problem = editor.problem
+    optional = [place for place in patterns if problem.customer(place).skip_cost is not None]
     for place in optional:
-        if (days := draft.days[place]) and _improve(draft, place, [[]]):
+        if (days := editor.days[place]) and _improve(editor, place, [[]]):
             yield min(days), place, "repair: its visits cost more than skipping it, so it is skipped"
     late = sorted((problem.place_number[name] for name in missed), key=lambda p: not problem.customer(p).overdue)
-    for place in late + [place for place in optional if not draft.days[place]]:
-        days = draft.days[place]
-        if not draft.spent and _improve(draft, place, _fuller_day_sets(choices[place], days)):
-            names = ", ".join(str(problem.day_name(day)) for day in sorted(draft.days[place]))
+    for place in late + [place for place in optional if not editor.days[place]]:
+        days = editor.days[place]
+        if not editor.spent and _improve(editor, place, _fuller_day_sets(patterns[place], days)):
+            names = ", ".join(str(problem.day_name(day)) for day in sorted(editor.days[place]))
             yield (
-                min(set(draft.days[place]).difference(days)),
+                min(set(editor.days[place]).difference(days)),
                 place,
                 f"repair: the finished routes have room for it, so it is visited on {names}",
             )
 
 
-def _fuller_day_sets(choices: Choices, days: list[int]) -> list[list[int]]:
+def _fuller_day_sets(patterns: CustomerPatterns, days: list[int]) -> list[list[int]]:
     """Those that need fewest new visits come first, then the cheapest."""
-    new = choices.visits.sum(axis=1) - choices.visits[:, days].sum(axis=1)
-    order = np.lexsort((choices.cost, new))
-    return [np.flatnonzero(choices.visits[choice]).tolist() for choice in order[new[order] > 0][:DAY_SETS_TRIED]]
+    new = patterns.visits.sum(axis=1) - patterns.visits[:, days].sum(axis=1)
+    order = np.lexsort((patterns.cost, new))
+    return [np.flatnonzero(patterns.visits[pattern]).tolist() for pattern in order[new[order] > 0][:DAY_SETS_TRIED]]
 
 
-def _improve(draft: Draft, place: int, day_sets: list[list[int]]) -> bool:
+def _improve(editor: WeekEditor, place: int, day_sets: list[list[int]]) -> bool:
     """Take the best of these sets of days if it misses fewer visits, or as many and costs less."""
-    changes = [change for days in day_sets if not draft.spent and (change := draft.revisit(place, days))]
-    gains = [(effect, change) for change in changes if (effect := draft.effect(change)) and effect < (0, -1e-9)]
+    changes = [change for days in day_sets if not editor.spent and (change := editor.revisit(place, days))]
+    gains = [(effect, change) for change in changes if (effect := editor.effect(change)) and effect < (0, -1e-9)]
     if gains:
-        draft.apply(min(gains, key=lambda gain: gain[0])[1])
+        editor.apply(min(gains, key=lambda gain: gain[0])[1])
     return bool(gains)

@@ -4,21 +4,20 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from routebound.core.problem import Problem
 from routebound.core.result import Step
 from routebound.core.run import Incumbent, Run
+from routebound.evaluation.data import ProblemData
 from routebound.heuristics.ants.clusters import positions_of
-from routebound.heuristics.ants.day import day_of
+from routebound.heuristics.ants.priorities import day_of
 from routebound.heuristics.ants.routing import Router
 from routebound.heuristics.ants.settings import RoutingSettings
-from routebound.instances.travel import travel_of
-from routebound.orchestration.draft import Draft
-from routebound.orchestration.overflow import overflow_loads
 from routebound.orchestration.two_phase.allocator import Allocator
 from routebound.orchestration.two_phase.criteria import ExitCriterion, overflow_steps, route_overflow
 from routebound.orchestration.two_phase.days import DayRouter
 from routebound.orchestration.two_phase.leftovers import place_leftovers
 from routebound.orchestration.two_phase.steering import Steering
+from routebound.orchestration.week.editor import WeekEditor
+from routebound.orchestration.week.overflow import overflow_loads
 
 SHARE_FOR_ROUNDS = 0.85
 # For each customer and day: the work before and after the rounds, which cannot be cut short.
@@ -41,20 +40,21 @@ class WeekSettings(RoutingSettings):
             self._require(name, getattr(self, name) >= 1, "1 or more")
 
 
-def ants(problem: Problem, run: Run) -> None:
-    settings, travel = run.options.settings(RoutingSettings()), travel_of(problem)
+def ants(data: ProblemData, run: Run) -> None:
+    settings = run.options.settings(RoutingSettings())
     _note_unused_start(run)
-    customers = np.array(problem.customer_places, dtype=np.int64)
-    run.offer(Router(day_of(problem, travel), customers, positions_of(problem, travel), settings, run).route().tours(0))
+    run.offer(
+        Router(day_of(data), data.customers, positions_of(data.problem, data.travel), settings, run).route().tours(0)
+    )
 
 
-def two_phase(problem: Problem, run: Run) -> None:
+def two_phase(data: ProblemData, run: Run) -> None:
     _note_unused_start(run)
     settings = run.options.settings(WeekSettings())
-    if run.remaining + OVERRUN_FORGIVEN < SECONDS_TO_PREPARE * len(problem.customers) * problem.day_count:
+    if run.remaining + OVERRUN_FORGIVEN < SECONDS_TO_PREPARE * len(data.customers) * data.days:
         run.note("The time limit is too short to prepare a week of this size.")
         return
-    TwoPhase(run, settings).plan()
+    TwoPhase(data, run, settings).plan()
 
 
 def _note_unused_start(run: Run) -> None:
@@ -63,13 +63,13 @@ def _note_unused_start(run: Run) -> None:
 
 
 class TwoPhase:
-    def __init__(self, run: Run, settings: WeekSettings) -> None:
+    def __init__(self, data: ProblemData, run: Run, settings: WeekSettings) -> None:
         self.run, self.problem, self.settings = run, run.problem, settings
-        self.travel = travel_of(self.problem)
-        self.steering = Steering(self.problem, self.travel, settings.group_days)
-        self.router = DayRouter(run, self.travel, settings, self.steering.fixed_visits())
+        self.data, self.travel = data, data.travel
+        self.steering = Steering(data, settings.group_days)
+        self.router = DayRouter(data, run, settings, self.steering.fixed_visits())
         # Plans are compared here, without their fictitious day, whose routes would make the fuller plan look dearer.
-        self.candidates = Run(self.problem, run.options, run.deadline)
+        self.candidates = run.child()
         self.round = 0
 
     @property
@@ -84,7 +84,7 @@ class TwoPhase:
             with self.run.phase(self.run.remaining / 2):
                 self._place_leftovers()
         tours, missed = self.best.tours, self.best.verdict.missed_visits
-        overflow = route_overflow(self.router, overflow_loads(self.problem, tours, missed))
+        overflow = route_overflow(self.router, overflow_loads(self.data, tours, missed))
         taken = {self.problem.places[stop].id for tour in overflow for stop in tour.stops}
         self.run.trace += overflow_steps(self.round, missed, taken)
         self.run.offer([*tours, *overflow])
@@ -115,9 +115,9 @@ class TwoPhase:
         return places[np.argsort(np.arctan2(north, east), kind="stable")].tolist()
 
     def _place_leftovers(self) -> None:
-        draft = Draft(self.problem, self.travel, self.best.tours, lambda: self.run.done)
-        moves = list(place_leftovers(draft, self.steering.choices, self.best.verdict.missed_visits))
-        if moves and self.candidates.offer(draft.tours):
+        editor = WeekEditor(self.problem, self.travel, self.best.tours, lambda: self.run.done)
+        moves = list(place_leftovers(editor, self.steering.patterns, self.best.verdict.missed_visits))
+        if moves and self.candidates.offer(editor.tours):
             for move in moves:
                 self._trace(*move)
 

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from routebound.core.plan import day_number
 from routebound.core.problem import ANY_TIME, Problem
+from routebound.core.problem.plan import day_number
 from routebound.core.result import Result
 from routebound.report.figures import figure
 from routebound.report.itinerary import Itinerary, Visit

@@ -5,11 +5,11 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from routebound.core.parts import Place
 from routebound.core.problem import OVERFLOW, Problem
+from routebound.core.problem.parts import Place
 from routebound.core.result import Result
 from routebound.report.figures import moment, span
-from routebound.report.headline import cost_parts, headline
+from routebound.report.headline import bound_figure, cost_parts, headline
 from routebound.report.itinerary import Itinerary, calendar, days_shown, itineraries, left_out
 from routebound.report.page.axis import axis_over
 from routebound.report.page.charts import hard_windows, overview_paths, progress, stop_paths
@@ -36,6 +36,7 @@ def write_page(problem: Problem, result: Result, path: Path) -> None:
         problem=problem,
         result=result,
         headline=headline(result),
+        bound=bound_figure(result),
         cost_parts=cost_parts(result),
         trips=trips,
         days=days,

@@ -4,13 +4,13 @@ from collections.abc import Callable
 from pathlib import Path
 
 from routebound.instances.writing import replaced_atomically
-from routebound.orchestration.study.records import Study, StudyRun
 from routebound.report.outputs import FilePath, suffix_of
 from routebound.report.page.axis import axis_over
 from routebound.report.page.render import render
 from routebound.report.study.tables import failures_table, gap_text, instances_table, methods_table, notes_of
 from routebound.report.study.text import latex_text, markdown_text
 from routebound.report.table import write_csv
+from routebound.study.records import Study, StudyRun
 
 
 def write_study(study: Study, path: FilePath) -> None:

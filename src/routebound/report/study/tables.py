@@ -3,14 +3,14 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from routebound.orchestration.study.records import MethodSummary, Reference, Study, StudyRun
 from routebound.report.figures import counted, figure, share
+from routebound.study.records import MethodSummary, Reference, Study, StudyRun
 
 AT_MOST = "at most "
 UNKNOWN = "-"
 
 
-class Table(NamedTuple):
+class StudyTable(NamedTuple):
     """`align` has a < or a > for each column."""
 
     title: str
@@ -23,9 +23,9 @@ def gap_text(gap: float | None, proven: bool) -> str:
     return UNKNOWN if gap is None else share(gap) if proven else AT_MOST + share(gap, upwards=True)
 
 
-def methods_table(study: Study) -> Table:
+def methods_table(study: Study) -> StudyTable:
     heading = ["method", "runs", "mean gap", "worst gap", "mean excess", "optima hit", "failures", "mean seconds"]
-    return Table("Methods", heading, [_method_row(summary) for summary in study.methods], "<>>>>>>>")
+    return StudyTable("Methods", heading, [_method_row(summary) for summary in study.methods], "<>>>>>>>")
 
 
 def _method_row(summary: MethodSummary) -> list[str]:
@@ -34,7 +34,7 @@ def _method_row(summary: MethodSummary) -> list[str]:
     return [summary.method, str(summary.runs), *gaps, hit, str(summary.failures), _seconds(summary.mean_seconds)]
 
 
-def instances_table(study: Study) -> Table:
+def instances_table(study: Study) -> StudyTable:
     runs = defaultdict(list)
     for run in study.runs:
         runs[run.instance, run.method].append(run)
@@ -44,7 +44,7 @@ def instances_table(study: Study) -> Table:
     rows = [
         _reference_cells(one) + [_mean_gap(runs[one.instance, method]) for method in methods] for one in study.instances
     ]
-    return Table("Instances, with each method's mean gap", heading, rows, "<" + ">" * (len(heading) - 1))
+    return StudyTable("Instances, with each method's mean gap", heading, rows, "<" + ">" * (len(heading) - 1))
 
 
 def _reference_cells(one: Reference) -> list[str]:
@@ -61,14 +61,14 @@ def _mean_gap(runs: list[StudyRun]) -> str:
     return gap_text(sum(gaps) / len(gaps) if gaps else None, runs[0].proven) + (f" ({failed} failed)" if failed else "")
 
 
-def failures_table(study: Study) -> Table:
+def failures_table(study: Study) -> StudyTable:
     """Seeds that fail alike share a row."""
     seeds = defaultdict(list)
     for run in study.runs:
         if run.failure is not None:
             seeds[run.instance, run.method, run.failure].append(str(run.seed))
     rows = [[instance, method, ", ".join(failed), why] for (instance, method, why), failed in seeds.items()]
-    return Table("Failed runs", ["instance", "method", "seeds", "why"], rows, "<<<<")
+    return StudyTable("Failed runs", ["instance", "method", "seeds", "why"], rows, "<<<<")
 
 
 def notes_of(study: Study) -> list[str]:

@@ -2,9 +2,9 @@
 
 import re
 
-from routebound.orchestration.study.records import Study
 from routebound.report.plain import columns, printable
-from routebound.report.study.tables import AT_MOST, Table, failures_table, instances_table, methods_table, notes_of
+from routebound.report.study.tables import AT_MOST, StudyTable, failures_table, instances_table, methods_table, notes_of
+from routebound.study.records import Study
 
 _LATEX_ESCAPES = str.maketrans(
     {mark: "\\" + mark for mark in "&%$#_{}"}
@@ -27,7 +27,7 @@ def markdown_text(study: Study) -> str:
     return "\n\n".join([*blocks, "\n".join(f"- {_markdown(note)}" for note in _remarks(study))]) + "\n"
 
 
-def markdown_table(table: Table) -> str:
+def markdown_table(table: StudyTable) -> str:
     heading, *rows = ([_markdown(cell) for cell in row] for row in [table.heading, *table.rows])
     rule = ["---" if side == "<" else "---:" for side in table.align]
     return "\n".join(f"| {' | '.join(row)} |" for row in [heading, rule, *rows])
@@ -39,7 +39,7 @@ def latex_text(study: Study) -> str:
     return "\n\n".join([*tables, "\n".join(map(_latex, _remarks(study)))]) + "\n"
 
 
-def _latex_table(table: Table) -> str:
+def _latex_table(table: StudyTable) -> str:
     heading, *rows = (" & ".join(map(_latex_cell, row)) + r" \\" for row in [table.heading, *table.rows])
     sides = table.align.replace("<", "l").replace(">", "r")
     tabular = [rf"\begin{{tabular}}{{{sides}}}", r"\hline", heading, r"\hline", *rows, r"\hline", r"\end{tabular}"]

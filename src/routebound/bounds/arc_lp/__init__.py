@@ -1,0 +1,1 @@
+"""The LP relaxation of a two-index commodity flow model, with arcs priced in."""

@@ -1,0 +1,1 @@
+"""Column generation over ng-routes, with cuts, branching and route enumeration."""

@@ -1,0 +1,128 @@
+"""Routes as columns: what they cost, and how they count in the rows of the master."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from routebound.bounds.relaxation.data import BoundData
+from routebound.bounds.relaxation.duals import CapacityCuts
+from routebound.jit.kernels import lean_kernel
+
+MOST_SUBSET_ROWS = 63
+
+
+class RouteColumn(NamedTuple):
+    """A route of a group, by customer numbers. Pricing may repeat a customer, and relax rules."""
+
+    group: int
+    stops: tuple[int, ...]
+    cost: float
+
+
+class SubsetRowCuts(NamedTuple):
+    """Subset-row cuts: on a day, at most one route visits two of three customers. Both masks are [triple, node].
+
+    A route that leaves the customers a triple `recalls` starts counting afresh, which keeps labelling fast.
+    """
+
+    day: np.ndarray
+    members: np.ndarray
+    recalls: np.ndarray
+
+    @classmethod
+    def none(cls, size: int) -> "SubsetRowCuts":
+        return cls(np.zeros(0, dtype=np.int64), *np.zeros((2, 0, size + 1), dtype=np.bool_))
+
+    def only(self, kept: np.ndarray) -> "SubsetRowCuts":
+        return SubsetRowCuts(*(part[kept] for part in self))
+
+    def joined(self, more: "SubsetRowCuts") -> "SubsetRowCuts":
+        return SubsetRowCuts(*map(np.concatenate, zip(self, more, strict=True)))
+
+    def bits(self) -> tuple[np.ndarray, np.ndarray]:
+        """By node, the triples it is a member of and those that recall it, as sets of bits."""
+        values = 1 << np.arange(len(self.day), dtype=np.int64)
+        return values @ self.members, values @ self.recalls
+
+
+class ColumnArcs:
+    """The arcs of many columns, end to end. `column` says whose each arc is."""
+
+    def __init__(self, data: BoundData, columns: Sequence[RouteColumn]) -> None:
+        self.data, self.count = data, len(columns)
+        depot = (data.size,)
+        self.groups = np.array([column.group for column in columns], dtype=np.int64)
+        self.days = np.array([group.day for group in data.groups], dtype=np.int64)[self.groups]
+        self.heads = np.array([stop for column in columns for stop in column.stops + depot], dtype=np.int64)
+        self.tails = np.roll(self.heads, 1)
+        self.column = np.repeat(np.arange(self.count), [len(column.stops) + 1 for column in columns])
+
+    def visits(self) -> sparse.csr_array:
+        """[column, day and customer]."""
+        size, calls = self.data.size, self.heads < self.data.size
+        cells = (self.column[calls], (self.days[self.column] * size + self.heads)[calls])
+        return sparse.csr_array((np.ones(calls.sum()), cells), shape=(self.count, self.data.days * size))
+
+    def entries(self, cuts: CapacityCuts) -> np.ndarray:
+        """[column, cut]."""
+        inside = np.ascontiguousarray(cuts.members.T)
+        starts = np.searchsorted(self.column, np.arange(self.count))
+        return np.add.reduceat(inside[self.heads] > inside[self.tails], starts, dtype=np.int16)
+
+    def pairs(self, triples: SubsetRowCuts) -> np.ndarray:
+        """[column, triple]."""
+        pairs = np.zeros((self.count, len(triples.day)))
+        _count_pairs(self.column, self.heads, *triples.bits(), pairs)
+        return pairs * (self.days[:, None] == triples.day)
+
+
+@lean_kernel
+def _count_pairs(
+    column: np.ndarray, heads: np.ndarray, member: np.ndarray, recall: np.ndarray, pairs: np.ndarray
+) -> None:
+    odd = 0
+    for arc in range(len(heads)):
+        odd &= recall[heads[arc]]
+        completed, triple = odd & member[heads[arc]], 0
+        while completed:
+            pairs[column[arc], triple] += completed & 1
+            completed, triple = completed >> 1, triple + 1
+        odd ^= member[heads[arc]]
+
+
+def violated_subset_rows(
+    data: BoundData, columns: Sequence[RouteColumn], values: np.ndarray, most: int
+) -> SubsetRowCuts:
+    """Up to `most` triples that these columns overuse, the worst first and no customer in many."""
+    legs, size = ColumnArcs(data, columns), data.size
+    visits, found = legs.visits(), []
+    for day in range(data.days):
+        calls = np.minimum(visits[:, day * size : (day + 1) * size].toarray(), 1.0)
+        together = (calls.T * values) @ calls
+        for first, partners in enumerate(np.triu((together > 0.05) & (together < 0.95), 1)):
+            others, own = np.flatnonzero(partners), calls[:, first] > 0
+            shared = calls[own][:, others]
+            use = together[first, others] + together[first, others, None] + together[others][:, others]
+            use = np.triu(use - 2 * (shared.T * values[own]) @ shared, 1)
+            for cell in np.argsort(-use.ravel(), kind="stable")[: min(8, (use > 1.05).sum())]:
+                found.append((-round(use.flat[cell], 6), day, first, *others[list(divmod(cell, len(others)))]))
+    triples, uses = SubsetRowCuts.none(size), np.zeros(size + 1)
+    for _, day, *members in sorted(found):
+        if len(triples.day) < most and uses[members].max() < 2:
+            uses[members] += 1
+            paths = [column.stops for column, its_day in zip(columns, legs.days, strict=True) if its_day == day]
+            triples = triples.joined(_triple(size, day, members, paths))
+    return triples
+
+
+def _triple(size: int, day: int, members: list[int], paths: list[tuple[int, ...]]) -> SubsetRowCuts:
+    """The triple with just enough memory to count the pairs on these paths."""
+    masks = np.zeros((2, 1, size + 1), dtype=np.bool_)
+    masks[:, 0, members] = True
+    for stops in paths:
+        places = [place for place, stop in enumerate(stops) if stop in members]
+        for start, end in zip(places[::2], places[1::2], strict=False):
+            masks[1, 0, list(stops[start:end])] = True
+    return SubsetRowCuts(np.array([day]), *masks)

@@ -1,0 +1,201 @@
+"""Column generation with cuts: the bound of one branch."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from routebound.bounds.branch_and_price.columns import (
+    MOST_SUBSET_ROWS,
+    ColumnArcs,
+    RouteColumn,
+    SubsetRowCuts,
+    violated_subset_rows,
+)
+from routebound.bounds.branch_and_price.master import Branch, Master, MasterDuals, MasterSolution
+from routebound.bounds.branch_and_price.plans import columns_of, cutoff
+from routebound.bounds.branch_and_price.pricing.pricer import (
+    EXACT,
+    QUICK,
+    THOROUGH,
+    Pricer,
+    PricingDuals,
+    PricingEffort,
+)
+from routebound.bounds.relaxation.arcs import ArcPreprocessor
+from routebound.bounds.relaxation.budget import Budget
+from routebound.bounds.relaxation.capacity_cuts import violated_capacity_cuts
+from routebound.bounds.relaxation.duals import Duals
+from routebound.bounds.relaxation.fleet import fleet_term
+from routebound.core.tolerance import SUM_ERROR
+
+# Widths of the box and gains of routes are shares of the cost of a visit. A gain under the solver's tolerance is none.
+_FIRST_WIDTH, _LATER_WIDTH, _WIDENING, _WIDEST = 0.15, 0.3, 1.4, 1e9
+_TOLERANCE = 2e-7
+_MOST_GUESSES, _MOVES_UNPRICED, _FEW_ROUTES = 300, 6, 20
+# In steps of one exact pricing: under the first it beats guessing, and past the second nothing may slow it further.
+_LIGHT_PRICING, _HEAVY_PRICING = 1_000_000, 150_000_000
+_LONGEST_MEMORY = 24
+
+
+class Priced(NamedTuple):
+    """An answer with an exact pricing: no route of a group has a reduced cost under `least[group]`."""
+
+    answer: MasterSolution
+    least: np.ndarray
+    bound: float
+
+    def dearest_routes(self, below: float) -> np.ndarray:
+        """By group, the reduced cost from which a route is in no plan that costs less than `below`."""
+        return self.least + (below - self.bound) + SUM_ERROR * abs(self.bound)
+
+
+class ColumnGeneration:
+    """Prices are held in a box around the `centre`. The box moves and widens until it no longer binds."""
+
+    def __init__(self, preprocessor: ArcPreprocessor, visit_cost: float, start: Duals) -> None:
+        self.data, self.centre = preprocessor.data, start.visit
+        self.master, self.pricer = Master(preprocessor.data, visit_cost), Pricer(preprocessor)
+        self._work, self._width = _LIGHT_PRICING, _FIRST_WIDTH
+        self._plan_seen: object = None
+        self._tolerance = _TOLERANCE * self.master.scale / visit_cost
+        strongest = np.argsort(-start.entry, kind="stable")[: min((start.entry > 0).sum(), self.data.size // 3)]
+        self.master.add_cuts(start.cuts.only(strongest), SubsetRowCuts.none(self.data.size))
+
+    def offers(self, duals: MasterDuals, branch: Branch) -> list[PricingDuals]:
+        rewards, offers = duals.prices.rewards(), []
+        for number, group in enumerate(self.data.groups):
+            charged = (duals.fees > 0) & (duals.triples.day == group.day)
+            triples, fees = duals.triples.only(charged), duals.fees[charged]
+            offers.append(PricingDuals(number, rewards[group.day], branch.allowed[number], triples, fees))
+        return offers
+
+    def converge(self, branch: Branch, budget: Budget, report: Callable[[float], None]) -> Priced:
+        """Until the master is as good as optimal over all routes, or the branch is shown to hold no better plan."""
+        master, least_gain, idle = self.master, 0.05, 0
+        self._take_in_plan(budget)
+        master.restrict(branch)
+        master.set_box(self.centre, self._width * master.unit)
+        while True:
+            answer = self._approach(branch, least_gain, budget)
+            least, columns = self._price(answer.duals, branch, EXACT, self._tolerance, budget)
+            bound, least_gain = self._bound(answer.duals, branch, least), 1e-3
+            report(bound)
+            if columns and answer.objective - bound > 0.01 * abs(bound):
+                report(self._discounted_bound(answer.duals, branch, columns, budget))
+            below, near = cutoff(self.data, budget.run), answer.objective - bound <= 2e-4 * abs(bound)
+            must_split = near and answer.objective < below and not answer.is_whole
+            # A solver that is lost, or will not take in routes of next to no gain, must not keep us here.
+            idle += not answer.boxed and answer.objective - bound <= 1e-5 * master.scale
+            stuck = idle > 100 or self._width > _WIDEST
+            if bound >= below or stuck or (not answer.boxed and (must_split or not columns)):
+                self.centre, self._width = answer.duals.prices.visit, _LATER_WIDTH
+                return Priced(answer, least, bound)
+            if answer.boxed and (near or not columns):
+                self._move_box(answer)
+            self._add(columns)
+
+    def strengthen(self, answer: MasterSolution) -> bool:
+        """Cut off a converged answer if possible: by longer memories, by sets, and when those run out, by triples."""
+        master, memory, used = self.master, self.pricer.memory, np.flatnonzero(answer.values > 1e-6)
+        if not len(used):
+            return False
+        columns, values = [master.columns[number] for number in used], answer.values[used]
+        legs, light = ColumnArcs(self.data, columns), self._work < _HEAVY_PRICING
+        sets = violated_capacity_cuts(self.data, legs.tails, legs.heads, values[legs.column], 10 + self.data.size // 5)
+        cycling = [len(set(column.stops)) < len(column.stops) for column in columns]
+        remembered = [
+            light and memory.allows(column.stops) and memory.forbid_cycles(column.stops, _LONGEST_MEMORY)
+            for column in columns
+        ]
+        binding = answer.duals.fees > 1e-7 * master.unit
+        busy = len(sets.needed) >= 5 or (any(remembered) and values @ cycling > 0.2 * values.sum())
+        room = min(MOST_SUBSET_ROWS - binding.sum(), 25) if light and not busy else 0
+        triples = violated_subset_rows(self.data, columns, values, room)
+        if not (any(remembered) or len(sets.needed) or len(triples.day)):
+            return False
+        master.keep_cuts(answer.duals.prices.entry > 1e-7 * master.unit, binding)
+        master.keep_columns(np.array([memory.allows(column.stops) for column in master.columns]))
+        master.add_cuts(sets, triples)
+        return True
+
+    def _approach(self, branch: Branch, least_gain: float, budget: Budget) -> MasterSolution:
+        """Add routes found by guesswork for as long as that pays, and move the box a few times if it binds."""
+        mean, moves = None, 0
+        for _ in range(_MOST_GUESSES):
+            answer = self.master.solve(budget)
+            mean = answer.duals if mean is None else mean.towards(answer.duals, 0.5)
+            # While the box binds, an answer is only a step on the way, and small gains are not worth finding.
+            passing = answer.boxed and moves < _MOVES_UNPRICED
+            gain = max(least_gain, self._width) if passing else least_gain
+            columns = self._guess(answer.duals, mean, branch, gain, passing or self._work >= _LIGHT_PRICING, budget)
+            self._add(columns)
+            if len(columns) < _FEW_ROUTES / 2:
+                if not passing:
+                    return self.master.solve(budget) if columns else answer
+                mean, moves = None, moves + 1
+                self._move_box(answer)
+        return self.master.solve(budget)
+
+    def _guess(
+        self, duals: MasterDuals, mean: MasterDuals, branch: Branch, gain: float, thorough: bool, budget: Budget
+    ) -> list[RouteColumn]:
+        """First under a running `mean` of the duals, which swings far less than they do."""
+        columns = self._price(mean, branch, QUICK, gain if mean is duals else 0.0, budget)[1]
+        if mean is not duals:
+            gains = self._gains(columns, duals) if columns else np.zeros(0)
+            if (gains > gain * self.master.unit).any():
+                columns = [columns[number] for number in np.flatnonzero(gains > 0)]
+            else:
+                columns = self._price(duals, branch, QUICK, gain, budget)[1]
+        if thorough and len(columns) < _FEW_ROUTES:
+            return self._price(duals, branch, THOROUGH, gain, budget)[1] or columns
+        return columns
+
+    def _price(
+        self, duals: MasterDuals, branch: Branch, effort: PricingEffort, gain: float, budget: Budget
+    ) -> tuple[np.ndarray, list[RouteColumn]]:
+        """The least reduced cost of each group, and routes that gain more than `gain`."""
+        below = duals.worth - gain * self.master.unit
+        least, columns, work = np.empty(len(below)), [], 0
+        for offer in self.offers(duals, branch):
+            least[offer.group], found = self.pricer.cheapest(offer, below[offer.group], effort, budget)
+            columns += found
+            work += self.pricer.work
+        if effort is EXACT:
+            self._work = work
+        return least, columns
+
+    def _bound(self, duals: MasterDuals, branch: Branch, least: np.ndarray) -> float:
+        routes = fleet_term(self.master.fleet._replace(limits=branch.limits), duals.prices.fleet, least)
+        return duals.prices.income(self.data, branch.choices) - duals.fees.sum() + routes
+
+    def _discounted_bound(
+        self, duals: MasterDuals, branch: Branch, columns: list[RouteColumn], budget: Budget
+    ) -> float:
+        """A route that gains counts once for every vehicle. It often costs less to take its gain off each visit."""
+        discount = 1.2 * (self._gains(columns, duals) / [len(column.stops) for column in columns]).max()
+        duals = duals._replace(prices=duals.prices._replace(visit=duals.prices.visit - discount))
+        return self._bound(duals, branch, self._price(duals, branch, EXACT, self._tolerance, budget)[0])
+
+    def _gains(self, columns: list[RouteColumn], duals: MasterDuals) -> np.ndarray:
+        legs = ColumnArcs(self.data, columns)
+        paid = legs.visits() @ duals.prices.visit.ravel() + legs.entries(duals.prices.cuts) @ duals.prices.entry
+        return paid + duals.worth[legs.groups] - legs.pairs(duals.triples) @ duals.fees - [c.cost for c in columns]
+
+    def _move_box(self, answer: MasterSolution) -> None:
+        self._width *= _WIDENING
+        self.master.set_box(answer.duals.prices.visit, self._width * self.master.unit)
+
+    def _take_in_plan(self, budget: Budget) -> None:
+        if (best := budget.run.best) is not self._plan_seen and best is not None:
+            self._plan_seen = best
+            self.master.add_columns(columns_of(self.data, best))
+
+    def _add(self, columns: list[RouteColumn]) -> None:
+        """Simplex slows with the columns, so first drop the dearest when there are many."""
+        wanted = 200 + 3 * int(self.data.required_visits.sum() + self.data.size)
+        if columns and len(self.master.columns) > 2 * wanted:
+            costs = np.abs(self.master.reduced_costs())
+            self.master.keep_columns(costs <= np.partition(costs, wanted)[wanted] + 1e-9)
+        self.master.add_columns(columns)

@@ -1,0 +1,1 @@
+"""The pricing problem: bidirectional labelling for ng-routes."""

@@ -1,0 +1,94 @@
+"""Room for labels, grown on demand up to a cap on memory."""
+
+import numpy as np
+
+from routebound.bounds.branch_and_price.pricing.joins import LabelBuckets
+from routebound.bounds.branch_and_price.pricing.labels import (
+    CLOCK,
+    COST,
+    FINISHED,
+    FULL,
+    MADE,
+    NODE,
+    PAUSED,
+    SETTLED,
+    UNTIL,
+    USED,
+    WAITING,
+    WORK,
+    CompletionBounds,
+    Labels,
+    PricingGraph,
+    grow,
+)
+from routebound.bounds.relaxation.budget import Budget, OutOfBudgetError
+
+MOST_BYTES = 250_000_000
+_FIRST_COUNT, _FIRST_PER_NODE = 32_768, 64
+WORK_PER_CALL, SECONDS_PER_WORK = 30_000_000, 5e-9
+
+
+class TooManyLabelsError(OutOfBudgetError):
+    """Labelling would need more memory than it may have."""
+
+
+class LabelStore:
+    """The labels of one direction. Each search reuses the arrays of the last."""
+
+    def __init__(self, nodes: int) -> None:
+        self.labels = _empty(nodes, _FIRST_COUNT, _FIRST_PER_NODE, USED)
+
+    def fill(
+        self, graph: PricingGraph, rest: CompletionBounds, horizon: float, beam: int, budget: Budget
+    ) -> LabelBuckets:
+        """Grow all paths from the depot."""
+        labels, width = self.labels, USED + len(graph.limits)
+        if labels.numbers.shape[1] != width:
+            labels = _empty(len(labels.stock), _FIRST_COUNT, _FIRST_PER_NODE, width)
+        for array in (labels.numbers[0], labels.marks[0], labels.queue[:1], labels.stock, labels.recent, labels.counts):
+            array.fill(0)
+        labels.numbers[0, [CLOCK, UNTIL]], labels.marks[0, NODE] = graph.windows[-1, 0, 0], len(labels.stock) - 1
+        labels.bar.fill(np.inf)
+        labels.counts[[MADE, WAITING]] = 1
+        while True:
+            before = labels.counts[WORK]
+            status = grow(graph, rest, labels, horizon, beam, before + WORK_PER_CALL)
+            budget.charge(1e-4 + SECONDS_PER_WORK * (labels.counts[WORK] - before))
+            if status == FINISHED:
+                self.labels = labels
+                return _buckets(labels)
+            if status != PAUSED:
+                labels = _enlarged(labels, status)
+
+
+def _buckets(labels: Labels) -> LabelBuckets:
+    settled = np.flatnonzero(labels.marks[: labels.counts[MADE], SETTLED])
+    order = settled[np.lexsort((labels.numbers[settled, COST], labels.marks[settled, NODE]))]
+    starts = np.searchsorted(labels.marks[order, NODE], np.arange(len(labels.stock) + 1))
+    return LabelBuckets(starts, labels.numbers[order], labels.marks[order], order, labels.marks, labels.counts)
+
+
+def _empty(nodes: int, count: int, per_node: int, width: int) -> Labels:
+    return Labels(
+        numbers=np.empty((count, width)),
+        marks=np.empty((count, 5), dtype=np.int64),
+        queue=np.empty(count, dtype=np.int64),
+        due=np.empty(count),
+        front=np.empty((nodes, per_node, width)),
+        front_marks=np.empty((nodes, per_node, 2), dtype=np.int64),
+        stock=np.zeros(nodes, dtype=np.int64),
+        bar=np.empty(nodes),
+        recent=np.empty((nodes, 256), dtype=np.int32),
+        counts=np.zeros(3, dtype=np.int64),
+    )
+
+
+def _enlarged(labels: Labels, status: int) -> Labels:
+    (count, width), (nodes, per_node) = labels.numbers.shape, labels.front.shape[:2]
+    count, per_node = (2 * count, per_node) if status == FULL else (count, 2 * per_node)
+    if 8 * (count * (width + 7) + nodes * per_node * (width + 2)) > MOST_BYTES:
+        raise TooManyLabelsError
+    larger = _empty(nodes, count, per_node, width)
+    for old, new in zip(labels, larger, strict=True):
+        new[tuple(map(slice, old.shape))] = old
+    return larger

@@ -1,0 +1,37 @@
+"""The bounds that can be asked for by name, and which features each handles or relaxes."""
+
+from routebound.core.errors import InputError
+from routebound.core.problem.features import DAY_RULES, ROUTE_LIMITS, WEEK_RULES, Feature, Support, named
+from routebound.core.problem.fields import suggestion
+
+_RULES = DAY_RULES | WEEK_RULES
+
+
+def _relaxing(*features: Feature) -> Support:
+    return Support(_RULES - {*features}, frozenset(features))
+
+
+_ON_ARCS = _relaxing(*ROUTE_LIMITS, Feature.WINDOWS, Feature.SOFT_WINDOWS, Feature.STOCK)
+_ON_ROUTES = _relaxing(Feature.MAX_DURATION, Feature.STOCK)
+
+BOUNDS = {
+    "auto": _ON_ROUTES,
+    "instant": _ON_ARCS,
+    "radial": _ON_ARCS,
+    "arc-lp": _ON_ARCS,
+    "ascent": _relaxing(*ROUTE_LIMITS, Feature.CAPACITY, Feature.WINDOWS, Feature.SOFT_WINDOWS, Feature.STOCK),
+    "columns": _ON_ROUTES,
+    "no-windows": _relaxing(Feature.WINDOWS, Feature.SOFT_WINDOWS, Feature.MAX_DURATION, Feature.STOCK),
+}
+# Trying every route is a part of `auto` and `exact`, and has no name of its own to ask for.
+EXHAUSTIVE = Support(DAY_RULES)
+
+
+def require_bound(name: str, used: frozenset[Feature]) -> None:
+    suited = [key for key, support in BOUNDS.items() if not support.lacks(used)]
+    if name not in BOUNDS:
+        raise InputError(f"there is no bound {name!r}; {suggestion(name, suited)}")
+    if name not in suited:
+        raise InputError(
+            f"bound {name!r} cannot handle {named(BOUNDS[name].lacks(used))}; use one of: {', '.join(suited)}"
+        )

@@ -1,0 +1,1 @@
+"""Lagrangian relaxation over q-routes."""

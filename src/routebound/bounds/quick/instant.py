@@ -1,0 +1,87 @@
+"""Bounds that need no search: each visit is charged a share of any route that could make it."""
+
+import math
+
+import numpy as np
+
+from routebound.bounds.relaxation.arcs import ArcPreprocessor
+from routebound.bounds.relaxation.data import BoundData
+from routebound.evaluation.data import ProblemData
+from routebound.evaluation.travel import distances_between, nearest_customers
+
+
+def instant_bound(source: ProblemData) -> float:
+    """A bound on every complete plan; infinite when there can be none."""
+    return source.safe_bound(charged_bound(ArcPreprocessor(BoundData(source)))[0])
+
+
+def charged_bound(preprocessor: ArcPreprocessor) -> tuple[float, np.ndarray]:
+    """The bound, and as [day, customer] the charges that gave it."""
+    data = preprocessor.data
+    no_charges = np.zeros((data.days, data.size))
+    if data.fewest_routes == math.inf:
+        return math.inf, no_charges
+    if not data.groups:
+        return float(
+            data.least(np.where(data.patterns.visits.any(axis=1), np.inf, data.patterns.cost)).sum()
+        ), no_charges
+    near, depot_leg = _nearest_legs(data)
+    charges = _charges(preprocessor, near)
+    rate = min(group.distance_cost for group in data.groups)
+    depot_cost = data.fewest_routes * rate * depot_leg if depot_leg < math.inf else 0.0
+    fleet = _fleet_cost(data)
+    bounds = np.array([cheapest_patterns(data, way) for way in charges]) + np.array([depot_cost + fleet, fleet, 0.0])
+    best = charges[np.argmax(bounds)]
+    return float(bounds.max()), np.where(np.isfinite(best), best, 0.0)
+
+
+def _charges(preprocessor: ArcPreprocessor, near: np.ndarray) -> np.ndarray:
+    """[way, day, customer]. A visit pays for its nearest legs; or its load's share of the round trip to it; or its
+    share of that and of the fixed cost. Each adds the lateness of the soonest start."""
+    data, dimension = preprocessor.data, preprocessor.data.tightest_dimension
+    charges = np.full((3, data.days, data.size), np.inf)
+    for group in data.groups:
+        reach, sites = preprocessor.reach(group), data.sites[group.day]
+        able, (out, back, loss) = np.flatnonzero(reach.able), preprocessor.paths(group)
+        places = data.places[able]
+        late = sites.late_cost[places] * np.maximum(reach.earliest[able] - sites.preferred[places, 1], 0.0)
+        share = data.demand[group.day, able, dimension] / group.capacity[dimension]
+        radial = group.distance_cost * (share * (out + back)[able] - 2 * loss)
+        ways = np.array([group.distance_cost * near[able], radial, radial + share * group.fixed_cost]) + late
+        charges[:, group.day, able] = np.minimum(charges[:, group.day, able], ways)
+    return charges
+
+
+def cheapest_patterns(data: BoundData, charge: np.ndarray) -> float:
+    patterns = data.patterns
+    return float(
+        data.least(patterns.cost + np.where(patterns.visits, charge.T[patterns.customer], 0.0).sum(axis=1)).sum()
+    )
+
+
+def _fleet_cost(data: BoundData) -> float:
+    """The fixed cost of enough vehicles: by their number, or by buying capacity where it is cheapest."""
+    sizes = [group.size for group in data.groups]
+    fixed = np.array([group.fixed_cost for group in data.groups])
+    best = float(np.sort(np.repeat(fixed, sizes))[: int(data.fewest_routes)].sum())
+    for dimension, load in enumerate(data.required_load.sum(axis=0)):
+        if load > 0:
+            room = np.minimum([group.capacity[dimension] for group in data.groups], load)
+            order = np.argsort(fixed / room)
+            bought = np.diff(np.minimum(np.cumsum((room * sizes)[order]), load), prepend=0.0)
+            best = max(best, float(bought @ (fixed / room)[order]))
+    return best
+
+
+def _nearest_legs(data: BoundData) -> tuple[np.ndarray, float]:
+    """Half of the two shortest legs at each customer, and at a depot. Only a depot can be at both ends of a visit."""
+    travel, places = data.travel, data.places
+
+    def apart(here: np.ndarray, there: np.ndarray) -> np.ndarray:
+        return np.minimum(distances_between(travel, here, there), distances_between(travel, there, here))
+
+    home = np.full(data.size, np.inf)
+    for depot in {group.start for group in data.groups}:
+        home = np.minimum(home, apart(np.array(depot), places))
+    others = apart(places[:, None], nearest_customers(travel, int(places[0]), 3)[places, 1:])
+    return np.sort(np.column_stack([others, home, home]), axis=1)[:, :2].mean(axis=1), float(home.min())

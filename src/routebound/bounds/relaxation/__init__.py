@@ -1,0 +1,1 @@
+"""What all bounds share: vehicle groups, usable arcs, fleet rows, capacity cuts and duals."""

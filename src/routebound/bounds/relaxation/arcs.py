@@ -1,0 +1,83 @@
+"""Arc preprocessing: the arcs that a group of vehicles can drive, given its loads and hours."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from routebound.bounds.relaxation.data import BoundData, VehicleGroup
+from routebound.evaluation.reachability import Paths, Reach
+
+# Arcs take 24 bytes each.
+_KEPT_ARCS = 6_000_000
+
+
+class ArcList(NamedTuple):
+    """The arcs that a group may use, sorted by tail. `step` is the tail's service and the drive."""
+
+    tails: np.ndarray
+    heads: np.ndarray
+    distance: np.ndarray
+    step: np.ndarray
+
+    def keys(self, size: int) -> np.ndarray:
+        """Each arc's place in a flattened matrix of [tail, head]."""
+        return self.tails.astype(np.int64) * (size + 1) + self.heads
+
+    def only(self, kept: np.ndarray | slice) -> "ArcList":
+        return ArcList(*(column[kept] for column in self))
+
+
+class ArcPreprocessor:
+    """Keeps what is worked out about each group, as far as memory allows."""
+
+    def __init__(self, data: BoundData) -> None:
+        self.data = data
+        self._arcs: dict[int, tuple[VehicleGroup, ArcList]] = {}
+
+    def paths(self, group: VehicleGroup) -> Paths:
+        """By customer, the shortest distances from the group's start and to its end."""
+        out, back, loss = self.data.source.reachability.shortest(group)
+        return Paths(out[self.data.places], back[self.data.places], loss)
+
+    def reach(self, group: VehicleGroup) -> Reach:
+        """By customer, with loads and access."""
+        data = self.data
+        earliest, latest, able = (
+            part[data.places] for part in data.source.reachability.of(group, data.sites[group.day])
+        )
+        able &= group.serves
+        return Reach(np.where(able, earliest, group.opens), np.where(able, latest, group.opens), able)
+
+    def route(self, group: VehicleGroup, stops: Sequence[int]) -> ArcList:
+        """The arcs of a route, whether or not it can be driven."""
+        data = self.data
+        nodes = np.array([data.size, *stops, data.size])
+        places = np.array([group.start, *data.places[nodes[1:-1]], group.end])
+        drive = group.pace * data.travel.duration[group.profile, places[:-1], places[1:]]
+        step = np.append(0.0, data.service[nodes[1:-1]]) + drive
+        return ArcList(nodes[:-1], nodes[1:], data.travel.distance[group.profile, places[:-1], places[1:]], step)
+
+    def arcs(self, group: VehicleGroup) -> ArcList:
+        """Needs a matrix."""
+        if id(group) in self._arcs:
+            return self._arcs[id(group)][1]
+        roads = _arcs(self.data, group, self.reach(group))
+        if sum(len(kept.tails) for _, kept in self._arcs.values()) < _KEPT_ARCS:
+            self._arcs[id(group)] = (group, roads)
+        return roads
+
+
+def _arcs(data: BoundData, group: VehicleGroup, reach: Reach) -> ArcList:
+    origins, targets = np.append(data.places, group.start), np.append(data.places, group.end)
+    distance = data.travel.distance[group.profile][origins][:, targets]
+    step = group.pace * data.travel.duration[group.profile][origins][:, targets] + np.append(data.service, 0.0)[:, None]
+    able = np.append(reach.able, True)
+    usable = np.isfinite(distance) & able & able[:, None]
+    usable &= np.append(reach.earliest, group.opens)[:, None] + step <= np.append(reach.latest, group.closes)
+    for demand, capacity in zip(data.demand[group.day].T, group.capacity, strict=True):
+        if 2 * demand.max() > capacity:
+            usable[:-1, :-1] &= demand + demand[:, None] <= capacity
+    np.fill_diagonal(usable, False)
+    tails, heads = np.nonzero(usable)
+    return ArcList(tails.astype(np.int32), heads.astype(np.int32), distance[usable], step[usable])

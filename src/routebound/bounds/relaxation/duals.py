@@ -1,0 +1,67 @@
+"""Lagrangian prices. Any prices give a bound, once no route is known to cost less than some amount under them."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from routebound.bounds.relaxation.data import BoundData
+
+
+class CapacityCuts(NamedTuple):
+    """`members` is [cut, node], the depot's column being false."""
+
+    members: np.ndarray
+    needed: np.ndarray
+
+    @classmethod
+    def none(cls, size: int) -> "CapacityCuts":
+        return cls(np.zeros((0, size + 1), dtype=np.bool_), np.zeros(0))
+
+    def only(self, kept: np.ndarray) -> "CapacityCuts":
+        return CapacityCuts(self.members[kept], self.needed[kept])
+
+    def joined(self, more: "CapacityCuts") -> "CapacityCuts":
+        return CapacityCuts(np.vstack([self.members, more.members]), np.concatenate([self.needed, more.needed]))
+
+    def entries(self, tails: np.ndarray, heads: np.ndarray) -> sparse.csr_array:
+        """[arc, cut]: 1 where the arc enters the set."""
+        inside = sparse.csr_array(self.members.T, dtype=float)
+        at_head = inside[heads]
+        return at_head - at_head.multiply(inside[tails])
+
+    def rewards(self, prices: np.ndarray) -> np.ndarray:
+        """[tail, head]: the prices of all the sets that an arc enters."""
+        inside = self.members[prices > 0].astype(float)
+        return (1 - inside).T @ (prices[prices > 0, None] * inside)
+
+
+class Duals(NamedTuple):
+    """What a route is paid for a visit, as [day, customer], and for entering each cut's set.
+
+    Two more kinds only help one method to start from another: the prices of the `fleet` rows of merged groups, and by
+    customer, the price of a unit of `load` in the tightest dimension.
+    """
+
+    visit: np.ndarray
+    cuts: CapacityCuts
+    entry: np.ndarray
+    fleet: np.ndarray = np.zeros(0)
+    load: np.ndarray = np.zeros(0)
+
+    def choice_costs(self, data: BoundData) -> np.ndarray:
+        """By row of the menu, when customers pay for their visits."""
+        patterns = data.patterns
+        return patterns.cost + (patterns.visits * self.visit.T[patterns.customer]).sum(axis=1)
+
+    def income(self, data: BoundData, open_choices: np.ndarray | bool = True) -> float:
+        """The bound, but for the routes. It is lowered by more than the float error of pricing them."""
+        paid = data.least(np.where(open_choices, self.choice_costs(data), np.inf)).sum()
+        rewards = self.entry @ self.cuts.needed
+        return float(paid + rewards - 1e-11 * (np.abs(self.visit).sum() + rewards))
+
+    def rewards(self) -> list[np.ndarray]:
+        """For each day, [tail, head]: what a route is paid for an arc, split evenly between coming and going."""
+        entering, halves = self.cuts.rewards(self.entry), np.pad(self.visit / 2, ((0, 0), (0, 1)))
+        crossing = (entering + entering.T) / 2
+        return [crossing + (half + half[:, None]) for half in halves]

@@ -1,0 +1,104 @@
+"""How many routes each group can run, and the least that they can add to a bound."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from routebound.bounds.relaxation.data import BoundData, VehicleGroup
+
+_ROUNDED_SIZES = 8
+_GROUPS_PER_DAY = 10
+
+
+class RouteCounts(NamedTuple):
+    """The fewest and most routes of each group and then, in the last place, of all together."""
+
+    fewest: np.ndarray
+    most: np.ndarray
+
+
+class FleetRows(NamedTuple):
+    """`weights @ routes by group >= needed`. The first rows, which `covers` counts, say that the fleet must carry the
+    load in whole vehicles; the rest repeat the `limits`."""
+
+    weights: np.ndarray
+    needed: np.ndarray
+    covers: int
+    limits: RouteCounts
+
+
+def fleet_rows(data: BoundData, groups: Sequence[VehicleGroup]) -> FleetRows:
+    sizes = np.array([group.size for group in groups], dtype=float)
+    most = min(sizes.sum(), -data.least(-data.patterns.visits.sum(axis=1)).sum())
+    limits = RouteCounts(np.append(0 * sizes, data.fewest_routes), np.append(sizes, most))
+    covers = list(_covers(data, groups))
+    weights = np.vstack([*(row for row, _ in covers), np.ones(len(groups)), -np.eye(len(groups))])
+    return FleetRows(
+        weights, np.array([*(need for _, need in covers), data.fewest_routes, *-sizes]), len(covers), limits
+    )
+
+
+def _covers(data: BoundData, groups: Sequence[VehicleGroup]) -> Iterator[tuple[np.ndarray, float]]:
+    """`capacities @ routes >= load`, and its mixed-integer roundings with each capacity as the unit."""
+    for dimension, load in enumerate(data.required_load.sum(axis=0) * (1 - 1e-10)):
+        room = np.minimum([group.capacity[dimension] for group in groups], load)
+        if room.min() < room.max():
+            yield room / room.max(), load / room.max()
+            for unit in np.unique(room[room > 1e-4 * load])[-_ROUNDED_SIZES:]:
+                if (rest := load / unit % 1) > 1e-3:
+                    row = np.floor(room / unit) + np.minimum(room / unit % 1 / rest, 1.0)
+                    yield row / row.max(), math.ceil(load / unit) / row.max()
+
+
+def fleet_term(fleet: FleetRows, prices: np.ndarray, route_cost: np.ndarray) -> float:
+    """The least that routes add to a bound if each costs its group's `route_cost`, which may be infinite.
+
+    The covers count at their `prices`, which must not be negative. The limits are kept exactly, by a greedy choice.
+    """
+    limits, covers = fleet.limits, slice(fleet.covers)
+    route_cost = route_cost - prices[covers] @ fleet.weights[covers]
+    counts = limits.fewest[:-1].copy()
+    for group in np.argsort(route_cost, kind="stable"):
+        wanted = (limits.most if route_cost[group] < 0 else limits.fewest)[-1] - counts.sum()
+        counts[group] += max(0.0, min(wanted, limits.most[group] - counts[group]))
+    if not limits.fewest[-1] <= counts.sum() <= limits.most[-1]:
+        return math.inf
+    return float(prices[covers] @ fleet.needed[covers] + counts[counts > 0] @ route_cost[counts > 0])
+
+
+def merged_groups(data: BoundData) -> list[VehicleGroup]:
+    """A few groups for each day, by giving similar vehicles of a depot the best of each other."""
+    merged = []
+    for day in range(data.days):
+        groups = [group for group in data.groups if group.day == day]
+        for roads in sorted({_roads(group) for group in groups}):
+            local = sorted((group for group in groups if _roads(group) == roads), key=_likeness)
+            for part in np.array_split(
+                range(len(local)), min(len(local), math.ceil(_GROUPS_PER_DAY * len(local) / len(groups)))
+            ):
+                merged.append(best_of(local[part[0] : part[-1] + 1]))
+    return merged
+
+
+def best_of(groups: Sequence[VehicleGroup]) -> VehicleGroup:
+    """A group that can do all that any of these can, as cheaply. It keeps the first one's day, depots and profile."""
+    if len(groups) == 1:
+        return groups[0]
+    lowest = {key: min(getattr(g, key) for g in groups) for key in ("fixed_cost", "distance_cost", "pace", "opens")}
+    highest = {key: max(getattr(g, key) for g in groups) for key in ("closes", "max_distance", "max_duration")}
+    return groups[0]._replace(
+        size=sum(group.size for group in groups),
+        capacity=np.max([group.capacity for group in groups], axis=0),
+        serves=np.any([group.serves for group in groups], axis=0),
+        **lowest | highest,
+    )
+
+
+def _roads(group: VehicleGroup) -> tuple[int, int, int]:
+    return group.start, group.end, group.profile
+
+
+def _likeness(group: VehicleGroup) -> tuple[float, ...]:
+    return (*group.capacity, group.fixed_cost, group.distance_cost, group.opens)

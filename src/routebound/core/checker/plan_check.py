@@ -1,0 +1,115 @@
+"""The checker's view of a whole plan: its routes, its fleet and each customer's visits."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from routebound.core.checker.route_check import RouteCheck, check_route
+from routebound.core.checker.slack import tidy
+from routebound.core.checker.verdict import Verdict, Violation
+from routebound.core.checker.visits import Ledger, gap_shortfall, ledger, missing_visits
+from routebound.core.problem import Problem
+from routebound.core.problem.cost_terms import weighted_cost
+from routebound.core.problem.parts import Customer
+from routebound.core.problem.plan import Plan, Tour, day_number
+from routebound.core.result import Breakdown
+
+
+def check_plan(problem: Problem, plan: Plan) -> Verdict:
+    """Time and cost any plan, and name each rule it breaks."""
+    tours, violations = _known_tours(problem, plan)
+    calls: dict[int, list[int]] = defaultdict(list)
+    for tour in tours.values():
+        for stop in tour.stops:
+            calls[stop].append(tour.day)
+    ledgers = {place: ledger(problem, problem.customer(place), calls[place]) for place in problem.customer_places}
+
+    checks = []
+    for number, tour in tours.items():
+        checks.append(check_route(problem, tour, [ledgers[stop].loads[tour.day] for stop in tour.stops]))
+        violations += [_in_route(violation, number) for violation in checks[-1].violations]
+    violations += _fleet_violations(problem, list(tours.values()))
+    skipped = []
+    for place, customer in zip(problem.customer_places, problem.customers, strict=True):
+        if customer.skip_cost is not None and not calls[place]:
+            skipped.append(customer)
+        else:
+            violations += _visit_violations(problem, customer, calls[place])
+
+    breakdown = _breakdown(checks, list(ledgers.values()), skipped)
+    stops = [stop for check in checks for stop in check.route.stops]
+    off_time = {(v.route, v.customer) for v in violations if v.kind == "window"}
+    off_time |= {(n, s.id) for n, c in zip(tours, checks, strict=True) for s in c.route.stops if s.early or s.late}
+    return Verdict(
+        cost=tidy(weighted_cost(problem.weights, dict(breakdown))),
+        violations=tuple(violations),
+        routes=tuple(check.route for check in checks),
+        breakdown=breakdown,
+        on_time_share=1 - len(off_time) / len(stops) if stops else None,
+        skipped=tuple(customer.id for customer in skipped),
+        missed_visits={str(v.customer): int(v.size) for v in violations if v.kind == "unserved"},
+        ending_inventory={problem.places[p].id: tidy(book.ending_inventory) for p, book in ledgers.items()},
+    )
+
+
+def _in_route(violation: Violation, number: int) -> Violation:
+    return violation.model_copy(update={"route": number, "message": f"route {number}: {violation.message}"})
+
+
+def _known_tours(problem: Problem, plan: Plan) -> tuple[dict[int, Tour], list[Violation]]:
+    """The routes that can be costed, by their number in the plan, and a violation for each unknown name."""
+    tours, violations = {}, []
+    for number, route in enumerate(plan.routes, start=1):
+        day = day_number(problem, route.day)
+        places = [problem.place_number.get(stop, -1) for stop in route.stops]
+        unknown = [("customer", stop) for stop, p in zip(route.stops, places, strict=True) if p < len(problem.depots)]
+        if places and route.vehicle not in problem.vehicle_number:
+            unknown.append(("vehicle", route.vehicle))
+        if places and day is None:
+            unknown.append(("day", str(route.day)))
+        for kind, name in unknown:
+            message = f"the problem has no {kind} {name!r}"
+            violations.append(_in_route(Violation(kind=f"unknown_{kind}", message=message, size=1), number))
+        stops = tuple(place for place in places if place >= len(problem.depots))
+        if stops and day is not None and route.vehicle in problem.vehicle_number:
+            tours[number] = Tour(problem.vehicle_number[route.vehicle], stops, day)
+    return tours, violations
+
+
+def _fleet_violations(problem: Problem, tours: list[Tour]) -> Iterator[Violation]:
+    for (number, day), used in Counter((tour.vehicle, tour.day) for tour in tours).items():
+        vehicle = problem.vehicles[number]
+        if vehicle.count is not None and used > vehicle.count:
+            when = f" on {problem.day_name(day)}" if problem.days else ""
+            message = f"{used} routes use {vehicle.id!r}{when}, but there are {vehicle.count}"
+            yield Violation(kind="fleet", message=message, size=used - vehicle.count)
+
+
+def _visit_violations(problem: Problem, customer: Customer, calls: list[int]) -> Iterator[Violation]:
+    def violation(kind: str, message: str, size: int) -> Violation:
+        return Violation(kind=kind, message=f"{customer.id!r} {message}", size=size, customer=customer.id)
+
+    if repeats := len(calls) - len(set(calls)):
+        yield violation("duplicate", f"is visited more than once in a day: {repeats} too many", repeats)
+    days = sorted({day for day in calls if day < problem.day_count})
+    if shortfall := gap_shortfall(problem, customer, days):
+        yield violation(
+            "gap", f"has visits {customer.min_gap - shortfall} apart, not {customer.min_gap} days", shortfall
+        )
+    missing = missing_visits(problem, customer, days)
+    if missing is None:
+        names = ", ".join(str(problem.day_name(day)) for day in days)
+        yield violation("pattern", f"is visited on {names}, which is none of its patterns", 1)
+    elif missing:
+        message = f"gets {len(days)} of its {len(days) + missing} visits" if problem.days else "is not visited"
+        # An optional customer is served in full or skipped, so a part of its visits is no partial plan.
+        yield violation("unserved" if customer.skip_cost is None else "frequency", message, missing)
+
+
+def _breakdown(checks: list[RouteCheck], ledgers: list[Ledger], skipped: list[Customer]) -> Breakdown:
+    parts = {key: [getattr(book, key) for book in ledgers] for key in ("visits", "shortage", "excess", "holding")}
+    parts["skips"] = [customer.skip_cost or 0.0 for customer in skipped]
+    for check in checks:
+        for key, amount in check.parts.items():
+            parts.setdefault(key, []).append(amount)
+    return Breakdown(**{key: tidy(math.fsum(values)) for key, values in parts.items()})

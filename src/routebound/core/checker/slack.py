@@ -1,0 +1,26 @@
+"""How much float error the checker forgives."""
+
+from typing import Any
+
+
+def slack(limit: Any) -> Any:
+    """What a load, distance or duration may exceed its limit by, so that 0.1 + 0.2 fits in 0.3."""
+    return 1e-9 + 1e-12 * abs(limit)
+
+
+def clock_slack(time: Any) -> Any:
+    """The same for a time of day. It may be in epoch seconds, so only its last few binary digits are forgiven."""
+    return 1e-9 + 4e-15 * abs(time)
+
+
+def is_later(time: float, limit: float) -> bool:
+    return time > limit + clock_slack(limit)
+
+
+def tidy(number: float) -> float:
+    """Without float dust: 0.30000000000000004 becomes 0.3. A large cost keeps its small parts."""
+    return float(f"{number:.14g}") if abs(number) < 1e7 else round(number, 7)
+
+
+def tidy_time(time: float) -> float:
+    return float(f"{time:.14g}")

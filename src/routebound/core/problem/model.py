@@ -1,0 +1,231 @@
+"""The immutable, validated problem. Places are numbered depots first, then customers."""
+
+import math
+from collections.abc import Iterable
+from functools import cached_property
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Field, StrictBool, ValidationError, model_validator
+
+from routebound.core.errors import InputError
+from routebound.core.problem.fields import Matrix, Name, Number, first_fault, suggestion
+from routebound.core.problem.parts import PERIODIC_KEYS, Customer, Depot, Part, Place, VehicleType, Weights
+
+OVERFLOW = "overflow"
+ANY_TIME = ((0.0, math.inf),)
+LIMITS = {"customers": 20_000, "depots": 1_000, "vehicles": 1_000, "days": 14}
+MAX_DIMENSIONS = 16
+
+Rounding = Literal["none", "round", "dimacs"]
+
+
+class Problem(Part):
+    """A day, or with `days` a week, to plan. Takes the keys of the JSON format."""
+
+    format: Literal["routebound/1"] = "routebound/1"
+    name: str = ""
+    description: str = ""
+    days: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
+    rounding: Rounding = "none"
+    detour_factor: Annotated[Number, Field(ge=1)] = 1.3
+    clock: StrictBool = False
+    weights: Weights = Weights()
+    depots: Annotated[tuple[Depot, ...], Field(min_length=1)]
+    vehicles: Annotated[tuple[VehicleType, ...], Field(min_length=1)]
+    customers: tuple[Customer, ...]
+    distances: Matrix | None = None
+    durations: Matrix | None = None
+
+    def __init__(self, /, **data: Any) -> None:
+        for key, limit in LIMITS.items():
+            if isinstance(data.get(key), list | tuple):
+                refuse_past_limit(key, len(data[key]), limit)
+        try:
+            super().__init__(**data)
+        except ValidationError as error:
+            sections = {
+                "": Problem,
+                "depots": Depot,
+                "customers": Customer,
+                "vehicles": VehicleType,
+                "weights": Weights,
+            }
+            keys = {section: list(part.model_fields) for section, part in sections.items()}  # type: ignore[attr-defined]
+            raise InputError(first_fault(error, data, keys)) from None
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Problem) and self.to_dict() == other.to_dict()
+
+    def __hash__(self) -> int:
+        return hash((self.depots, self.customers, self.vehicles))
+
+    def to_dict(self) -> dict[str, Any]:
+        """The problem in the JSON format, without the keys that have their default."""
+        matrices = {key for key in ("distances", "durations") if getattr(self, key) is not None}
+        plain = self.model_dump(mode="json", exclude_defaults=True, exclude={"distances", "durations"})
+        return {"format": self.format} | plain | self.model_dump(mode="json", include=matrices)
+
+    def subset(self, customers: Iterable[int]) -> "Problem":
+        """The problem with only the customers at these place numbers, in this order."""
+        kept = [*range(len(self.depots)), *customers]
+        matrices = {"distances": self.distances, "durations": self.durations}
+        return self.replace(
+            customers=[self.places[place] for place in kept[len(self.depots) :]],
+            **{key: matrix[kept][:, kept] for key, matrix in matrices.items() if matrix is not None},
+        )
+
+    @cached_property
+    def places(self) -> tuple[Place, ...]:
+        return self.depots + self.customers
+
+    @cached_property
+    def place_number(self) -> dict[str, int]:
+        return {place.id: number for number, place in enumerate(self.places)}
+
+    @cached_property
+    def vehicle_number(self) -> dict[str, int]:
+        return {vehicle.id: number for number, vehicle in enumerate(self.vehicles)}
+
+    @cached_property
+    def dimensions(self) -> int:
+        loads = [c.demand for c in self.customers] + [v.capacity for v in self.vehicles if v.capacity is not None]
+        return max(map(len, loads), default=1)
+
+    @cached_property
+    def has_soft_windows(self) -> bool:
+        return any(customer.has_soft_window for customer in self.customers)
+
+    @property
+    def customer_places(self) -> range:
+        return range(len(self.depots), len(self.places))
+
+    @property
+    def day_count(self) -> int:
+        """Real days, numbered from 0. In a week, day number `day_count` is the overflow day."""
+        return len(self.days) if self.days else 1
+
+    @property
+    def geographic(self) -> bool:
+        """Whether distances are kilometres computed from latitude and longitude, with times in minutes."""
+        return self.distances is None and self.depots[0].lat is not None
+
+    def customer(self, place: int) -> Customer:
+        return self.customers[place - len(self.depots)]
+
+    def day_name(self, day: int) -> str | None:
+        return (*self.days, OVERFLOW)[day] if self.days else None
+
+    def depot_of(self, vehicle: VehicleType) -> int:
+        return 0 if vehicle.depot is None else self.place_number[vehicle.depot]
+
+    def hours_of(self, vehicle: VehicleType) -> tuple[float, float]:
+        """Earliest departure and latest return: the shift within the depot's window. May be empty."""
+        spans = [span or ANY_TIME[0] for span in (vehicle.shift, self.depots[self.depot_of(vehicle)].window)]
+        return max(span[0] for span in spans), min(span[1] for span in spans)
+
+    def runs_on(self, vehicle: VehicleType, day: int) -> bool:
+        return vehicle.days is None or day == self.day_count or self.day_name(day) in vehicle.days
+
+    def windows_on(self, customer: Customer, day: int) -> tuple[tuple[float, float], ...]:
+        """Sorted, disjoint windows; none when closed. The overflow day has the hours of every day."""
+        by_day = customer.windows_by_day
+        if by_day is None:
+            return _merged(customer.windows) or ANY_TIME
+        return _merged(
+            w for name in by_day if day == self.day_count or name == self.day_name(day) for w in by_day[name]
+        )
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        _refuse_repeats("depots and customers", [place.id for place in self.places])
+        _refuse_repeats("vehicles", [vehicle.id for vehicle in self.vehicles])
+        _refuse_repeats("days", self.days or ())
+        if OVERFLOW in (self.days or ()):
+            raise ValueError(f"days: {OVERFLOW!r} is the name of the fictitious last day; choose another")
+        refuse_past_limit("load dimensions", self.dimensions, MAX_DIMENSIONS)
+        self._check_travel()
+        for number, customer in enumerate(self.customers):
+            self._check_customer(f"customers[{number}] (id {customer.id!r})", customer)
+        for number, vehicle in enumerate(self.vehicles):
+            self._check_vehicle(f"vehicles[{number}] (id {vehicle.id!r})", vehicle)
+        return self
+
+    def _check_travel(self) -> None:
+        for key, matrix in (("distances", self.distances), ("durations", self.durations)):
+            if matrix is not None and len(matrix) != len(self.places):
+                raise ValueError(
+                    f"{key}: has {len(matrix)} rows and columns, but there are {len(self.places)} places; "
+                    "give one for each depot, then one for each customer"
+                )
+        if self.distances is None:
+            for place in self.places:
+                if (place.lat if self.geographic else place.x) is None:
+                    wanted = "lat and lon" if self.geographic else "x and y"
+                    raise ValueError(
+                        f"place {place.id!r}: has no {wanted}; "
+                        "give all places the same kind of position, or give a distances matrix"
+                    )
+
+    def _check_customer(self, where: str, customer: Customer) -> None:
+        if customer.demand != (0,):
+            _refuse_other_length(f"{where}.demand", customer.demand, self.dimensions, "load dimension")
+        if customer.vehicles is not None:
+            _refuse_unknown(f"{where}.vehicles", customer.vehicles, self.vehicle_number)
+        if self.days is None:
+            for key in customer.model_fields_set.intersection(PERIODIC_KEYS):
+                if getattr(customer, key) != Customer.model_fields[key].default:
+                    raise ValueError(f"{where}.{key}: needs a problem of several days; add 'days' or remove it")
+            return
+        if customer.windows and customer.windows_by_day is not None:
+            raise ValueError(f"{where}: has both windows and windows_by_day; keep one of the two")
+        _refuse_unknown(f"{where}.windows_by_day", customer.windows_by_day or (), self.days)
+        for pattern in customer.patterns or ():
+            _refuse_unknown(f"{where}.patterns", pattern, self.days)
+            _refuse_repeats(f"{where}.patterns", pattern)
+        for key, values in (("visit_cost", customer.visit_cost), ("daily_demand", customer.daily_demand)):
+            if values is not None and len(values) > 1:
+                _refuse_other_length(f"{where}.{key}", values, len(self.days), "day")
+
+    def _check_vehicle(self, where: str, vehicle: VehicleType) -> None:
+        if vehicle.capacity is not None:
+            _refuse_other_length(f"{where}.capacity", vehicle.capacity, self.dimensions, "load dimension")
+        if vehicle.depot is not None:
+            _refuse_unknown(f"{where}.depot", [vehicle.depot], [depot.id for depot in self.depots])
+        if vehicle.days is not None:
+            if self.days is None:
+                raise ValueError(f"{where}.days: needs a problem of several days; add 'days' or remove it")
+            _refuse_unknown(f"{where}.days", vehicle.days, self.days)
+
+
+def refuse_past_limit(what: str, count: int, limit: int) -> None:
+    if count > limit:
+        raise InputError(f"{what}: {count:,} is more than the limit of {limit:,}; split the problem")
+
+
+def _refuse_repeats(where: str, names: Iterable[str]) -> None:
+    seen = set()
+    for name in names:
+        if name in seen:
+            raise ValueError(f"{where}: duplicate id {name!r}; use each once")
+        seen.add(name)
+
+
+def _refuse_unknown(where: str, names: Iterable[str], known: Iterable[str]) -> None:
+    for name in names:
+        if name not in known:
+            raise ValueError(f"{where}: {name!r} is not defined; {suggestion(name, known)}")
+
+
+def _refuse_other_length(where: str, values: tuple[float, ...], length: int, unit: str) -> None:
+    if len(values) != length:
+        raise ValueError(f"{where}: has {len(values)} of the {length} numbers needed; give one for each {unit}")
+
+
+def _merged(windows: Iterable[tuple[float, float]]) -> tuple[tuple[float, float], ...]:
+    merged: list[tuple[float, float]] = []
+    for opens, closes in sorted(windows):
+        if merged and opens <= merged[-1][1]:
+            merged[-1] = (merged[-1][0], max(closes, merged[-1][1]))
+        else:
+            merged.append((opens, closes))
+    return tuple(merged)

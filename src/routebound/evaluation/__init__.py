@@ -1,0 +1,1 @@
+"""A problem as arrays, and the one compiled evaluation of a route."""

@@ -1,0 +1,66 @@
+"""The layout of a problem's arrays. Costs have their weights in them, and no limit is infinity.
+
+Places are numbered depots first, then customers.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from routebound.evaluation.travel import Travel
+from routebound.jit.records import Struct
+
+
+class Vehicle(Struct):
+    """A vehicle type."""
+
+    fixed_cost: float
+    distance_cost: float
+    pace: float  # travel time for each unit of `Travel.duration`
+    opens: float  # the earliest departure
+    closes: float  # the latest return
+    max_distance: float
+    max_duration: float
+    start: int  # the place where its routes start
+    end: int  # and where they end
+    profile: int  # which of the travel matrices it drives on
+
+
+class Sites(NamedTuple):
+    """A row for each place on one day; the search stacks all days. A depot's row asks for nothing.
+
+    `windows[row, :window_count[row]]` are sorted and disjoint, and a count of 0 means closed. Later slots repeat the
+    last window, so `windows[row, 0, 0]` and `windows[row, -1, 1]` span them all.
+    """
+
+    depots: int
+    place: np.ndarray  # [row]
+    demand: np.ndarray  # [row, dimension], without stock, whose load depends on the visit pattern
+    has_stock: np.ndarray  # [row]
+    service: np.ndarray  # [row]
+    windows: np.ndarray  # [row, slot, 2]
+    window_count: np.ndarray  # [row]
+    preferred: np.ndarray  # [row, 2]
+    early_cost: np.ndarray  # [row]
+    late_cost: np.ndarray  # [row]
+    skip_cost: np.ndarray  # [row], infinite where a visit is required
+    priority: np.ndarray  # [row]: when not all fit, the highest is served first
+
+
+class RouteData(NamedTuple):
+    """What evaluating a route reads, with the heuristics' slack in its limits, and one thread's working memory."""
+
+    travel: Travel
+    sites: Sites
+    vehicles: np.ndarray  # [type] of Vehicle
+    fleet_size: np.ndarray  # [type]: the vehicles that run that day
+    capacity: np.ndarray  # [type, dimension]
+    allowed: np.ndarray  # [type, place]: whether it may call
+    soft: bool  # whether any window is soft
+    work: np.ndarray  # [1]: stops looked at, by which a kernel knows when to hand control back
+    trial: np.ndarray  # [stop]: room for a route that is being tried
+    offsets: np.ndarray  # [stop]: see timing.py
+    scratch: np.ndarray  # see timing.py
+
+    def for_another_thread(self) -> "RouteData":
+        return self._replace(**{key: getattr(self, key).copy() for key in ("work", "trial", "offsets", "scratch")})

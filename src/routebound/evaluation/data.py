@@ -1,0 +1,177 @@
+"""`ProblemData`: the one description of a problem that methods read."""
+
+import math
+from collections.abc import Iterable
+from functools import cached_property
+
+import numpy as np
+
+from routebound.core.problem import ANY_TIME, Problem
+from routebound.core.problem.cost_terms import weight_of
+from routebound.core.problem.features import Feature, features_of
+from routebound.core.tolerance import SUM_ERROR, heuristic_limit, heuristic_time
+from routebound.evaluation.arrays import RouteData, Sites, Vehicle
+from routebound.evaluation.patterns import CustomerPatterns, patterns_of
+from routebound.evaluation.reachability import Reachability
+from routebound.evaluation.scale import CostMap, Scale, common_step, scale_of
+from routebound.evaluation.travel import Travel, travel_of
+
+
+class ProblemData:
+    """A problem as the arrays of arrays.py, built once a run. In a week, `sites` and `count` end with the overflow day.
+
+    `cost_map` turns this problem's costs into the user's, where conditioning has changed them.
+    """
+
+    def __init__(self, problem: Problem, travel: Travel | None = None, cost_map: CostMap | None = None) -> None:
+        self.problem, self.cost_map = problem, cost_map or CostMap()
+        self.depots, self.places, self.days = len(problem.depots), len(problem.places), problem.day_count
+        self.customers = np.arange(self.depots, self.places)
+        self.travel = travel_of(problem) if travel is None else travel
+        days = range(self.days + bool(problem.days))
+        self.sites = _sites(problem, days)
+        self.vehicles = _vehicles(problem)
+        self.capacity = np.array([v.capacity or (np.inf,) * problem.dimensions for v in problem.vehicles], dtype=float)
+        self.allowed = _allowed(problem)
+        counts = [min(_or_infinite(vehicle.count), len(problem.customers)) for vehicle in problem.vehicles]
+        running = [[problem.runs_on(vehicle, day) for vehicle in problem.vehicles] for day in days]
+        self.count = np.where(running & (self.vehicles["opens"] <= self.vehicles["closes"]), counts, 0).astype(np.int64)
+        self.soft = bool(self.sites[0].early_cost.any() or self.sites[0].late_cost.any())
+        self.reachability = Reachability(self.travel, self.depots, self.vehicles)
+
+    @cached_property
+    def features(self) -> frozenset[Feature]:
+        return features_of(self.problem)
+
+    @cached_property
+    def patterns(self) -> list[CustomerPatterns]:
+        """By customer."""
+        return patterns_of(self.problem)
+
+    @cached_property
+    def scale(self) -> Scale:
+        return scale_of(self.problem, self.travel)
+
+    @cached_property
+    def uncounted_ceiling(self) -> float:
+        """More than any plan pays for the cost terms that are not `counted`, even with a route for each visit."""
+        sites, vehicles, size = self.sites[0], self.vehicles, len(self.customers)
+        longest, slowest = (
+            matrix.max(where=matrix < np.inf, initial=extent.longest)
+            for matrix, extent in (
+                (self.travel.distance, self.scale.distance),
+                (self.travel.duration, self.scale.duration),
+            )
+        )
+        last_start = max(
+            vehicles["opens"].max(), sites.preferred[:, 0].max(), *(day.windows[:, :, 0].max() for day in self.sites)
+        )
+        horizon = last_start + vehicles["pace"].max() * slowest * (size + 1) + sites.service.sum()
+        a_day = (
+            2 * size * vehicles["distance_cost"].max() * longest
+            + horizon * np.maximum(sites.early_cost, sites.late_cost).sum()
+        )
+        for customer in self.problem.customers if self.problem.days else ():
+            most = customer.demand[0] + customer.initial_inventory + self.days * max(customer.daily_demand or (0,))
+            a_day += customer.shortage_cost * (customer.desired_quantity or 0) + most * (
+                customer.excess_cost + customer.holding_cost
+            )
+        return 1.01 * self.days * float(a_day)
+
+    @cached_property
+    def cost_step(self) -> float:
+        """A number that divides the cost of every plan, or 0 if none is known."""
+        problem, distance, unit = self.problem, self.travel.distance, self.cost_map.unit
+        length = {"round": 1.0, "dimacs": 0.1}.get(problem.rounding, 0.0)
+        if not length and problem.distances is not None:
+            length = common_step(distance[distance < np.inf])
+        if not length or self.soft:
+            return 0.0
+        skips = self.sites[0].skip_cost
+        others = [own.cost for own in self.patterns] if problem.days else [skips[skips < np.inf]]
+        costs = np.concatenate([self.vehicles["distance_cost"] * length, self.vehicles["fixed_cost"], *others])
+        return common_step(costs * unit) / unit
+
+    def safe_bound(self, bound: float) -> float:
+        """A computed bound, lowered past float error and then raised to the next cost that a plan can have."""
+        if not math.isfinite(bound):
+            return bound
+        bound, step = bound - SUM_ERROR * abs(bound), self.cost_step
+        return max(bound, math.ceil(bound / step - 1e-4) * step) if step else bound
+
+    def route_data(self, day: int = 0) -> RouteData:
+        vehicles, sites = self.vehicles.copy(), self.sites[day]
+        for limit in ("max_distance", "max_duration"):
+            vehicles[limit] = heuristic_limit(vehicles[limit])
+        vehicles["closes"] = heuristic_time(vehicles["closes"])
+        # An optimum lies at a window's end or a duration limit away from one: three times for each end.
+        times = 6 * (sites.windows.shape[1] + 1) * (self.places if self.soft else 1) + 8
+        return RouteData(
+            travel=self.travel,
+            sites=sites,
+            vehicles=vehicles,
+            fleet_size=self.count[day],
+            capacity=heuristic_limit(self.capacity),
+            allowed=self.allowed,
+            soft=self.soft,
+            work=np.zeros(1, dtype=np.int64),
+            trial=np.zeros(self.places + 1, dtype=np.int64),
+            offsets=np.zeros(self.places + 1),
+            scratch=np.empty((3, times)),
+        )
+
+
+def _sites(problem: Problem, days: range) -> list[Sites]:
+    depots, customers, weights = len(problem.depots), problem.customers, problem.weights
+
+    def column(values: Iterable[object], at_depot: object = 0.0) -> np.ndarray:
+        return np.array([at_depot] * depots + list(values), dtype=float)
+
+    distinct_days = days if any(customer.windows_by_day is not None for customer in customers) else days[:1]
+    windows = [[ANY_TIME] * depots + [problem.windows_on(c, day) for c in customers] for day in distinct_days]
+    slots, no_load = max(len(spans) for of_day in windows for spans in of_day), (0.0,) * problem.dimensions
+    every_day = Sites(
+        depots=depots,
+        place=np.arange(len(problem.places)),
+        demand=column((c.demand if any(c.demand) else no_load for c in customers), no_load),
+        has_stock=column(c.has_stock for c in customers) > 0,
+        service=column(c.service for c in customers),
+        windows=np.empty(0),
+        window_count=np.empty(0),
+        preferred=column((c.preferred or ANY_TIME[0] for c in customers), ANY_TIME[0]),
+        early_cost=weight_of(weights, "earliness") * column(c.early_cost for c in customers),
+        late_cost=weight_of(weights, "lateness") * column(c.late_cost for c in customers),
+        skip_cost=column((_or_infinite(c.skip_cost) for c in customers), np.inf),
+        priority=column(c.overdue for c in customers),
+    )
+    return [
+        every_day._replace(
+            windows=np.array([(spans + spans[-1:] * slots)[:slots] or ANY_TIME * slots for spans in of_day], float),
+            window_count=np.array([len(spans) for spans in of_day], dtype=np.int64),
+        )
+        for of_day in windows
+    ] * (len(days) // len(distinct_days))
+
+
+def _vehicles(problem: Problem) -> np.ndarray:
+    table = Vehicle.zeros(len(problem.vehicles))
+    for row, vehicle in zip(table, problem.vehicles, strict=True):
+        row.fixed_cost = weight_of(problem.weights, "fleet") * vehicle.fixed_cost
+        row.distance_cost = weight_of(problem.weights, "distance") * vehicle.distance_cost
+        row.pace = (60.0 if problem.geographic else 1.0) / vehicle.speed if problem.durations is None else 1.0
+        row.opens, row.closes = problem.hours_of(vehicle)
+        row.max_distance, row.max_duration = _or_infinite(vehicle.max_distance), _or_infinite(vehicle.max_duration)
+        row.start = row.end = problem.depot_of(vehicle)
+    return table
+
+
+def _allowed(problem: Problem) -> np.ndarray:
+    allowed = np.ones((len(problem.vehicles), len(problem.places)), dtype=np.bool_)
+    for place, customer in zip(problem.customer_places, problem.customers, strict=True):
+        if customer.vehicles is not None:
+            allowed[:, place] = [vehicle.id in customer.vehicles for vehicle in problem.vehicles]
+    return allowed
+
+
+def _or_infinite(value: float | None) -> float:
+    return np.inf if value is None else value

@@ -1,0 +1,40 @@
+"""Compiled travel between two places, with or without a matrix."""
+
+import math
+
+from routebound.evaluation.arrays import RouteData
+from routebound.evaluation.travel import Travel
+from routebound.jit.kernels import inline
+
+
+@inline
+def leg_distance(travel: Travel, profile: int, origin: int, target: int) -> float:
+    if travel.dense:
+        return travel.distance[profile, origin, target]
+    points = travel.points
+    dx = points[origin, 0] - points[target, 0]
+    dy = points[origin, 1] - points[target, 1]
+    dz = points[origin, 2] - points[target, 2]
+    length = math.sqrt(dx * dx + dy * dy + dz * dz)
+    if travel.radius > 0:
+        length = 2 * travel.radius * math.asin(min(length / 2, 1.0))
+    if travel.rounding == 1:
+        return float(math.floor(length + (0.5 + 1e-9)))
+    return math.floor(length * 10 + 1e-9) / 10 if travel.rounding == 2 else length
+
+
+@inline
+def leg_duration(travel: Travel, profile: int, origin: int, target: int) -> float:
+    """Multiply by the vehicle's pace for its travel time."""
+    return travel.duration[profile, origin, target] if travel.dense else leg_distance(travel, profile, origin, target)
+
+
+@inline
+def distance_on(day: RouteData, origin: int, target: int) -> float:
+    """For methods that take all vehicles to drive on the same roads."""
+    return leg_distance(day.travel, 0, origin, target)
+
+
+@inline
+def drive_time(day: RouteData, kind: int, origin: int, target: int) -> float:
+    return day.vehicles[kind].pace * leg_duration(day.travel, day.vehicles[kind].profile, origin, target)

@@ -1,0 +1,101 @@
+"""Which places a vehicle type can serve at all, and between which times.
+
+Everything comes from shortest paths and not from direct legs, so nothing needs the triangle inequality.
+"""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from routebound.core.tolerance import relaxed_limit
+from routebound.evaluation.arrays import Sites
+from routebound.evaluation.travel import Travel, distances_between, durations_between
+
+# By rounding code, the most by which rounding shortens a leg.
+_ROUNDING_LOSS = (0.0, 0.5, 0.1)
+# Shortest paths may read about this many legs each way. Past it, all depots share theirs.
+MOST_LEGS_READ = 60_000_000
+
+
+class Paths(NamedTuple):
+    """By place, the way from a route's start and to its end. A real way may be `loss` shorter for each of its legs."""
+
+    out: np.ndarray
+    back: np.ndarray
+    loss: float = 0.0
+
+    def least(self) -> tuple[np.ndarray, np.ndarray]:
+        """No real way is shorter than these."""
+        shortcut = self.loss * len(self.out)
+        return np.maximum(self.out - shortcut, 0.0), np.maximum(self.back - shortcut, 0.0)
+
+
+class Reach(NamedTuple):
+    """By place: limits on the start of service, and whether times and route limits let the vehicle call."""
+
+    earliest: np.ndarray
+    latest: np.ndarray
+    able: np.ndarray
+
+
+class Reachability:
+    """A `vehicle` is anything with the fields of `Vehicle`."""
+
+    def __init__(self, travel: Travel, depots: int, vehicles: np.ndarray) -> None:
+        self._travel, self._depots, self._places = travel, depots, np.arange(len(travel.points))
+        ends = {(int(vehicle.start), int(vehicle.end), int(vehicle.profile)) for vehicle in vehicles}
+        self._affordable = len(ends) * len(self._places) ** 2 <= MOST_LEGS_READ
+        self._known: dict[tuple[Any, ...], np.ndarray] = {}
+
+    def direct(self, vehicle: Any, timed: bool = False) -> Paths:
+        """Distances, or if `timed` travel times, by single legs."""
+        between, pace = (durations_between, vehicle.pace) if timed else (distances_between, 1.0)
+        out = between(self._travel, vehicle.start, self._places, vehicle.profile)
+        return Paths(pace * out, pace * between(self._travel, self._places, vehicle.end, vehicle.profile))
+
+    def shortest(self, vehicle: Any, timed: bool = False, thorough: bool = False) -> Paths:
+        """The same by way of any customers. Without a matrix, only a `thorough` search looks at rounded legs."""
+        travel, pace = self._travel, vehicle.pace if timed else 1.0
+        if travel.metric:
+            return self.direct(vehicle, timed)
+        if not (travel.dense or (thorough and self._affordable)):
+            straight = Reachability(travel._replace(rounding=0), self._depots, np.empty(0)).direct(vehicle, timed)
+            return straight._replace(loss=pace * _ROUNDING_LOSS[travel.rounding])
+        timed = timed and travel.duration is not travel.distance
+        ways = []
+        for depot, outward in ((vehicle.start, True), (vehicle.end, False)):
+            key = ((int(depot),) if self._affordable else range(self._depots), int(vehicle.profile), timed, outward)
+            if key not in self._known:
+                self._known[key] = self._dijkstra(*key)
+            ways.append(pace * self._known[key])
+        return Paths(*ways)
+
+    def of(self, vehicle: Any, sites: Sites, direct: bool = False) -> Reach:
+        """With `direct`, for a route that serves the place alone. Loads and access are not looked at."""
+        paths = self.direct if direct else self.shortest
+        (out, back), distances = paths(vehicle, timed=True).least(), paths(vehicle).least()
+        closes = relaxed_limit(sites.windows[:, :, 1])
+        starts = np.maximum(sites.windows[:, :, 0], (vehicle.opens + out)[:, None])
+        earliest = np.where(starts <= closes, starts, np.inf).min(axis=1)
+        able = np.isfinite(earliest + back) & (sites.window_count > 0)
+        latest = np.minimum(closes[:, -1], relaxed_limit(vehicle.closes) - sites.service - np.where(able, back, 0.0))
+        able &= (earliest <= latest) & (out + sites.service + back <= relaxed_limit(vehicle.max_duration))
+        able &= sum(distances) <= relaxed_limit(vehicle.max_distance)
+        return Reach(np.where(able, earliest, vehicle.opens), np.where(able, latest, vehicle.opens), able)
+
+    def _dijkstra(self, sources: Any, profile: int, timed: bool, outward: bool) -> np.ndarray:
+        def legs(place: int) -> np.ndarray:
+            if self._travel.dense:
+                matrix = (self._travel.duration if timed else self._travel.distance)[profile]
+                return matrix[place] if outward else matrix[:, place]
+            return distances_between(self._travel, place, self._places)
+
+        lengths = np.min([legs(source) for source in sources], axis=0)
+        settled = np.where(self._places < self._depots, np.inf, 0.0)
+        for _ in self._places[self._depots :]:
+            nearest = int(np.argmin(lengths + settled))
+            if settled[nearest]:
+                break
+            settled[nearest] = np.inf
+            np.minimum(lengths, lengths[nearest] + legs(nearest), out=lengths)
+        return lengths

@@ -1,0 +1,98 @@
+"""The one compiled evaluation of a route: its cost, and by how much it breaks the rules.
+
+A route is a vehicle type `kind` and the first `count` of `stops`, which are rows of the sites. A depot among them is a
+reload.
+"""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from routebound.evaluation.arrays import RouteData, Vehicle
+from routebound.evaluation.legs import leg_distance, leg_duration
+from routebound.evaluation.segments import Segment, duration, end_segment, merge, start_segment, visit_segment
+from routebound.evaluation.timing import least_penalty, least_wait
+from routebound.jit.kernels import inline, inner, lean_kernel
+
+
+def feasible_cost(day: RouteData, kind: int, stops: Sequence[int] | np.ndarray) -> float:
+    """For Python: infinite if the route breaks a rule."""
+    return cost_if_feasible(day, kind, np.array(stops, dtype=np.int64), len(stops))
+
+
+@lean_kernel
+def cost_if_feasible(day: RouteData, kind: int, stops: np.ndarray, count: int) -> float:
+    cost, load_excess, excess = evaluate_route(day, kind, stops, count)
+    return cost if load_excess == 0 and excess == 0 else math.inf
+
+
+@inner
+def evaluate_route(day: RouteData, kind: int, stops: np.ndarray, count: int) -> tuple[float, float, float]:
+    """Cost, overload, and the excess of `schedule_route`. The cost is infinite if the route cannot be driven."""
+    if count == 0:
+        return 0.0, 0.0, 0.0
+    distance, time_cost, excess, drivable = schedule_route(day, kind, stops, count)
+    if not drivable:
+        return math.inf, 0.0, 0.0
+    return driving_cost(day.vehicles[kind], distance) + time_cost, route_overload(day, kind, stops, count), excess
+
+
+@inline
+def driving_cost(vehicle: Vehicle, distance: float) -> float:
+    """All of a route's cost that does not depend on its times."""
+    return vehicle.fixed_cost + vehicle.distance_cost * distance
+
+
+@inline
+def limit_excess(vehicle: Vehicle, route: Segment) -> float:
+    """By how much a whole route is over its vehicle's limits, added up."""
+    return max(0.0, route.distance - vehicle.max_distance) + max(0.0, duration(route) - vehicle.max_duration)
+
+
+@inline
+def route_overload(day: RouteData, kind: int, stops: np.ndarray, count: int) -> float:
+    """Added up over trips and load dimensions."""
+    total = 0.0
+    for dimension in range(day.capacity.shape[1]):
+        load = 0.0
+        for k in range(count):
+            load += day.sites.demand[stops[k], dimension]
+            if k + 1 == count or day.sites.place[stops[k]] < day.sites.depots:
+                total, load = total + max(0.0, load - day.capacity[kind, dimension]), 0.0
+    return total
+
+
+@inner
+def schedule_route(day: RouteData, kind: int, stops: np.ndarray, count: int) -> tuple[float, float, float, bool]:
+    """The distance; the cost of the best times; lateness plus `limit_excess`; and whether the route can be driven.
+
+    Segments give the answer where each stop has one hard window. A missing road takes no distance and no time.
+    """
+    vehicle, sites, travel = day.vehicles[kind], day.sites, day.travel
+    route, here, lateness, drivable = start_segment(vehicle), vehicle.start, 0.0, True
+    for k in range(count + 1):
+        place = sites.place[stops[k]] if k < count else vehicle.end
+        leg = leg_distance(travel, vehicle.profile, here, place)
+        drive = vehicle.pace * (leg_duration(travel, vehicle.profile, here, place) if travel.dense else leg)
+        drivable &= leg < math.inf and day.allowed[kind, place]
+        if leg == math.inf:
+            leg = drive = 0.0
+        visit = visit_segment(sites, stops[k], route.ready + drive) if k < count else end_segment(vehicle)
+        lateness += max(0.0, route.ready + drive - visit.due)
+        day.offsets[k] = route.busy + drive
+        route, here = merge(route, leg, drive, visit), place
+    day.work[0] += 10 + count
+    earliest, latest = vehicle.opens, vehicle.closes - route.busy
+    if lateness > 0:
+        route = Segment(route.distance, route.busy, 0.0, 0.0)
+    elif sites.windows.shape[1] > 1 and duration(route) > vehicle.max_duration:
+        # Later windows may mean less waiting.
+        shortest = min(duration(route), route.busy + least_wait(sites, stops, day.offsets, count, earliest, latest))
+        route = Segment(route.distance, route.busy, shortest, 0.0)
+    excess, time_cost = lateness + limit_excess(vehicle, route), 0.0
+    if day.soft and excess == 0:
+        day.work[0] += count * count
+        max_wait = vehicle.max_duration - route.busy
+        time_cost = least_penalty(sites, stops, day.offsets, count, earliest, latest, max_wait, day.scratch)
+    return route.distance, time_cost, excess, drivable

@@ -1,0 +1,83 @@
+"""Searches on several threads. They meet only between batches, so that a run repeats whatever the threads' speeds."""
+
+import math
+from collections.abc import Callable, Iterable
+from concurrent.futures import Executor
+
+from routebound.core.problem.plan import Tour
+from routebound.heuristics.search.annealing_run import AnnealingRun
+from routebound.heuristics.search.preparation import PreparedSearch
+from routebound.heuristics.search.regions import split_into_regions
+from routebound.jit.rng import random_state
+
+# A day with this many customers for each thread is cut into regions. Otherwise each thread has a whole plan.
+REGION_CUSTOMERS = 150
+# How often in a round the regions are drawn anew, or the threads all take up the leader's plan.
+REGION_MEETINGS = 120
+RIVAL_MEETINGS = 8
+
+
+class ParallelSearch:
+    """`rank` is the visits missed and the cost of the best plan that any thread has had."""
+
+    def __init__(self, prepared: PreparedSearch, seed: int, workers: int, threads: Executor, pool_every: int) -> None:
+        self.annealings = [AnnealingRun(prepared, seed, stream, pool_every) for stream in range(workers)]
+        self._searchers = [annealing.searcher for annealing in self.annealings]
+        self.prepared, self._threads, self._random = prepared, threads, random_state(seed, workers)
+        self.pools = [searcher.pool for searcher in self._searchers]
+        self._best: list[Tour] = []
+        self._best_rank: tuple[float, float] = (math.inf, math.inf)
+        self._in_regions, self._meeting = False, -1
+
+    @property
+    def rank(self) -> tuple[float, float]:
+        return min(self._best_rank, self._rank_since_meeting())
+
+    def best_tours(self) -> list[Tour]:
+        if (rank := self._rank_since_meeting()) < self._best_rank:
+            leaders = self._searchers if self._in_regions else [min(self._searchers, key=lambda s: s.best_rank)]
+            self._best, self._best_rank = [tour for searcher in leaders for tour in searcher.best_tours()], rank
+        return self._best
+
+    def build(self, tours: Iterable[Tour], should_stop: Callable[[], bool]) -> None:
+        self.annealings[0].build(tours, should_stop)
+        self.restart(self._searchers[0].tours())
+
+    def restart(self, tours: list[Tour]) -> None:
+        """Begin a round with every thread on this plan."""
+        self.best_tours()
+        self._in_regions, self._meeting = False, -1
+        for annealing in self.annealings:
+            annealing.restart(tours)
+
+    def advance(self, iterations: int, cooled: float) -> None:
+        if len(self.annealings) == 1:
+            self.annealings[0].advance(iterations, cooled)
+            return
+        shape = self.prepared.data.shape[0]
+        large = shape["days"] == 1 and shape["places"] >= REGION_CUSTOMERS * len(self.annealings)
+        by_region = large and self.rank[0] == 0 and self._searchers[0].tally["routes_used"] > 1
+        meeting = int(cooled * (REGION_MEETINGS if by_region else RIVAL_MEETINGS))
+        if meeting != self._meeting:
+            self._meeting = meeting
+            self._meet(by_region)
+        list(self._threads.map(lambda annealing: annealing.advance(iterations, cooled), self.annealings))
+
+    def _meet(self, by_region: bool) -> None:
+        self.best_tours()
+        if self._in_regions:
+            tours = [tour for searcher in self._searchers for tour in searcher.tours()]
+        else:
+            tours = min(self._searchers, key=lambda searcher: searcher.standing).tours()
+        self._in_regions = by_region
+        if by_region:
+            regions = split_into_regions(self.prepared, tours, len(self._searchers), self._random)
+            for searcher, region in zip(self._searchers, regions, strict=True):
+                searcher.load(region.tours, customers=region.customers, fleet_size=region.fleet_size)
+        else:
+            for searcher in self._searchers:
+                searcher.load(tours)
+
+    def _rank_since_meeting(self) -> tuple[float, float]:
+        ranks = [searcher.best_rank for searcher in self._searchers]
+        return (sum(rank[0] for rank in ranks), sum(rank[1] for rank in ranks)) if self._in_regions else min(ranks)

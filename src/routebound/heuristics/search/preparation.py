@@ -1,0 +1,195 @@
+"""The search's own tables, from a ProblemData."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from routebound.core.tolerance import heuristic_time
+from routebound.evaluation.arrays import RouteData, Sites
+from routebound.evaluation.data import ProblemData
+from routebound.evaluation.patterns import CustomerPatterns
+from routebound.evaluation.travel import distances_between, durations_between, nearest_customers
+from routebound.heuristics.search.layout import CustomerState, NodeRules, Pattern, SearchData, Shape
+from routebound.heuristics.search.numbering import by_neighbourhood
+
+# How many near customers a ruin may reach, how many set the numbering, and how many the length of a short leg.
+ADJACENT, NUMBERED_BY, SPACED_BY = 160, 9, 10
+# How many missed visits an overdue one counts as.
+OVERDUE_PRIORITY = 100
+# What a unit of waiting counts as, in travel time, when neighbours are ranked (Vidal et al. 2013).
+WAITING_WEIGHT = 0.2
+# Keeps a single-precision distance from coming out above the true one.
+_ROUNDED_DOWN = 1 - 2e-7
+
+
+class PreparedSearch(NamedTuple):
+    """A problem ready for any number of searchers. They number the places in their own order."""
+
+    data: SearchData
+    evaluator: RouteData
+    original: np.ndarray  # [place]: its number in the problem
+    customers: np.ndarray  # [place] of CustomerState
+    fleet_size: np.ndarray  # [day, type]
+    longest_leg: float
+    longest_real_leg: float  # the same without stand-ins
+    spacing: float  # the length of a short leg
+
+
+def prepare_search(source: ProblemData, renumber: bool = True) -> PreparedSearch:
+    adjacent = nearest_customers(source.travel, source.depots, ADJACENT)
+    order = by_neighbourhood(adjacent[:, :NUMBERED_BY], source.depots) if renumber else np.arange(source.places)
+    adjacent = np.argsort(order).astype(np.uint32)[adjacent[order]]
+    by_day = zip(*(day[1:] for day in source.sites[: source.days]), strict=True)
+    sites = Sites(source.depots, *(np.concatenate([day[order] for day in column]) for column in by_day))
+    sites = sites._replace(place=np.tile(np.arange(source.places), source.days))
+    travel, allowed = source.travel.between(order), source.allowed.take(order, axis=1)
+    day = source.route_data()._replace(travel=travel, sites=sites, allowed=allowed)
+    patterns = [_worth_trying(source, place) for place in order[source.depots :].tolist()]
+    shortest_trip, cheapest_trip = (trips[order] for trips in _round_trips(source))
+    outbound = (travel.distance.min(axis=0) * _ROUNDED_DOWN).astype(np.float32)
+    can_replace = _can_replace(day)
+    totals = sites.demand.sum(axis=0)
+    data = SearchData(
+        shape=_shape(source, day, can_replace),
+        travel=travel,
+        inbound=outbound if np.array_equal(outbound, outbound.T) else outbound.T.copy(),
+        outbound=outbound,
+        points=(travel.points - travel.points[0]) * (travel.radius or 1.0) * _ROUNDED_DOWN,
+        sites=sites,
+        stops=_stops(sites, np.tile(cheapest_trip, source.days)),
+        vehicles=day.vehicles,
+        capacity=day.capacity,
+        load_weight=(totals[0] or 1.0) / np.where(totals > 0, totals, 1.0),
+        allowed=allowed,
+        can_replace=can_replace,
+        patterns=_pattern_table(patterns),
+        quantities=np.vstack([own.quantity for own in patterns]) if sites.has_stock.any() else np.empty((0, 0)),
+        near=_near(day, adjacent, source.days),
+        adjacent=adjacent,
+    )
+    real = source.scale.distance
+    longest = float(travel.distance.max(where=travel.distance < np.inf, initial=real.longest))
+    customers = _customers(sites, patterns, shortest_trip)
+    customers["absence"] = customers["priority"] * _absence_price(source, data, longest)
+    legs = distances_between(travel, np.arange(source.places)[:, None], adjacent[:, : SPACED_BY + 1])
+    spacing = float(legs[legs < real.stand_in].sum() / max(1, (legs < real.stand_in).sum()))
+    return PreparedSearch(data, day, order, customers, source.count[: source.days], longest, real.longest, spacing)
+
+
+def _shape(source: ProblemData, day: RouteData, can_replace: np.ndarray) -> np.ndarray:
+    table, sites, vehicles = Shape.zeros(1), day.sites, day.vehicles
+    shape = table[0]
+    shape.depots, shape.places, shape.days, shape.first_head = (
+        sites.depots,
+        source.places,
+        source.days,
+        len(sites.place),
+    )
+    shape.waits_count = sites.windows[:, :, 0].any() and np.isfinite(vehicles["max_duration"]).any()
+    shape.exact_timing = day.soft or (shape.waits_count and sites.windows.shape[1] > 1)
+    closes = np.isfinite(sites.windows[:, :, 1]).any() or np.isfinite(vehicles["closes"]).any()
+    shape.timed = day.soft or closes or not sites.window_count.all()
+    shape.own_times = day.travel.duration is not day.travel.distance or np.isinf(day.travel.distance).any()
+    shape.mixed = can_replace.any()
+    shape.missing_arc_rate = vehicles["distance_cost"].max() or 1.0
+    shape.largest_load = day.capacity[:, 0].max()
+    shape.estimate_error = 1e-6 * source.scale.distance.longest * vehicles["distance_cost"].max()
+    return table
+
+
+def _stops(sites: Sites, least_solo_cost: np.ndarray) -> np.ndarray:
+    stops = NodeRules.zeros(len(sites.service))
+    stops["opens"], stops["closes"] = sites.windows[:, 0, 0], heuristic_time(sites.windows[:, -1, 1])
+    stops["service"], stops["windows"], stops["least_solo_cost"] = sites.service, sites.window_count, least_solo_cost
+    return stops
+
+
+def _can_replace(day: RouteData) -> np.ndarray:
+    """Any field of a vehicle that is not named here must be equal."""
+    higher, lower = ("closes", "max_distance", "max_duration"), ("pace", "opens")
+    can_replace = ~np.eye(len(day.vehicles), dtype=np.bool_)
+    for name in set(day.vehicles.dtype.names or ()) - {"fixed_cost", "distance_cost"}:
+        compare = np.less_equal if name in higher else np.greater_equal if name in lower else np.equal
+        can_replace &= compare(day.vehicles[name][:, None], day.vehicles[name])
+    restricted = day.allowed[:, ~day.allowed.all(axis=0)].astype(np.float32)
+    return can_replace & (restricted @ (1 - restricted).T == 0)
+
+
+def _round_trips(source: ProblemData) -> tuple[np.ndarray, np.ndarray]:
+    """For each place, the shortest route to it alone, and the cheapest. A missing road counts as 0."""
+    shortest, cheapest = np.full((2, source.places), np.inf)
+    for vehicle in source.vehicles:
+        out, back, _ = source.reachability.direct(vehicle)
+        trip = np.nan_to_num(out + back, posinf=0)
+        shortest, cheapest = (
+            np.minimum(shortest, trip),
+            np.minimum(cheapest, vehicle.fixed_cost + vehicle.distance_cost * trip),
+        )
+    return shortest, cheapest
+
+
+def _worth_trying(source: ProblemData, place: int) -> CustomerPatterns:
+    """No visit first, then by visits missed. Extra visits pay only with stock, or as a short cut in a matrix."""
+    patterns, problem = source.patterns[place - source.depots], source.problem
+    if len(patterns.cost) <= 2:
+        return patterns
+    order = 1 + np.argsort(patterns.missing[1:], kind="stable")
+    if not source.sites[0].has_stock[place] and problem.distances is None and problem.durations is None:
+        masks = _day_masks(patterns.visits)
+        complete = masks[1:][patterns.missing[1:] == 0]
+        one_day_fewer = masks[order, None] ^ (patterns.visits[order] << np.arange(source.days))
+        order = order[~(np.isin(one_day_fewer, complete) & patterns.visits[order]).any(axis=1)]
+    return CustomerPatterns(*(column[[0, *order]] for column in patterns))
+
+
+def _day_masks(visits: np.ndarray) -> np.ndarray:
+    return visits @ (1 << np.arange(visits.shape[1]))
+
+
+def _pattern_table(patterns: list[CustomerPatterns]) -> np.ndarray:
+    visits, _, cost, missing = map(np.concatenate, zip(*patterns, strict=True))
+    table = Pattern.zeros(len(cost))
+    table["days"], table["cost"], table["missing"] = _day_masks(visits), cost, missing
+    return table
+
+
+def _customers(sites: Sites, patterns: list[CustomerPatterns], shortest_trip: np.ndarray) -> np.ndarray:
+    table = CustomerState.zeros(len(shortest_trip))
+    table["depot_distance"], table["has_stock"] = shortest_trip, sites.has_stock[: len(table)]
+    customers, counts = table[sites.depots :], np.array([len(own.cost) for own in patterns])
+    customers["end_pattern"] = np.cumsum(counts)
+    customers["pattern"] = customers["first_pattern"] = customers["end_pattern"] - counts
+    customers["priority"] = OVERDUE_PRIORITY ** sites.priority[sites.depots : len(table)]
+    customers["has_options"] = [np.count_nonzero(own.missing == 0) != 1 for own in patterns]
+    return table
+
+
+def _absence_price(source: ProblemData, data: SearchData, longest_leg: float) -> float:
+    """Well above what serving one more visit can cost."""
+    vehicles, sites = data.vehicles, data.sites
+    price = (
+        vehicles["fixed_cost"].max() + 4 * data.shape[0].missing_arc_rate * longest_leg + data.patterns["cost"].max()
+    )
+    if source.soft:
+        times = np.concatenate([sites.windows.ravel(), sites.preferred.ravel(), vehicles["opens"]])
+        longest_drive = source.scale.duration.longest * vehicles["pace"].max()
+        span = times[np.isfinite(times)].max() + 10 * (longest_drive + sites.service.max())
+        price += 10 * span * max(sites.early_cost.max(), sites.late_cost.max())
+    return 100 * source.days * (price or 1.0)
+
+
+def _near(day: RouteData, adjacent: np.ndarray, days: int) -> np.ndarray:
+    """The adjacent customers, with those whose windows suit being served just before or after coming first."""
+    places, sites, pace = np.arange(len(adjacent))[:, None], day.sites, day.vehicles["pace"].min()
+    opens = sites.windows[:, 0, 0].reshape(days, -1).min(axis=0)
+    closes = sites.windows[:, -1, 1].reshape(days, -1).max(axis=0)
+
+    def remoteness(origins: np.ndarray, targets: np.ndarray) -> np.ndarray:
+        drive = np.nan_to_num(durations_between(day.travel, origins, targets) * pace, posinf=1e30)
+        wait = opens[targets] - (closes[origins] + sites.service[origins] + drive)
+        late = opens[origins] + sites.service[origins] + drive - closes[targets]
+        return drive + WAITING_WEIGHT * np.maximum(wait, 0) + np.maximum(late, 0)
+
+    score = np.minimum(remoteness(places, adjacent), remoteness(adjacent, places))
+    score[adjacent == places] = np.inf
+    return np.take_along_axis(adjacent, np.argsort(score, axis=1, kind="stable"), axis=1)

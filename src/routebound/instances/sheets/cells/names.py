@@ -1,0 +1,45 @@
+"""Ids: where they come from, and finding one again after a spreadsheet has had its way with it."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+
+from routebound.instances.sheets.cells.values import cleaned, folded
+
+
+class Directory:
+    """Finds an id by itself, else by a name or a loose spelling that only it has: 7 for "007"."""
+
+    def __init__(self, entries: Iterable[tuple[str, str | None]]) -> None:
+        self._ids: set[str] = set()
+        self._by_id: dict[str, list[str]] = defaultdict(list)
+        self._by_name: dict[str, list[str]] = defaultdict(list)
+        for id_, name in entries:
+            self._ids.add(id_)
+            self._by_id[_loose(id_)].append(id_)
+            if name:
+                self._by_name[_loose(name)].append(id_)
+
+    def matches(self, written: str) -> list[str]:
+        if written in self._ids:
+            return [written]
+        return self._by_id.get(_loose(written)) or self._by_name.get(_loose(written), [])
+
+    def find(self, written: str) -> str | None:
+        matches = self.matches(written)
+        return matches[0] if len(matches) == 1 else None
+
+
+def numbered_apart(names: list[str]) -> list[str]:
+    """Unique ids: the second "Ana" becomes "Ana (2)"."""
+    taken, seen, ids = set(names), Counter[str](), []
+    for name in names:
+        seen[name] += 1
+        while seen[name] > 1 and f"{name} ({seen[name]})" in taken:
+            seen[name] += 1
+        ids.append(name if seen[name] == 1 else f"{name} ({seen[name]})")
+    return ids
+
+
+def _loose(name: str) -> str:
+    plain = " ".join(folded(cleaned(name) or "").split())
+    return plain.lstrip("0") or "0" if plain.isdigit() else plain

@@ -1,0 +1,1 @@
+"""What the columns of a grid mean, and which table it is."""

@@ -1,0 +1,102 @@
+"""Where the table is in a grid: its header, and which rows below it are data."""
+
+import math
+import re
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+from routebound.instances.sheets.cells.numbers import signed
+from routebound.instances.sheets.cells.units import UNITS
+from routebound.instances.sheets.cells.values import BadCell, folded, shown
+from routebound.instances.sheets.columns.headers import Column, chosen_column, column_for, words_of
+from routebound.instances.sheets.columns.vocabulary import COLUMNS, TOTAL_WORDS
+from routebound.instances.sheets.files.grids import Grid
+
+HEADER_WITHIN_ROWS = 50
+_TOTAL = re.compile(rf"{TOTAL_WORDS}\W*(\(.*|\d+ .*)?")
+
+
+class Header(NamedTuple):
+    """`end` counts the rows up to the first one of data."""
+
+    end: int
+    labels: list[str]
+    columns: list[Column]
+
+    @property
+    def keys(self) -> set[str]:
+        return {column.key for column in self.columns}
+
+
+def find_header(grid: Grid, role: str, chosen: Mapping[str, str]) -> Header:
+    """The first of the top rows that names the most keys. `chosen` maps keys to the headers that the user named."""
+    top = [index for index, row in enumerate(grid.rows) if any(cell is not None for cell in row)][:HEADER_WITHIN_ROWS]
+    if not top:
+        return Header(0, [], [])
+    index = max(top, key=lambda index: len({column.key for column in _columns(_labels(grid, index), role, chosen)}))
+    if _has_subheaders(grid, index, role):
+        index += 1
+    labels, end = _with_groups(grid, index, role), index + 1
+    below = _labels(grid, end) if end < len(grid.rows) else []
+    if _are_units(below):
+        below += [""] * len(labels)
+        labels, end = [f"{a} ({b.strip('()[]')})" if b else a for a, b in zip(labels, below, strict=False)], end + 1
+    return Header(end, labels, _columns(labels, role, chosen))
+
+
+def says_total(cell: Any) -> bool:
+    return isinstance(cell, str) and cell[0] in "TtSsGg" and bool(_TOTAL.fullmatch(folded(cell)))
+
+
+def sums_up(cell: Any, above: list[Any]) -> bool:
+    """Whether a cell is the sum of those above it, under either decimal mark."""
+    for mark in ".,":
+        try:
+            if math.isclose(signed(cell, mark), sum(signed(c, mark) for c in above if c is not None), rel_tol=1e-3):
+                return True
+        except BadCell:
+            continue
+    return False
+
+
+def _labels(grid: Grid, index: int) -> list[str]:
+    return [shown(cell) for cell in grid.rows[index]]
+
+
+def _columns(labels: list[str], role: str, chosen: Mapping[str, str]) -> list[Column]:
+    keys = {folded(header).strip(): key for key, header in chosen.items() if header and key in COLUMNS[role]}
+    columns = []
+    for position, label in enumerate(labels):
+        if keys and (key := keys.get(folded(label)) or keys.get(folded(label).partition(" (")[0])):
+            columns.append(chosen_column(label, key)._replace(position=position))
+        elif any(map(str.isalpha, label)) and (column := column_for(label, role)):
+            columns.append(column._replace(position=position))
+    return columns
+
+
+def _are_units(labels: list[str]) -> bool:
+    words = [words_of(label) for label in labels if label]
+    return any(w and w[0] in UNITS for w in words) and not any(word.isdigit() for w in words for word in w)
+
+
+def _has_subheaders(grid: Grid, index: int, role: str) -> bool:
+    """Whether the row below splits a merged header, as "From" and "To" do under "Window"."""
+    pairs = list(zip(_labels(grid, index), _labels(grid, index + 1), strict=False)) if grid.rows[index + 1 :] else []
+    lower = [below for _, below in pairs if below]
+    merged = any(below and not label and column_for(below, role) for label, below in pairs)
+    return merged and len(lower) > 1 and not any(character.isdigit() for below in lower for character in below)
+
+
+def _with_groups(grid: Grid, index: int, role: str) -> list[str]:
+    """The labels joined to a row of group names above them: "From" under "Preferred" is "Preferred From"."""
+    labels = _labels(grid, index)
+    above = _labels(grid, index - 1) if index else []
+    if not any(above[1:]):
+        return labels
+    joined, group = [], ""
+    for label, over in zip(labels, above + [""] * len(labels), strict=False):
+        group = over or group
+        alone, both = column_for(label, role), column_for(f"{group} {label}", role)
+        adds_meaning = both and (alone is None or both[3:] != alone[3:] or both.key.startswith("preferred_"))
+        joined.append(f"{group} {label}" if label and adds_meaning else label or over)
+    return joined

@@ -1,0 +1,158 @@
+"""Vehicle types from a table with a row for each type, or for each vehicle."""
+
+import re
+from collections import defaultdict
+from typing import Any, NamedTuple
+
+from routebound.core.problem.fields import LARGEST_NUMBER, suggestion
+from routebound.instances.sheets.cells.names import Directory, numbered_apart
+from routebound.instances.sheets.cells.numbers import unit_in, whole
+from routebound.instances.sheets.cells.values import BadCell, folded, listed, shown, text
+from routebound.instances.sheets.cells.weekdays import day_list
+from routebound.instances.sheets.columns.headers import Column
+from routebound.instances.sheets.columns.table import Table
+from routebound.instances.sheets.problem.hours import Hours
+from routebound.instances.sheets.problem.loads import Loads
+from routebound.instances.sheets.problem.places import Entry, entries
+
+ASSUMED_KMH = 30.0
+_FIRST = re.compile(r"[ #-]0*1$")
+_PLATE = re.compile(r"(?=(.*\d){3})(?=(.*[A-Z]){2})[A-Z\d -]{5,10}")
+_UNLIMITED = {"unlimited", "any", "all", "ilimitado", "illimite", "todos", "tous"}
+
+
+class Roads(NamedTuple):
+    """What is known about travel, which decides what a speed means."""
+
+    geographic: bool
+    kilometre_matrix: bool
+    timed: bool
+
+    @property
+    def default_speed(self) -> tuple[float | None, str]:
+        if self.timed or not (self.geographic or self.kilometre_matrix):
+            return None, "1 unit of distance per unit of time"
+        return ASSUMED_KMH if self.geographic else ASSUMED_KMH / 60, f"{ASSUMED_KMH:g} km/h"
+
+
+def _read_nombre_as_count(table: Table) -> None:
+    """The header "Nombre" is a name in Spanish, but over numbers it is French for a count."""
+    name = table.column("name")
+    is_count = name and folded(name.header) == "nombre" and all(shown(c).isdigit() for c in table.cells(name))
+    if name and is_count and not table.column("count") and table.all("id", "plate", "type"):
+        table.columns[table.columns.index(name)] = name._replace(key="count")
+
+
+class Fleet:
+    """The ids of a table of vehicles, which customers may name before the rest can be read."""
+
+    def __init__(self, table: Table) -> None:
+        self.table, self.hours = table, Hours(table)
+        _read_nombre_as_count(table)
+        labels = [column for key in ("plate", "id", "name", "type") if (column := table.column(key))]
+        labels = sorted(filter(table.filled, labels), key=lambda column: column.rank >= 0)
+        self._label = labels[0] if labels else None
+        self._names = [name or f"vehicle {n}" for n, name in enumerate(table.read(self._label, text, "id"), start=1)]
+        self.ids = numbered_apart(self._names)
+        self._directory = Directory((id_, None) for id_ in self.ids)
+        self._groups: dict[str, list[str]] = defaultdict(list)
+        for column in labels:
+            for id_, cell in zip(self.ids, table.cells(column), strict=True):
+                self._groups[folded(shown(cell))].append(id_)
+
+    def named(self, cell: Any) -> list[str]:
+        """The vehicles that a customer's cell allows, by id or by type."""
+        if (items := listed(cell)) is not None:
+            return [id_ for item in items for id_ in self._find(shown(item), exact=True)]
+        written = text(cell)
+        known = self._directory.find(written) or folded(written) in self._groups
+        if not known and folded(written) in _UNLIMITED:
+            return self.ids
+        parts = [written] if known else [part.strip() for part in re.split(r"[,;/|\n]", written)]
+        return list(dict.fromkeys(id_ for part in parts if part for id_ in self._find(part)))
+
+    def read(self, capacities: Loads, depots: list[Entry], days: tuple[str, ...] | None, roads: Roads) -> list[Entry]:
+        table, homes = self.table, Directory((depot["id"], depot.get("name")) for depot in depots)
+
+        def home(cell: Any) -> str:
+            if (found := homes.find(text(cell))) is None:
+                raise BadCell(f"is not a depot; {suggestion(shown(cell), [depot['id'] for depot in depots])}")
+            return found
+
+        values: dict[str, list[Any]] = {
+            "id": self.ids,
+            "count": self._counts(),
+            "fixed_cost": table.amounts(table.column("fixed_cost")),
+            "distance_cost": self._distance_costs(),
+            "depot": table.read(table.column("depot"), home),
+            "shift": self.hours.window("shift"),
+            "max_distance": table.amounts(table.column("max_distance"), "distance"),
+            "max_duration": self.hours.durations("max_duration"),
+            "speed": self._speeds(roads),
+        }
+        if days:
+            values["days"] = table.read(table.column("days"), lambda cell: day_list(cell, days))
+        if capacities:
+            values["capacity"] = [
+                None if set(row) == {None} else [LARGEST_NUMBER if value is None else value for value in row]
+                for row in zip(*capacities, strict=True)
+            ]
+        for capacity in capacities or [[None] * len(self.ids)]:
+            table.note_default("capacity", capacity, "no limit")
+        if len(depots) > 1:
+            table.note_default("depot", values["depot"], repr(depots[0]["id"]))
+        return entries(values)
+
+    def _find(self, name: str, exact: bool = False) -> list[str]:
+        if name in self.ids and (exact or self._names.count(name) < 2):
+            return [name]
+        found = self._groups.get(folded(name)) or self._directory.matches(name)
+        if not found:
+            raise BadCell(f"names {name!r}, which is not a vehicle; {suggestion(name, self.ids)}")
+        return found
+
+    def _counts(self) -> list[int | None]:
+        table, column, label = self.table, self.table.column("count"), self._label
+        if label and (label.key == "plate" or (label.key == "id" and label.rank == 0)):
+            for index, id_ in enumerate(self.ids):
+                if id_ != self._names[index]:
+                    table.fault(index, label, "is a duplicate id; list each vehicle once, or give a count")
+        mark = table.mark(column) if column else None
+        counts = table.read(column, lambda cell: None if folded(shown(cell)) in _UNLIMITED else whole(cell, mark))
+        if (label and label.key == "plate") or (column is None and self._one_a_row(label)):
+            table.note_default("count", counts, "one vehicle a row")
+            return [1 if count is None else count for count in counts]
+        table.note_default("count", counts, "as many vehicles as needed")
+        return counts
+
+    def _one_a_row(self, label: Column | None) -> bool:
+        if self.ids != self._names or all(map(_PLATE.fullmatch, self.ids)):
+            return True
+        # Alone, "Van 1" is a vehicle, but "Transit 350" is a model.
+        numbered = all(id_[-1].isdigit() for id_ in self.ids) and (
+            len(self.ids) > 1 or bool(_FIRST.search(self.ids[0]))
+        )
+        return numbered and (label is None or (label.key != "type" and label.header.lower() != "id"))
+
+    def _distance_costs(self) -> list[float | None]:
+        column = self.table.column("distance_cost")
+        per = column.unit.size if column and column.unit and column.unit.kind == "distance" else 1.0
+        return [cost and cost / per for cost in self.table.amounts(column)]
+
+    def _speeds(self, roads: Roads) -> list[float | None]:
+        """A problem's speed is in km/h between latitudes and longitudes, and otherwise per minute."""
+        table, column = self.table, self.table.column("speed")
+        speeds = table.amounts(column, "speed")
+        for index, speed in enumerate(speeds):
+            if column is None or speed is None:
+                continue
+            if speed == 0:
+                table.fault(index, column, "is no speed; write one above 0")
+            elif column.unit or unit_in(table.rows[index].cells[column.position]):
+                speeds[index] = speed if roads.geographic else speed / 60
+            elif roads.kilometre_matrix and not roads.timed and speed >= 5:
+                table.doubt(index, column, "could be per hour or per minute; end the header with (km/h) or (km/min)")
+        default, wording = roads.default_speed
+        if not roads.timed:
+            table.note_default("speed", speeds, wording)
+        return [speed or default for speed in speeds]

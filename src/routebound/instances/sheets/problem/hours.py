@@ -1,0 +1,126 @@
+"""The windows of a table's rows, from one cell or from a column for each end."""
+
+import datetime
+from collections import Counter
+from typing import Any
+
+from routebound.core.problem.fields import LARGEST_NUMBER
+from routebound.instances.sheets.cells.times import DAY, Time, duration_of, span, time_of, windows_in
+from routebound.instances.sheets.cells.values import BadCell, folded, is_yes, shown
+from routebound.instances.sheets.columns.headers import Column
+from routebound.instances.sheets.columns.table import Table
+
+Window = tuple[float, float]
+_CLOSED = {"closed", "cerrado", "fechado", "ferme", "no", "nao", "non", "false", "0"}
+
+
+class Hours:
+    """Reads the times of one table, and then judges them together."""
+
+    def __init__(self, table: Table) -> None:
+        self.table = table
+        self._seen: list[tuple[int, Column, Time]] = []
+
+    def windows(
+        self, keys: tuple[str, str, str] = ("windows", "opens", "closes"), day: str | None = None, name: str = ""
+    ) -> list[list[Window] | None]:
+        """Each row's windows: None where it says nothing, and none at all where it says closed."""
+        whole, opens, closes = ({c.number: c for c in self.table.all(key) if c.day == day} for key in keys)
+        found = [self._from_one_cell(column, name) for column in whole.values()]
+        found += [self._from_ends(opens.get(number), closes.get(number)) for number in sorted({*opens, *closes})]
+        if not found:
+            return [None] * len(self.table.rows)
+        return [
+            None if all(part is None for part in parts) else [window for part in parts for window in part or ()]
+            for parts in zip(*found, strict=True)
+        ]
+
+    def window(self, name: str, keys: tuple[str, str, str] = ("windows", "opens", "closes")) -> list[Window | None]:
+        """For the keys that take a single window."""
+        rows = self.windows(keys, name=name)
+        for index, windows in enumerate(rows):
+            if windows is not None and len(windows) != 1:
+                self.table.fault(index, self.table.all(*keys)[0], f"gives {len(windows)} windows; a {name} is just one")
+        return [windows[0] if windows else None for windows in rows]
+
+    def durations(self, key: str, doubtful_from: float = float("inf")) -> list[float | None]:
+        if (column := self.table.column(key)) is None:
+            return [None] * len(self.table.rows)
+        mark = self._mark(column)
+        return self.table.read(
+            column, lambda cell: duration_of(cell, mark, column.unit, doubtful_from), self.table.meaning(column)
+        )
+
+    def judge(self, in_minutes: bool) -> None:
+        """Question plain numbers that look like hours, and times on several dates."""
+        bare = [entry for entry in self._seen if entry[2].form == "bare" and entry[2].minutes]
+        values = [time.minutes for _, _, time in bare]
+        if bare and in_minutes:
+            beside_clock = any(time.on_clock for _, _, time in self._seen)
+            military = max(values) > DAY and all(v <= 2400 and v % 100 in (0, 15, 30, 45) for v in values)
+            for index, column, time in bare:
+                if military or (time.minutes <= 24 and (beside_clock or max(values) <= 24)):
+                    message = "could be minutes or a time of day; write it as 8:00, or end the header with (min) or (h)"
+                    self.table.doubt(index, column, message)
+        dated = [entry for entry in self._seen if entry[2].date and entry[1].key == "opens"]
+        dates: Counter[datetime.date | None] = Counter(time.date for _, _, time in dated)
+        for index, column, time in dated:
+            if time.date != (usual := dates.most_common(1)[0][0]):
+                self.table.fault(index, column, f"is not on {usual} like the others; plan one date at a time")
+
+    def _mark(self, column: Column) -> str | None:
+        if column.unit and column.unit.kind != "time":
+            self.table.header_fault(column, f"{column.unit.name} is no unit of time; write (min) or (h)")
+        return self.table.mark(column)
+
+    def _from_one_cell(self, column: Column, name: str) -> list[list[Window] | None]:
+        mark = self._mark(column)
+
+        def parse(cell: Any) -> list[tuple[Time, Time]] | None:
+            if column.day and is_yes(cell):
+                return None
+            return [] if column.day and folded(shown(cell)) in _CLOSED else windows_in(cell, mark, column.unit)
+
+        return [
+            None if pairs is None else [self._span(index, (column, column), pair) for pair in pairs]
+            for index, pairs in enumerate(self.table.read(column, parse, self.table.meaning(column, name)))
+        ]
+
+    def _from_ends(self, first: Column | None, last: Column | None) -> list[list[Window] | None]:
+        windows: list[list[Window] | None] = []
+        either = first or last
+        assert either is not None
+        for index, (opens, closes) in enumerate(zip(self._times(first), self._times(last), strict=True)):
+            if opens is None and closes is None:
+                windows.append(None)
+                continue
+            opens = opens or Time(0.0, "unit")
+            ends_at_midnight = opens.on_clock and opens.minutes < DAY
+            closes = closes or Time(DAY if ends_at_midnight else LARGEST_NUMBER, "unit")
+            windows.append([self._span(index, (first or either, last or either), (opens, closes))])
+        return windows
+
+    def _times(self, column: Column | None) -> list[Time | None]:
+        if column is None:
+            return [None] * len(self.table.rows)
+        mark = self._mark(column)
+
+        def parse(cell: Any) -> Time | None:
+            closed = column.day and folded(shown(cell)) in _CLOSED
+            return None if closed else time_of(cell, mark, column.unit)
+
+        return self.table.read(column, parse, self.table.meaning(column))
+
+    def _span(self, index: int, columns: tuple[Column, Column], ends: tuple[Time, Time]) -> Window:
+        findings = self.table.findings
+        for column, time in zip(columns, ends, strict=True):
+            self._seen.append((index, column, time))
+            findings.clock |= time.on_clock
+        try:
+            window = span(*ends)
+        except BadCell as error:
+            self.table.fault(index, columns[1], str(error))
+            return 0.0, 0.0
+        if window[1] != ends[1].minutes:
+            findings.overnight.add(window)
+        return window

@@ -1,0 +1,49 @@
+"""The optional Settings sheet: a key and its value on each row."""
+
+from collections.abc import Callable
+from typing import Any
+
+from routebound.core.problem.fields import suggestion
+from routebound.core.problem.parts import Weights
+from routebound.instances.sheets.cells.numbers import small
+from routebound.instances.sheets.cells.values import BadCell, shown, text, yes_or_no
+from routebound.instances.sheets.cells.weekdays import horizon
+from routebound.instances.sheets.columns.headers import words_of
+from routebound.instances.sheets.columns.table import cell_fault
+from routebound.instances.sheets.files.grids import Grid
+from routebound.instances.sheets.findings import Findings
+
+
+def _mark(cell: Any) -> str:
+    if cell not in (".", ","):
+        raise BadCell("is not a decimal mark; write a point or a comma")
+    return str(cell)
+
+
+_PARSERS: dict[str, Callable[[Any], Any]] = {
+    **dict.fromkeys(("format", "name", "description", "rounding"), text),
+    **dict.fromkeys(("clock", "trust"), yes_or_no),
+    **dict.fromkeys(("detour_factor", *(f"{key}_weight" for key in Weights.model_fields)), small),
+    "days": horizon,
+    "decimal": _mark,
+}
+
+
+def read_settings(grid: Grid, findings: Findings) -> dict[str, Any]:
+    """The problem's top keys. `trust` and `decimal` steer the reading, and go to `findings`."""
+    settings = {}
+    for number, row in enumerate(grid.rows, start=1):
+        filled = [position for position, cell in enumerate(row) if cell is not None]
+        if not filled or filled[0] + 1 not in filled:
+            continue
+        key = "_".join(words_of(shown(row[filled[0]])))
+        try:
+            if key in _PARSERS:
+                settings[key] = _PARSERS[key](row[filled[1]])
+            elif key not in ("setting", "key"):
+                cell_fault(findings, grid, number, filled[0], "setting", f"is unknown; {suggestion(key, _PARSERS)}")
+        except BadCell as error:
+            cell_fault(findings, grid, number, filled[1], key, str(error))
+    findings.trust, findings.decimal = settings.pop("trust", False), settings.pop("decimal", None)
+    weights = {key: settings.pop(f"{key}_weight") for key in Weights.model_fields if f"{key}_weight" in settings}
+    return settings | {"weights": weights}

@@ -1,0 +1,129 @@
+"""The rows of a route sheet, before it is decided which route each belongs to."""
+
+import math
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from routebound.core.errors import InputError
+from routebound.core.problem import OVERFLOW, Problem
+from routebound.instances.sheets.cells.names import Directory
+from routebound.instances.sheets.cells.numbers import small
+from routebound.instances.sheets.cells.times import time_of
+from routebound.instances.sheets.cells.values import BadCell, text
+from routebound.instances.sheets.cells.weekdays import day_named
+from routebound.instances.sheets.columns.headers import role_named
+from routebound.instances.sheets.columns.layout import find_header, says_total
+from routebound.instances.sheets.columns.table import Table
+from routebound.instances.sheets.files.grids import grids_of
+from routebound.instances.sheets.findings import Findings
+
+
+class Label(NamedTuple):
+    """What a row says about its route."""
+
+    day: str | None
+    route: str | None
+    vehicle: str | None
+
+
+@dataclass(eq=False)
+class RouteLine:
+    """A row of the sheet. `block` is the label of the two depot rows between which it stands."""
+
+    index: int
+    label: Label
+    id: str
+    is_depot: bool
+    stop: float | None
+    arrival: float | None
+    departure: float | None
+    block: Label | None = None
+
+
+def route_table(source: Any, findings: Findings) -> Table:
+    grids = grids_of(source, "routes", findings.note)
+    fitting = []
+    for grid in grids:
+        keys = find_header(grid, "routes", {}).keys
+        if keys & {"route", "vehicle"} and keys & {"id", "name", "stop"}:
+            fitting.append(grid)
+    fitting = [grid for grid in fitting if role_named(grid.title) == "routes"] or fitting
+    if len(fitting) != 1:
+        where = grids[0].where if len(grids) == 1 else source
+        fix = "keep one table, on a sheet named Routes, with the columns vehicle (or route) and id"
+        raise InputError(f"{where}: found {len(fitting) or 'no'} route sheets; {fix}")
+    return Table(fitting[0], "routes", {}, findings)
+
+
+def lines_of(table: Table, problem: Problem) -> list[RouteLine]:
+    """The rows that name a place."""
+    # Where nothing else names the customer, "stop" does.
+    named = table.column("id") or table.column("name")
+    ids = _ids(table, problem, "id" if named else "stop")
+    stops = table.read(table.column("stop") if named else None, small)
+    arrivals, departures = (table.read(table.column(key), _minutes) for key in ("arrival", "departure"))
+    lines = []
+    for index, (id_, label) in enumerate(zip(ids, _labels(table, problem), strict=True)):
+        if id_ is not None:
+            is_depot = problem.place_number.get(id_, math.inf) < len(problem.depots)
+            lines.append(RouteLine(index, label, id_, is_depot, stops[index], arrivals[index], departures[index]))
+    _mark_blocks(lines)
+    return lines
+
+
+def _ids(table: Table, problem: Problem, key: str) -> Iterator[str | None]:
+    places = Directory((place.id, place.name) for place in problem.places)
+    columns = table.column(key), table.column("name")
+    for index, (id_, name) in enumerate(zip(*(table.read(column, _unescaped) for column in columns), strict=True)):
+        written = id_ or name
+        matches = places.matches(written) if written else []
+        if len(matches) > 1:
+            choices = " or ".join(map(repr, matches[:5]))
+            table.fault(index, columns[0 if id_ else 1], f"could be {choices}; write the id")
+        yield matches[0] if matches else None if says_total(written) else written
+
+
+def _labels(table: Table, problem: Problem) -> Iterator[Label]:
+    """A blank repeats the row above, unless the row starts another route."""
+
+    def day_of(cell: Any) -> str:
+        try:
+            return day_named(_unescaped(cell), [*(problem.days or ()), OVERFLOW])
+        except BadCell:
+            return _unescaped(cell)
+
+    days = table.read(table.column("day") if problem.days else None, day_of)
+    routes, vehicles = (table.read(table.column(key), _unescaped) for key in ("route", "vehicle"))
+    label = Label(None, None, None)
+    by_route: dict[str | None, Label] = {}
+    for day, route, vehicle in zip(days, routes, vehicles, strict=True):
+        like = by_route.get(route, label) if route and route != label.route else label
+        same_route = vehicle in (None, like.vehicle) and day in (None, like.day)
+        label = Label(day or like.day, route or (like.route if same_route else None), vehicle or like.vehicle)
+        by_route.setdefault(route, label)
+        yield label
+
+
+def _mark_blocks(lines: list[RouteLine]) -> None:
+    opening = None
+    for position, line in enumerate(lines):
+        if line.is_depot and opening is not None and lines[opening].label == line.label:
+            for inside in lines[opening : position + 1]:
+                inside.block = line.label
+            opening = None
+        elif line.is_depot:
+            opening = position
+
+
+def _unescaped(cell: Any) -> str:
+    """Without the apostrophe that keeps a spreadsheet from taking text for a formula."""
+    return re.sub(r"^'(?=[-=+@\t\r])", "", text(cell))
+
+
+def _minutes(cell: Any) -> float | None:
+    try:
+        return time_of(cell, "," if "," in str(cell) else ".").minutes
+    except BadCell:
+        return None  # the times are only evidence, and are worked out afresh

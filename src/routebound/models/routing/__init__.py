@@ -1,0 +1,1 @@
+"""The routing model of a day or a week, in two formulations."""

@@ -1,0 +1,102 @@
+"""The arcs that one vehicle type can drive on one day, and how soon, how late and how far in it can be on each."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from routebound.core.tolerance import relaxed_limit
+from routebound.evaluation.data import ProblemData
+from routebound.evaluation.travel import distances_between, durations_between
+
+# A closing time such as 1e9 means "never", and would leave a model no precision for the hours that matter.
+_WIDEST = 30
+
+
+class TypeLegs(NamedTuple):
+    """Node 0 is the type's depot. Both matrices are [node, node], and infinite where the type cannot drive."""
+
+    places: np.ndarray  # [node]
+    distance: np.ndarray
+    time: np.ndarray  # with the service at the origin
+
+
+class Range(NamedTuple):
+    """[node, node]: the least and the most that an amount can be at the origin of an arc, if that arc is driven."""
+
+    least: np.ndarray
+    most: np.ndarray
+
+
+class ArcRanges(NamedTuple):
+    usable: np.ndarray
+    start: Range  # the start of service, or the time of leaving the depot
+    driven: Range  # the distance so far
+    elapsed: Range  # the time since leaving the depot
+
+
+def legs_of(data: ProblemData, day: int, kind: int, least_load: np.ndarray, ceiling: float) -> TypeLegs:
+    """`least_load` is [place, dimension], and infinite where there is no visit. No leg costs more than `ceiling`."""
+    vehicle, capacity = data.vehicles[kind], relaxed_limit(data.capacity[kind])
+    fits = (np.isfinite(least_load) & (least_load <= capacity)).all(axis=1) & data.allowed[kind]
+    places = np.concatenate([[vehicle.start], np.flatnonzero(fits)])
+    loads = least_load[places]
+    loads[0] = 0.0
+    legs = (data.travel, places[:, None], np.append(vehicle.end, places[1:]), vehicle.profile)
+    distance, time = (
+        distances_between(*legs),
+        data.sites[day].service[places, None] + vehicle.pace * durations_between(*legs),
+    )
+    barred = np.eye(len(places), dtype=bool) | (loads[:, None] + loads > capacity).any(axis=2)
+    barred |= vehicle.distance_cost * np.nan_to_num(distance, posinf=0) > ceiling
+    return TypeLegs(places, np.where(barred, np.inf, distance), np.where(barred, np.inf, time))
+
+
+def longest_route(matrix: np.ndarray) -> float:
+    """No route adds up to more than the longest leg out of every node."""
+    return float(np.where(np.isfinite(matrix), matrix, 0.0).max(axis=1).sum())
+
+
+def horizon_of(data: ProblemData, day: int, legs: dict[int, TypeLegs], wide: bool) -> tuple[float, float]:
+    """Finite times that hold a best schedule of every route. A `wide` one covers the stated hours too.
+
+    No route needs to wait past the last opening, nor to leave more than its own length before the first closing.
+    """
+    if not legs:
+        return 0.0, 0.0
+    sites, vehicles = data.sites[day], data.vehicles[list(legs)]
+    longest = max(longest_route(of_kind.time) for of_kind in legs.values())
+    last_opening = max(sites.windows[:, :, 0].max(), sites.preferred[:, 0].max(), vehicles["opens"].max())
+    closes = np.concatenate([sites.windows[:, :, 1].ravel(), sites.preferred[:, 1], vehicles["closes"]])
+    begin, end = min(last_opening, closes.min()) - longest, last_opening + longest
+    if wide:
+        room = _WIDEST * (end - max(begin, 0.0))
+        last_closing = closes[np.isfinite(closes)].max(initial=last_opening)
+        begin, end = begin - room, min(max(last_closing + longest, end), end + room)
+    return float(max(vehicles["opens"].min(), begin)), float(min(vehicles["closes"].max(), end))
+
+
+def arc_ranges(data: ProblemData, day: int, vehicle: Any, legs: TypeLegs) -> ArcRanges:
+    """`vehicle` is a `Vehicle` with finite hours and limits."""
+    reachability, customers = data.reachability, legs.places[1:]
+    reach, service = reachability.of(vehicle, data.sites[day]), data.sites[day].service
+
+    def by_node(at_depot: Any, by_place: np.ndarray) -> np.ndarray:
+        return np.append(at_depot, by_place[customers])
+
+    def accumulated(steps: np.ndarray, so_far: np.ndarray, to_go: np.ndarray, limit: float) -> Range:
+        least = np.broadcast_to(by_node(0.0, so_far)[:, None], steps.shape)
+        return Range(least, relaxed_limit(limit) - steps - by_node(0.0, to_go))
+
+    earliest, latest = by_node(vehicle.opens, reach.earliest), by_node(relaxed_limit(vehicle.closes), reach.latest)
+    least = np.repeat(earliest[:, None], len(earliest), axis=1)
+    # Nothing is gained by waiting at the first stop, as the vehicle can leave later.
+    least[0] = np.maximum(least[0], earliest - legs.time[0])
+    start = Range(least, np.minimum(latest[:, None], latest - legs.time))
+    with_waiting = legs.time.copy()
+    with_waiting[1:, 1:] = np.maximum(legs.time[1:, 1:], earliest[1:] - latest[1:, None])
+    out, back = reachability.shortest(vehicle, timed=True).least()
+    elapsed = accumulated(with_waiting, out, service + back, vehicle.max_duration)
+    driven = accumulated(legs.distance, *reachability.shortest(vehicle).least(), vehicle.max_distance)
+    able = by_node(True, reach.able)
+    usable = np.all([span.least <= span.most for span in (start, driven, elapsed)], axis=0) & able & able[:, None]
+    return ArcRanges(usable, start, driven, elapsed)

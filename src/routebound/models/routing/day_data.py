@@ -1,0 +1,251 @@
+"""One day's data as a model reads it: vehicles, stops and the arcs that survive pruning, by id and in model units."""
+
+import math
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from routebound.core.problem import Problem
+from routebound.core.problem.parts import VehicleType
+from routebound.core.tolerance import relaxed_limit, relaxed_windows
+from routebound.evaluation.arrays import Sites
+from routebound.evaluation.data import ProblemData
+from routebound.evaluation.patterns import CustomerPatterns
+from routebound.models.routing.arc_ranges import (
+    ArcRanges,
+    Range,
+    TypeLegs,
+    arc_ranges,
+    horizon_of,
+    legs_of,
+    longest_route,
+)
+
+Span = tuple[float, float]
+# Solvers give wrong proofs where the day is more than this many legs long, as with roads of 1e9 that mean "avoid".
+_WIDEST_RANGE = 1e6
+
+
+class ModelUnit(NamedTuple):
+    """Solvers' tolerances are absolute, so amounts far from 1 to 10,000 are modelled in other units."""
+
+    unit: float = 1.0
+    origin: float = 0.0
+
+    def size(self, amount: Any) -> Any:
+        """Rounded well inside the solvers' tolerance, so that 50 plus its slack is 50."""
+        return np.round(np.asarray(amount) / self.unit, 8).tolist()
+
+    def point(self, amount: Any) -> Any:
+        return self.size(np.asarray(amount) - self.origin)
+
+
+def unit_for(least: float, most: float) -> ModelUnit:
+    origin = least if least > most - least else 0.0
+    size = most - origin
+    return ModelUnit(1.0 if 1 <= size <= 1e4 or size < 1e-6 else 10.0 ** (math.floor(math.log10(size)) - 2), origin)
+
+
+class ModelVehicle(NamedTuple):
+    """A vehicle type, or one vehicle of it. Limits are finite: where there is none, more than any route can use."""
+
+    kind: VehicleType
+    depot: str
+    size: int
+    capacity: list[float]
+    hours: Span
+    max_distance: float
+    max_duration: float
+
+
+class ModelStop(NamedTuple):
+    """`windows` are cut to the day's horizon. The two loads differ where stock builds up."""
+
+    windows: list[Span]
+    preferred: Span
+    early_cost: float
+    late_cost: float
+    least_load: list[float]
+    most_load: list[float]
+
+
+class Arc(NamedTuple):
+    """`key` is vehicle, origin, target. `length` is `distance` in model units. The spans are those of `ArcRanges`."""
+
+    key: tuple[str, str, str]
+    distance: float
+    length: float
+    time: float
+    start: Span
+    driven: Span
+    elapsed: Span
+
+
+class BindingLimits(NamedTuple):
+    """Which limits can bind. The others get no variables or rows."""
+
+    dimensions: list[int]
+    time: bool
+    distance: bool
+    duration: bool
+
+
+class BuildOptions(NamedTuple):
+    """How to build. With `each_vehicle`, the vehicles of type "van" are "van#1", "van#2" and so on.
+
+    Vehicles, arcs and patterns that alone cost more than `ceiling` are left out. A model that is `open_ended` will get
+    constraints that we do not know, and so keeps plans that are never the best without them. `checkpoint` may raise to
+    end the build.
+    """
+
+    each_vehicle: bool
+    ceiling: float
+    open_ended: bool
+    checkpoint: Callable[[], None]
+
+
+class ModelDay:
+    """`patterns` are by customer."""
+
+    def __init__(self, data: ProblemData, day: int, patterns: list[CustomerPatterns], build: BuildOptions) -> None:
+        self.build, self.checkpoint = build, build.checkpoint
+        problem, sites, legs = data.problem, data.sites[day], {}
+        least_load, most_load = _loads(sites, patterns, day)
+        for kind in np.flatnonzero(data.count[day] * (data.vehicles["fixed_cost"] <= build.ceiling)).tolist():
+            legs[kind] = legs_of(data, day, kind, least_load, build.ceiling)
+            self.checkpoint()
+        horizon = horizon_of(data, day, legs, build.open_ended)
+        capacity = np.minimum(data.capacity, most_load.sum(axis=0))
+        farthest = {kind: min(data.vehicles[kind].max_distance, longest_route(legs[kind].distance)) for kind in legs}
+
+        self.rules = _binding_limits(data, sites, legs, horizon, most_load.sum(axis=0))
+        self.time = unit_for(*horizon)
+        self.precise = not self.rules.time or horizon[1] - horizon[0] <= _WIDEST_RANGE * _short_leg(legs)
+        self.length = unit_for(0.0, max(farthest.values(), default=0.0))
+        self.loads = [unit_for(0.0, most) for most in capacity.max(axis=0).tolist()]
+        self.end: float = self.time.point(relaxed_limit(horizon[1]))
+        self.stops = {
+            problem.places[place].id: self._stop(problem, sites, place, least_load[place], most_load[place])
+            for place in np.flatnonzero(np.isfinite(least_load[:, 0])).tolist()
+        }
+        self.vehicles: dict[str, ModelVehicle] = {}
+        self.arcs: dict[tuple[str, str, str], Arc] = {}
+        for kind, of_kind in legs.items():
+            finite = data.vehicles[kind].copy()
+            finite.opens, finite.closes = max(finite.opens, horizon[0]), min(finite.closes, horizon[1])
+            finite.max_distance = farthest[kind]
+            finite.max_duration = min(finite.max_duration, relaxed_limit(finite.closes) - finite.opens)
+            vehicle = ModelVehicle(
+                kind=problem.vehicles[kind],
+                depot=problem.depots[finite.start].id,
+                size=int(data.count[day, kind]),
+                capacity=self._load(relaxed_limit(capacity[kind])),
+                hours=(self.time.point(finite.opens), self.time.point(relaxed_limit(finite.closes))),
+                max_distance=self.length.size(relaxed_limit(finite.max_distance)),
+                max_duration=min(self.end, self.time.size(relaxed_limit(data.vehicles[kind].max_duration))),
+            )
+            self._add(problem, vehicle, of_kind, arc_ranges(data, day, finite, of_kind))
+        self._into, self._out_of = self._grouped(2), self._grouped(1)
+        self._roads = self._grouped(slice(1, 3))
+
+    def into(self, place: str) -> list[Arc]:
+        self.checkpoint()
+        return self._into.get(place, [])
+
+    def out_of(self, place: str) -> list[Arc]:
+        self.checkpoint()
+        return self._out_of.get(place, [])
+
+    def along(self, origin: str, target: str) -> list[Arc]:
+        self.checkpoint()
+        return self._roads.get((origin, target), [])
+
+    @property
+    def roads(self) -> list[tuple[str, str]]:
+        """Pairs of places that some vehicle may drive between."""
+        return list(self._roads)
+
+    @property
+    def time_rules_out_loops(self) -> bool:
+        """Whether no loop of customers can pass the time rows, with the solver's tolerance to spare."""
+        between = (arc for arc in self.arcs.values() if arc.key[1] in self.stops and arc.key[2] in self.stops)
+        return self.rules.time and all(arc.time > 1e-4 * self.end for arc in between)
+
+    def _load(self, amounts: np.ndarray) -> list[float]:
+        return [scale.size(amount) for scale, amount in zip(self.loads, amounts, strict=True)]
+
+    def _stop(self, problem: Problem, sites: Sites, place: int, least: np.ndarray, most: np.ndarray) -> ModelStop:
+        customer, windows = problem.customer(place), sites.windows[place, : sites.window_count[place]]
+        spans = self.time.point(relaxed_windows(windows))
+        return ModelStop(
+            windows=[(max(opens, 0.0), min(closes, self.end)) for opens, closes in spans],
+            preferred=tuple(self.time.point(relaxed_windows(sites.preferred[place]))),
+            early_cost=customer.early_cost * self.time.unit,
+            late_cost=customer.late_cost * self.time.unit,
+            least_load=self._load(least),
+            most_load=self._load(most),
+        )
+
+    def _add(self, problem: Problem, vehicle: ModelVehicle, legs: TypeLegs, reach: ArcRanges) -> None:
+        each_vehicle = self.build.each_vehicle
+        ids = [problem.places[place].id for place in legs.places]
+        origins, targets = pairs = np.nonzero(reach.usable)
+
+        def spans(amount: Range, convert: Callable[[Any], Any]) -> Iterator[Span]:
+            return zip(convert(amount.least[pairs]), convert(amount.most[pairs]), strict=True)
+
+        distances = legs.distance[pairs]
+        columns = [distances.tolist(), self.length.size(distances), self.time.size(legs.time[pairs])]
+        columns += [spans(reach.start, self.time.point), spans(reach.driven, self.length.size)]
+        rows = list(
+            zip(origins.tolist(), targets.tolist(), *columns, spans(reach.elapsed, self.time.size), strict=True)
+        )
+        for copy in range(vehicle.size if each_vehicle else 1):
+            name = f"{vehicle.kind.id}#{copy + 1}" if each_vehicle else vehicle.kind.id
+            self.vehicles[name] = vehicle._replace(size=1) if each_vehicle else vehicle
+            for origin, target, *data in rows:
+                self.checkpoint()
+                # Like vehicles take their routes in the order of their lowest customers, so the n-th skips n - 1.
+                if self.build.open_ended or not (0 < origin <= copy or 0 < target <= copy):
+                    arc = Arc((name, ids[origin], ids[target]), *data)
+                    self.arcs[arc.key] = arc
+
+    def _grouped(self, part: int | slice) -> dict[Any, list[Arc]]:
+        self.checkpoint()
+        groups = defaultdict(list)
+        for key, arc in self.arcs.items():
+            groups[key[part]].append(arc)
+        return dict(groups)
+
+
+def _loads(sites: Sites, patterns: list[CustomerPatterns], day: int) -> tuple[np.ndarray, np.ndarray]:
+    """The least and the most a visit takes, by place and dimension: infinity and 0 where there can be no visit."""
+    least, most = np.full(sites.demand.shape, np.inf), np.zeros(sites.demand.shape)
+    for place, options in enumerate(patterns, start=sites.depots):
+        quantities = options.quantity[options.visits[:, day], day]
+        if len(quantities):
+            least[place] = most[place] = sites.demand[place]
+            least[place, 0], most[place, 0] = quantities.min(), quantities.max()
+    return least, most
+
+
+def _short_leg(legs: dict[int, TypeLegs]) -> float:
+    """The lower quartile of the legs that take time."""
+    times = [time for of_kind in legs.values() for time in of_kind.time.ravel().tolist() if 0 < time < math.inf]
+    return sorted(times)[(len(times) - 1) // 4] if times else math.inf
+
+
+def _binding_limits(
+    data: ProblemData, sites: Sites, legs: dict[int, TypeLegs], horizon: Span, total_load: np.ndarray
+) -> BindingLimits:
+    vehicles = data.vehicles[list(legs)]
+    duration = bool((vehicles["max_duration"] < horizon[1] - horizon[0]).any())
+    closings = np.isfinite(sites.windows[:, :, 1]).any() or np.isfinite(vehicles["closes"]).any()
+    return BindingLimits(
+        dimensions=np.flatnonzero((data.capacity[list(legs)] < total_load).any(axis=0)).tolist(),
+        time=bool(data.problem.has_soft_windows or duration or closings),
+        distance=any(data.vehicles[kind].max_distance < longest_route(legs[kind].distance) for kind in legs),
+        duration=duration,
+    )

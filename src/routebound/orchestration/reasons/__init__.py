@@ -1,0 +1,1 @@
+"""Why a required customer is left out."""

@@ -1,0 +1,166 @@
+"""Proofs that one customer's rules cannot be met, even with the whole fleet to itself."""
+
+import math
+from collections.abc import Callable, Iterable, Sequence
+from typing import Any
+
+import numpy as np
+
+from routebound.core.checker.visits import ledger
+from routebound.core.problem.parts import Customer, VehicleType
+from routebound.core.tolerance import exceeds
+from routebound.evaluation.data import ProblemData
+from routebound.evaluation.patterns import CustomerPatterns, customer_patterns
+from routebound.orchestration.reasons.trips import Trips, Windows, figure
+
+Obstacle = Callable[[int, VehicleType, Windows], str | None]
+MOST_NAMED = 3
+
+
+class Proofs:
+    """Each method gives a reason with its numbers, or None where it has no proof."""
+
+    def __init__(self, data: ProblemData) -> None:
+        self.problem = problem = data.problem
+        self.trips = Trips(data)
+        hours = [problem.hours_of(vehicle) for vehicle in problem.vehicles]
+        working = [v for v, span in zip(problem.vehicles, hours, strict=True) if v.count != 0 and span[0] <= span[1]]
+        self.fleet = sorted(working, key=_room, reverse=True)
+        self._days_of = {v.id: [d for d in range(problem.day_count) if problem.runs_on(v, d)] for v in working}
+        self._day_sets: dict[tuple[Any, ...], CustomerPatterns] = {}
+
+    def reason(self, place: int) -> str | None:
+        return self.reason_by(place, self.trips.proven_obstacle)
+
+    def reason_by(self, place: int, obstacle: Obstacle) -> str | None:
+        """A proof only if `obstacle` gives proofs."""
+        customer = self.problem.customer(place)
+        allowed = self._carriers(customer, ())
+        if not allowed:
+            names = _listed(customer.vehicles or ()) or "none"
+            return f"no vehicle that may call ({names}) is available" if self.fleet else "no vehicle is available"
+        carriers = self._carriers(customer, customer.demand)
+        if not carriers:
+            return _too_heavy(customer, allowed, len(allowed) < len(self.fleet))
+        largest, blocked = self._days(place, carriers, obstacle)
+        if self.problem.days:
+            return self._calendar(customer, largest, blocked) or self._stock(customer, largest)
+        if blocked and len(carriers) < len(self.fleet):
+            return f"{blocked[0]} (no other vehicle may call and can carry its demand)"
+        return blocked.get(0)
+
+    def open_days(self, place: int) -> list[bool]:
+        """By real day; false where the customer provably cannot be visited."""
+        carriers = self._carriers(self.problem.customer(place), self.problem.customer(place).demand)
+        return [room >= 0 for room in self._days(place, carriers, self.trips.proven_obstacle)[0]]
+
+    def may_overflow(self, place: int, load: tuple[float, ...]) -> bool:
+        """False where the overflow day provably cannot take this load from the customer."""
+        customer = self.problem.customer(place)
+        windows = self.problem.windows_on(customer, self.problem.day_count)
+        carriers = self._carriers(customer, load) if windows else []
+        return any(self.trips.proven_obstacle(place, vehicle, windows) is None for vehicle in carriers)
+
+    def _carriers(self, customer: Customer, load: tuple[float, ...]) -> list[VehicleType]:
+        allowed = (v for v in self.fleet if customer.vehicles is None or v.id in customer.vehicles)
+        return [vehicle for vehicle in allowed if not any(map(exceeds, load, vehicle.capacity or ()))]
+
+    def _days(self, place: int, fleet: list[VehicleType], obstacle: Obstacle) -> tuple[list[float], dict[int, str]]:
+        """By day: the largest capacity that can get there, or -1 and what stops all vehicles."""
+        problem, customer = self.problem, self.problem.customer(place)
+        known: dict[tuple[str, Windows], str | None] = {}
+        largest, blocked = [-1.0] * problem.day_count, {}
+        windows = problem.windows_on(customer, 0)
+        for day in range(problem.day_count):
+            if customer.windows_by_day is not None:
+                windows = problem.windows_on(customer, day)
+            faults = {}
+            for vehicle in fleet if windows else ():
+                if day in self._days_of[vehicle.id]:
+                    if (vehicle.id, windows) not in known:
+                        known[vehicle.id, windows] = obstacle(place, vehicle, windows)
+                    if (fault := known[vehicle.id, windows]) is None:
+                        largest[day] = _room(vehicle)
+                        break
+                    faults[vehicle.id] = fault
+            else:
+                blocked[day] = _grouped(faults, "with") or ("no vehicle for it runs" if windows else "closed")
+        return largest, blocked
+
+    def _choices(self, customer: Customer, largest: list[float]) -> CustomerPatterns:
+        """The customer's sets of days, whatever their loads."""
+        usable = tuple(room >= 0 for room in largest)
+        key = (customer.frequency, customer.min_gap, customer.patterns, usable)
+        if key not in self._day_sets:
+            rules = Customer(id=customer.id, frequency=key[0], min_gap=key[1], patterns=key[2])
+            choices = customer_patterns(self.problem, rules, np.where(usable, np.inf, -1.0))
+            self._day_sets[key] = CustomerPatterns(*(column[choices.missing == 0] for column in choices))
+        return self._day_sets[key]
+
+    def _calendar(self, customer: Customer, largest: list[float], blocked: dict[int, str]) -> str | None:
+        if len(self._choices(customer, largest).visits):
+            return None
+        names = self.problem.days or ()
+        why = _grouped({names[day]: fault for day, fault in blocked.items()}, "on", always=True, most=len(names))
+        usable = [name for day, name in enumerate(names) if day not in blocked]
+        if not usable:
+            return f"it can be visited on none of the {len(names)} days: {why}"
+        if customer.patterns is not None:
+            return f"each of its patterns has a day on which it cannot be visited: {why}"
+        need = f"it needs {customer.frequency} visits"
+        if customer.frequency <= len(usable):
+            need += f" at least {customer.min_gap} days apart, also round the end of the {len(names)} days"
+        if blocked:
+            return f"{need}, but can be visited on only {len(usable)} ({', '.join(usable)}): {why}"
+        if customer.frequency > len(names):
+            return f"{need}, at most one a day, but there are {len(names)} days"
+        return f"{need}, which takes {customer.frequency * customer.min_gap} days"
+
+    def _stock(self, customer: Customer, largest: list[float]) -> str | None:
+        if not customer.has_stock:
+            return None
+        growth = ((customer.daily_demand or (0.0,)) * len(largest))[: len(largest)]
+        if customer.initial_inventory + sum(growth) <= min(room for room in largest if room >= 0):
+            return None
+        visits = self._choices(customer, largest).visits
+        taken = np.maximum.accumulate(visits * (customer.initial_inventory + np.cumsum(growth)), axis=1)
+        overload = np.where(visits, np.diff(taken, axis=1, prepend=0.0) - largest, -np.inf)
+        best = overload.max(axis=1).argmin()
+        day = int(overload[best].argmax())
+        load = ledger(self.problem, customer, np.flatnonzero(visits[best]).tolist()).loads[day][0]
+        if not exceeds(load, largest[day]):
+            return None
+        return (
+            f"its stock outgrows every vehicle: on the best of its allowed days a visit on {self.problem.day_name(day)}"
+            f" takes {figure(load)}, against the largest capacity {figure(largest[day])} that can call then"
+        )
+
+
+def _room(vehicle: VehicleType) -> float:
+    return vehicle.capacity[0] if vehicle.capacity else math.inf
+
+
+def _too_heavy(customer: Customer, fleet: Sequence[VehicleType], restricted: bool) -> str:
+    among = " of the vehicles that may call" if restricted else ""
+    capacities = [vehicle.capacity for vehicle in fleet if vehicle.capacity]
+    for dimension, demand in enumerate(customer.demand):
+        if exceeds(demand, room := max(capacity[dimension] for capacity in capacities)):
+            where = f" in load dimension {dimension + 1}" if len(customer.demand) > 1 else ""
+            return f"demand {figure(demand)}{where} against the largest capacity {figure(room)}{among}"
+    rooms = _listed(f"[{', '.join(map(figure, capacity))}]" for capacity in capacities)
+    return f"demand [{', '.join(map(figure, customer.demand))}] fits none of the capacities{among}: {rooms}"
+
+
+def _grouped(faults: dict[str, str], word: str, always: bool = False, most: int = MOST_NAMED) -> str:
+    """Each distinct fault once, with the vehicles or days that have it where they differ."""
+    groups: dict[str, list[str]] = {}
+    for name, fault in faults.items():
+        groups.setdefault(fault, []).append(name)
+    if len(groups) == 1 and not always:
+        return next(iter(groups))
+    return _listed((f"{word} {_listed(names, most=most)}, {fault}" for fault, names in groups.items()), "; ", most)
+
+
+def _listed(items: Iterable[str], separator: str = ", ", most: int = MOST_NAMED) -> str:
+    every = list(items)
+    return separator.join(every[:most]) + (f" and {len(every) - most} more" if len(every) > most else "")

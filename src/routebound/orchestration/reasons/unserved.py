@@ -1,0 +1,97 @@
+"""Why each required customer is left out, with proofs about that customer kept apart from guesses."""
+
+import math
+from collections.abc import Iterator
+
+from routebound.core.checker.verdict import Verdict
+from routebound.core.problem import OVERFLOW, Problem
+from routebound.core.problem.parts import Customer
+from routebound.core.result import Unserved
+from routebound.core.run import Run
+from routebound.core.tolerance import exceeds
+from routebound.evaluation.data import ProblemData
+from routebound.orchestration.reasons.proofs import Proofs
+from routebound.orchestration.reasons.trips import figure
+
+
+def unserved_of(data: ProblemData, run: Run, verdict: Verdict | None) -> tuple[Unserved, ...]:
+    """Without a verdict there is no plan, and every required customer is left out.
+
+    The overflow day makes up for one missed visit, unless the customer's rules provably cannot be met.
+    """
+    problem = run.problem
+    missed = verdict.missed_visits if verdict else {c.id: 0 for c in problem.customers if c.skip_cost is None}
+    if not missed:
+        return ()
+    proofs = Proofs(data)
+    proven = {name: proofs.reason(problem.place_number[name]) for name in missed}
+    routes = verdict.routes if verdict else ()
+    made_up = {stop.id for route in routes if route.day == OVERFLOW for stop in route.stops}
+    possible = [c for c in problem.customers if c.skip_cost is None and not proven.get(c.id)]
+    shortfall = next(_fleet_shortfalls(proofs, possible), None) if not all(proven.values()) else None
+    outlook = _outlook(run, verdict, any(proven.values()) or shortfall is not None)
+    unserved = []
+    for name, count in missed.items():
+        if reason := proven[name]:
+            unserved.append(Unserved(id=name, reason=reason, proven=True))
+        elif count != 1 or name not in made_up:
+            guess = _guess(proofs, problem.place_number[name], shortfall, verdict)
+            parts = [_visits_missed(problem, count, name in made_up), guess, outlook]
+            unserved.append(Unserved(id=name, reason="; ".join(filter(None, parts)), proven=False))
+    return tuple(unserved)
+
+
+def _visits_missed(problem: Problem, count: int, made_up: bool) -> str | None:
+    if not problem.days or not count:
+        return None
+    overflow = "the overflow day takes only 1" if made_up else "none on the overflow day"
+    return f"{count} of its visits found no place on a real day, and {overflow}"
+
+
+def _guess(proofs: Proofs, place: int, shortfall: str | None, verdict: Verdict | None) -> str | None:
+    if shortfall:
+        return f"{shortfall}, so some customers must stay out, though none in particular"
+    if not proofs.trips.data.travel.metric and (alone := proofs.reason_by(place, proofs.trips.direct_obstacle)):
+        return f"it can be served only by way of other customers, if at all: alone, {alone}"
+    if verdict is None:
+        return None
+    customer = proofs.problem.customer(place)
+    needs = ["stock" if customer.has_stock else f"demand {', '.join(map(figure, customer.demand))}"]
+    needs += [f"service {figure(customer.service)}"] if customer.service else []
+    needs += [f"window {proofs.trips.time(a)} to {proofs.trips.time(b)}" for a, b in customer.windows[:2]]
+    routes = f"{len(verdict.routes)} route{'' if len(verdict.routes) == 1 else 's'}"
+    return f"no room or time was found for it ({', '.join(needs)}) beside the other customers on {routes}"
+
+
+def _outlook(run: Run, verdict: Verdict | None, known_incomplete: bool) -> str | None:
+    """What is known of the problem as a whole."""
+    if verdict is None:
+        return "no plan was found before the run ended"
+    if run.settled:
+        return "no plan serves more"
+    if known_incomplete:
+        return None
+    return "no plan serves everyone" if run.bound == math.inf else "a longer run may find a place"
+
+
+def _fleet_shortfalls(proofs: Proofs, customers: list[Customer]) -> Iterator[str]:
+    """Each load dimension in which these customers need more than all vehicles carry on all days."""
+    problem = proofs.problem
+    trips = [(v, sum(problem.runs_on(v, day) for day in range(problem.day_count))) for v in proofs.fleet]
+    if any(days and (vehicle.count is None or vehicle.capacity is None) for vehicle, days in trips):
+        return
+    for dimension in range(problem.dimensions):
+        room = math.fsum(days * v.count * v.capacity[dimension] for v, days in trips if v.count and v.capacity)
+        demand = math.fsum(_least_load(customer, dimension) for customer in customers)
+        if exceeds(demand, room):
+            where = f" in load dimension {dimension + 1}" if problem.dimensions > 1 else ""
+            when = f" over {problem.day_count} days" if problem.days else ""
+            yield f"total demand {figure(demand)}{where} against fleet capacity {figure(room)}{when}"
+
+
+def _least_load(customer: Customer, dimension: int) -> float:
+    """What any complete plan carries for this customer."""
+    if customer.has_stock:
+        return customer.initial_inventory + (customer.daily_demand or (0.0,))[0] if dimension == 0 else 0.0
+    visits = min(map(len, customer.patterns)) if customer.patterns else customer.frequency
+    return visits * customer.demand[dimension] if any(customer.demand) else 0.0

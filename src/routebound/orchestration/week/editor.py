@@ -1,0 +1,168 @@
+"""A week's plan that takes small changes, each costed by the checker's own parts. It needs no compiled code."""
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from routebound.core.checker.route_check import check_route
+from routebound.core.checker.visits import Ledger, gap_shortfall, ledger, missing_visits
+from routebound.core.problem import Problem
+from routebound.core.problem.plan import Tour
+from routebound.evaluation.travel import Travel, distances_between
+
+POSITIONS_TRIED = 12
+STOPS_CHECKED = 200_000
+
+
+class Change(NamedTuple):
+    removed: list[Tour]
+    added: list[Tour]
+
+
+class Effect(NamedTuple):
+    """By how much a change raises the number of missed visits, and the cost."""
+
+    missed: int
+    cost: float
+
+
+def days_visited(tours: Iterable[Tour]) -> dict[int, list[int]]:
+    """By place; empty for a place that no tour visits."""
+    visited = defaultdict(list)
+    for tour in tours:
+        for stop in tour.stops:
+            visited[stop].append(tour.day)
+    return visited
+
+
+class WeekEditor:
+    """`spent` turns true when `stop` says so, or after a fixed amount of checking so that untimed runs end."""
+
+    def __init__(self, problem: Problem, travel: Travel, tours: Iterable[Tour], stop: Callable[[], bool]) -> None:
+        self.problem, self.travel, self._stop = problem, travel, stop
+        self.tours = list(tours)
+        self.days = days_visited(self.tours)
+        self._stops_checked = 0
+        self._ledgers: dict[tuple[int, frozenset[int]], Ledger] = {}
+        self._costs: dict[tuple[Tour, tuple[tuple[float, ...], ...]], float] = {}
+
+    @property
+    def spent(self) -> bool:
+        return self._stops_checked > STOPS_CHECKED or self._stop()
+
+    def apply(self, change: Change) -> None:
+        self.days.update(self.days_after(change))
+        removed = set(change.removed)
+        self.tours = [tour for tour in self.tours if tour not in removed] + change.added
+
+    def effect(self, change: Change) -> Effect | None:
+        """None if the change breaks a rule."""
+        days = self.days_after(change)
+        missed, cost = 0, 0.0
+        for place, after in days.items():
+            new, old = self._calendar(place, after), self._calendar(place, self.days[place])
+            if new is None or old is None:
+                return None
+            missed, cost = missed + new.missed - old.missed, cost + new.cost - old.cost
+        removed = set(change.removed)
+        kept = [tour for tour in self.tours if tour not in removed]
+        used = Counter((tour.vehicle, tour.day) for tour in kept + change.added)
+        if not all(self._has(tour.vehicle, used[tour.vehicle, tour.day]) for tour in change.added):
+            return None
+        reloaded = [tour for tour in kept if not days.keys().isdisjoint(tour.stops)]
+        cost += sum(self._cost(tour, days) for tour in change.added + reloaded)
+        cost -= sum(self._cost(tour, {}) for tour in change.removed + reloaded)
+        return Effect(missed, cost) if cost < math.inf else None
+
+    def revisit(self, place: int, days: Sequence[int]) -> Change | None:
+        """Visit a customer on just these days, each where it adds least. None if one has no room."""
+        calling = {tour.day: tour for tour in self.tours if place in tour.stops}
+        change, after = Change([], []), {place: list(days)}
+        for day in sorted({*days, *calling}):
+            if day in days and day in calling and self._cost(calling[day], after) < math.inf:
+                continue
+            tours = [tour for tour in self.tours if tour.day == day and tour != calling.get(day)]
+            if day in calling:
+                change.removed.append(calling[day])
+                if rest := tuple(stop for stop in calling[day].stops if stop != place):
+                    change.added.append(Tour(calling[day].vehicle, rest, day))
+                    tours.append(change.added[-1])
+            if day in days and not self._insert(place, day, tours, after, change):
+                return None
+        return change
+
+    def _insert(self, place: int, day: int, tours: list[Tour], days: dict[int, list[int]], change: Change) -> bool:
+        def added(pair: tuple[Tour | None, Tour]) -> float:
+            cost = self._cost(pair[1], days)
+            return cost - self._cost(pair[0], days) if pair[0] and cost < math.inf else cost
+
+        best = min(self._insertions(place, day, tours), key=added, default=None)
+        if best is None or not math.isfinite(added(best)):
+            return False
+        old, new = best
+        if old in change.added:
+            change.added.remove(old)
+        elif old is not None:
+            change.removed.append(old)
+        change.added.append(new)
+        return True
+
+    def _insertions(self, place: int, day: int, tours: list[Tour]) -> Iterator[tuple[Tour | None, Tour]]:
+        """Each spare vehicle, and the positions of shortest detour: as the tour before and the tour after."""
+        used = Counter(tour.vehicle for tour in tours)
+        for vehicle in range(len(self.problem.vehicles)):
+            if self._has(vehicle, used[vehicle] + 1):
+                yield None, Tour(vehicle, (place,), day)
+        slots: list[tuple[Tour, int]] = []
+        ends: list[tuple[int, int]] = []
+        for tour in tours:
+            depot = self.problem.depot_of(self.problem.vehicles[tour.vehicle])
+            slots += [(tour, position) for position in range(len(tour.stops) + 1)]
+            ends += zip((depot, *tour.stops), (*tour.stops, depot), strict=True)
+        self._stops_checked += len(slots) // 20
+        before, after = np.array(ends, dtype=np.int64).reshape(-1, 2).T
+        detour = distances_between(self.travel, before, np.array(place))
+        detour = detour + distances_between(self.travel, np.array(place), after)
+        detour -= np.nan_to_num(distances_between(self.travel, before, after), posinf=0.0)
+        for slot in np.argsort(detour, kind="stable")[:POSITIONS_TRIED]:
+            tour, position = slots[slot]
+            yield tour, tour._replace(stops=(*tour.stops[:position], place, *tour.stops[position:]))
+
+    def _has(self, vehicle: int, wanted: int) -> bool:
+        count = self.problem.vehicles[vehicle].count
+        return count is None or wanted <= count
+
+    def days_after(self, change: Change) -> dict[int, list[int]]:
+        """For the customers whose days change."""
+        gone, new = days_visited(change.removed), days_visited(change.added)
+        places = [place for place in {*gone, *new} if sorted(gone[place]) != sorted(new[place])]
+        return {place: [day for day in self.days[place] if day not in gone[place]] + new[place] for place in places}
+
+    def _calendar(self, place: int, days: list[int]) -> Effect | None:
+        problem, customer, book = self.problem, self.problem.customer(place), self._ledger(place, days)
+        cost = book.visits + book.shortage + book.excess + book.holding
+        if customer.skip_cost is not None and not days:
+            return Effect(0, cost + customer.skip_cost)
+        real = sorted(day for day in days if day < problem.day_count)
+        missed = missing_visits(problem, customer, real)
+        if missed is None or len(set(days)) < len(days) or gap_shortfall(problem, customer, real):
+            return None
+        return None if missed and customer.skip_cost is not None else Effect(missed, cost)
+
+    def _ledger(self, place: int, days: list[int]) -> Ledger:
+        key = (place, frozenset(days))
+        if key not in self._ledgers:
+            self._ledgers[key] = ledger(self.problem, self.problem.customer(place), days)
+        return self._ledgers[key]
+
+    def _cost(self, tour: Tour, days: dict[int, list[int]]) -> float:
+        """Infinite if the tour breaks a rule. `days` overrides the days of some customers, and so their loads."""
+        loads = tuple(self._ledger(stop, days.get(stop, self.days[stop])).loads[tour.day] for stop in tour.stops)
+        if (tour, loads) not in self._costs:
+            self._stops_checked += len(loads)
+            check = check_route(self.problem, tour, loads)
+            self._costs[tour, loads] = math.inf if check.violations else check.route.cost
+        return self._costs[tour, loads]

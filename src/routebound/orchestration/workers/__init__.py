@@ -1,0 +1,1 @@
+"""Work beside the search, and the pace of the search itself."""
