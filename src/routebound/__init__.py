@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from routebound.core.version import VERSION
 
 if TYPE_CHECKING:
-    from routebound.api import bound, check, plan, read, read_result, solve, write
+    from routebound.api import bound, check, inspect, plan, read, read_result, solve, write
     from routebound.core.errors import InputError, SolverError
     from routebound.core.problem import Problem
     from routebound.core.problem.plan import Plan, Route
@@ -36,6 +36,7 @@ __all__ = [
     "example",
     "export_model",
     "generate",
+    "inspect",
     "plan",
     "read",
     "read_result",
@@ -47,7 +48,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "api": ("bound", "check", "plan", "read", "read_result", "solve", "write"),
+    "api": ("bound", "check", "inspect", "plan", "read", "read_result", "solve", "write"),
     "core.errors": ("InputError", "SolverError"),
     "core.problem.plan": ("Plan", "Route"),
     "core.problem": ("Problem",),

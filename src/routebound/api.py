@@ -3,7 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Callable, Mapping
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from routebound.core.checker import check_plan
 from routebound.core.checker.verdict import Verdict
@@ -19,9 +19,14 @@ from routebound.evaluation.data import ProblemData
 from routebound.evaluation.stand_ins import stand_in_notes
 from routebound.instances.reading import read_plan, read_problem
 from routebound.instances.reading import read_result as read_result
+from routebound.instances.sheets.findings import Findings
+from routebound.instances.sheets.saved_layout import TABLE_FILES, with_layout
 from routebound.report.outputs import FilePath, write_problem, write_result
 
-_TABLE_OPTIONS = ("vehicles", "depots", "depot", "distances", "durations", "columns", "days")
+if TYPE_CHECKING:
+    from routebound.instances.sheets.inspection import Inspection
+
+_TABLE_OPTIONS = (*TABLE_FILES, "depot", "columns", "ignore", "where", "units", "days", "layout")
 
 
 def read(
@@ -32,16 +37,73 @@ def read(
     weights: Mapping[str, float] | None = None,
     previous: Any = None,
     osrm: str | None = None,
+    strict: bool = False,
     on_note: Callable[[str], None] | None = None,
     **table_options: Any,
 ) -> Problem:
     """A problem from a path, a dict of the JSON format's keys, a table, or another Problem.
 
     `first` keeps that many customers, `weights` multiply the criteria, `previous` is the last horizon's result, `osrm`
-    is the address of your road server, and `on_note` hears how the input was understood.
+    is the address of your road server, and `on_note` hears how the input was understood. Doubts about that are the
+    problem's `warnings`, or with `strict` an InputError.
     """
+    problem = _read(source, Findings(on_note), first, rounding, weights, previous, osrm, **table_options)
+    if strict:
+        refuse_warnings(problem.warnings)
+    return problem
+
+
+def inspect(source: Any, **reading: Any) -> "Inspection":
+    """How each column was understood, and the loads against the capacity. Keywords are those of `read`.
+
+    Tables that cannot be read are still shown, with the message as `error`. `save` keeps the choices as a layout.
+    """
+    from routebound.instances.sheets.inspection import Inspection, layout_of, load_totals, table_reports
+
+    notes: list[str] = []
+    findings, problem, error = Findings(notes.append), None, None
+    strict, on_note = reading.pop("strict", False), reading.pop("on_note", None)
+    try:
+        problem = _read(source, findings, **reading)
+    except InputError as fault:
+        if not findings.tables:
+            raise
+        error = str(fault)
+    for note in notes if on_note else ():
+        on_note(note)
+    warnings = problem.warnings if problem else tuple(findings.warnings)
+    if strict:
+        refuse_warnings(warnings)
+    return Inspection(
+        tables=tuple(report for table in findings.tables for report in table_reports(table)),
+        loads=tuple(load_totals(problem)) if problem else (),
+        notes=tuple(note for note in notes if not note.startswith("warning: ")),
+        warnings=warnings,
+        error=error,
+        layout=layout_of(with_layout(reading), findings.tables),
+    )
+
+
+def refuse_warnings(warnings: tuple[str, ...]) -> None:
+    if warnings:
+        raise InputError("\n  ".join(["--strict allows no warnings:", *warnings]))
+
+
+def _read(
+    source: Any,
+    findings: Findings,
+    /,
+    first: int | None = None,
+    rounding: str | None = None,
+    weights: Mapping[str, float] | None = None,
+    previous: Any = None,
+    osrm: str | None = None,
+    **table_options: Any,
+) -> Problem:
     _refuse_unknown_options(table_options)
-    problem = read_problem(source, first=first, rounding=rounding, on_note=on_note, **table_options)
+    problem = read_problem(source, first=first, rounding=rounding, findings=findings, **table_options)
+    for warning in problem.warnings:
+        findings.note(f"warning: {warning}")
     if weights is not None:
         problem = problem.replace(weights=weights)
     if previous is not None:
@@ -51,7 +113,7 @@ def read(
     if osrm is not None:
         from routebound.instances.osrm import with_roads
 
-        problem = with_roads(problem, osrm, on_note=on_note)
+        problem = with_roads(problem, osrm, on_note=findings.note)
     return problem
 
 
@@ -124,7 +186,8 @@ def check(problem: Any, plan: Any, **reading: Any) -> Verdict:
 
 
 def checked(problem: Problem, plan: Plan) -> Verdict:
-    verdict = check_plan(problem, plan)
+    said = {"warnings": problem.warnings, "load_units": problem.load_units}
+    verdict = check_plan(problem, plan).model_copy(update=said)
     if problem.distances is None and problem.durations is None:
         return verdict
     return verdict.model_copy(update={"notes": tuple(stand_in_notes(ProblemData(problem), verdict.routes))})

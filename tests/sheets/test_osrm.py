@@ -119,6 +119,18 @@ def test_a_far_snap_is_a_warning(server):
     assert "'p1' (2.4 km)" in notes[-1]
 
 
+@pytest.mark.parametrize("end", ["sources", "destinations"])
+def test_a_far_snap_in_one_block_outlasts_the_others(server, end):
+    def edit(reply):
+        if len(server.requests) == 2:  # the first of four blocks, after the whole table was refused
+            reply[end] = [{"distance": 2400}, {"distance": 0}]
+
+    server.edit, server.cells = edit, 4
+    for _ in ("from the server", "from the cache"):
+        [warning] = with_roads(along_a_street(4), server.url).warnings
+        assert "'p0' (2.4 km)" in warning
+
+
 @pytest.mark.parametrize(
     ("change", "message"),
     [({"code": "NoSegment"}, "NoSegment"), ({"distances": [[0]]}, "not a table"), ({"durations": "?"}, "not a table")],

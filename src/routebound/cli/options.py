@@ -50,38 +50,61 @@ class Source:
     osrm: Annotated[str | None, option("--osrm", "URL", "Take road distances and times from your OSRM server.")] = None
     vehicles: Annotated[str | None, option("--vehicles", "FILE", "Tables: the fleet.")] = None
     depots: Annotated[str | None, option("--depots", "FILE", "Tables: the depots.")] = None
+    places: Annotated[str | None, option("--places", "FILE", "Tables: the places that the orders name by id.")] = None
     depot: Annotated[str | None, option("--depot", "LAT,LON", "Tables: the depot's position or row id.")] = None
     distances: Annotated[str | None, option("--distances", "FILE", "Tables: a matrix, matched by id.")] = None
     durations: Annotated[str | None, option("--durations", "FILE", "Tables: a matrix of travel times.")] = None
     column: Annotated[
-        list[str] | None, option("--column", "KEY=HEADER", "Tables: say which column holds a key; repeatable.")
+        list[str] | None,
+        option("--column", "KEY=HEADER", "Tables: the column of a key, or a sum: demand=A+B; repeatable."),
     ] = None
     days: Annotated[str | None, option("--days", "DAYS", "Tables: the days to plan: 5, Mon-Fri or Mon,Thu.")] = None
+    ignore: Annotated[
+        list[str] | None, option("--ignore", "HEADER", "Tables: a column or sheet that does not matter; repeatable.")
+    ] = None
+    where: Annotated[
+        list[str] | None, option("--where", "HEADER=VALUE", "Tables: keep only these rows; repeatable.")
+    ] = None
+    unit: Annotated[
+        list[str] | None, option("--unit", "MATRIX=UNIT", "Tables: distances=m or durations=s; repeatable.")
+    ] = None
+    layout: Annotated[str | None, option("--layout", "FILE", "Tables: the choices that `inspect --save` wrote.")] = None
+    strict: Annotated[bool, Option("--strict", help="Stop with exit 2 at any warning about the input.")] = False
 
     @property
     def files(self) -> list[str]:
-        paths = (self.path, self.previous, self.vehicles, self.depots, self.distances, self.durations)
+        from routebound.instances.sheets.saved_layout import TABLE_FILES, with_layout
+
+        options = with_layout(self.reading)
+        paths = (self.path, self.previous, self.layout, *map(options.get, TABLE_FILES))
         return [path for path in paths if path is not None]
+
+    @property
+    def reading(self) -> dict[str, Any]:
+        """The keywords of `read`."""
+        where: dict[str, list[str]] = {}
+        for condition in self.where or ():
+            header, equals, value = (part.strip() for part in condition.partition("="))
+            if not (header and equals):
+                raise InputError(f"--where: {condition!r} will not do; write HEADER=VALUE")
+            where.setdefault(header, []).append(value)
+        as_given = {key: value for key, value in vars(self).items() if key not in ("path", "column", "unit", "strict")}
+        return as_given | {
+            "weights": None if self.weights is None else _weights(self.weights),
+            "columns": pairs("--column", self.column) or None,
+            "units": pairs("--unit", self.unit) or None,
+            "ignore": self.ignore or None,
+            "where": where or None,
+        }
 
     def read(self) -> "Problem":
         from routebound.api import read
 
-        return read(
-            self.path,
-            first=self.first,
-            rounding=self.rounding,
-            weights=None if self.weights is None else _weights(self.weights),
-            previous=self.previous,
-            osrm=self.osrm,
-            on_note=say,
-            vehicles=self.vehicles,
-            depots=self.depots,
-            depot=self.depot,
-            distances=self.distances,
-            durations=self.durations,
-            columns=pairs("--column", self.column) or None,
-            days=self.days,
-        )
+        def note(line: str) -> None:
+            if not (self.strict and line.startswith("warning: ")):  # the error lists them
+                say(line)
+
+        return read(self.path, strict=self.strict, on_note=note, **self.reading)
 
 
 @dataclass(frozen=True)

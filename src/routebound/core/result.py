@@ -100,16 +100,19 @@ class Result(Record):
     """A checked plan, a lower bound on every complete plan, and the gap between them.
 
     A partial plan has `served_bound` and `served_gap` instead, for the plans that make the same required visits.
+    `warnings` are doubts about how the input was read: all the rest holds for the problem as it was read.
     """
 
     format: Literal["routebound-result/1"] = "routebound-result/1"
     name: str = ""
     status: Literal["optimal", "feasible", "partial", "unknown"]
+    warnings: tuple[str, ...] = ()
     cost: float | None
     bound: float | None
     gap: float | None
     served_bound: float | None = None
     served_gap: float | None = None
+    load_units: tuple[str, ...] = ()
     routes: tuple[TimedRoute, ...]
     unserved: tuple[Unserved, ...] = ()
     skipped: tuple[str, ...] = ()

@@ -18,6 +18,7 @@ def example(name: str = "day") -> Problem:
     problem = generate("meat", customers=customers, days=days)
     return problem.replace(
         name=f"meat-{name}",
+        load_units=("kg", "m³"),
         description=(
             "A generated meat distributor in Bogotá, not real orders. Loads are kilograms and cubic metres, "
             "times are minutes after midnight, and costs are thousands of pesos."

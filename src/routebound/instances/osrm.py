@@ -6,7 +6,7 @@ import itertools
 import json
 import os
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -29,7 +29,7 @@ _TIMEOUT = httpx.Timeout(60, connect=5)
 
 
 class _Block(NamedTuple):
-    """Metres and seconds, NaN where there is no road, and how far each origin is from its road."""
+    """Metres and seconds, NaN where there is no road, and how far each origin, then each target, is from its road."""
 
     distances: np.ndarray
     durations: np.ndarray
@@ -57,14 +57,20 @@ def with_roads(problem: Problem, url: str, on_note: Callable[[str], None] | None
     missing = ~(np.minimum(distances, durations) >= -_ROUNDING_ERROR)
     np.fill_diagonal(missing, False)
     note(f"roads from {server.name}, in km and minutes: {server.asked} requests, {server.cached} blocks from the cache")
-    _judge(problem, table.snaps[point_of], missing, distances, note)
+    warnings = list(_doubts(problem, table.snaps[point_of], missing, distances))
+    for warning in warnings:
+        note(f"warning: {warning}")
     if problem.distances is not None or problem.durations is not None:
         note("the roads replace the matrices of the input")
 
     def finished(matrix: np.ndarray, per: float) -> np.ndarray:
         return np.where(missing, np.inf, np.maximum(np.nan_to_num(matrix), 0) / per)
 
-    return problem.replace(distances=finished(distances, 1000), durations=finished(durations, 60))
+    return problem.replace(
+        distances=finished(distances, 1000),
+        durations=finished(durations, 60),
+        warnings=list(dict.fromkeys([*problem.warnings, *warnings])),
+    )
 
 
 def _whole_table(server: "_Server", points: list[str]) -> _Block:
@@ -75,7 +81,10 @@ def _whole_table(server: "_Server", points: list[str]) -> _Block:
             parts = [slice(start, start + size) for start in range(0, count, size)]
             for rows, columns in itertools.product(parts, parts):
                 block = server.block(points[rows], points[columns])
-                table.distances[rows, columns], table.durations[rows, columns], table.snaps[rows] = block
+                table.distances[rows, columns], table.durations[rows, columns], snaps = block
+                # A place may be snapped to another road in each request, so the farthest counts.
+                for part, own in zip((rows, columns), np.split(snaps, [len(points[rows])]), strict=True):
+                    table.snaps[part] = np.maximum(table.snaps[part], own)
             break
         except _TooBig:
             if (size := min(size, count) // 2) == 0:
@@ -83,9 +92,7 @@ def _whole_table(server: "_Server", points: list[str]) -> _Block:
     return table
 
 
-def _judge(
-    problem: Problem, snaps: np.ndarray, missing: np.ndarray, distances: np.ndarray, note: Callable[[str], None]
-) -> None:
+def _doubts(problem: Problem, snaps: np.ndarray, missing: np.ndarray, distances: np.ndarray) -> Iterator[str]:
     far = [place for place in np.argsort(-snaps, kind="stable") if snaps[place] > FAR_SNAP_METRES]
     listed = ", ".join(f"{problem.places[place].id!r} ({snaps[place] / 1000:,.1f} km)" for place in far[:10])
     listed += f" and {len(far) - 10:,} more" if len(far) > 10 else ""
@@ -95,10 +102,10 @@ def _judge(
             "see that its map covers them, and that lat and lon are not swapped"
         )
     if far:
-        note(f"warning: far from any road, and snapped to the nearest: {listed}")
+        yield f"far from any road, and snapped to the nearest: {listed}; move their lat and lon to the entrance"
     if missing.any():
         origin, target = (problem.places[place].id for place in np.argwhere(missing)[0])
-        note(f"warning: {missing.sum():,} legs have no road, such as {origin!r} to {target!r}")
+        yield f"{missing.sum():,} legs have no road, such as {origin!r} to {target!r}; see that the map joins them"
 
 
 class _Server:
@@ -166,8 +173,9 @@ class _Server:
             reply: Any = json.loads(content)
             if (code := reply["code"]) == "Ok":
                 matrices = [np.array(reply[key], dtype=float).reshape(shape) for key in ("distances", "durations")]
-                snaps = [source.get("distance") or 0 for source in reply.get("sources") or [{}] * shape[0]]
-                return _Block(matrices[0], matrices[1], np.array(snaps, dtype=float).reshape(shape[0]))
+                ends = zip(("sources", "destinations"), shape, strict=True)
+                snaps = [point.get("distance") or 0 for key, count in ends for point in reply.get(key) or [{}] * count]
+                return _Block(matrices[0], matrices[1], np.array(snaps, dtype=float).reshape(sum(shape)))
         except (ValueError, TypeError, KeyError, AttributeError):
             fix = "see that it is an OSRM server whose table service gives both"
             raise InputError(f"{self.name}: its answer is not a table of distances and durations; {fix}") from None

@@ -18,6 +18,8 @@ from routebound.instances.formats.solomon import is_solomon, parse_solomon
 from routebound.instances.formats.solutions import is_res, is_sol, parse_res, parse_sol
 from routebound.instances.formats.text import HEAD, Text, text_of
 from routebound.instances.formats.vrplib import is_vrplib, parse_vrplib
+from routebound.instances.sheets.findings import Findings
+from routebound.instances.sheets.saved_layout import with_layout
 
 Notes = Callable[[str], None] | None
 
@@ -32,6 +34,7 @@ def read_problem(
     first: int | None = None,
     rounding: str | None = None,
     on_note: Notes = None,
+    findings: Findings | None = None,
     **sheet_options: Any,
 ) -> Problem:
     """`source` is a path, a Problem, the keys of the JSON format, or a table. `on_note` hears how tables were read."""
@@ -42,7 +45,7 @@ def read_problem(
     if problem is None:
         from routebound.instances.sheets.reader import read_tables
 
-        problem = read_tables(source, on_note=on_note, **given)
+        problem = read_tables(source, on_note=on_note, findings=findings, **with_layout(given))
     elif given:
         raise InputError(f"the option {next(iter(given))!r} is for tables, and this problem is not one; leave it out")
     if first is not None:

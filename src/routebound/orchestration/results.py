@@ -28,6 +28,8 @@ def result_of(data: ProblemData, run: Run, method: str) -> Result:
     return Result(
         **plan,
         name=problem.name,
+        warnings=problem.warnings,
+        load_units=problem.load_units,
         **_bound_fields(run),
         weights=None if problem.weights == Weights() else problem.weights.model_dump(),
         trace=tuple(run.trace),

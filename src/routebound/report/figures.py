@@ -1,6 +1,7 @@
 """Numbers and times as the page and the sheets show them."""
 
 import math
+from collections.abc import Sequence
 
 from routebound.core.problem import Problem
 
@@ -28,6 +29,13 @@ def share(fraction: float, upwards: bool = False) -> str:
 
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+def load_figures(problem: Problem, load: Sequence[float], capacity: Sequence[float] | None = None) -> list[str]:
+    """Each load with its unit, and against its capacity if that is given: "3,460 of 3,600 kg"."""
+    limits = [f" of {figure(most)}" for most in capacity] if capacity else [""] * len(load)
+    amounts = zip(load, limits, strict=False)
+    return [f"{figure(own)}{limit} {problem.load_unit(k)}".rstrip() for k, (own, limit) in enumerate(amounts)]
 
 
 def hours_and_minutes(minutes: float) -> str:

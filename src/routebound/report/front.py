@@ -2,14 +2,15 @@
 
 from routebound.orchestration.front import Front, Point
 from routebound.report.figures import figure, share
-from routebound.report.plain import columns
+from routebound.report.plain import columns, printable
 
 
 def front_summary(front: Front) -> str:
     heading = ("point", "operating cost", "window penalty", "routes", "on time", "proven")
     rows = [(str(number), *_cells(point)) for number, point in enumerate(front.points, start=1)]
     table = [*columns([heading, *rows], ">>>>><"), ""] if rows else []
-    return "\n".join([*table, *front.notes])
+    warnings = front.points[0].result.warnings if front.points else ()
+    return "\n".join([*table, *front.notes, *(f"warning: {printable(line)}" for line in warnings)])
 
 
 def front_csv(front: Front) -> str:

@@ -19,9 +19,11 @@ def write_geojson(problem: Problem, result: Result, path: Path) -> None:
         features += _route_features(problem, trip)
     for place, certainty, reason in left_out(problem, result):
         kind = "skipped" if certainty == "optional" else "unserved"
-        why = {"reason": reason, "proven": certainty == "proven"} if kind == "unserved" else {}
+        why = {"reason": reason, "proven": certainty.startswith("proven")} if kind == "unserved" else {}
         features.append(_feature(problem, [place], kind, id=place.id, name=place.name, **why))
-    summary = {key: getattr(result, key) for key in ("name", "status", "cost", "bound", "gap")}
+    summary = {
+        key: getattr(result, key) for key in ("name", "status", "cost", "bound", "gap", "warnings", "load_units")
+    }
     collection = {"type": "FeatureCollection", **summary, "features": features}
     Path(path).write_text(json.dumps(collection, ensure_ascii=False, allow_nan=False) + "\n", encoding="utf-8")
 

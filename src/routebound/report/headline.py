@@ -7,6 +7,11 @@ from routebound.report.figures import counted, figure, lower_figure, share
 
 
 def headline(result: Result) -> str:
+    caveat = f" This holds for the input as it was read: see the {counted(len(result.warnings), 'warning')}."
+    return _claim(result) + (caveat if result.warnings else "")
+
+
+def _claim(result: Result) -> str:
     if result.cost is None:
         return "No plan was found." + (
             "" if result.bound is None else f" None can cost less than {bound_figure(result)}."

@@ -49,7 +49,8 @@ def left_out(problem: Problem, result: Result) -> list[tuple[Place, str, str]]:
     def place(name: str) -> Place:
         return problem.places[problem.place_number[name]]
 
-    required = [(place(one.id), "proven" if one.proven else "not proven", one.reason) for one in result.unserved]
+    proven = "proven for the input as read" if result.warnings else "proven"
+    required = [(place(one.id), proven if one.proven else "not proven", one.reason) for one in result.unserved]
     return required + [(place(name), "optional", "skipped, at its skip cost") for name in result.skipped]
 
 

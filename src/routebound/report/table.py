@@ -26,6 +26,12 @@ def numbered_columns(problem: Problem, word: str) -> list[str]:
     return [word] if problem.dimensions == 1 else [f"{word}_{k + 1}" for k in range(problem.dimensions)]
 
 
+def units_by_column(problem: Problem) -> dict[str, str]:
+    """Units have columns of their own, so that programs find the loads under the same headers with or without them."""
+    columns = numbered_columns(problem, "unit") if problem.load_units else []
+    return {column: problem.load_unit(dimension) for dimension, column in enumerate(columns)}
+
+
 def route_columns(problem: Problem) -> list[str]:
     day = ["day"] if problem.days else []
     return [
@@ -38,6 +44,7 @@ def route_columns(problem: Problem) -> list[str]:
         *TIME_COLUMNS,
         *numbered_columns(problem, "load"),
         "distance",
+        *units_by_column(problem),
     ]
 
 
@@ -45,7 +52,7 @@ def route_rows(problem: Problem, trip: Itinerary) -> list[dict[str, Any]]:
     """The depot, the stops, and the depot again. Loads and distances add up to the route's."""
     calls: list[dict[str, Any]] = [{"departure": trip.route.start}]
     for visit in trip.visits:
-        loads = dict(zip(numbered_columns(problem, "load"), visit.stop.load, strict=False))
+        loads = dict(zip(numbered_columns(problem, "load"), visit.stop.load, strict=False)) | units_by_column(problem)
         calls.append({key: getattr(visit.stop, key) for key in TIME_COLUMNS} | loads | {"distance": visit.distance})
     calls.append({"arrival": trip.route.end, "distance": trip.distance_home})
     route = {"day": trip.route.day, "route": trip.number, "vehicle": trip.vehicle.id}

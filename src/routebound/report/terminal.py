@@ -6,7 +6,7 @@ from routebound.core.checker.verdict import Verdict
 from routebound.core.problem import Problem
 from routebound.core.problem.parts import Weights
 from routebound.core.result import Breakdown, DayMeasures, Result, Step, Stop, TimedRoute, Unserved, WeekMeasures
-from routebound.report.figures import counted, figure, lower_figure, moment, share, span
+from routebound.report.figures import counted, figure, load_figures, lower_figure, moment, share, span
 from routebound.report.headline import bound_figure
 from routebound.report.plain import columns, printable
 
@@ -29,9 +29,9 @@ def result_summary(problem: Problem, result: Result, *, full: bool = False) -> s
         _week(result.measures),
         _trace(result.trace, most),
         _skipped(result.skipped, most),
-        _unserved(result.unserved, most),
+        _unserved(result.unserved, most, bool(result.warnings)),
         _listed("Notes", [f"  {note}" for note in result.notes], most),
-        [describe(problem), *columns(_answer(problem, result), "<<")],
+        [describe(problem), *columns(_with_warnings(_answer(problem, result), result.warnings), "<<")],
     )
 
 
@@ -45,7 +45,7 @@ def verdict_summary(problem: Problem, verdict: Verdict, *, full: bool = False) -
         _skipped(verdict.skipped, most),
         _table("Violations", ("kind", "size", "what"), violations, "<><", most),
         _listed("Notes", [f"  {note}" for note in verdict.notes], most),
-        [describe(problem), *columns(facts, "<<")],
+        [describe(problem), *columns(_with_warnings(facts, verdict.warnings), "<<")],
     )
 
 
@@ -56,6 +56,15 @@ def describe(problem: Problem) -> str:
     if problem.days:
         counts.append(counted(len(problem.days), "day"))
     return f"{problem.name or 'Problem'}: {', '.join(counts)}"
+
+
+def _with_warnings(facts: list[tuple[str, str]], warnings: Sequence[str]) -> list[tuple[str, str]]:
+    """The first fact is the status, or else the bound. It never stands alone beside a doubt."""
+    if not warnings:
+        return facts
+    (name, claim), *rest = facts
+    claim = claim.replace("every rule", "the rules that were read")
+    return [(name, f"{claim}, but see {counted(len(warnings), 'warning')}"), *(("warning", w) for w in warnings), *rest]
 
 
 def _page(*blocks: Sequence[str]) -> str:
@@ -138,8 +147,7 @@ def _routes(problem: Problem, routes: Sequence[TimedRoute], most: int | None) ->
 
 def _route_row(problem: Problem, count: int, route: TimedRoute) -> tuple[str, ...]:
     capacity = problem.vehicles[problem.vehicle_number[route.vehicle]].capacity
-    fills = (f"{figure(load)} of {figure(most)}" for load, most in zip(route.load, capacity or (), strict=False))
-    load = ", ".join(fills) or _load(route.load)
+    load = ", ".join(load_figures(problem, route.load, capacity))
     times = moment(problem, route.start), moment(problem, route.end)
     who = str(count), route.day or "", route.vehicle, str(len(route.stops))
     return *who, *times, figure(route.distance), load, figure(route.cost)
@@ -170,13 +178,9 @@ def _stop_row(problem: Problem, stop: Stop) -> tuple[str, ...]:
         span(problem, stop.wait),
         start,
         departure,
-        _load(stop.load),
+        " / ".join(load_figures(problem, stop.load)),
         off,
     )
-
-
-def _load(load: Sequence[float]) -> str:
-    return " / ".join(map(figure, load))
 
 
 def _week(measures: WeekMeasures | None) -> list[str]:
@@ -203,10 +207,11 @@ def _skipped(ids: Sequence[str], most: int | None) -> list[str]:
     return ["Optional customers skipped", "  " + ", ".join(ids[:most]) + rest] if ids else []
 
 
-def _unserved(unserved: Sequence[Unserved], most: int | None) -> list[str]:
+def _unserved(unserved: Sequence[Unserved], most: int | None, doubted: bool) -> list[str]:
     def reasons(proven: bool) -> list[str]:
         return [f"  {customer.id}: {customer.reason}" for customer in unserved if customer.proven == proven]
 
-    return _listed("Left out, with a proof", reasons(True), most) + _listed(
+    caveat = " that holds only if the input was read rightly: see the warnings" if doubted else ""
+    return _listed(f"Left out, with a proof{caveat}", reasons(True), most) + _listed(
         "Left out, with a likely reason but no proof", reasons(False), most
     )

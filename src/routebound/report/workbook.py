@@ -10,7 +10,7 @@ import xlsxwriter
 
 from routebound.core.problem import Problem
 from routebound.core.result import Result
-from routebound.report.figures import MINUTES_A_DAY
+from routebound.report.figures import MINUTES_A_DAY, load_figures
 from routebound.report.headline import cost_parts, headline
 from routebound.report.itinerary import Itinerary, calendar, days_shown, itineraries, left_out
 from routebound.report.table import TIME_COLUMNS, numbered_columns, route_columns, route_rows
@@ -20,6 +20,7 @@ _STYLES: dict[str, dict[str, Any]] = {
     # The text format keeps an id such as 007 whole when someone types it again.
     "text": {"num_format": "@"},
     "prose": {"text_wrap": True, "valign": "top"},
+    "warning": {"text_wrap": True, "valign": "top", "font_color": "#6B4500", "bg_color": "#FFF3D1"},
     "whole": {"num_format": "#,##0"},
     "decimal": {"num_format": "#,##0.00#"},
     "clock": {"num_format": "[hh]:mm"},
@@ -81,8 +82,9 @@ class _Book:
 
 def _add_summary(book: _Book, result: Result) -> None:
     rows: list[tuple[str, Any, str | None]] = [
+        *(("Warning", warning, "warning") for warning in result.warnings),
         ("In short", headline(result), "prose"),
-        ("Status", result.status, None),
+        ("Status", result.status + (", with warnings" if result.warnings else ""), None),
         ("Cost", result.cost, None),
         *((f"   {name}", part, None) for name, part in cost_parts(result)),
         ("Lower bound", result.bound, None),
@@ -116,12 +118,14 @@ def _add_routes(book: _Book, problem: Problem, trips: list[Itinerary]) -> None:
 def _add_totals(book: _Book, problem: Problem, trips: list[Itinerary]) -> None:
     columns = ["day", "route", "vehicle", "stops", "leaves", "returns", "distance", "cost"]
     columns += numbered_columns(problem, "load") + numbered_columns(problem, "capacity")
+    columns += ["carries"] if problem.load_units else []
     unknown = (None,) * problem.dimensions
     rows = []
     for trip in trips:
         route = trip.route
         totals = [route.day, trip.number, route.vehicle, len(route.stops), route.start, route.end, route.distance]
         rows.append([*totals, route.cost, *(route.load or unknown), *(trip.vehicle.capacity or unknown)])
+        rows[-1].append(", ".join(load_figures(problem, route.load, trip.vehicle.capacity)))
     first = 0 if problem.days else 1
     book.add_table("Totals", columns[first:], [row[first:] for row in rows])
 

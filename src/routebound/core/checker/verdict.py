@@ -27,6 +27,8 @@ class Verdict(Record):
     missed_visits: dict[str, int]
     ending_inventory: dict[str, float]
     notes: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+    load_units: tuple[str, ...] = ()
 
     @property
     def feasible(self) -> bool:

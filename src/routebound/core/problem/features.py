@@ -37,7 +37,7 @@ COMMON_KEYS = (
     *("format", "name", "description", "clock", "rounding", "detour_factor", "depots", "vehicles", "customers"),
     *("weights", "weights.distance", "weights.fleet", "weights.penalty", "vehicles.id", "vehicles.speed"),
     *(f"{section}.{key}" for section in ("depots", "customers") for key in ("id", "name", "x", "y", "lat", "lon")),
-    "customers.service",
+    *("customers.service", "load_units", "warnings"),
 )
 
 # Groups for declarations. They list their members, so that a new feature is in none until it is put there.

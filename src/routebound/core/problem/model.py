@@ -29,6 +29,8 @@ class Problem(Part):
     rounding: Rounding = "none"
     detour_factor: Annotated[Number, Field(ge=1)] = 1.3
     clock: StrictBool = False
+    load_units: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
     weights: Weights = Weights()
     depots: Annotated[tuple[Depot, ...], Field(min_length=1)]
     vehicles: Annotated[tuple[VehicleType, ...], Field(min_length=1)]
@@ -54,7 +56,9 @@ class Problem(Part):
             raise InputError(first_fault(error, data, keys)) from None
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Problem) and self.to_dict() == other.to_dict()
+        """What is said about a problem, its units and warnings, does not make it another."""
+        unsaid = {"load_units": None, "warnings": None}
+        return isinstance(other, Problem) and self.to_dict() | unsaid == other.to_dict() | unsaid
 
     def __hash__(self) -> int:
         return hash((self.depots, self.customers, self.vehicles))
@@ -111,6 +115,9 @@ class Problem(Part):
 
     def customer(self, place: int) -> Customer:
         return self.customers[place - len(self.depots)]
+
+    def load_unit(self, dimension: int) -> str:
+        return self.load_units[dimension] if dimension < len(self.load_units) else ""
 
     def day_name(self, day: int) -> str | None:
         return (*self.days, OVERFLOW)[day] if self.days else None

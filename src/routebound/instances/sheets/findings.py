@@ -1,7 +1,8 @@
-"""What reading has found so far: notes for the user, faults, and what the times looked like."""
+"""What reading has found so far: notes for the user, warnings, faults, and what the times looked like."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import Any
 
 from routebound.core.errors import InputError
 
@@ -10,7 +11,10 @@ MAX_LISTED = 200
 
 @dataclass
 class Findings:
-    """A doubt is a value that is possible, but more likely a slip. It is a fault unless the settings say `trust`."""
+    """A doubt is a value that is possible, but more likely a slip. It is a fault unless the settings say `trust`.
+
+    A warning lets reading go on, and stays with the problem and its results. `tables` are those read so far.
+    """
 
     on_note: Callable[[str], None] | None = None
     trust: bool = False
@@ -19,10 +23,16 @@ class Findings:
     overnight: set[tuple[float, float]] = field(default_factory=set)
     faulty_rows: set[tuple[str, int]] = field(default_factory=set)
     faults: dict[str, tuple[str, int]] = field(default_factory=dict)
+    warnings: list[str] = field(default_factory=list)
+    tables: list[Any] = field(default_factory=list)
 
     def note(self, line: str) -> None:
         if self.on_note:
             self.on_note(line)
+
+    def warn(self, where: str, message: str) -> None:
+        if (line := f"{where}: {message}") not in self.warnings:
+            self.warnings.append(line)
 
     def fault(self, where: str, message: str, row: int = 0) -> None:
         self.faults[f"{where}{', ' if row else ': '}{message}"] = (where, row)

@@ -6,9 +6,11 @@ from pathlib import Path
 from typing import Any
 
 from routebound.core.problem import Problem
+from routebound.instances.sheets.columns.choices import checked_choices
 from routebound.instances.sheets.columns.roles import assign_sheet_roles
 from routebound.instances.sheets.findings import Findings
-from routebound.instances.sheets.problem.assembly import assemble, chosen_keys
+from routebound.instances.sheets.problem.assembly import assemble
+from routebound.instances.sheets.problem.matrix_units import chosen_units
 from routebound.instances.sheets.routes.sheet import read_route_sheet
 from routebound.instances.sheets.sniffing import is_table
 
@@ -20,22 +22,28 @@ def read_tables(
     *,
     vehicles: Any = None,
     depots: Any = None,
+    places: Any = None,
     depot: Any = None,
     distances: Any = None,
     durations: Any = None,
-    columns: Mapping[str, str] | None = None,
+    columns: Mapping[str, Any] | None = None,
+    ignore: Any = None,
+    where: Mapping[str, Any] | None = None,
+    units: Mapping[str, str] | None = None,
     days: Any = None,
     on_note: Callable[[str], None] | None = None,
+    findings: Findings | None = None,
 ) -> Problem:
     """The problem in a table of customers, or in a workbook, folder or dict of tables.
 
     `depot` is a position or the id of a row, `columns` maps keys to headers, and `days` is a count, a range or a list.
-    `on_note` hears how the tables were understood. All bad cells are listed in one InputError.
+    `on_note` hears how the tables were understood, or `findings` keep it.
+    All bad cells are listed in one InputError.
     """
-    findings, chosen = Findings(on_note), chosen_keys(columns or {})
-    apart = {"vehicles": vehicles, "depots": depots, "distances": distances, "durations": durations}
+    findings, chosen = findings or Findings(on_note), checked_choices(columns, ignore, where)
+    apart = {"vehicles": vehicles, "depots": depots, "places": places, "distances": distances, "durations": durations}
     grids = assign_sheet_roles(
         source, {role: table for role, table in apart.items() if table is not None}, chosen, findings
     )
     name = Path(source).stem if isinstance(source, str | os.PathLike) else ""
-    return assemble(grids, chosen, depot, days, name, findings)
+    return assemble(grids, chosen, depot, days, chosen_units(units), name, findings)

@@ -14,7 +14,8 @@ from routebound.core.errors import InputError
 from routebound.core.problem import Problem
 from routebound.core.problem.parts import Customer, Place
 from routebound.instances.sheets.cells.times import DAY, clock
-from routebound.instances.sheets.cells.values import cleaned, is_dash
+from routebound.instances.sheets.cells.units import LOAD_KINDS, UNITS
+from routebound.instances.sheets.cells.values import cleaned, folded, is_dash
 from routebound.instances.sheets.columns.layout import says_total
 from routebound.instances.sheets.files.workbooks import MAX_BYTES
 from routebound.instances.sheets.problem.matrices import NO_ROAD
@@ -36,10 +37,15 @@ def write_template(problem: Problem, path: str | os.PathLike[str]) -> None:
         raise InputError(f"the matrices of {len(problem.places):,} places are too large for a workbook; write JSON")
     sheets = _Sheets(problem).all() | {key: _matrix(problem, matrix) for key, matrix in matrices.items()}
     try:
-        read_tables(sheets)
+        again = read_tables(sheets)
     except InputError:
+        again = None
+    if again is None or again.warnings:
         # The problem is valid, so what looks like a slip in it is meant.
         sheets["settings"].append(["trust", "yes"])
+    for key in ("load_units", "warnings"):
+        if (values := getattr(problem, key)) and (again is None or getattr(again, key) != values):
+            sheets["settings"].append([key, json.dumps(values, ensure_ascii=False)])
     instructions = resources.files(__package__).joinpath("instructions.txt").read_text(encoding="utf-8")
     sheets = {"instructions": [line.split(" | ") for line in instructions.splitlines()]} | sheets
     with open(path, "wb") as file, xlsxwriter.Workbook(file, {"in_memory": True}) as book:
@@ -127,7 +133,11 @@ class _Sheets:
 
     def _loads(self, key: str, values: Sequence[float] | None) -> Record:
         count = self.problem.dimensions
-        return {f"{key} {n + 1}" if count > 1 else key: values[n] if values else None for n in range(count)}
+        headers = [f"{key} {n + 1}" if count > 1 else key for n in range(count)]
+        for n, name in enumerate(map(self.problem.load_unit, range(count))):
+            if (unit := UNITS.get(folded(name))) and unit.kind in LOAD_KINDS:
+                headers[n] += f" ({name})"
+        return {header: values[n] if values else None for n, header in enumerate(headers)}
 
     def _on_clock(self, minutes: float) -> bool:
         return self.problem.clock and minutes.is_integer() and minutes < 2 * DAY
@@ -148,7 +158,11 @@ class _Sheets:
 
 
 def _table(records: list[Record]) -> Rows:
-    used = [key for key in records[0] if key in _OFFERED or any(record[key] is not None for record in records)]
+    used = [
+        key
+        for key in records[0]
+        if key.partition(" (")[0] in _OFFERED or any(record[key] is not None for record in records)
+    ]
     return [list(used), *([record[key] for key in used] for record in records)]
 
 

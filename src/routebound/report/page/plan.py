@@ -8,7 +8,7 @@ from typing import Any
 from routebound.core.problem import OVERFLOW, Problem
 from routebound.core.problem.parts import Place
 from routebound.core.result import Result
-from routebound.report.figures import moment, span
+from routebound.report.figures import load_figures, moment, span
 from routebound.report.headline import bound_figure, cost_parts, headline
 from routebound.report.itinerary import Itinerary, calendar, days_shown, itineraries, left_out
 from routebound.report.page.axis import axis_over
@@ -20,6 +20,7 @@ _PALETTE = (
     *("#2166c4", "#d9590b", "#1a8a4f", "#b5308f", "#0c8599", "#a67c00"),
     *("#6741d9", "#8a5a3c", "#5c940d", "#e0527d", "#1b3a6b", "#66727f"),
 )
+TILE_SERVER = "https://tile.openstreetmap.org"
 _GOLDEN_TURN = 0.381966
 
 
@@ -50,6 +51,7 @@ def write_page(problem: Problem, result: Result, path: Path) -> None:
         time=time,
         km=" km" if problem.geographic else "",
         label=_label,
+        loads=partial(load_figures, problem),
         moment=partial(moment, problem),
         span=partial(span, problem),
         hard_windows=partial(hard_windows, problem),
@@ -74,6 +76,7 @@ def _map_data(problem: Problem, result: Result, trips: list[Itinerary], colours:
     kind, points = positions(problem)
     return {
         "kind": kind,
+        "tiles": TILE_SERVER if kind == "earth" else None,
         "points": points,
         "labels": [_label(place) for place in problem.places],
         "depots": len(problem.depots),

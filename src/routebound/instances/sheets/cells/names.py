@@ -3,7 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 
-from routebound.instances.sheets.cells.values import cleaned, folded
+from routebound.instances.sheets.cells.values import DASHES, cleaned, folded
+
+# Word processors and spreadsheets swap these for their typographic twins.
+_PLAIN_MARKS = str.maketrans(
+    dict.fromkeys("\u2018\u2019\u02bc\xb4`", "'") | dict.fromkeys("\u201c\u201d", '"') | dict.fromkeys(DASHES, "-")
+)
 
 
 class Directory:
@@ -15,14 +20,14 @@ class Directory:
         self._by_name: dict[str, list[str]] = defaultdict(list)
         for id_, name in entries:
             self._ids.add(id_)
-            self._by_id[_loose(id_)].append(id_)
+            self._by_id[loose(id_)].append(id_)
             if name:
-                self._by_name[_loose(name)].append(id_)
+                self._by_name[loose(name)].append(id_)
 
     def matches(self, written: str) -> list[str]:
         if written in self._ids:
             return [written]
-        return self._by_id.get(_loose(written)) or self._by_name.get(_loose(written), [])
+        return list(dict.fromkeys(self._by_id.get(loose(written)) or self._by_name.get(loose(written), [])))
 
     def find(self, written: str) -> str | None:
         matches = self.matches(written)
@@ -40,6 +45,6 @@ def numbered_apart(names: list[str]) -> list[str]:
     return ids
 
 
-def _loose(name: str) -> str:
-    plain = " ".join(folded(cleaned(name) or "").split())
+def loose(name: str) -> str:
+    plain = " ".join(folded((cleaned(name) or "").translate(_PLAIN_MARKS)).split())
     return plain.lstrip("0") or "0" if plain.isdigit() else plain

@@ -13,12 +13,13 @@ DAY = 1440
 NOON = 720
 _CLOCK = re.compile(
     r"(?P<hour>\d{1,3})(?: ?[:h] ?(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?)?"
-    r" ?(?P<suffix>h|hs|hrs?|min|m)?\.? ?(?:(?P<half>[ap])\.? ?m?\.?)?(?: ?\(?\+(?P<days>\d)d?\)?)?"
+    r" ?(?P<suffix>h|hs|hrs?|min|m|uhr|uur|wib|wita?)?\.? ?(?:(?P<half>[ap])\.? ?m?\.?)?(?: ?\(?\+(?P<days>\d)d?\)?)?"
 )
 _NAMED = dict.fromkeys(("noon", "midi", "mediodia"), NOON) | dict.fromkeys(("midnight", "minuit", "medianoche"), 0)
 _ALL_DAY = {"24h", "24 h", "24/7", "24 horas", "24h/24", "all day", "todo el dia", "dia todo", "toute la journee"}
-_BETWEEN_WINDOWS = re.compile(r"[;/|&\n]|,(?!\d)| (?:and|y|e|et|or|o|ou) ")
-_WITHIN_WINDOW = re.compile(rf"[{DASHES}~→]+| (?:to|until|a|as|ate|hasta) (?!m\b)")
+_ALL_DAY |= {"ganztags", "ganztagig", "tutto il giorno", "hele dag", "24 uur", "24 jam"}
+_BETWEEN_WINDOWS = re.compile(r"[;/|&\n]|,(?!\d)| (?:and|y|e|et|or|o|ou|und|oder|en|of|dan|atau) ")
+_WITHIN_WINDOW = re.compile(rf"[{DASHES}~→]+| (?:to|until|a|as|ate|hasta|bis|alle|tot|sampai) (?!m\b)")
 _EXCEL_DAY_ZERO = datetime.date(1899, 12, 31)
 
 
@@ -74,7 +75,10 @@ def windows_in(cell: Any, mark: str | None, unit: Unit | None) -> list[tuple[Tim
         pairs = [["0:00", "24:00"]]
     else:
         written = re.sub(r"(?:(?<=[:h]\d\d)|(?<=\dh(?=,)))(?:,| +)(?=\d)", ";", written)
-        parts = [re.sub(r"^(?:de|das|from) ", "", part.strip()) for part in _BETWEEN_WINDOWS.split(written)]
+        parts = [
+            re.sub(r"^(?:de|das|from|von|dalle|van|dari) ", "", part.strip())
+            for part in _BETWEEN_WINDOWS.split(written)
+        ]
         pairs = [[end.strip() for end in _WITHIN_WINDOW.split(part)] for part in parts if part]
     if any(len(pair) != 2 or "" in pair for pair in pairs):
         raise BadCell("is not a window; write it as 8:00-12:00, or 8:00-12:00; 14:00-18:00")

@@ -10,8 +10,8 @@ from typing import Any
 _SPREADSHEET_ERROR = re.compile(
     r"#(N/A|ERROR!|N/D|NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|SPILL!|CALC!|¡\w+!|NOT CALCULATED)"
 )
-_YES = {"yes", "y", "true", "x", "1", "si", "sim", "oui", "verdadero", "verdadeiro", "vrai"}
-_NO = {"no", "n", "false", "0", "nao", "non", "falso", "faux"}
+_YES = {"yes", "y", "true", "x", "1", "si", "sim", "oui", "verdadero", "verdadeiro", "vrai", "ja", "ya"}
+_NO = {"no", "n", "false", "0", "nao", "non", "falso", "faux", "nein", "nee", "tidak"}
 DASHES = "-\u2010\u2011\u2012\u2013\u2014\u2015\u2212"
 
 
@@ -74,6 +74,15 @@ def is_yes(value: Any) -> bool:
         return yes_or_no(value)
     except BadCell:
         return False
+
+
+def is_no(value: Any) -> bool:
+    return folded(shown(value)) in _NO
+
+
+def letters(position: int) -> str:
+    """A spreadsheet's name for a column: A for 0, AA for 26."""
+    return (letters(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)
 
 
 @functools.lru_cache(maxsize=4096)

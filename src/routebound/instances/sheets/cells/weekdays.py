@@ -1,25 +1,27 @@
-"""Days of the week in four languages, and lists of them."""
+"""Days of the week in eight languages, and lists of them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from routebound.instances.sheets.cells.values import DASHES, BadCell, folded, listed, shown
 
 WEEK = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 _NAMES = (
-    "monday lunes segunda lundi mon lun seg mo lu 2a",
-    "tuesday martes terca mardi tue tues mar ter tu ma 3a",
-    "wednesday miercoles quarta mercredi wed mie mier qua mer we mi me 4a",
-    "thursday jueves quinta jeudi thu thur thurs jue qui jeu th ju je 5a",
-    "friday viernes sexta vendredi fri vie sex ven fr vi ve 6a",
-    "saturday sabado samedi sat sab sam sa",
-    "sunday domingo dimanche sun dom dim su do di",
+    "monday lunes segunda lundi mon lun seg mo lu 2a montag lunedi maandag senin",
+    "tuesday martes terca mardi tue tues mar ter tu ma 3a dienstag martedi dinsdag selasa",
+    "wednesday miercoles quarta mercredi wed mie mier qua mer we mi me 4a mittwoch mercoledi woensdag rabu wo",
+    "thursday jueves quinta jeudi thu thur thurs jue qui jeu th ju je 5a donnerstag giovedi gio donderdag kamis",
+    "friday viernes sexta vendredi fri vie sex ven fr vi ve 6a freitag venerdi vrijdag jumat vr",
+    "saturday sabado samedi sat sab sam sa samstag sonnabend sabato zaterdag sabtu za",
+    "sunday domingo dimanche sun dom dim su do di sonntag domenica zondag minggu so zo",
 )
+# German, Dutch, Spanish and French give "ma", "di" and "do" to different days, so a column is read as a whole.
+_TWO_LETTERS = ("lu ma mi ju vi sa do", "lu ma me je ve sa di", "mo di mi do fr sa so", "ma di wo do vr za zo")
 _NUMBER_OF = {name: number for number, names in enumerate(_NAMES) for name in names.split()}
 _EVERY_DAY = {"daily", "every day", "all", "diario", "todos", "todos los dias", "todos os dias", "tous les jours"}
-_LIST = re.compile(r"[,;/+&|\n]| (?:and|y|e|et) ", re.IGNORECASE)
-_RANGE = re.compile(rf"[{DASHES}]| (?:to|a|à|al|au) ", re.IGNORECASE)
+_LIST = re.compile(r"[,;/+&|\n]| (?:and|y|e|et|und|en|dan) ", re.IGNORECASE)
+_RANGE = re.compile(rf"[{DASHES}]| (?:to|a|à|al|au|bis|tot|sampai) ", re.IGNORECASE)
 _CHOICE = re.compile(r"[;|\n]| (?:or|o|ou) ", re.IGNORECASE)
 
 
@@ -27,6 +29,13 @@ def weekday(name: str) -> int | None:
     """0 for Monday; None for a word that is no weekday."""
     word = re.sub(r"[- ]feira$|\.$", "", folded(name).strip())
     return _NUMBER_OF.get(word, _NUMBER_OF.get(word.removesuffix("s")) if len(word) > 5 else None)
+
+
+def two_letter_days(words: Iterable[str]) -> list[dict[str, str]]:
+    """What these abbreviations mean, in each language that has them all. The first is the default."""
+    short = {word for word in words if len(word) == 2 and weekday(word) is not None}
+    languages = (dict(zip(names.split(), WEEK, strict=True)) for names in _TWO_LETTERS)
+    return [{word: days[word] for word in short} for days in languages if short and short <= days.keys()]
 
 
 def day_named(name: str, days: Sequence[str]) -> str:

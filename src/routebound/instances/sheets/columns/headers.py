@@ -2,13 +2,15 @@
 
 import functools
 import re
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from routebound.instances.sheets.cells.units import LOAD_KINDS, UNITS, Unit
 from routebound.instances.sheets.cells.values import folded, text
 from routebound.instances.sheets.cells.weekdays import WEEK, weekday
 from routebound.instances.sheets.columns.vocabulary import (
     COLUMNS,
+    COUNTING_WORDS,
+    LABEL_KEYS,
     LOAD_WORDS,
     NOT_PREFIXES,
     PREFIXES,
@@ -16,10 +18,16 @@ from routebound.instances.sheets.columns.vocabulary import (
     TITLES,
 )
 
-LOOSE = 5000  # the rank of a header that is only known by its ending
+# The ranks of a reading. Between 0, the key itself, and PREFIXED lie its other names in the vocabulary's order.
+CHOSEN = -1  # by the user
+PREFIXED = 1000  # a name after a word such as "customer"
+BY_UNIT = 2000  # little but a unit or a weekday
+NUMBERED = 3000  # a name with a number that its key does not take
+LOOSE = 5000  # a name among words that are not known
+BY_CELLS = 20_000
 LOAD_KEYS = ("demand", "capacity")
-_HOUR_KEYS = ("windows", "opens", "closes")
-_DAY_KEYS = (*_HOUR_KEYS, "windows_by_day", "visit_cost", "daily_demand")
+HOUR_KEYS = ("windows", "opens", "closes")
+_DAY_KEYS = (*HOUR_KEYS, "windows_by_day", "visit_cost", "daily_demand")
 _REWRITES = {r"km ?/ ?hr?\b|km_h\b": "kmh", "km/min": "kmmin", r"\bm/s\b": "mps", r"h?h:mm(:ss)?": "hhmm"}
 _REWRITES |= {"mm:ss": "mmss", r"\bn[°o]\.?(?= |$)": "no", "^#$": "no"}
 # The morning's hours are the first window, and the afternoon's the second.
@@ -27,7 +35,7 @@ _REWRITES |= {r"\b(am|morning|manana|manha|matin)\b": "1", r"\b(pm|afternoon|tar
 
 
 class Column(NamedTuple):
-    """`rank` is 0 for the key itself and grows with the distance from it; -1 is the user's own choice."""
+    """One reading of a column; the lowest `rank` is the best. `addends` are summed with it, as `option` asked."""
 
     header: str
     key: str
@@ -37,17 +45,25 @@ class Column(NamedTuple):
     day: str | None = None
     number: int = 1
     position: int = -1
+    addends: tuple[Any, ...] = ()
+    option: str | None = None
 
 
 def words_of(header: str) -> list[str]:
     plain = folded(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", header[:200]))
     for pattern, word in _REWRITES.items():
         plain = re.sub(pattern, f" {word} ", plain)
-    return re.findall(r"(?<![a-z])(?:m3|ft3|wgs84)|[^\W\d_]+|[0-9]+", plain.replace("-feira", ""))
+    return re.findall(r"(?<![a-z])(?:m3|м3|ft3|wgs84)|[^\W\d_]+|[0-9]+", plain.replace("-feira", ""))
 
 
 def unit_named(header: str) -> Unit | None:
     return next((UNITS[word] for word in reversed(words_of(header)) if word in UNITS), None)
+
+
+def unit_marked(header: str) -> Unit | None:
+    """For a header that is not known: a unit in brackets, or a word too long to be one by chance."""
+    bracketed = " ".join(re.findall(r"[(\[\uff08](.*?)[)\]\uff09]", header[:200]))
+    return unit_named(bracketed) or unit_named(" ".join(word for word in words_of(header) if len(word) > 1))
 
 
 def role_named(title: str) -> str | None:
@@ -56,27 +72,46 @@ def role_named(title: str) -> str | None:
     return next((role for role, names in TITLES.items() if words.intersection(names.split())), None)
 
 
-@functools.lru_cache(maxsize=4096)
 def column_for(header: str, role: str) -> Column | None:
+    return next(iter(readings_of(header, role)), None)
+
+
+@functools.lru_cache(maxsize=4096)
+def readings_of(header: str, role: str) -> tuple[Column, ...]:
+    """All that a header may mean, the likeliest first."""
     if (exact := re.fullmatch(r"(\w+): (.+)", header, re.DOTALL)) and exact[1] in _DAY_KEYS and role == "customers":
-        return Column(
-            header, exact[1].removesuffix("_by_day"), 0, day=text(exact[2]) if exact[2].startswith('"') else exact[2]
-        )
+        day = text(exact[2]) if exact[2].startswith('"') else exact[2]
+        return (Column(header, exact[1].removesuffix("_by_day"), 0, day=day),)
     words = words_of(re.sub(r"[(\[].*?[)\]]", " ", header[:200])) or words_of(header)
     without_marks = [word for word in words if not word.isdigit() and _day_in([word]) is None]
     without_units = [word for word in without_marks if word not in UNITS]
-    for step, kept in enumerate((words, without_marks, _without_last_unit(without_marks), without_units)):
+    named = _named(header, role, [words, without_marks, _without_last_unit(without_marks), without_units])
+    unit, load = unit_named(header), {"customers": "demand", "vehicles": "capacity"}.get(role)
+    # "Number of pallets" counts them, but "Pallet number" names one.
+    counted = {word for word in without_units if word in COUNTING_WORDS and words[0] not in UNITS}
+    is_load = (
+        unit and unit.kind in LOAD_KINDS and len(header) > 1 and {*without_units} <= PREFIXES | SMALL_WORDS | counted
+    )
+    if load and unit and is_load and all(c and c.key in (*LABEL_KEYS, "count") for c in named):
+        counts = [c for c in named if c and c.key == "count" and unit.kind == "units"]
+        labels = [c._replace(rank=c.rank + LOOSE) for c in named if c and c.key != "count"]
+        named = [*counts, _described(header, load, BY_UNIT, [], role), *labels]
+    elif not named and role == "customers" and _day_in(words) and not without_units:
+        named = [_described(header, "windows", BY_UNIT, [], role)]
+    return tuple(filter(None, named or [_among_other_words(header, without_units, role)]))
+
+
+def _named(header: str, role: str, spellings: list[list[str]]) -> list[Column | None]:
+    """The readings of the first of these ever barer spellings that is in the vocabulary."""
+    for step, kept in enumerate(spellings):
         for bare in (kept, _without_first_prefix(kept), [word for word in kept if word not in PREFIXES]):
             if found := _names(role).get(_bag(bare)):
-                key, rank = found
-                return _described(header, key, rank + (1000 if bare != kept else 0), bare if step else words, role)
-    if set(without_units) <= PREFIXES | SMALL_WORDS:
-        unit = unit_named(header)
-        if unit and unit.kind in LOAD_KINDS and role in ("customers", "vehicles") and len(header) > 1:
-            return _described(header, "demand" if role == "customers" else "capacity", 2000, [], role)
-    if role == "customers" and _day_in(words) and not without_units:
-        return _described(header, "windows", 2000, [], role)
-    return _after_any_prefix(header, without_units, role)
+                matched = bare if step else spellings[0]
+                return [
+                    _described(header, key, rank + PREFIXED * (bare != kept), matched, role)
+                    for key, rank in found.items()
+                ]
+    return []
 
 
 def known_headers(cells: list[str]) -> int:
@@ -87,22 +122,24 @@ def known_headers(cells: list[str]) -> int:
     )
 
 
-def chosen_column(header: str, key: str) -> Column:
-    """The column that the user named for a key. The header still gives the unit."""
-    unit = unit_named(header)
-    return Column(header, key, -1, unit, _load_kind(header, unit) if key in LOAD_KEYS else None)
+def chosen_column(header: str, slot: Column) -> Column:
+    """The column that the user named for a key. Unless the key has a unit, the header gives it."""
+    unit = slot.unit or (unit_named if column_for(header, "customers") else unit_marked)(header)
+    kind = slot.kind or load_kind(header, unit) if slot.key in LOAD_KEYS else None
+    return slot._replace(header=header, rank=CHOSEN, unit=unit, kind=kind)
 
 
-def _after_any_prefix(header: str, words: list[str], role: str) -> Column | None:
-    """An ending that can mean only one thing needs no known prefix: DEST_LATITUDE, SHIPMENT_WEIGHT_KG."""
+def _among_other_words(header: str, words: list[str], role: str) -> Column | None:
+    """Words that can mean only one thing need no known prefix: DEST_LATITUDE, Latitud Local, SHIPMENT_WEIGHT_KG."""
     if role not in ("customers", "depots") or len(words) > 4 or NOT_PREFIXES.intersection(words):
         return None
-    for start in range(1, len(words)):
-        ending = _bag(words[start:])
-        key = _names(role).get(ending, ("", 0))[0]
+    # At the front, "long" is more often an adjective.
+    front = [words[:1]] if words[1:] and words[0] != "long" else []
+    for part in [*(words[start:] for start in range(1, len(words))), *front]:
+        key = next(iter(_names(role).get(_bag(part), ())), "")
         column = _described(header, key, LOOSE, words, role)
-        telling = key in ("lat", "lon") or (len(ending) > 1 and key in (*_HOUR_KEYS, "service"))
-        if column and (telling or (key == "demand" and column.unit and column.kind)):
+        telling = key in ("lat", "lon") or (len(_bag(part)) > 1 and key in (*HOUR_KEYS, "service"))
+        if column and (telling or (key == "demand" and column.unit and column.kind and part not in front)):
             return column
     return None
 
@@ -114,7 +151,7 @@ def _described(header: str, key: str, rank: int, matched: list[str], role: str) 
         if word in rest and (word == "min" or word not in UNITS):
             rest.remove(word)
     unit = next((UNITS[word] for word in reversed(rest) if word in UNITS), None)
-    if key in (*_HOUR_KEYS, "preferred") and set(rest) & {"hours", "horas", "heures"} and "(" not in header:
+    if key in (*HOUR_KEYS, "preferred") and set(rest) & {"hours", "horas", "heures"} and "(" not in header:
         unit = None
     day = _day_in(rest)
     numbers = [int(word) for word in rest if word.isdigit()]
@@ -122,13 +159,13 @@ def _described(header: str, key: str, rank: int, matched: list[str], role: str) 
         return None
     if key == "windows_by_day" and day:
         key = "windows"
-    if numbers and key not in (*_HOUR_KEYS, *LOAD_KEYS):
-        rank += 3000
-    number = numbers[0] if numbers and key in (*_HOUR_KEYS, *LOAD_KEYS) else 1
-    return Column(header, key, rank, unit, _load_kind(header, unit) if key in LOAD_KEYS else None, day, number)
+    if numbers and key not in (*HOUR_KEYS, *LOAD_KEYS):
+        rank += NUMBERED
+    number = numbers[0] if numbers and key in (*HOUR_KEYS, *LOAD_KEYS) else 1
+    return Column(header, key, rank, unit, load_kind(header, unit) if key in LOAD_KEYS else None, day, number)
 
 
-def _load_kind(header: str, unit: Unit | None) -> str | None:
+def load_kind(header: str, unit: Unit | None) -> str | None:
     if unit and unit.kind in LOAD_KINDS:
         return unit.kind
     return next((LOAD_WORDS[word] for word in words_of(header) if word in LOAD_WORDS), None)
@@ -151,10 +188,11 @@ def _bag(words: list[str]) -> frozenset[str]:
 
 
 @functools.cache
-def _names(role: str) -> dict[frozenset[str], tuple[str, int]]:
-    names = {_bag(key.split("_")): (key, 0) for key in COLUMNS[role]}
+def _names(role: str) -> dict[frozenset[str], dict[str, int]]:
+    """For each name, its keys and their ranks. A key's own name means nothing else."""
+    names: dict[frozenset[str], dict[str, int]] = {}
     for key, phrases in COLUMNS[role].items():
-        for rank, phrase in enumerate(phrases.split(","), start=1):
-            if phrase.strip():
-                names.setdefault(_bag(phrase.split()), (key, rank))
-    return names
+        for rank, phrase in enumerate(filter(str.strip, phrases.split(",")), start=1):
+            keys = names.setdefault(_bag(phrase.split()), {})
+            keys.setdefault(key, max([rank, *(earlier + 1 for earlier in keys.values())]))
+    return names | {_bag(key.split("_")): {key: 0} for key in COLUMNS[role]}

@@ -2,14 +2,15 @@
 
 import math
 import re
-from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 from routebound.instances.sheets.cells.numbers import signed
+from routebound.instances.sheets.cells.shapes import is_value
 from routebound.instances.sheets.cells.units import UNITS
 from routebound.instances.sheets.cells.values import BadCell, folded, shown
-from routebound.instances.sheets.columns.headers import Column, chosen_column, column_for, words_of
-from routebound.instances.sheets.columns.vocabulary import COLUMNS, TOTAL_WORDS
+from routebound.instances.sheets.columns.choices import TABLES, Choices
+from routebound.instances.sheets.columns.headers import Column, column_for, readings_of, words_of
+from routebound.instances.sheets.columns.vocabulary import TOTAL_WORDS
 from routebound.instances.sheets.files.grids import Grid
 
 HEADER_WITHIN_ROWS = 50
@@ -17,7 +18,7 @@ _TOTAL = re.compile(rf"{TOTAL_WORDS}\W*(\(.*|\d+ .*)?")
 
 
 class Header(NamedTuple):
-    """`end` counts the rows up to the first one of data."""
+    """`end` counts the rows up to the first one of data. `columns` has every reading of each label."""
 
     end: int
     labels: list[str]
@@ -28,12 +29,22 @@ class Header(NamedTuple):
         return {column.key for column in self.columns}
 
 
-def find_header(grid: Grid, role: str, chosen: Mapping[str, str]) -> Header:
-    """The first of the top rows that names the most keys. `chosen` maps keys to the headers that the user named."""
+def find_header(grid: Grid, table: str, choices: Choices) -> Header:
+    """The first of the top rows that names the most keys, or failing that, the first that is all words."""
     top = [index for index, row in enumerate(grid.rows) if any(cell is not None for cell in row)][:HEADER_WITHIN_ROWS]
     if not top:
         return Header(0, [], [])
-    index = max(top, key=lambda index: len({column.key for column in _columns(_labels(grid, index), role, chosen)}))
+    role, widest = TABLES.get(table, table), max(sum(cell is not None for cell in grid.rows[index]) for index in top)
+
+    def score(index: int) -> tuple[int, bool]:
+        labels = _labels(grid, index)
+        keys = len({c.key for c in {c.position: c for c in reversed(_columns(labels, table, choices))}.values()})
+        values, wide = sum(map(is_value, labels)), 2 * sum(map(bool, labels)) > widest
+        # A title or a row of data may hold a word such as "Customers" or "Van" by chance.
+        by_chance = keys < 3 and (keys <= 2 * values or (keys == 1 and not wide))
+        return 0 if by_chance else keys, wide and not values
+
+    index = max(top, key=score)
     if _has_subheaders(grid, index, role):
         index += 1
     labels, end = _with_groups(grid, index, role), index + 1
@@ -41,7 +52,7 @@ def find_header(grid: Grid, role: str, chosen: Mapping[str, str]) -> Header:
     if _are_units(below):
         below += [""] * len(labels)
         labels, end = [f"{a} ({b.strip('()[]')})" if b else a for a, b in zip(labels, below, strict=False)], end + 1
-    return Header(end, labels, _columns(labels, role, chosen))
+    return Header(end, labels, _columns(labels, table, choices))
 
 
 def says_total(cell: Any) -> bool:
@@ -63,14 +74,12 @@ def _labels(grid: Grid, index: int) -> list[str]:
     return [shown(cell) for cell in grid.rows[index]]
 
 
-def _columns(labels: list[str], role: str, chosen: Mapping[str, str]) -> list[Column]:
-    keys = {folded(header).strip(): key for key, header in chosen.items() if header and key in COLUMNS[role]}
-    columns = []
+def _columns(labels: list[str], table: str, choices: Choices) -> list[Column]:
+    columns = choices.chosen(labels, table)
+    settled = choices.ignored(labels, table) | {part.position for c in columns for part in (c, *c.addends)}
     for position, label in enumerate(labels):
-        if keys and (key := keys.get(folded(label)) or keys.get(folded(label).partition(" (")[0])):
-            columns.append(chosen_column(label, key)._replace(position=position))
-        elif any(map(str.isalpha, label)) and (column := column_for(label, role)):
-            columns.append(column._replace(position=position))
+        if position not in settled and any(map(str.isalpha, label)):
+            columns += [column._replace(position=position) for column in readings_of(label, TABLES.get(table, table))]
     return columns
 
 

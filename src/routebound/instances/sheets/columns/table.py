@@ -1,40 +1,83 @@
 """A grid with known columns. It reads cells, and records each bad one with its place instead of stopping."""
 
-from collections import defaultdict
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeVar
 
 from routebound.instances.sheets.cells.numbers import amount, decimal_marks
-from routebound.instances.sheets.cells.values import BadCell, is_dash, shown
-from routebound.instances.sheets.columns.headers import LOOSE, Column
-from routebound.instances.sheets.columns.layout import find_header, says_total, sums_up
+from routebound.instances.sheets.cells.shapes import Profile, profile_of
+from routebound.instances.sheets.cells.units import Unit
+from routebound.instances.sheets.cells.values import BadCell, is_dash, letters, shown
+from routebound.instances.sheets.columns.body import Row, data_rows
+from routebound.instances.sheets.columns.choices import TABLES, Choices
+from routebound.instances.sheets.columns.headers import BY_CELLS, Column, unit_marked
+from routebound.instances.sheets.columns.layout import find_header
+from routebound.instances.sheets.columns.vocabulary import LABEL_KEYS, POSITION_KEYS
 from routebound.instances.sheets.files.grids import Grid
 from routebound.instances.sheets.findings import Findings, some
 
 T = TypeVar("T")
 _COORDINATES = ("lat", "lon", "x", "y")
-_LABELS = ("id", "name", "type", "plate")
-_NOT_QUANTITIES = (*_LABELS, *_COORDINATES, "position", "days", "patterns", "vehicles", "depot")
+_NOT_QUANTITIES = (*LABEL_KEYS, *POSITION_KEYS, "days", "patterns", "vehicles", "depot", "place_id")
 
 
-class Row(NamedTuple):
-    """`number` counts from 1, as a spreadsheet does."""
+class Join(NamedTuple):
+    """The columns of `places` start at position `offset`. Column `link` of the orders names their column `place_id`."""
 
-    number: int
-    cells: list[Any]
+    places: "Table"
+    offset: int
+    link: int
+    place_id: int
 
 
 class Table:
-    def __init__(self, grid: Grid, role: str, chosen: Mapping[str, str], findings: Findings) -> None:
-        self.grid, self.role, self.findings = grid, role, findings
-        header = find_header(grid, role, chosen)
-        self.labels, self.header_row = header.labels, header.end
-        # A key that the user gave a column, or none at all, is not looked for elsewhere.
-        settled = {column.key for column in header.columns if column.rank < 0} | {k for k in chosen if not chosen[k]}
-        self.columns = self._without_rivals(header.columns, settled)
-        self.rows = self._data_rows(header.end)
+    """`readings` are all that the headers may mean, and `columns` those that `match_columns` has kept."""
+
+    def __init__(self, grid: Grid, name: str, choices: Choices, findings: Findings) -> None:
+        self.grid, self.name, self.role, self.findings = grid, name, TABLES.get(name, name), findings
+        header = find_header(grid, name, choices)
+        self.labels, self.header_row, self.readings = header.labels, header.end, header.columns
+        self.settled_keys = choices.settled_keys(header.columns, name)
+        self.columns: list[Column] = []
+        self.neighbours: Mapping[str, Table] = {}
+        self.join: Join | None = None
+        self.finished = False
+        # What became of each column, by position.
         self.understood: dict[int, str] = {}
+        self.vetoed: dict[int, tuple[Column, str]] = {}
+        self.ignored = choices.ignored(header.labels, name)
+        self.passed_over: set[int] = set()
+        self.warned: set[int] = set()
         self._marks: dict[int, str | None] = {}
+        self.set_rows(data_rows(grid, header, findings, only_data=name not in TABLES))
+
+    def set_rows(self, rows: list[Row]) -> None:
+        self.rows = rows
+        self._profiles: dict[int, Profile] = {}
+
+    def profile(self, position: int) -> Profile:
+        if position not in self._profiles:
+            self._profiles[position] = profile_of([row.cells[position] for row in self.rows])
+        return self._profiles[position]
+
+    def unit(self, position: int) -> Unit | None:
+        return unit_marked(self.labels[position]) or self.profile(position).unit
+
+    def free(self) -> list[int]:
+        """The filled columns that have no key, and of which the user has said nothing."""
+        taken = {part.position for column in self.columns for part in (column, *column.addends)}
+        taken |= {*self.ignored, *self.passed_over, *self.understood}
+        return [at for at in range(len(self.labels)) if at not in taken and self.profile(at).texts]
+
+    def source(self, position: int) -> tuple["Table", int]:
+        """The table that a column came from, and its position there."""
+        joined = self.join and position >= self.join.offset
+        return (self.join.places, position - self.join.offset) if self.join and joined else (self, position)
+
+    def title(self, position: int) -> str:
+        return repr(self.labels[position]) if self.labels[position] else f"column {letters(self.source(position)[1])}"
+
+    def row_number(self, index: int) -> int:
+        return self.rows[index].number or self.rows[index].place
 
     def all(self, *keys: str) -> list[Column]:
         return [column for column in self.columns if column.key in keys]
@@ -63,16 +106,30 @@ class Table:
 
     def amounts(self, column: Column | None, kind: str | None = None) -> list[float | None]:
         """Numbers from 0 up, in the base unit of their kind."""
-        if column is None:
-            return [None] * len(self.rows)
-        mark, unit = self.mark(column), column.unit if column.unit and column.unit.kind == kind else None
-        if kind and column.unit and not unit:
-            self.header_fault(column, f"{column.unit.name} is no unit of {kind}; correct the header")
-        return self.read(column, lambda cell: amount(cell, mark, kind, unit), self.meaning(column))
+
+        def read(part: Column) -> list[float | None]:
+            mark, unit = self.mark(part), part.unit if part.unit and part.unit.kind == kind else None
+            if kind and part.unit and not unit:
+                self.header_fault(part, f"{part.unit.name} is no unit of {kind}; correct the header")
+            return self.read(part, lambda cell: amount(cell, mark, kind, unit), self.meaning(part))
+
+        return self.summed(column, read)
+
+    def summed(self, column: Column | None, read: Callable[[Column], list[float | None]]) -> list[float | None]:
+        """A column plus its addends. A row is blank only if all of them are."""
+        if column is None or not column.addends:
+            return read(column) if column else [None] * len(self.rows)
+        rows = zip(*map(read, (column, *column.addends)), strict=True)
+        return [None if set(row) == {None} else float(f"{sum(filter(None, row)):.14g}") for row in rows]
 
     def meaning(self, column: Column, key: str = "") -> str:
-        words = [key or column.key, column.day and f"on {column.day}", column.unit and f"in {column.unit.name}"]
-        return " ".join(filter(None, words))
+        words = [
+            key or column.key,
+            column.number > 1 and str(column.number),
+            column.day and f"on {column.day}",
+            column.unit and f"in {column.unit.name}",
+        ]
+        return " ".join(word for word in words if word and isinstance(word, str))
 
     def mark(self, column: Column) -> str | None:
         """The decimal mark that the column proves, else the other quantities; None if they leave it open."""
@@ -93,37 +150,52 @@ class Table:
     def fault(self, index: int, column: Column | None, message: str) -> None:
         row = self.rows[index]
         if column is None:
-            self.findings.fault(self.grid.where, f"row {row.number}: {message}", row.number)
+            grid = self.join.places.grid if self.join and not row.number else self.grid
+            self.findings.fault(grid.where, f"row {self.row_number(index)}: {message}", self.row_number(index))
         else:
-            cell_fault(self.findings, self.grid, row.number, column.position, column.header, message)
+            source, position = self.source(column.position)
+            number = row.number if source is self else row.place
+            cell_fault(self.findings, source.grid, number, position, column.header, message)
+            self.findings.faulty_rows.add((self.grid.where, row.number))
 
     def doubt(self, index: int, column: Column | None, message: str) -> None:
         if not self.findings.trust:
             self.fault(index, column, message)
 
     def header_fault(self, column: Column, message: str) -> None:
-        place = f"row {self.header_row}, column {letters(column.position)} {column.header!r}"
-        self.findings.fault(self.grid.where, f"{place}: {message}", self.header_row)
+        source, position = self.source(column.position)
+        place = f"row {source.header_row}, column {letters(position)} {column.header!r}"
+        self.findings.fault(source.grid.where, f"{place}: {message}", source.header_row)
+
+    def warn(self, message: str, *positions: int) -> None:
+        self.warned.update(positions)
+        self.findings.warn(self.source(min(positions, default=0))[0].grid.where, message)
 
     def note(self, line: str) -> None:
         self.findings.note(f"{self.grid.where}: {line}")
 
     def note_default(self, key: str, values: list[Any], default: str) -> None:
-        blank = [str(row.number) for row, value in zip(self.rows, values, strict=True) if value is None]
+        blank = [str(self.row_number(index)) for index, value in enumerate(values) if value is None]
         if blank:
             rows = f" in row{'s' * (len(blank) > 1)} {some(blank)}" if len(blank) < len(values) else ""
             self.note(f"no {key}{rows}: assumed {default}")
 
     def note_columns(self) -> None:
+        for column in self.columns:
+            if column.position in self.understood and any(c.position not in self.understood for c in column.addends):
+                self.header_fault(column, f"is {column.key}, which cannot be a sum; name one column")
+        by_cells = {column.position: " (by its cells)" for column in self.columns if column.rank == BY_CELLS}
         meanings = [
-            meaning if meaning == self.labels[position] else f"{self.labels[position]!r} as {meaning}"
+            meaning
+            if meaning == self.labels[position]
+            else f"{self.title(position)} as {meaning}{by_cells.get(position, '')}"
             for position, meaning in sorted(self.understood.items())
         ]
         comma = " (decimal comma)" if "," in self._marks.values() else ""
         self.note(f"{len(self.rows):,} row{'s' * (len(self.rows) != 1)} of {self.role}{comma}: {', '.join(meanings)}")
         ignored = [
-            repr(label) if label else f"column {letters(position)}"
-            for position, label in enumerate(self.labels)
+            self.title(position)
+            for position in range(len(self.labels))
             if position not in self.understood and any(row.cells[position] is not None for row in self.rows)
         ]
         if ignored:
@@ -132,65 +204,9 @@ class Table:
     def _marks_in(self, columns: list[Column]) -> set[str]:
         return decimal_marks(cell for column in columns for cell in self.cells(column))
 
-    def _without_rivals(self, columns: list[Column], chosen: set[str]) -> list[Column]:
-        """Of several columns with one meaning the key itself wins, or the best label. Other ties are faults."""
-        rivals = defaultdict(list)
-        for column in columns:
-            if column.rank < 0 or column.key not in chosen:
-                rivals[column.key, column.day, column.number, column.kind].append(column)
-        kept = []
-        for group in rivals.values():
-            best, *others = sorted(group, key=lambda column: column.rank)
-            clear = not others or best.rank <= 0 < others[0].rank or best.rank < LOOSE <= others[0].rank
-            if not clear and best.key not in (*_LABELS, "position"):
-                fix = f"choose with --column {best.key}=HEADER, or rename one"
-                self.header_fault(others[0], f"means {best.key}, and so does {best.header!r}; {fix}")
-            kept.append(best)
-        return sorted(kept, key=lambda column: column.position)
-
-    def _data_rows(self, start: int) -> list[Row]:
-        width = len(self.labels)
-        rows: list[Row] = []
-        header = self.grid.rows[start - 1] if start else None
-        for number, cells in enumerate(self.grid.rows[start:], start + 1):
-            if any(cell is not None for cell in cells[width:]):
-                message = (
-                    f"has {len(cells)} cells under {width} headers; put quotes round a cell with a separator in it"
-                )
-                self.findings.fault(self.grid.where, f"row {number}: {message}", number)
-            elif cells != header and any(cell is not None and not is_dash(cell) for cell in cells):
-                row = Row(number, cells + [None] * (width - len(cells)))
-                if self._is_total(row, rows):
-                    self.note(f"ignored row {number}, a totals row")
-                else:
-                    rows.append(row)
-        return rows
-
-    def _is_total(self, row: Row, above: list[Row]) -> bool:
-        """A shop may be called Total, but then it has a position of its own."""
-        if not above or self.role in ("routes", "legs"):
-            return False
-
-        def is_sum(column: Column) -> bool:
-            return sums_up(row.cells[column.position], [other.cells[column.position] for other in above])
-
-        label = next((cell for cell in row.cells if isinstance(cell, str) and any(map(str.isalpha, cell))), None)
-        located = self.all(*_COORDINATES, "position")
-        filled = [c for c in located if (cell := row.cells[c.position]) not in (None, label) and not is_dash(cell)]
-        if says_total(label):
-            return all(map(is_sum, filled))
-        unnamed = all(row.cells[column.position] is None for column in self.all(*_LABELS))
-        hinted = "total" in label.lower() if label else unnamed and len(above) > 1
-        return hinted and bool(located) and not filled and any(map(is_sum, self.all("demand")))
-
 
 def cell_fault(findings: Findings, grid: Grid, row: int, position: int, header: str, message: str) -> None:
     cells = grid.rows[row - 1]
     value = shown(cells[position]) if position < len(cells) else ""
     quoted = repr(value if len(value) <= 60 else value[:57] + "...") if value else "the empty cell"
     findings.fault(grid.where, f"row {row}, column {letters(position)} {header!r}: {quoted} {message}", row)
-
-
-def letters(position: int) -> str:
-    """A spreadsheet's name for a column: A for 0, AA for 26."""
-    return (letters(position // 26 - 1) if position >= 26 else "") + chr(ord("A") + position % 26)

@@ -1,22 +1,67 @@
-"""What columns and sheets are called in English, Spanish, Portuguese and French.
+"""What columns and sheets are called in English, Spanish, Portuguese and French. `more_languages` adds to them.
 
 Each key is its own first name. Word order, case, accents and the words in `SMALL_WORDS` do not matter.
+A name may stand under two keys: the cells then decide, and if they cannot, the first key has it.
 """
 
-SMALL_WORDS = {"de", "del", "da", "do", "du", "des", "d", "of", "the", "la", "le", "el", "l", "en", "in", "em"}
+from routebound.instances.sheets.columns import more_languages as more
+
+LABEL_KEYS = ("id", "name", "type", "plate")
+POSITION_KEYS = ("lat", "lon", "x", "y", "position")
+
+SMALL_WORDS = {
+    "de",
+    "del",
+    "da",
+    "do",
+    "du",
+    "des",
+    "d",
+    "of",
+    "the",
+    "la",
+    "le",
+    "el",
+    "l",
+    "en",
+    "in",
+    "em",
+} | more.SMALL_WORDS
 # Dropped from a header that is not known with them.
 PREFIXES = {
     *("total", "totale", "customer", "cust", "client", "cliente", "order", "pedido", "commande", "delivery"),
     *("entrega", "livraison", "stop", "store", "tienda", "loja", "site", "point", "punto", "ponto", "destination"),
     *("vehicle", "vehiculo", "veiculo", "vehicule", "truck", "camion", "depot", "gps", "geo", "decimal", "gross"),
     *("bruto", "brut", "estimated", "estimado", "avg", "average", "promedio", "media", "moyenne", "nb", "num"),
+    *("destino", *more.PREFIXES),
 }
-NOT_PREFIXES = {"max", "maximum", "maximo", "unit", "tare", "tara", "per", "por", "par", "actual", "real"}
+LIMIT_WORDS = {"max", "maximum", "maximo"}
+NOT_PREFIXES = {*LIMIT_WORDS, "unit", "tare", "tara", "per", "por", "par", "actual", "real"}
+# Before a unit, these make a header a load: "Number of pallets".
+COUNTING_WORDS = {"number", "no", "n", "nr", "count", "numero", "nombre", "anzahl", "aantal", "jumlah"}
+# With one of these in its header, a column is not read from its cells: it is about something else.
+ASIDE_WORDS = {
+    *("break", "lunch", "closed", "pause", "pausa", "pauze", "almuerzo", "descanso", "mittagspause", "istirahat"),
+    *("eta", "planned", "created", "updated", "preferred", "wunsch", "empty", "leergewicht", "pickup", "return"),
+}
+# Numbers under these headers are no rule of a plan, and raise no warning.
+IDLE_WORDS = {
+    *("phone", "tel", "telefono", "telefone", "telephone", "telefon", "telefoon", "telepon", "mobile", "fax", "id"),
+    *("zip", "postal", "postcode", "plz", "cp", "cep", "code", "codigo", "year", "ano", "annee", "baujahr", "floor"),
+    *("price", "precio", "preco", "prix", "preis", "prezzo", "prijs", "harga", "invoice", "factura", "revenue"),
+    *("house", "hausnummer", "huisnummer", "rating"),
+}
+ADDRESS_WORDS = {"address", "street", "direccion", "calle", "domicilio", "endereco", "morada", "adresse", "rue"}
+ADDRESS_WORDS |= {"anschrift", "strasse", "indirizzo", "adres", "straat", "alamat"}
+LONG_PERIODS = {"month", "monthly", "mes", "mensual", "mensal", "mois", "mensuelle", "mensuel", "monat", "monatlich"}
+LONG_PERIODS |= {"mese", "mensile", "maand", "bulan", "year", "yearly", "annual", "anual", "ano", "jahr", "quarterly"}
+LONG_PERIODS |= {"fortnight", "fortnightly", "quincenal", "quinzenal"}
 
 _ID = "code, codigo, cod, ref, reference, referencia, identifier, identificador, identifiant"
 _NAME = "nombre, nome, nom"
-_LAT = "lat, latitude, latitud"
-_LON = "lon, lng, long, longitude, longitud"
+_LAT = f"lat, latitude, latitud, {more.LAT}"
+_LON = f"lon, lng, long, longitude, longitud, {more.LON}"
+_HOME = "start, origin, home, base, garage, origen, inicio, salida, origem, origine, depart, partenza, awal"
 _WINDOW = "window, time window, tw, ventana, ventana horaria, janela, fenetre, creneau, plage horaire, horario, horaire"
 _START = "start, from, open, opens, begin, inicio, inicial, desde, apertura, abertura, debut, ouverture, min, early"
 _END = "end, to, close, closes, fin, final, hasta, cierre, fim, ate, fechamento, fermeture, max, late"
@@ -61,6 +106,7 @@ _PLACE = {
     **_HOURS,
 }
 _CUSTOMERS = _PLACE | {
+    "place_id": "",
     "type": "kind, role, tipo",
     "is_depot": "depot, deposito, es deposito, e deposito, est depot",
     "demand": f"demanda, demande, quantity, qty, cantidad, quantidade, qtd, quantite, qte, {_LOAD}, {_WEIGHT},"
@@ -96,19 +142,24 @@ _CUSTOMERS = _PLACE | {
     "overdue": "",
 }
 _VEHICLES = {
-    "id": _ID,
+    "id": f"{_ID}, {_each(_VEHICLE, 'number, no, nr, n, numero')}",
     "plate": f"{_PLATE}, plate number, plaque immatriculation, numero placa",
     "name": f"{_NAME}, {_VEHICLE}",
     "type": "tipo, model, modelo, modele, class",
     "count": "number, quantity, qty, available, vehicles, cantidad, disponibles, vehiculos, quantidade, qtd, veiculos,"
     "quantite, number vehicles, numero vehiculos, cantidad vehiculos, numero veiculos, nombre vehicules,"
-    "units, unidades",
+    "units, unidades, nombre, vehicle number",
     "capacity": f"{_CAPACITY}, {_GOODS}, {_each(_MAX, _CAPACITY)}, {_each(_MAX, _GOODS)}, {_each(_CAPACITY, _GOODS)}",
     "fixed_cost": "costo fijo, coste fijo, custo fixo, cout fixe, cost per day, cost per route",
     "distance_cost": "variable cost, costo variable, coste variable, custo variavel, cout variable, cost per distance,"
     + _each("cost, costo, coste, custo, cout", "km, per km, por km, par km, au km, mile, per mile"),
     "speed": "velocidad, velocidade, vitesse",
     "depot": f"{_DEPOT}, home, depot id, start depot",
+    "lat": f"{_LAT}, {_each(_LAT, _HOME)}",
+    "lon": f"{_LON}, {_each(_LON, _HOME)}",
+    "x": _each("x", _HOME),
+    "y": _each("y", _HOME),
+    "position": f"coordinates, coordenadas, {_each('position, coordinates, coordenadas', _HOME)}",
     "windows": f"{_SHIFT}, working hours, {_HOURS['windows']}",
     "opens": f"{_HOURS['opens']}, {_each(_SHIFT, _START)}, departure, salida, hora salida, saida, depart",
     "closes": f"{_HOURS['closes']}, {_each(_SHIFT, _END)}, return, regreso, hora regreso, retorno, retour",
@@ -118,7 +169,7 @@ _VEHICLES = {
         _MAX, "duration, duracion, duracao, duree, time, tiempo, tempo, temps, hours, horas, jornada"
     ),
 }
-COLUMNS = {
+_COLUMNS = {
     "customers": _CUSTOMERS,
     "depots": _PLACE | {"name": f"{_NAME}, {_DEPOT}"},
     "vehicles": _VEHICLES,
@@ -139,10 +190,18 @@ COLUMNS = {
         "departure": "",
     },
 }
-LOAD_WORDS = dict.fromkeys(_WEIGHT.split(", "), "weight") | dict.fromkeys(_VOLUME.split(", "), "volume")
-DEPOT_WORDS = set(_DEPOT.split(", "))
-TOTAL_WORDS = r"(grand |gran |sub-? ?)?(totals?|totales|totais|totaux|sum|suma|soma|somme)( general| geral)?"
-TITLES = {
+COLUMNS = {
+    role: {key: f"{names}, {more.COLUMNS.get(role, {}).get(key, '')}" for key, names in keys.items()}
+    for role, keys in _COLUMNS.items()
+}
+LOAD_WORDS = dict.fromkeys(f"{_WEIGHT}, {more.WEIGHT}".split(", "), "weight")
+LOAD_WORDS |= dict.fromkeys(_VOLUME.split(", "), "volume")
+DEPOT_WORDS = set(f"{_DEPOT}, {more.DEPOT}".split(", "))
+PLACE_WORDS = {*f"{_CUSTOMER}, {more.CUSTOMER}".split(", "), "location", "destination", "destino", "kundennummer"}
+TOTAL_WORDS = (
+    r"(grand |gran |sub-? ?)?(totals?|totales?|totais|totaux|totaal|sum|suma|soma|somme|summe|gesamt)( general| geral)?"
+)
+_TITLES = {
     "instructions": "instructions instrucciones instrucoes readme help notes notas leeme ayuda aide",
     "settings": "settings",
     "distances": "distances distance distancias distancia",
@@ -152,3 +211,4 @@ TITLES = {
     "customers": "customers customer clients clientes stops orders deliveries pedidos entregas livraisons commandes",
     "routes": "routes rutas rotas tournees",
 }
+TITLES = {role: f"{names} {more.TITLES.get(role, '')}" for role, names in _TITLES.items()}

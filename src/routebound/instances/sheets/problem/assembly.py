@@ -6,17 +6,18 @@ from typing import Any
 from pydantic import ValidationError
 
 from routebound.core.errors import InputError
-from routebound.core.problem import LIMITS, Problem, refuse_past_limit
-from routebound.core.problem.fields import first_fault, suggestion
+from routebound.core.problem import Problem
+from routebound.core.problem.fields import first_fault
 from routebound.core.problem.parts import Customer
-from routebound.instances.sheets.cells.values import folded
+from routebound.instances.sheets.cells.units import Unit
 from routebound.instances.sheets.cells.weekdays import horizon
+from routebound.instances.sheets.columns.choices import Choices
 from routebound.instances.sheets.columns.table import Table
-from routebound.instances.sheets.columns.vocabulary import COLUMNS
 from routebound.instances.sheets.files.grids import Grid
 from routebound.instances.sheets.findings import Findings
 from routebound.instances.sheets.problem.depots import gather_depots
 from routebound.instances.sheets.problem.fleet import Fleet, Roads
+from routebound.instances.sheets.problem.homes import read_homes
 from routebound.instances.sheets.problem.hours import Hours
 from routebound.instances.sheets.problem.loads import read_loads
 from routebound.instances.sheets.problem.matrices import MatrixReader
@@ -24,82 +25,73 @@ from routebound.instances.sheets.problem.nights import with_nights_aligned
 from routebound.instances.sheets.problem.places import Entry, read_needs, read_places
 from routebound.instances.sheets.problem.positions import judge_positions, middle_of
 from routebound.instances.sheets.problem.settings import read_settings
-from routebound.instances.sheets.problem.week import inferred_days
-
-_TABLES = ("customers", "depots", "vehicles")
-_ANY_FLEET = Grid("no table of vehicles", "vehicles", [["id"], ["vehicle"]])
-_SAME_AS = {"window": "windows", "shift": "windows"}
-
-
-def chosen_keys(columns: Mapping[str, str]) -> dict[str, str]:
-    """The user's own headers, by the keys of the vocabulary. A dash gives the key no column."""
-    known = dict.fromkeys(key for role in _TABLES for key in COLUMNS[role])
-    for key in columns:
-        if key not in known and key not in _SAME_AS:
-            raise InputError(f"--column {key}: unknown key; {suggestion(key, known)}")
-    return {_SAME_AS.get(key, key): "" if header == "-" else str(header) for key, header in columns.items()}
+from routebound.instances.sheets.problem.tables import matched_tables
+from routebound.instances.sheets.problem.unread import warn_of_columns
+from routebound.instances.sheets.problem.week import inferred_days, spell_out_days
 
 
 def assemble(
-    grids: dict[str, Grid], chosen: dict[str, str], depot: Any, days: Any, name: str, findings: Findings
+    grids: dict[str, Grid],
+    choices: Choices,
+    depot: Any,
+    days: Any,
+    units: Mapping[str, Unit],
+    name: str,
+    findings: Findings,
 ) -> Problem:
-    top: dict[str, Any] = {"name": name} | (read_settings(grids["settings"], findings) if "settings" in grids else {})
-    tables = _tables({"vehicles": _ANY_FLEET} | grids, chosen, findings)
+    settings = read_settings(grids["settings"], findings) if "settings" in grids else {}
+    top: dict[str, Any] = {"name": name} | settings
+    for key in units.keys() - grids.keys():
+        raise InputError(
+            f"--unit {key}: there is no table of {key}; give one with --{key} FILE, or leave the option out"
+        )
+    tables = matched_tables(grids, choices, depot, findings)
     table, fleet = tables["customers"], Fleet(tables["vehicles"])
     hours = {role: Hours(tables[role]) for role in ("customers", "depots") if role in tables}
+    for used in tables.values():
+        spell_out_days(used)
     top["days"] = _days(days, top.get("days"), tables)
 
-    demands, capacities = read_loads(table, fleet.table)
+    demands, capacities, load_units = read_loads(table, fleet.table)
     places = read_places(table, need_positions="distances" not in grids)
     needs = read_needs(table, hours["customers"], demands, top["days"], fleet.named)
     judge_positions(table, places, middle_of(places))
     rows = [place | need for place, need in zip(places, needs, strict=True)]
     depots, customer_rows = gather_depots(tables, rows, hours.get("depots"), depot, "distances" not in grids)
+    homes = read_homes(fleet.table, fleet.ids, depots, [rows[index] for index in customer_rows])
     everywhere = depots + [rows[index] for index in customer_rows]
 
-    readers = {k: MatrixReader(grids[k], k, everywhere, findings) for k in ("distances", "durations") if k in grids}
+    matrices = [key for key in ("distances", "durations") if key in grids]
+    readers = {key: MatrixReader(grids[key], key, everywhere, units.get(key), findings) for key in matrices}
     top |= {key: reader.read() for key, reader in readers.items()}
     on_earth = any("lat" in place for place in everywhere)
     in_km = "distances" in readers and bool(readers["distances"].unit or findings.clock or on_earth)
     roads = Roads(on_earth and "distances" not in readers, in_km, "durations" in readers)
-    vehicles = fleet.read(capacities, depots, top["days"], roads)
+    vehicles = fleet.read(capacities, homes, top["days"], roads)
     for times in (*hours.values(), fleet.hours):
         times.judge(in_minutes=on_earth or findings.clock)
+    for place in everywhere:
+        place.pop("place", None)
     customers = [_customer(table, index, rows[index]) for index in customer_rows]
-    for used in tables.values():
-        if used.grid is not _ANY_FLEET:
-            used.note_columns()
+    for used in findings.tables:
+        used.note_columns()
     findings.raise_faults()
 
     top["clock"] = top.get("clock", False) or findings.clock
+    top.setdefault("load_units", load_units)
     try:
         problem = Problem(**top, depots=depots, vehicles=vehicles, customers=customers)
     except InputError as error:
         raise InputError(f"{table.grid.where}: {error}") from None
     if problem.geographic:
         findings.note(f"distances: assumed {problem.detour_factor:g} times the straight line, in km; times in minutes")
-    return with_nights_aligned(problem, findings)
-
-
-def _tables(grids: dict[str, Grid], chosen: dict[str, str], findings: Findings) -> dict[str, Table]:
-    tables = {role: Table(grids[role], role, chosen, findings) for role in _TABLES if role in grids}
-    for role, table in tables.items():
-        refuse_past_limit(f"{table.grid.where}: {role}", len(table.rows) - (role == "customers"), LIMITS[role])
-        if not table.columns:
-            example = "id, count, capacity" if role == "vehicles" else "id, lat, lon"
-            fix = f"start with a row such as: {example}; or name your own with --column KEY=HEADER"
-            findings.fault(table.grid.where, f"has no header that is known for {role}; {fix}")
-        elif not table.rows and role != "depots" and not findings.trust:
-            findings.fault(table.grid.where, f"has no {role} below its header; add a row for each")
-    named = {column.key for table in tables.values() for column in table.columns if column.rank < 0}
-    absent = [key for key, header in chosen.items() if header and key not in named]
-    for key in absent:
-        labels = [label for table in tables.values() for label in table.labels if label]
-        close = suggestion(folded(chosen[key]), labels)
-        findings.fault(f"--column {key}={chosen[key]}", f"no table that takes {key} has this header; {close}")
-    if absent or not all(table.columns for table in tables.values()) or not tables["customers"].rows:
-        findings.raise_faults()
-    return tables
+    # A workbook that routebound wrote states `clock`, and its times are on one time line unless someone edits them.
+    if findings.overnight or (findings.clock and "clock" not in settings):
+        problem = with_nights_aligned(problem, findings)
+    for used in findings.tables:
+        warn_of_columns(used, problem)
+        used.finished = True
+    return problem.replace(warnings=[*problem.warnings, *findings.warnings]) if findings.warnings else problem
 
 
 def _days(option: Any, setting: tuple[str, ...] | None, tables: dict[str, Table]) -> tuple[str, ...] | None:

@@ -1,47 +1,113 @@
-"""Depots come from a table of their own, from marked rows among the customers, or from an option."""
+"""Depots come from a table of their own, from marked rows among the customers, from an option, or from the fleet."""
 
+import re
+from collections.abc import Mapping
 from typing import Any
 
 from routebound.instances.sheets.cells.names import Directory, numbered_apart
-from routebound.instances.sheets.cells.values import BadCell, cleaned, shown
+from routebound.instances.sheets.cells.values import BadCell, cleaned, is_no, is_yes, shown
+from routebound.instances.sheets.columns.headers import words_of
 from routebound.instances.sheets.columns.table import Table
+from routebound.instances.sheets.columns.vocabulary import DEPOT_WORDS, POSITION_KEYS, SMALL_WORDS
 from routebound.instances.sheets.findings import some
 from routebound.instances.sheets.problem.hours import Hours
-from routebound.instances.sheets.problem.places import Entry, depot_rows, read_places
-from routebound.instances.sheets.problem.positions import is_pair, judge_positions, middle_of, pair, slip_in
+from routebound.instances.sheets.problem.places import Entry, read_places
+from routebound.instances.sheets.problem.positions import is_pair, judge_positions, middle_of, pair, point_of, slip_in
 
-_PLACE_KEYS = ("id", "name", "lat", "lon", "x", "y")
+_PLACE_KEYS = ("id", "name", "lat", "lon", "x", "y", "place")
+_DEPOT_FIRST = re.compile(r"d[eé]p[oô]t\b", re.IGNORECASE)
 
 
 def gather_depots(
     tables: dict[str, Table], rows: list[Entry], hours: Hours | None, option: Any, need_positions: bool
 ) -> tuple[list[Entry], list[int]]:
     """The depots, and which of the rows remain as customers."""
-    table = tables["customers"]
+    table, fleet = tables["customers"], tables["vehicles"]
     depots = _listed(hours, rows, need_positions) if hours else []
-    named = None
-    if isinstance(option, str) and not is_pair(option):
-        named = Directory((row["id"], row.get("name")) for row in rows).find(option)
-    if named is not None:
-        marked = [index for index, row in enumerate(rows) if row["id"] == named]
-    else:
-        marked = depot_rows(table, rows, other_depots=bool(depots) or option is not None)
+    marked = marked_rows(tables, option)
+    _tell_apart(table, depots, {row["id"]: index for index, row in enumerate(rows) if index not in marked}, rows)
     ids = {depot["id"] for depot in depots}
-    for index, row in enumerate(rows):
-        if row["id"] in ids and index not in marked:
-            table.fault(index, table.column("id") or table.column("name"), "is also the id of a depot; change one")
     depots += [_from_row(table, index, rows[index]) for index in marked if rows[index]["id"] not in ids]
     if marked:
-        table.note("the depot is " + some([f"row {table.rows[n].number} ({rows[n]['id']!r})" for n in marked]))
-    if len(marked) > 1 and not tables["vehicles"].column("depot"):
+        table.note("the depot is " + some([f"row {table.row_number(n)} ({rows[n]['id']!r})" for n in marked]))
+    if len(marked) > 1 and not fleet.column("depot"):
         for index in marked:
             table.doubt(index, None, "is one of several depots; keep one, or give the vehicles a depot column")
-    if option is not None and named is None:
+    if option is not None and not _named_rows(table, [option]):
         depots = _at_option(table, rows, depots, option)
-    elif not depots:
-        fix = 'give --depot "LAT,LON" or the id of a row, add a table of depots, or write depot in a column named type'
+    elif not depots and not any(map(fleet.filled, fleet.all(*POSITION_KEYS))):
+        fix = 'give --depot "LAT,LON" or the id of a row, add a table of depots, or write depot '
+        if column := table.column("type"):
+            found = some([repr(kind) for kind in dict.fromkeys(table.profile(column.position).texts)])
+            fix += f"in its row under {column.header!r}" + (f", which now holds {found}" if found else "")
+        else:
+            fix += "in a column named type"
         table.findings.fault(table.grid.where, f"there is no depot; {fix}")
     return depots, sorted(set(range(len(rows))) - set(marked))
+
+
+def marked_rows(tables: Mapping[str, Table], option: Any) -> list[int]:
+    """The rows that are depots. A shop may be a "bodega", so beside other depots only a plain mark counts."""
+    table, fleet = tables["customers"], tables["vehicles"]
+    if named := _named_rows(table, [option]):
+        return named
+    others = option is not None or ("depots" in tables and bool(tables["depots"].rows))
+    words = {"depot", "deposito"} if others else DEPOT_WORDS
+
+    def is_depot(cell: str) -> bool:
+        return " ".join(word for word in words_of(cell) if word not in SMALL_WORDS) in words
+
+    marked = set()
+    for column in table.all("type", "is_depot"):
+        kinds = set(table.profile(column.position).texts)
+        ticks = column.key == "is_depot" and not any(
+            kind.isdigit() and not (is_yes(kind) or is_no(kind)) for kind in kinds
+        )
+        marks = {kind for kind in kinds if is_depot(kind) or (ticks and is_yes(kind))}
+        rows = {index for index, cell in enumerate(table.cells(column)) if shown(cell) in marks}
+        if 0 < len(rows) < len(table.rows):
+            table.understood[column.position] = "the mark of a depot"
+            marked |= rows
+    if marked or others:
+        return sorted(marked)
+    labels = _labels(table)
+    homes = [text for column in fleet.all("depot") for text in fleet.profile(column.position).texts]
+    return (
+        [index for index, own in enumerate(labels) if any(map(is_depot, own))]
+        or [index for index, own in enumerate(labels) if any(map(_DEPOT_FIRST.match, own))]
+        or ([] if fleet.all(*POSITION_KEYS) else _named_rows(table, homes))
+    )
+
+
+def _labels(table: Table) -> list[list[str]]:
+    """Each row's id, the id of its place, and its name."""
+    positions = [c.position for c in table.all("id")] + ([table.join.place_id] if table.join else [])
+    positions += [c.position for c in table.all("name")]
+    return [[shown(row.cells[position]) for position in positions] for row in table.rows]
+
+
+def _named_rows(table: Table, names: list[Any]) -> list[int]:
+    if not (wanted := {str(name) for name in names if isinstance(name, str | int) and not is_pair(name)}):
+        return []
+    labels = [[label.strip('"') for label in own if label] or [str(n)] for n, own in enumerate(_labels(table), start=1)]
+    ids = numbered_apart([own[0] for own in labels])
+    directory = Directory(
+        (id_, label) for id_, own in zip(ids, labels, strict=True) for label in set(own[1:]) or [None]
+    )
+    return sorted({ids.index(found) for name in wanted if (found := directory.find(name))})
+
+
+def _tell_apart(table: Table, depots: list[Entry], customers: dict[str, int], rows: list[Entry]) -> None:
+    """Each table may count from 1. But one id at one position is the depot, listed twice."""
+    for depot in depots:
+        if (index := customers.get(depot["id"])) is None:
+            continue
+        if point_of(depot) and point_of(depot) == point_of(rows[index]):
+            fix = "delete the row, or change its id if it is a customer"
+            table.fault(index, table.column("id") or table.column("name"), f"has a depot's id and position; {fix}")
+        taken = [*customers, *(other["id"] for other in depots)]
+        depot["id"] = numbered_apart([*taken, f"depot {depot['id']}"])[-1]
+        table.note(f"{rows[index]['id']!r} is also the id of a depot, which is called {depot['id']!r} here")
 
 
 def _listed(hours: Hours, customers: list[Entry], need_positions: bool) -> list[Entry]:

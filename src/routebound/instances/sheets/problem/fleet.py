@@ -5,19 +5,22 @@ from collections import defaultdict
 from typing import Any, NamedTuple
 
 from routebound.core.problem.fields import LARGEST_NUMBER, suggestion
-from routebound.instances.sheets.cells.names import Directory, numbered_apart
+from routebound.instances.sheets.cells.dates import date_in
+from routebound.instances.sheets.cells.names import Directory, loose, numbered_apart
 from routebound.instances.sheets.cells.numbers import unit_in, whole
+from routebound.instances.sheets.cells.shapes import PLATE, Shape
 from routebound.instances.sheets.cells.values import BadCell, folded, listed, shown, text
 from routebound.instances.sheets.cells.weekdays import day_list
-from routebound.instances.sheets.columns.headers import Column
+from routebound.instances.sheets.columns.advice import column_option, ignore_option, where_option
+from routebound.instances.sheets.columns.headers import CHOSEN, Column
 from routebound.instances.sheets.columns.table import Table
+from routebound.instances.sheets.findings import some
 from routebound.instances.sheets.problem.hours import Hours
 from routebound.instances.sheets.problem.loads import Loads
 from routebound.instances.sheets.problem.places import Entry, entries
 
 ASSUMED_KMH = 30.0
 _FIRST = re.compile(r"[ #-]0*1$")
-_PLATE = re.compile(r"(?=(.*\d){3})(?=(.*[A-Z]){2})[A-Z\d -]{5,10}")
 _UNLIMITED = {"unlimited", "any", "all", "ilimitado", "illimite", "todos", "tous"}
 
 
@@ -35,12 +38,30 @@ class Roads(NamedTuple):
         return ASSUMED_KMH if self.geographic else ASSUMED_KMH / 60, f"{ASSUMED_KMH:g} km/h"
 
 
-def _read_nombre_as_count(table: Table) -> None:
-    """The header "Nombre" is a name in Spanish, but over numbers it is French for a count."""
-    name = table.column("name")
-    is_count = name and folded(name.header) == "nombre" and all(shown(c).isdigit() for c in table.cells(name))
-    if name and is_count and not table.column("count") and table.all("id", "plate", "type"):
-        table.columns[table.columns.index(name)] = name._replace(key="count")
+def _drop_repeated_plates(table: Table, label: Column) -> None:
+    """A log of trips lists one truck many times. Its first row is kept."""
+    plates = [loose(shown(cell)) for cell in table.cells(label)]
+    cells = table.profile(label.position)
+    numbered = label.key == "id" and label.rank > 0 and all(text[-1].isdigit() for text in cells.texts)
+    single = (numbered or cells.all_are(Shape.PLATE)) and label.key != "type" and label.rank != CHOSEN
+    if label.key != "plate" and not (single and not table.all("count")):
+        return
+    first = {plate: index for index, plate in reversed(list(enumerate(plates)))}
+    again = [index for index, plate in enumerate(plates) if plate and first[plate] != index]
+    if not again:
+        return
+    repeated = some(list(dict.fromkeys(repr(shown(table.rows[index].cells[label.position])) for index in again)), 3)
+    fix = f"delete the other rows, or make each row a vehicle with {column_option(table, 'name', label.position)}"
+    for position in table.free():
+        cells = [date_in(row.cells[position]) or shown(row.cells[position]) for row in table.rows]
+        if cells[0] and len(set(zip(plates, cells, strict=True))) == len(plates) and cells.count(cells[0]) > 1:
+            fix = f"pick rows with {where_option(table, position, cells[0])}, {fix}"
+            break
+    table.warn(
+        f"{table.title(label.position)} repeats {repeated}: each is one vehicle, as in its first row; {fix}",
+        label.position,
+    )
+    table.set_rows([row for index, row in enumerate(table.rows) if not plates[index] or first[plates[index]] == index])
 
 
 class Fleet:
@@ -48,12 +69,14 @@ class Fleet:
 
     def __init__(self, table: Table) -> None:
         self.table, self.hours = table, Hours(table)
-        _read_nombre_as_count(table)
         labels = [column for key in ("plate", "id", "name", "type") if (column := table.column(key))]
         labels = sorted(filter(table.filled, labels), key=lambda column: column.rank >= 0)
         self._label = labels[0] if labels else None
+        if self._label:
+            _drop_repeated_plates(table, self._label)
         self._names = [name or f"vehicle {n}" for n, name in enumerate(table.read(self._label, text, "id"), start=1)]
         self.ids = numbered_apart(self._names)
+        self._shifts = self.hours.window("shift")
         self._directory = Directory((id_, None) for id_ in self.ids)
         self._groups: dict[str, list[str]] = defaultdict(list)
         for column in labels:
@@ -71,21 +94,17 @@ class Fleet:
         parts = [written] if known else [part.strip() for part in re.split(r"[,;/|\n]", written)]
         return list(dict.fromkeys(id_ for part in parts if part for id_ in self._find(part)))
 
-    def read(self, capacities: Loads, depots: list[Entry], days: tuple[str, ...] | None, roads: Roads) -> list[Entry]:
-        table, homes = self.table, Directory((depot["id"], depot.get("name")) for depot in depots)
-
-        def home(cell: Any) -> str:
-            if (found := homes.find(text(cell))) is None:
-                raise BadCell(f"is not a depot; {suggestion(shown(cell), [depot['id'] for depot in depots])}")
-            return found
-
+    def read(
+        self, capacities: Loads, homes: list[str | None], days: tuple[str, ...] | None, roads: Roads
+    ) -> list[Entry]:
+        table = self.table
         values: dict[str, list[Any]] = {
             "id": self.ids,
             "count": self._counts(),
             "fixed_cost": table.amounts(table.column("fixed_cost")),
             "distance_cost": self._distance_costs(),
-            "depot": table.read(table.column("depot"), home),
-            "shift": self.hours.window("shift"),
+            "depot": homes,
+            "shift": self._shifts,
             "max_distance": table.amounts(table.column("max_distance"), "distance"),
             "max_duration": self.hours.durations("max_duration"),
             "speed": self._speeds(roads),
@@ -99,8 +118,6 @@ class Fleet:
             ]
         for capacity in capacities or [[None] * len(self.ids)]:
             table.note_default("capacity", capacity, "no limit")
-        if len(depots) > 1:
-            table.note_default("depot", values["depot"], repr(depots[0]["id"]))
         return entries(values)
 
     def _find(self, name: str, exact: bool = False) -> list[str]:
@@ -113,12 +130,16 @@ class Fleet:
 
     def _counts(self) -> list[int | None]:
         table, column, label = self.table, self.table.column("count"), self._label
-        if label and (label.key == "plate" or (label.key == "id" and label.rank == 0)):
+        if label and label.key == "id" and label.rank == 0:
             for index, id_ in enumerate(self.ids):
                 if id_ != self._names[index]:
                     table.fault(index, label, "is a duplicate id; list each vehicle once, or give a count")
         mark = table.mark(column) if column else None
         counts = table.read(column, lambda cell: None if folded(shown(cell)) in _UNLIMITED else whole(cell, mark))
+        if label and label.key == "plate" and column and column.rank > 0 and any(n and n > 1 for n in counts):
+            confirm = column_option(table, "count", column.position)
+            fix = f"confirm with {confirm}, or give {ignore_option(table, column.position)}"
+            table.warn(f"{column.header!r} is read as a count, though a plate is one vehicle; {fix}", column.position)
         if (label and label.key == "plate") or (column is None and self._one_a_row(label)):
             table.note_default("count", counts, "one vehicle a row")
             return [1 if count is None else count for count in counts]
@@ -126,13 +147,13 @@ class Fleet:
         return counts
 
     def _one_a_row(self, label: Column | None) -> bool:
-        if self.ids != self._names or all(map(_PLATE.fullmatch, self.ids)):
+        if self.ids != self._names or all(map(PLATE.fullmatch, self.ids)):
             return True
         # Alone, "Van 1" is a vehicle, but "Transit 350" is a model.
         numbered = all(id_[-1].isdigit() for id_ in self.ids) and (
             len(self.ids) > 1 or bool(_FIRST.search(self.ids[0]))
         )
-        return numbered and (label is None or (label.key != "type" and label.header.lower() != "id"))
+        return numbered and (label is None or label.key != "type")
 
     def _distance_costs(self) -> list[float | None]:
         column = self.table.column("distance_cost")

@@ -1,17 +1,18 @@
 """The windows of a table's rows, from one cell or from a column for each end."""
 
-import datetime
-from collections import Counter
 from typing import Any
 
 from routebound.core.problem.fields import LARGEST_NUMBER
 from routebound.instances.sheets.cells.times import DAY, Time, duration_of, span, time_of, windows_in
 from routebound.instances.sheets.cells.values import BadCell, folded, is_yes, shown
+from routebound.instances.sheets.columns.advice import where_option
 from routebound.instances.sheets.columns.headers import Column
 from routebound.instances.sheets.columns.table import Table
+from routebound.instances.sheets.findings import some
 
 Window = tuple[float, float]
 _CLOSED = {"closed", "cerrado", "fechado", "ferme", "no", "nao", "non", "false", "0"}
+_CLOSED |= {"geschlossen", "chiuso", "gesloten", "tutup", "nein", "nee", "tidak"}
 
 
 class Hours:
@@ -44,12 +45,13 @@ class Hours:
         return [windows[0] if windows else None for windows in rows]
 
     def durations(self, key: str, doubtful_from: float = float("inf")) -> list[float | None]:
-        if (column := self.table.column(key)) is None:
-            return [None] * len(self.table.rows)
-        mark = self._mark(column)
-        return self.table.read(
-            column, lambda cell: duration_of(cell, mark, column.unit, doubtful_from), self.table.meaning(column)
-        )
+        def read(column: Column) -> list[float | None]:
+            mark = self._mark(column)
+            return self.table.read(
+                column, lambda cell: duration_of(cell, mark, column.unit, doubtful_from), self.table.meaning(column)
+            )
+
+        return self.table.summed(self.table.column(key), read)
 
     def judge(self, in_minutes: bool) -> None:
         """Question plain numbers that look like hours, and times on several dates."""
@@ -62,11 +64,14 @@ class Hours:
                 if military or (time.minutes <= 24 and (beside_clock or max(values) <= 24)):
                     message = "could be minutes or a time of day; write it as 8:00, or end the header with (min) or (h)"
                     self.table.doubt(index, column, message)
-        dated = [entry for entry in self._seen if entry[2].date and entry[1].key == "opens"]
-        dates: Counter[datetime.date | None] = Counter(time.date for _, _, time in dated)
-        for index, column, time in dated:
-            if time.date != (usual := dates.most_common(1)[0][0]):
-                self.table.fault(index, column, f"is not on {usual} like the others; plan one date at a time")
+        dated = [entry for entry in self._seen if entry[2].date]
+        dated = [entry for entry in dated if entry[1].key == "opens"] or dated
+        dates = list(dict.fromkeys(str(time.date) for _, _, time in dated))
+        if len(dates) > 1:
+            column = dated[0][1]
+            fix = f"pick one with {where_option(self.table, column.position, dates[0])}"
+            message = f"holds {len(dates):,} dates ({some(dates, 3)}), but a plan is for one; {fix}"
+            self.table.header_fault(column, message)
 
     def _mark(self, column: Column) -> str | None:
         if column.unit and column.unit.kind != "time":

@@ -1,13 +1,17 @@
 """Which column of demand goes with which column of capacity, and in what unit."""
 
+import re
 import statistics
 from typing import Any, NamedTuple
 
 from routebound.instances.sheets.cells.numbers import amount, unit_in
 from routebound.instances.sheets.cells.units import LOAD_KINDS, Unit
 from routebound.instances.sheets.cells.values import BadCell, listed
+from routebound.instances.sheets.columns.advice import column_option
+from routebound.instances.sheets.columns.evidence import kind_of_load
 from routebound.instances.sheets.columns.headers import Column
 from routebound.instances.sheets.columns.table import Table
+from routebound.instances.sheets.findings import some
 
 Loads = list[list[float | None]]
 HEAVIEST_TRUCK_TONNES = 60
@@ -22,14 +26,16 @@ class Side(NamedTuple):
     kind: str | None
 
 
-def read_loads(customers: Table, fleet: Table | None) -> tuple[Loads, Loads]:
-    """Demands and capacities: for each load dimension, one value a row, in the unit of the demand."""
-    demands, capacities = _sides(customers, "demand"), _sides(fleet, "capacity") if fleet else []
+def read_loads(customers: Table, fleet: Table) -> tuple[Loads, Loads, list[str]]:
+    """Demands, capacities and units. Each load dimension has one value a row, in the unit of the demand."""
+    demands, capacities = _sides(customers, "demand"), _sides(fleet, "capacity")
     if not demands or not capacities:
-        return _alone(demands), _alone(capacities)
+        _warn_of_no_demand(customers, fleet, capacities)
+        return _alone(demands), _alone(capacities), _units([(side, side.unit) for side in demands or capacities])
     needs: Loads = []
     room: Loads = []
-    for demand, capacity in _paired(demands, capacities):
+    pairs = _paired(demands, capacities)
+    for demand, capacity in pairs:
         unit = demand.unit or capacity.unit
         needs += _values(demand, unit)
         room += _values(capacity, unit)
@@ -37,16 +43,41 @@ def read_loads(customers: Table, fleet: Table | None) -> tuple[Loads, Loads]:
             capacity.table.note(f"capacity converted from {capacity.unit.name} to {demand.unit.name}")
         elif not (demand.unit and capacity.unit):
             _judge_units(demand, capacity, needs[-1], room[-1])
-    return needs, room
+    return needs, room, _units([(demand, demand.unit or capacity.unit) for demand, capacity in pairs])
+
+
+def _units(loads: list[tuple[Side, Unit | None]]) -> list[str]:
+    """What outputs write after each load: its unit, and its header where the units do not tell the loads apart."""
+    units = [unit.name.replace("3", "³") if unit else "" for _, unit in loads]
+    for number, (side, _) in enumerate(loads):
+        unclear = len(loads) > 1 and (not loads[number][1] or [u for _, u in loads].count(loads[number][1]) > 1)
+        if unclear and side.column.rank != 0:
+            units[number] = f"{units[number]} {re.sub(r'[(].*?[)]', '', side.column.header).strip()}".strip()
+    return units if any(units) else []
+
+
+def _warn_of_no_demand(customers: Table, fleet: Table, capacities: list[Side]) -> None:
+    stock = any(map(customers.filled, customers.all("daily_demand", "initial_inventory")))
+    settled = any(slot.key == "demand" for slot in customers.settled_keys)
+    if capacities and customers.rows and not stock and not settled:
+        positions = [side.column.position for side in capacities]
+        numbers = [at for at in customers.free() if customers.profile(at).numbers and not customers.profile(at).codes]
+        loads = [at for at in numbers if kind_of_load(customers, at)] or numbers[:1]
+        name = f"give {column_option(customers, 'demand', *loads)}" if loads else "add a column named demand"
+        titles = some([fleet.title(at) for at in positions])
+        said = f"nothing counts against {titles}, as no column of the customers is read as demand"
+        fleet.warn(f"{said}; {name}, or confirm with --column demand=-", *positions)
 
 
 def _sides(table: Table, key: str) -> list[Side]:
-    sides = []
-    for column in filter(table.filled, table.all(key)):
-        units = (column.unit, *map(unit_in, table.cells(column)))
-        unit = next((unit for unit in units if unit and unit.kind in LOAD_KINDS), None)
-        sides.append(Side(table, column, unit, unit.kind if unit else column.kind))
-    return sides
+    columns = [column for column in table.all(key) if any(map(table.filled, (column, *column.addends)))]
+    return [_side(table, column) for column in columns]
+
+
+def _side(table: Table, column: Column) -> Side:
+    units = (unit for part in (column, *column.addends) for unit in (part.unit, *map(unit_in, table.cells(part))))
+    unit = next((unit for unit in units if unit and unit.kind in LOAD_KINDS), None)
+    return Side(table, column, unit, unit.kind if unit else column.kind)
 
 
 def _alone(sides: list[Side]) -> Loads:
@@ -54,7 +85,11 @@ def _alone(sides: list[Side]) -> Loads:
 
 
 def _paired(demands: list[Side], capacities: list[Side]) -> list[tuple[Side, Side]]:
+    numbered = all(len({side.column.number for side in sides}) == len(sides) > 1 for sides in (demands, capacities))
+
     def alike(demand: Side, capacity: Side) -> bool:
+        if numbered and None in (demand.kind, capacity.kind):
+            return demand.column.number == capacity.column.number
         # A plain "quantity" beside a weight is not surely what a plain "capacity" limits.
         sure = demand.kind or demand.column.rank <= 0 or all(side.kind is None for side in demands)
         return bool(sure) and (demand.kind, demand.column.number) == (capacity.kind, capacity.column.number)
@@ -76,6 +111,15 @@ def _paired(demands: list[Side], capacities: list[Side]) -> list[tuple[Side, Sid
 def _values(side: Side, target: Unit | None) -> Loads:
     """Usually one dimension, but a cell from Python may hold a list."""
     table, column = side.table, side.column
+    if column.addends:
+
+        def addend(part: Column) -> list[float | None]:
+            own = _side(table, part._replace(addends=()))
+            if own.unit and own.kind != side.kind:
+                table.header_fault(part, f"is in {own.unit.name}, which cannot be added to {side.kind}; leave it out")
+            return _values(own, target)[0]
+
+        return [table.summed(column, addend)]
     mark, per = table.mark(column), target.size if target else 1.0
     mixed = column.unit is None and len(set(filter(None, map(unit_in, table.cells(column))))) > 1
 

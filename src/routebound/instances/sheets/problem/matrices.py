@@ -1,5 +1,6 @@
 """Distances and durations matched to places by id: a square with ids on both edges, or a row for each leg."""
 
+import difflib
 import math
 import re
 from collections.abc import Callable
@@ -13,39 +14,68 @@ from routebound.instances.sheets.cells.numbers import amount, decimal_marks
 from routebound.instances.sheets.cells.times import duration_of
 from routebound.instances.sheets.cells.units import Unit
 from routebound.instances.sheets.cells.values import BadCell, folded, is_dash, shown, text
+from routebound.instances.sheets.columns.choices import Choices
 from routebound.instances.sheets.columns.headers import unit_named
 from routebound.instances.sheets.columns.layout import HEADER_WITHIN_ROWS, find_header
+from routebound.instances.sheets.columns.matching import match_columns
 from routebound.instances.sheets.columns.table import Table, cell_fault
 from routebound.instances.sheets.files.grids import Grid
 from routebound.instances.sheets.findings import Findings, some
+from routebound.instances.sheets.problem.matrix_units import KINDS, likelier_unit
 from routebound.instances.sheets.problem.places import Entry
 
 NO_ROAD = "no road"
 _NO_ROAD = {NO_ROAD, "null", "none", "inf", "x"}
-_KINDS = {"distances": "distance", "durations": "time"}
 
 
 def leg_keys(grid: Grid) -> set[str]:
     """Which matrices a list of legs gives; none if the grid is no such list."""
-    keys = find_header(grid, "legs", {}).keys
+    keys = find_header(grid, "legs", Choices()).keys
     return keys - {"from", "to"} if keys >= {"from", "to"} else set()
 
 
 class MatrixReader:
     """Reads one matrix. Until the end, NaN stands for a cell that the table does not give."""
 
-    def __init__(self, grid: Grid, key: str, places: list[Entry], findings: Findings) -> None:
-        self.grid, self.key, self.findings = grid, key, findings
-        self.ids = [place["id"] for place in places]
+    def __init__(self, grid: Grid, key: str, stops: list[Entry], unit: Unit | None, findings: Findings) -> None:
+        self.grid, self.key, self.findings, self._chosen_unit = grid, key, findings, unit
+        # Orders that go to one place share its row.
+        self._stops: list[str] = [stop.get("place", stop["id"]) for stop in stops]
+        self._places = places = list(
+            {id_: stop | {"id": id_} for id_, stop in zip(self._stops, stops, strict=True)}.values()
+        )
+        self._strangers: list[str] = []
+        self.ids: list[str] = [place["id"] for place in places]
         self._numbers = {id_: number for number, id_ in enumerate(self.ids)}
         self._directory = Directory((place["id"], place.get("name")) for place in places)
         self._matrix = np.full((len(places), len(places)), np.nan)
         self.unit = self._unit_in(grid.title)
 
     def read(self) -> np.ndarray:
+        matrix = self._in_likely_unit(self._completed())
+        order = [self._numbers[id_] for id_ in self._stops]
+        return matrix if len(order) == len(matrix) else matrix[np.ix_(order, order)]
+
+    def _in_likely_unit(self, matrix: np.ndarray) -> np.ndarray:
+        """Beside clock times the other columns are in minutes, so that a matrix without a unit can be converted."""
+        trusted = self._chosen_unit or self.findings.trust
+        if trusted or not (likely := likelier_unit(self.key, matrix, self._places, self.unit)):
+            return matrix
+        taken = self.unit.name if self.unit else "km" if self.key == "distances" else "min"
+        convert = self.unit is None and self.findings.clock
+        said = f"beside the coordinates these {self.key} look like {likely.name}, not {taken}, and were read as "
+        fix = f"give --unit {self.key}={likely.name} or --unit {self.key}={taken}"
+        self.findings.warn(self.grid.where, f"{said}{likely.name if convert else taken}; {fix}")
+        return matrix * likely.size if convert else matrix
+
+    def _completed(self) -> np.ndarray:
         seen = self._read_legs() if self.key in leg_keys(self.grid) else self._read_square()
-        if missing := [repr(id_) for number, id_ in enumerate(self.ids) if number not in seen]:
-            self.findings.fault(self.grid.where, f"has no {self.key} from and to {some(missing)}; add them, by id")
+        if missing := [id_ for number, id_ in enumerate(self.ids) if number not in seen]:
+            close = difflib.get_close_matches(missing[0], self._strangers, n=1)
+            fix = f"if {close[0]!r} is {missing[0]!r}, spell them alike" if close else "add them, by id"
+            self.findings.fault(
+                self.grid.where, f"has no {self.key} from and to {some(list(map(repr, missing)))}; {fix}"
+            )
         matrix = self._matrix
         np.fill_diagonal(matrix, np.nan_to_num(matrix.diagonal(), posinf=np.inf))
         blank = np.isnan(matrix)
@@ -62,8 +92,8 @@ class MatrixReader:
         self.findings.note(f"{self.grid.where}: {line}")
 
     def _unit_in(self, label: str) -> Unit | None:
-        unit = unit_named(label)
-        return unit if unit and unit.kind == _KINDS[self.key] else None
+        unit = self._chosen_unit or unit_named(label)
+        return unit if unit and unit.kind == KINDS[self.key] else None
 
     def _place(self, cell: Any) -> int | None:
         try:
@@ -92,7 +122,8 @@ class MatrixReader:
         return parse
 
     def _read_legs(self) -> set[int]:
-        table = Table(self.grid, "legs", {}, self.findings)
+        table = Table(self.grid, "legs", Choices(), self.findings)
+        match_columns(table)
         column = table.all(self.key)[0]
         self.unit = self._unit_in(column.header) or self.unit
         ends = [table.read(table.column(end), self._place) for end in ("from", "to")]
@@ -143,11 +174,12 @@ class MatrixReader:
         unknown = []
         for position, label in labels:
             if (place := self._place(label)) is None:
-                unknown += [] if label is None else [repr(shown(label))]
+                unknown += [] if label is None else [shown(label)]
             elif found.setdefault(place, position) != position:
                 self.findings.fault(self.grid.where, f"has more than one {edge} for {self.ids[place]!r}; keep one")
+        self._strangers += unknown
         if unknown:
-            self._note(f"ignored the {edge}s of {some(unknown)}, which are not among the places")
+            self._note(f"ignored the {edge}s of {some(list(map(repr, unknown)))}, which are not among the places")
         return found
 
     def _fill(self, origins: dict[int, int], targets: dict[int, int]) -> set[int]:

@@ -1,14 +1,11 @@
 """Customers and depots from their tables."""
 
-import re
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from routebound.instances.sheets.cells.names import numbered_apart
-from routebound.instances.sheets.cells.values import is_yes, shown, text
-from routebound.instances.sheets.columns.headers import words_of
+from routebound.instances.sheets.cells.values import shown, text
 from routebound.instances.sheets.columns.table import Table
-from routebound.instances.sheets.columns.vocabulary import DEPOT_WORDS, SMALL_WORDS
 from routebound.instances.sheets.findings import some
 from routebound.instances.sheets.problem.hours import Hours
 from routebound.instances.sheets.problem.loads import Loads
@@ -26,7 +23,7 @@ def entries(values: dict[str, list[Any]]) -> list[Entry]:
 
 
 def read_places(table: Table, need_positions: bool) -> list[Entry]:
-    """The id, name and position of each row."""
+    """The id, name and position of each row, and for an order, the id of its `place`."""
     positions = read_positions(table, need_positions)
     id_column, name_column = table.column("id"), table.column("name")
     if not id_column and not name_column and (spot := table.column("position")) and not any(positions):
@@ -35,6 +32,8 @@ def read_places(table: Table, need_positions: bool) -> list[Entry]:
     names = table.read(name_column, text, "name" if id_column else "id")
     if not id_column and not name_column:
         table.note("no id or name: numbered from 1")
+    homes = [shown(row.cells[table.join.place_id]) if table.join else None for row in table.rows]
+    given = [id_ or (home if id_column else None) for id_, home in zip(given, homes, strict=True)]
     prefix = "depot " if table.role == "depots" else ""
     labels = [id_ or name or f"{prefix}{n}" for n, (id_, name) in enumerate(zip(given, names, strict=True), start=1)]
     ids = numbered_apart(labels)
@@ -43,14 +42,20 @@ def read_places(table: Table, need_positions: bool) -> list[Entry]:
         earlier = first.setdefault(label, index)
         # A customer's code on two orders to one address is two stops. Anything else is a slip.
         if earlier != index and id_column and given[index]:
-            same_address = positions[index] and positions[index] == positions[earlier]
+            same_address = (homes[index] or positions[index]) and (homes[index], positions[index]) == (
+                homes[earlier],
+                positions[earlier],
+            )
             if id_column.rank == 0 or not same_address:
                 table.fault(index, id_column, f"is a duplicate id, as in row {table.rows[earlier].number}; change one")
     if repeats := [repr(id_) for id_, label in zip(ids, labels, strict=True) if id_ != label]:
         table.note(f"one name on several rows makes several stops: {some(repeats)}")
     if not id_column:
         names = [name if name != id_ else None for name, id_ in zip(names, ids, strict=True)]
-    return [entry | position for entry, position in zip(entries({"id": ids, "name": names}), positions, strict=True)]
+    return [
+        entry | position
+        for entry, position in zip(entries({"id": ids, "name": names, "place": homes}), positions, strict=True)
+    ]
 
 
 def read_needs(
@@ -76,28 +81,3 @@ def read_needs(
             table.note_default("demand", demand, "0")
     table.note_default("service time", values["service"], "0")
     return entries(values)
-
-
-def depot_rows(table: Table, places: list[Entry], other_depots: bool) -> list[int]:
-    """The rows marked as depots. A shop may be a "bodega", so beside other depots only a plain mark counts."""
-    words = {"depot", "deposito"} if other_depots else DEPOT_WORDS
-
-    def is_depot(cell: Any) -> bool:
-        return " ".join(word for word in words_of(shown(cell)) if word not in SMALL_WORDS) in words
-
-    marked = set()
-    for column in table.all("type", "is_depot"):
-        kinds = {shown(cell) for cell in table.cells(column)}
-        marks = {kind for kind in kinds if is_depot(kind) or (column.key == "is_depot" and is_yes(kind))}
-        rows = {index for index, cell in enumerate(table.cells(column)) if shown(cell) in marks}
-        if 0 < len(rows) < len(places):
-            table.understood[column.position] = "the mark of a depot"
-            marked |= rows
-    if not marked and not other_depots:
-        labels = [(place["id"], place.get("name", "")) for place in places]
-        marked = {index for index, pair in enumerate(labels) if any(map(is_depot, pair))}
-        marked = marked or {index for index, pair in enumerate(labels) if any(map(_DEPOT_FIRST.match, pair))}
-    return sorted(marked)
-
-
-_DEPOT_FIRST = re.compile(r"d[eé]p[oô]t\b", re.IGNORECASE)

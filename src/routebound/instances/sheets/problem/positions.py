@@ -5,10 +5,13 @@ import re
 import statistics
 from typing import Any
 
+from routebound.core.errors import InputError
 from routebound.instances.sheets.cells.numbers import signed, small, unit_in
-from routebound.instances.sheets.cells.values import BadCell, listed, shown
+from routebound.instances.sheets.cells.values import BadCell, is_dash, listed, shown
 from routebound.instances.sheets.columns.headers import Column, words_of
 from routebound.instances.sheets.columns.table import Table
+from routebound.instances.sheets.columns.vocabulary import ADDRESS_WORDS
+from routebound.instances.sheets.findings import some
 
 Point = tuple[float, float]
 _ANGLE = re.compile(
@@ -17,6 +20,9 @@ _ANGLE = re.compile(
 _SPLITS = (r"\s*[;|/]\s*", r",\s+", r"(?<=[NS])\s*,?\s*", r"\s+", ",")
 # Hardly anyone delivers beyond these latitudes, but the longitudes of the Americas and India lie there.
 _INHABITED = (-56.0, 72.0)
+_MOST_MISSING = 5  # rows without a position are listed one by one up to here, and then in one message
+_MISSING = "leaves a coordinate missing; fill it in, or delete the row"
+_GEOCODE = "routebound does not look up addresses: add the columns lat and lon from a geocoder or a map"
 
 
 def degrees(cell: Any) -> float:
@@ -54,22 +60,52 @@ def read_positions(table: Table, required: bool) -> list[dict[str, float]]:
     """Each row's lat and lon, or x and y; empty where it has none."""
     positions: list[dict[str, float]] = [{} for _ in table.rows]
     sources = _sources(table, required)
-    for keys, columns in sources:
+    lacking = _rows_without_position(table, sources[0][1]) if required and sources else []
+    if required and (not sources or len(lacking) == len(table.rows) > 1):
+        raise InputError(f"{table.grid.where}: {_no_coordinates(table)}")
+    if len(lacking) > _MOST_MISSING:
+        rows = some([str(table.row_number(index)) for index in lacking])
+        fix = "routebound does not look up addresses: fill them in from a geocoder or a map, or delete the rows"
+        raise InputError(
+            f"{table.source(sources[0][1][0].position)[0].grid.where}: rows {rows} have no coordinates; {fix}"
+        )
+    for keys, columns in sources[:1] if required else sources:
         for index, point in enumerate(_points(table, keys, columns)):
             if point and not positions[index]:
                 positions[index] = dict(zip(keys, point, strict=True))
-        if required:
-            break
-    if required and not sources:
-        headers = ", ".join(repr(label) for label in table.labels if label)
-        fix = "name the columns with --column lat=HEADER --column lon=HEADER, or give a distances table"
-        table.findings.fault(table.grid.where, f"has no lat and lon, nor x and y, among {headers}; {fix}")
-    elif required:
-        for column in sources[0][1]:
-            for index, cell in enumerate(table.cells(column)):
-                if not shown(cell).strip("-") or (not positions[index] and not any(map(str.isalnum, shown(cell)))):
-                    table.fault(index, column, "leaves a coordinate missing; fill it in, or delete the row")
+    for column in sources[0][1] if required else ():
+        for index, cell in enumerate(table.cells(column)):
+            if is_dash(shown(cell)):
+                table.fault(index, column, _MISSING)
     return positions
+
+
+def point_of(place: dict[str, Any]) -> tuple[float, ...] | None:
+    return tuple(place[key] for key in ("lat", "lon", "x", "y") if key in place) or None
+
+
+def _rows_without_position(table: Table, columns: list[Column]) -> list[int]:
+    """Those whose cells are blank, or hold words such as an address."""
+    cells = zip(*map(table.cells, columns), strict=True)
+    worded = re.compile(r"(?i)^\W*$|(?!point)\b[^\W\d]{3}|n/a")
+    return [index for index, row in enumerate(cells) if all(worded.search(shown(cell)) for cell in row)]
+
+
+def _no_coordinates(table: Table) -> str:
+    addresses = [label for label in table.labels if ADDRESS_WORDS.intersection(words_of(label))]
+    addresses += [column.header for column in table.all("position") if table.filled(column)]
+    instead = "or give a table of distances with --distances FILE"
+    if table.name == "customers" and not table.join:
+        instead = f"give a table of places with --places FILE, {instead}"
+    if addresses:
+        return f"has addresses under {addresses[0]!r}, but no coordinates; {_GEOCODE}, {instead}"
+    headers = some([repr(label) for label in table.labels if label], 40)
+    fix = (
+        "fill them in"
+        if table.all("lat", "x") and table.all("lon", "y")
+        else "add them, name them with --column lat=HEADER --column lon=HEADER"
+    )
+    return f"has no lat and lon, nor x and y, among {headers}; {fix}, {instead}"
 
 
 def judge_positions(table: Table, positions: list[dict[str, float]], middle: Point | None) -> None:
@@ -134,7 +170,7 @@ def _points(table: Table, keys: tuple[str, str], columns: list[Column]) -> list[
         for column, other in (columns, columns[::-1]):
             for index, row in enumerate(table.rows):
                 if row.cells[column.position] is None and row.cells[other.position] is not None:
-                    table.fault(index, column, "leaves a coordinate missing; fill it in, or delete the row")
+                    table.fault(index, column, _MISSING)
     for index, point in enumerate(points):
         for key, value, column in zip(keys, point or (), columns * 2, strict=False):
             if abs(value) > (limit := {"lat": 90, "lon": 180}.get(key, math.inf)):
@@ -146,4 +182,13 @@ def _points(table: Table, keys: tuple[str, str], columns: list[Column]) -> list[
 
 def _axis(table: Table, column: Column) -> list[float | None]:
     mark = table.mark(column)
-    return table.read(column, degrees if column.key in ("lat", "lon") else lambda cell: signed(cell, mark))
+
+    def parse(cell: Any) -> float:
+        if not any(map(str.isdigit, shown(cell))):
+            raise BadCell("is not a coordinate; fill it in, or delete the row")
+        try:
+            return degrees(cell) if column.key in ("lat", "lon") else signed(cell, mark)
+        except BadCell as error:
+            raise BadCell(str(error).removesuffix(", or leave the cell empty")) from None
+
+    return table.read(column, parse)

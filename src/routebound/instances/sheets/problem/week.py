@@ -1,6 +1,7 @@
 """The columns that make a problem periodic."""
 
 import itertools
+import re
 from collections.abc import Iterator, Sequence
 from typing import Any
 
@@ -8,13 +9,40 @@ from routebound.core.problem.parts import PERIODIC_KEYS
 from routebound.instances.sheets.cells.numbers import amount, whole
 from routebound.instances.sheets.cells.times import span, windows_in
 from routebound.instances.sheets.cells.values import BadCell, is_yes, listed, shown, yes_or_no
-from routebound.instances.sheets.cells.weekdays import WEEK, day_list, day_named, day_patterns, offers_choice, weekday
-from routebound.instances.sheets.columns.headers import Column, words_of
+from routebound.instances.sheets.cells.weekdays import (
+    WEEK,
+    day_list,
+    day_named,
+    day_patterns,
+    offers_choice,
+    two_letter_days,
+    weekday,
+)
+from routebound.instances.sheets.columns.advice import column_option, ignore_option
+from routebound.instances.sheets.columns.headers import CHOSEN, Column, words_of
 from routebound.instances.sheets.columns.table import Table
+from routebound.instances.sheets.columns.vocabulary import LONG_PERIODS
 from routebound.instances.sheets.problem.hours import Hours, Window
 
 _DAY_LISTS = ("days", "open_days", "patterns")
 _AMOUNTS = ("initial_inventory", "desired_quantity", "shortage_cost", "excess_cost", "holding_cost")
+
+
+def spell_out_days(table: Table) -> None:
+    """Replace two-letter days, which only a whole column shows the language of."""
+    for column in table.all(*_DAY_LISTS):
+        meanings = two_letter_days(word for cell in table.profile(column.position).texts for word in words_of(cell))
+        if not meanings:
+            continue
+        if column.rank != CHOSEN and any(other != meanings[0] for other in meanings):
+            read = ", ".join(f"{word!r} as {day}" for word, day in sorted(meanings[0].items()))
+            fix = f"confirm with {column_option(table, column.key, column.position)}, or write the days in full"
+            table.warn(f"{column.header!r} could be in several languages: read {read}; {fix}", column.position)
+        if any(WEEK[weekday(word) or 0] != day for word, day in meanings[0].items()):
+            for row in table.rows:
+                if isinstance(cell := row.cells[column.position], str):
+                    parts = re.split(r"(\w+)", cell)
+                    row.cells[column.position] = "".join(meanings[0].get(part.lower(), part) for part in parts)
 
 
 def inferred_days(customers: Table, fleet: Table | None) -> tuple[str, ...] | None:
@@ -34,6 +62,11 @@ def inferred_days(customers: Table, fleet: Table | None) -> tuple[str, ...] | No
 
 def read_week(table: Table, hours: Hours, days: Sequence[str]) -> dict[str, list[Any]]:
     """The periodic keys, each with one value a row."""
+    if (column := table.column("frequency")) and column.rank != CHOSEN and LONG_PERIODS & {*words_of(column.header)}:
+        fix = f"write those under frequency, or plan one visit each with {ignore_option(table, column.position)}"
+        table.header_fault(
+            column, f"is for a longer period, but frequency counts visits within the planned days; {fix}"
+        )
     values: dict[str, list[Any]] = {key: table.amounts(table.column(key)) for key in _AMOUNTS}
     values |= {key: table.read(table.column(key), _from_one) for key in ("frequency", "min_gap")}
     values |= {key: _by_day(table, key, days) for key in ("visit_cost", "daily_demand")}

@@ -13,8 +13,10 @@ from routebound.instances.sheets.cells.numbers import small
 from routebound.instances.sheets.cells.times import time_of
 from routebound.instances.sheets.cells.values import BadCell, text
 from routebound.instances.sheets.cells.weekdays import day_named
+from routebound.instances.sheets.columns.choices import Choices
 from routebound.instances.sheets.columns.headers import role_named
 from routebound.instances.sheets.columns.layout import find_header, says_total
+from routebound.instances.sheets.columns.matching import match_columns
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.files.grids import grids_of
 from routebound.instances.sheets.findings import Findings
@@ -46,7 +48,7 @@ def route_table(source: Any, findings: Findings) -> Table:
     grids = grids_of(source, "routes", findings.note)
     fitting = []
     for grid in grids:
-        keys = find_header(grid, "routes", {}).keys
+        keys = find_header(grid, "routes", Choices()).keys
         if keys & {"route", "vehicle"} and keys & {"id", "name", "stop"}:
             fitting.append(grid)
     fitting = [grid for grid in fitting if role_named(grid.title) == "routes"] or fitting
@@ -54,7 +56,9 @@ def route_table(source: Any, findings: Findings) -> Table:
         where = grids[0].where if len(grids) == 1 else source
         fix = "keep one table, on a sheet named Routes, with the columns vehicle (or route) and id"
         raise InputError(f"{where}: found {len(fitting) or 'no'} route sheets; {fix}")
-    return Table(fitting[0], "routes", {}, findings)
+    table = Table(fitting[0], "routes", Choices(), findings)
+    match_columns(table)
+    return table
 
 
 def lines_of(table: Table, problem: Problem) -> list[RouteLine]:

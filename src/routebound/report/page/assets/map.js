@@ -52,14 +52,50 @@ class RouteMap {
     this.fit(route ? route.path.map((place) => this.data.points[place]) : this.data.points);
   }
 
-  // Nothing is fetched before the reader asks for streets.
-  showStreets(on, onFailure) {
-    this.streets ??= L.tileLayer("https://tile.openstreetmap.org/{z}/{x}/{y}.png", {
+  // Nothing is fetched before the reader asks for streets. `onFailure` hears why there are none.
+  async showStreets(on, onFailure) {
+    this.wantsStreets = on;
+    this.streets?.remove();
+    if (!on) return;
+    // The tile policy requires a Referer, and a browser sends none for a file.
+    if (!location.protocol.startsWith("http")) {
+      return onFailure("OpenStreetMap serves only pages on a web server. Run “python -m http.server --bind 127.0.0.1” in this file's folder, and open it from there.");
+    }
+    const refused = () => onFailure("OpenStreetMap refused the tiles, or cannot be reached.");
+    try {
+      // A refusal may come as a picture with status 200, but then it is the same picture for any tile.
+      const texts = await Promise.all(["0/0/0", "1/0/0"].map(async (tile) => (await this.tile(tile)).text()));
+      if (texts[0] === texts[1]) return refused();
+    } catch {
+      return refused();
+    }
+    this.streets ??= this.streetLayer().on("tileerror", refused);
+    if (this.wantsStreets) this.streets.addTo(this.map);
+  }
+
+  // Leaflet's own tile layer sees only whether an image loads, and not the status that it came with.
+  streetLayer() {
+    const layer = L.gridLayer({
       maxZoom: 19,
       attribution: '© <a href="https://www.openstreetmap.org/copyright">OpenStreetMap</a> contributors',
-    }).on("tileerror", onFailure);
-    if (on) this.streets.addTo(this.map);
-    else this.streets.remove();
+    });
+    layer.createTile = ({ z, x, y }, done) => {
+      const image = document.createElement("img");
+      this.tile(`${z}/${x}/${y}`)
+        .then((picture) => {
+          image.src = URL.createObjectURL(picture);
+          return image.decode().finally(() => URL.revokeObjectURL(image.src));
+        })
+        .then(() => done(null, image), (error) => done(error, image));
+      return image;
+    };
+    return layer;
+  }
+
+  async tile(name) {
+    const reply = await fetch(`${this.data.tiles}/${name}.png`, { referrerPolicy: "origin" });
+    if (!reply.ok) throw new Error(`HTTP ${reply.status}`);
+    return reply.blob();
   }
 
   fit(points) {

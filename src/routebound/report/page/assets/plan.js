@@ -49,8 +49,10 @@ document.addEventListener("click", (event) => {
 document.addEventListener("keydown", (event) => event.key === "Escape" && chooseAndZoom(null));
 byId("show-all")?.addEventListener("click", () => chooseAndZoom(null));
 byId("print")?.addEventListener("click", () => window.print());
-byId("streets")?.addEventListener("change", (event) =>
-  routeMap.showStreets(event.target.checked, () => (byId("map-note").textContent = "The streets could not be loaded.")),
-);
+const mapNote = byId("map-note").textContent;
+byId("streets")?.addEventListener("change", (event) => {
+  byId("map-note").textContent = mapNote;
+  routeMap.showStreets(event.target.checked, (why) => (byId("map-note").textContent = `The streets could not be loaded. ${why}`));
+});
 
 choose(null, data.routes[0]?.day ?? document.querySelector("[data-show-day]")?.dataset.showDay ?? null);

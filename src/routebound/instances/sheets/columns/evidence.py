@@ -1,0 +1,161 @@
+"""What cells and units say of the columns that no header explains. Each rule speaks only if it has one answer."""
+
+import contextlib
+import itertools
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+
+from routebound.instances.sheets.cells.names import Directory
+from routebound.instances.sheets.cells.shapes import Shape, is_value
+from routebound.instances.sheets.cells.times import time_of
+from routebound.instances.sheets.cells.units import LOAD_KINDS
+from routebound.instances.sheets.cells.values import BadCell, folded
+from routebound.instances.sheets.columns.headers import BY_CELLS, HOUR_KEYS, Column, load_kind, words_of
+from routebound.instances.sheets.columns.table import Table
+from routebound.instances.sheets.columns.vocabulary import (
+    ADDRESS_WORDS,
+    ASIDE_WORDS,
+    LABEL_KEYS,
+    LIMIT_WORDS,
+    NOT_PREFIXES,
+    POSITION_KEYS,
+)
+
+LOAD_KEY = {"customers": "demand", "vehicles": "capacity"}
+_LONGEST_DURATION = 90  # minutes: a column that stays below 1:30 holds durations rather than times of day
+_WIDEST_AREA = 20  # degrees that one fleet's places span
+
+
+def readings_by_cells(table: Table, need_positions: bool) -> list[Column]:
+    free = [position for position in table.free() if _may_be_read(table, position)]
+    rules = [_hours, _loads, _home, _label, *([_coordinates] if need_positions else [])]
+    return [column for rule in rules for column in rule(table, free)]
+
+
+def counterpart(table: Table) -> Table | None:
+    """The table whose loads go with this one's."""
+    return table.neighbours.get({"customers": "vehicles", "vehicles": "customers"}.get(table.role, ""))
+
+
+def kind_of_load(table: Table, position: int) -> str | None:
+    """Going by the unit in the header or the cells."""
+    unit = table.unit(position)
+    return unit.kind if unit and unit.kind in LOAD_KINDS and table.profile(position).shape == Shape.NUMBER else None
+
+
+def load_kinds(table: Table | None) -> set[str | None]:
+    """The kinds of load that a table has, read or not."""
+    if table is None:
+        return set()
+    named = {column.kind for column in table.readings if column.key == LOAD_KEY[table.role] and table.filled(column)}
+    return named | ({kind_of_load(table, at) for at in range(len(table.labels)) if at not in table.ignored} - {None})
+
+
+def holds_durations(table: Table, position: int) -> bool:
+    return 0 < max((minutes or 0 for minutes in _minutes(table, position)), default=0) <= _LONGEST_DURATION
+
+
+def holds_degrees(table: Table, position: int) -> bool:
+    cells, unit = table.profile(position), table.unit(position)
+    if not cells.all_are(Shape.NUMBER) or (unit and unit.kind != "angle"):
+        return False
+    precise = sum(bool(re.search(r"[.,]\d\d", text)) for text in cells.texts)
+    low, high = min(cells.numbers), max(cells.numbers)
+    return 2 * precise >= len(cells.texts) and max(-low, high) <= 180 and high - low < _WIDEST_AREA
+
+
+def _may_be_read(table: Table, position: int) -> bool:
+    """Not "Actual arrival", "Lunch break" or "Tare (kg)"; nor under a value, which shows that there is no header."""
+    against = (NOT_PREFIXES | ASIDE_WORDS) - (LIMIT_WORDS if table.role == "vehicles" else set())
+    label = table.labels[position]
+    return not is_value(label) and not against.intersection(words_of(label))
+
+
+def _reading(table: Table, position: int, key: str) -> Column:
+    label, unit = table.labels[position], table.unit(position) if key in LOAD_KEY.values() else None
+    return Column(label, key, BY_CELLS, unit, unit and load_kind(label, unit), position=position)
+
+
+def _hours(table: Table, free: list[int]) -> Iterator[Column]:
+    """One column of ranges is the windows. Two of clock times, in order on every row, are opening and closing."""
+    known = {column.key: column.position for column in table.all(*HOUR_KEYS)}
+    ranges = [at for at in free if table.profile(at).shape == Shape.WINDOWS]
+    clocks = [at for at in free if table.profile(at).all_are(Shape.CLOCK) and not holds_durations(table, at)]
+    if not known and len(ranges) == 1 and table.profile(ranges[0]).pure:
+        yield _reading(table, ranges[0], "windows")
+    elif not ranges and "windows" not in known and len(clocks) + len(table.all(*HOUR_KEYS)) == 2 and clocks:
+        opens, closes = known.get("opens", clocks[0]), known.get("closes", clocks[-1])
+        rows = zip(_minutes(table, opens), _minutes(table, closes), strict=True)
+        lengths = [end - start for start, end in rows if start is not None and end is not None]
+        if lengths and min(lengths) >= 0 < max(lengths):
+            yield from (_reading(table, opens, "opens"), _reading(table, closes, "closes"))
+
+
+def _minutes(table: Table, position: int) -> Iterator[float | None]:
+    for row in table.rows:
+        minutes = None
+        with contextlib.suppress(BadCell):
+            minutes = time_of(row.cells[position], ".").minutes
+        yield minutes
+
+
+def _loads(table: Table, free: list[int]) -> Iterator[Column]:
+    """A column in kg is a load if the other table has one too."""
+    by_kind = defaultdict(list)
+    for position in free:
+        by_kind[kind_of_load(table, position)].append(position)
+    for kind in load_kinds(counterpart(table)) - {None}:
+        loads = table.all(LOAD_KEY[table.role])
+        # A load without a unit may be this very kind.
+        taken = any((column.kind or kind_of_load(table, column.position)) in (kind, None) for column in loads)
+        if len(by_kind[kind]) == 1 and table.profile(by_kind[kind][0]).pure and not taken:
+            yield _reading(table, by_kind[kind][0], LOAD_KEY[table.role])
+
+
+def _home(table: Table, free: list[int]) -> Iterator[Column]:
+    """The depots' ids among vehicles. Numbers match by chance, so they need the same header too."""
+    depots = table.neighbours.get("depots")
+    if table.role != "vehicles" or depots is None:
+        return
+    found = set()
+    for position, label in itertools.product(free, depots.all("id", "name")):
+        cells, ids = table.profile(position), Directory((id_, None) for id_ in depots.profile(label.position).texts)
+        telling = cells.shape != Shape.NUMBER or folded(table.labels[position]) == folded(label.header)
+        if telling and cells.texts and all(map(ids.find, cells.texts)):
+            found.add(position)
+    if len(found) == 1:
+        yield _reading(table, found.pop(), "depot")
+
+
+def _label(table: Table, free: list[int]) -> Iterator[Column]:
+    """Plates, or a first column that tells the rows apart."""
+    named = table.all(*LABEL_KEYS) if table.role == "vehicles" else table.all("id", "name")
+    plates = [at for at in free if table.role == "vehicles" and table.profile(at).all_are(Shape.PLATE)]
+    if len(plates) == 1 and not named:
+        yield _reading(table, plates[0], "name")
+    first = next((at for at in range(len(table.labels)) if table.profile(at).texts), None)
+    if first not in free or (named and table.role != "depots"):
+        return
+    cells, words = table.profile(first), set(words_of(table.labels[first]))
+    worded = cells.shape in (Shape.TEXT, Shape.PLATE) and not ADDRESS_WORDS & words
+    if cells.unique and not plates and ("id" in words or ((worded or cells.codes) and not named)):
+        yield _reading(table, first, "name" if table.role == "vehicles" else "id")
+
+
+def _coordinates(table: Table, free: list[int]) -> Iterator[Column]:
+    """Two neighbouring columns of degrees, the latitude first unless it cannot be one."""
+    if any(
+        column.key != "position" or table.profile(column.position).shape != Shape.TEXT
+        for column in table.all(*POSITION_KEYS)
+    ):
+        return
+    cells = [at for at in free if table.profile(at).all_are(Shape.POSITION)]
+    pairs = [
+        (at, at + 1) for at in free if at + 1 in free and holds_degrees(table, at) and holds_degrees(table, at + 1)
+    ]
+    if len(cells) == 1:
+        yield _reading(table, cells[0], "position")
+    elif len(pairs) == 1:
+        lat, lon = sorted(pairs[0], key=lambda at: max(map(abs, table.profile(at).numbers)) > 90)
+        yield from (_reading(table, lat, "lat"), _reading(table, lon, "lon"))

@@ -1,0 +1,44 @@
+"""Where each vehicle starts and ends: a depot that it names, or a position of its own."""
+
+from routebound.core.problem.fields import suggestion
+from routebound.instances.sheets.cells.names import Directory, numbered_apart
+from routebound.instances.sheets.cells.values import text
+from routebound.instances.sheets.columns.advice import ignore_option
+from routebound.instances.sheets.columns.table import Table
+from routebound.instances.sheets.columns.vocabulary import POSITION_KEYS
+from routebound.instances.sheets.problem.places import Entry
+from routebound.instances.sheets.problem.positions import judge_positions, middle_of, point_of, read_positions
+
+
+def read_homes(table: Table, ids: list[str], depots: list[Entry], customers: list[Entry]) -> list[str | None]:
+    """Each vehicle's depot. A position where there is none yet is added to `depots`."""
+    column, given = table.column("depot"), list(depots)
+    positions = read_positions(table, required=False)
+    judge_positions(table, positions, middle_of(customers))
+    directory, by_id = Directory((depot["id"], depot.get("name")) for depot in given), {d["id"]: d for d in given}
+    taken = [place["id"] for place in (*depots, *customers)]
+    homes: list[str | None] = []
+    for index, (name, position) in enumerate(zip(table.read(column, text), positions, strict=True)):
+        # A depot that shares its number with a customer has been renamed.
+        home = name and (directory.find(name) or directory.find(f"depot {name}"))
+        if position and not home:
+            here = next((depot for depot in depots if point_of(depot) == point_of(position)), None)
+            if here is None:
+                taken.append(numbered_apart([*taken, name or f"{ids[index]} start"])[-1])
+                depots.append(here := {"id": taken[-1]} | position)
+            home = here["id"]
+        elif position and home and column and point_of(by_id[home]) not in (None, point_of(position)):
+            own = " ".join(ignore_option(table, other.position) for other in table.all(*POSITION_KEYS))
+            fix = f"keep the depots with {own}, or use the positions with {ignore_option(table, column.position)}"
+            table.warn(f"vehicles start at the depots under {column.header!r}, not at their own positions; {fix}")
+        elif name and not home and given:
+            table.fault(index, column, f"is not a depot; {suggestion(name, by_id)}")
+        homes.append(home or None)
+    if len(depots) > len(given):
+        table.note(f"{len(depots) - len(given):,} start positions became depots")
+    for index, home in enumerate(homes):
+        if home is None and not given and any(map(table.filled, table.all(*POSITION_KEYS))):
+            table.fault(index, None, 'has no start position; fill it in, or give --depot "LAT,LON"')
+    if len(depots) > 1:
+        table.note_default("depot", homes, repr(depots[0]["id"]))
+    return homes

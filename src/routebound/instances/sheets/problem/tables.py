@@ -1,0 +1,61 @@
+"""From grids to tables whose columns are matched and whose rows are picked."""
+
+from typing import Any
+
+from routebound.core.problem import LIMITS, refuse_past_limit
+from routebound.core.problem.fields import suggestion
+from routebound.instances.sheets.columns.choices import NO_COLUMN, Choices, aimed
+from routebound.instances.sheets.columns.join import join
+from routebound.instances.sheets.columns.matching import match_columns
+from routebound.instances.sheets.columns.selection import select_rows
+from routebound.instances.sheets.columns.table import Table
+from routebound.instances.sheets.files.grids import Grid
+from routebound.instances.sheets.findings import Findings
+from routebound.instances.sheets.problem.depots import marked_rows
+
+ANY_FLEET = Grid("no table of vehicles", "vehicles", [["id"], ["vehicle"]])
+
+
+def matched_tables(grids: dict[str, Grid], choices: Choices, depot: Any, findings: Findings) -> dict[str, Table]:
+    grids = {"vehicles": ANY_FLEET} | grids
+    # In this order, as the vehicles' columns are matched against the depots' ids.
+    names: list[str] = [name for name in ("customers", "places", "depots", "vehicles") if name in grids]
+    tables = {name: Table(grids[name], name, choices, findings) for name in names}
+    used = {column.option for table in tables.values() for column in table.readings}
+    absent = [option for option, header in choices.columns.items() if header != NO_COLUMN and option not in used]
+    for option in absent:
+        findings.fault(f"--column {option}={choices.columns[option]}", _why_absent(option, choices, tables))
+    if "places" in tables and not absent:
+        findings.tables += tables.values()  # to be seen even if the join fails
+        join(tables["customers"], tables.pop("places"))
+    findings.tables[:] = [table for table in tables.values() if table.grid is not ANY_FLEET]
+    for table in tables.values():
+        table.neighbours = tables
+    for name, table in tables.items():
+        match_columns(table, need_positions=name != "vehicles" and "distances" not in grids)
+        if not table.columns:
+            example = "id, count, capacity" if name == "vehicles" else "id, lat, lon"
+            fix = f"start with a row such as: {example}; or name your own with --column KEY=HEADER"
+            findings.fault(table.grid.where, f"has no header that is known for {name}; {fix}")
+        elif not table.rows and name != "depots" and not findings.trust:
+            findings.fault(table.grid.where, f"has no {name} below its header; add a row for each")
+    if absent or not all(table.columns for table in tables.values()) or not tables["customers"].rows:
+        findings.raise_faults()
+    if choices.where or tables["customers"].join:
+        select_rows(tables, choices.where, marked_rows(tables, depot))
+    for name, table in tables.items():
+        refuse_past_limit(f"{table.grid.where}: {name}", len(table.rows) - (name == "customers"), LIMITS[name])
+    return tables
+
+
+def _why_absent(option: str, choices: Choices, tables: dict[str, Table]) -> str:
+    (aim, key), header = aimed(option), choices.columns[option]
+    for name, table in tables.items():
+        if aim in (None, name) and Choices({option: header}).chosen(table.labels, name):
+            return f"another --column has taken this header; aim each at its table, as in {name}.{key}={header}"
+    takers = [table for name, table in tables.items() if Choices({option: NO_COLUMN}).settled_keys([], name)]
+    labels = [label for table in takers if table.grid is not ANY_FLEET for label in table.labels if label]
+    if not labels:
+        return f"there is no table that takes {key}; give one, or leave the option out"
+    missing = next((part for part in map(str.strip, header.split("+")) if part not in labels), header)
+    return f"no table that takes {key} has this header; {suggestion(missing, labels)}"
