@@ -58,7 +58,7 @@ def inspect(source: Any, **reading: Any) -> "Inspection":
 
     Tables that cannot be read are still shown, with the message as `error`. `save` keeps the choices as a layout.
     """
-    from routebound.instances.sheets.inspection import Inspection, layout_of, load_totals, table_reports
+    from routebound.instances.sheets.inspection import inspection_of
 
     notes: list[str] = []
     findings, problem, error = Findings(notes.append), None, None
@@ -71,17 +71,10 @@ def inspect(source: Any, **reading: Any) -> "Inspection":
         error = str(fault)
     for note in notes if on_note else ():
         on_note(note)
-    warnings = problem.warnings if problem else tuple(findings.warnings)
+    found = inspection_of(problem, findings, notes, error, with_layout(reading))
     if strict:
-        refuse_warnings(warnings)
-    return Inspection(
-        tables=tuple(report for table in findings.tables for report in table_reports(table)),
-        loads=tuple(load_totals(problem)) if problem else (),
-        notes=tuple(note for note in notes if not note.startswith("warning: ")),
-        warnings=warnings,
-        error=error,
-        layout=layout_of(with_layout(reading), findings.tables),
-    )
+        refuse_warnings(found.warnings)
+    return found
 
 
 def refuse_warnings(warnings: tuple[str, ...]) -> None:

@@ -1,4 +1,4 @@
-"""Columns are read by their cells as well as their headers, and what stays in doubt is a warning. Tables are made up."""
+"""Columns are read by their cells as well as their headers, and what stays in doubt is a warning. All are made up."""
 
 import random
 import re
@@ -151,6 +151,8 @@ LOG = [["Plate", "Day of trip"], ["AB-101", "a"], ["AB-101", "b"], ["CD-202", "a
         ({"Kiedy": ["8-12", "9-11", "14-16"]}, {}, "'Kiedy'"),
         ({"Od": ["22:00", "8:00", "9:00"], "Az": ["2:00", "9:00", "11:00"]}, {}, "'Od', 'Az' hold times of day"),
         ({"Actual start": ["8:00"] * 3, "Actual end": ["8:10"] * 3}, {}, "'Actual start'"),
+        ({"Od": [800, 930, 700], "Az": [1200, 1700, 900], "demand": [1, 2, 3]}, {}, "may be times of day"),
+        ({"Od": ["08.00"] * 3, "Az": ["12.30"] * 3, "demand": [1, 2, 3]}, {}, "may be times of day"),
         ({"Postoj (min)": [5, 10, 5]}, {}, "'Postoj (min)'"),
         ({"Due date": ["02/03/2026", "03/03/2026", "02/03/2026"]}, {}, "'Due date' holds 2 dates"),
         ({"Weight (kg)": [1, 2, 3], "Ice (kg)": [4, 5, 6]}, KG, "'Ice (kg)'"),

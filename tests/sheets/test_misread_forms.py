@@ -52,7 +52,7 @@ RIGHT = {
     "german-headers": (
         lambda problem: [(c.id, *c.demand, *c.windows, c.service) for c in problem.customers],
         [("Erle", 120, (480, 540), 10), ("Birke", 80, (600, 660), 10), ("Zeder", 60, (840, 900), 10)],
-        (1, 0, None),
+        (2, 0, None),
     ),
     "latitud-destino": (lambda problem: problem.customers[1].lon, 4.87, (1, 0, None)),
     "load-ignored-beside-capacity": (demands, [(800,)] * 3, (3, 0, None)),

@@ -15,13 +15,14 @@ def inspect(
     source: Source,
 ) -> None:
     """Show how each column is understood, without solving."""
-    from routebound import api
+    from routebound.api import inspect as inspected
+    from routebound.api import refuse_warnings
     from routebound.report.inspection import inspection_summary
     from routebound.report.outputs import require_outputs
 
     if save is not None:
         require_outputs([save], (".json",), [path for path in source.files if path != source.layout])
-    found = api.inspect(source.path, **source.reading)
+    found = inspected(source.path, **source.reading)
     if as_json:
         show_json(json.dumps(found.to_dict(), indent=1))
     else:
@@ -29,7 +30,7 @@ def inspect(
     if found.error:
         raise InputError(found.error)
     if source.strict:
-        api.refuse_warnings(found.warnings)
+        refuse_warnings(found.warnings)
     if save is not None:
         found.save(save)
         say(f"Wrote {save}; later runs take it with --layout")

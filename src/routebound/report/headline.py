@@ -7,7 +7,7 @@ from routebound.report.figures import counted, figure, lower_figure, share
 
 
 def headline(result: Result) -> str:
-    caveat = f" This holds for the input as it was read: see the {counted(len(result.warnings), 'warning')}."
+    caveat = f" This holds for the input as it was read: see the warning{'s' * (len(result.warnings) > 1)}."
     return _claim(result) + (caveat if result.warnings else "")
 
 

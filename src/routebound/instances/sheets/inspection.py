@@ -3,7 +3,7 @@
 import json
 import math
 import os
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from routebound.core.checker.visits import ledger
@@ -15,6 +15,7 @@ from routebound.instances.sheets.cells.values import letters
 from routebound.instances.sheets.columns.advice import key_of, reference
 from routebound.instances.sheets.columns.headers import BY_CELLS, CHOSEN
 from routebound.instances.sheets.columns.table import Table
+from routebound.instances.sheets.findings import Findings
 from routebound.instances.sheets.saved_layout import FORMAT, TABLE_FILES, layout_text
 from routebound.instances.writing import replaced_atomically
 
@@ -75,7 +76,20 @@ class Inspection(Record):
             draft.write_text(layout_text(self.layout, path), encoding="utf-8")
 
 
-def table_reports(table: Table) -> Iterator[TableReport]:
+def inspection_of(
+    problem: Problem | None, findings: Findings, notes: list[str], error: str | None, options: Mapping[str, Any]
+) -> Inspection:
+    return Inspection(
+        tables=tuple(report for table in findings.tables for report in _table_reports(table)),
+        loads=tuple(_load_totals(problem)) if problem else (),
+        notes=tuple(note for note in notes if not note.startswith("warning: ")),
+        warnings=problem.warnings if problem else tuple(findings.warnings),
+        error=error,
+        layout=_layout(options, findings.tables),
+    )
+
+
+def _table_reports(table: Table) -> Iterator[TableReport]:
     """A table, and the table of places that was joined to it."""
     matched = {part.position: column for column in table.columns for part in (column, *column.addends)}
     reports: dict[Table, list[ColumnReport]] = {}
@@ -97,7 +111,7 @@ def table_reports(table: Table) -> Iterator[TableReport]:
         yield TableReport(where=source.grid.where, role=source.name, rows=len(source.rows), columns=tuple(columns))
 
 
-def load_totals(problem: Problem) -> Iterator[LoadTotal]:
+def _load_totals(problem: Problem) -> Iterator[LoadTotal]:
     days = range(problem.day_count)
     fleet = [(v, sum(problem.runs_on(v, day) for day in days)) for v in problem.vehicles if v.count != 0]
     for dimension in range(problem.dimensions):
@@ -118,7 +132,7 @@ def load_totals(problem: Problem) -> Iterator[LoadTotal]:
         )
 
 
-def layout_of(options: Mapping[str, Any], tables: list[Table]) -> dict[str, Any]:
+def _layout(options: Mapping[str, Any], tables: list[Table]) -> dict[str, Any]:
     """The user's choices, and what the cells showed beyond doubt. A date is left out: tomorrow's is another."""
     columns = dict(options.get("columns", {}))
     for table in tables:
@@ -135,5 +149,7 @@ def layout_of(options: Mapping[str, Any], tables: list[Table]) -> dict[str, Any]
     layout = {key: os.fspath(file) for key in TABLE_FILES if isinstance(file := options.get(key), str | os.PathLike)}
     rest = {key: options.get(key) for key in ("depot", "days", "units")}
     rest |= {"columns": columns, "ignore": [ignore] if isinstance(ignore, str) else ignore, "where": where}
-    chosen = {key: value for key, value in rest.items() if value not in (None, {}, [], ())}
-    return {"format": FORMAT} | layout | json.loads(json.dumps(chosen, default=list))
+    plain = json.loads(
+        json.dumps(rest, default=lambda value: list(value) if isinstance(value, Iterable) else str(value))
+    )
+    return {"format": FORMAT} | layout | {key: value for key, value in plain.items() if value not in (None, {}, [])}

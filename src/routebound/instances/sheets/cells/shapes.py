@@ -21,7 +21,7 @@ _POSITION = re.compile(r"(?i)(point ?)?\(?-?\d{1,3}[.,]\d{2,}[,; ]+-?\d{1,3}[.,]
 _CODE_DIGITS = 5  # from here up, whole numbers that are all as long are postcodes or phone numbers
 
 
-class Shape(Enum):
+class CellShape(Enum):
     EMPTY = auto()
     TEXT = auto()
     NUMBER = auto()
@@ -38,19 +38,19 @@ class Shape(Enum):
 class Profile(NamedTuple):
     """`pure`: every filled cell has the shape. `unique`: every row has a value of its own."""
 
-    shape: Shape
+    shape: CellShape
     pure: bool
     unique: bool
     texts: list[str]
     numbers: list[float]
     unit: Unit | None
 
-    def all_are(self, *shapes: Shape) -> bool:
+    def all_are(self, *shapes: CellShape) -> bool:
         return self.pure and self.shape in shapes
 
     @property
     def whole(self) -> bool:
-        return self.all_are(Shape.NUMBER) and all(number.is_integer() for number in self.numbers)
+        return self.all_are(CellShape.NUMBER) and all(number.is_integer() for number in self.numbers)
 
     @property
     def serial(self) -> bool:
@@ -69,13 +69,15 @@ class Profile(NamedTuple):
 def profile_of(cells: list[Any]) -> Profile:
     filled = [cell for cell in cells if cell is not None and not is_dash(cell)]
     counts = Counter(map(shape_of, filled[:: len(filled) // SAMPLE + 1]))
-    if counts[Shape.TIMESTAMP]:
-        counts[Shape.TIMESTAMP] += counts.pop(Shape.DATE, 0)  # those at midnight
+    if counts[CellShape.TIMESTAMP]:
+        counts[CellShape.TIMESTAMP] += counts.pop(CellShape.DATE, 0)  # those at midnight
     # Times on a third of the rows are still times, among remarks such as "any".
-    telling = [shape for shape, count in counts.most_common() if shape != Shape.TEXT and 3 * count >= counts.total()]
-    shape = Shape.EMPTY if not filled else telling[0] if telling else Shape.TEXT
+    telling = [
+        shape for shape, count in counts.most_common() if shape != CellShape.TEXT and 3 * count >= counts.total()
+    ]
+    shape = CellShape.EMPTY if not filled else telling[0] if telling else CellShape.TEXT
     texts, numbers, unit = [shown(cell) for cell in filled], [], None
-    if shape == Shape.NUMBER:
+    if shape == CellShape.NUMBER:
         mark = "," if decimal_marks(filled[:SAMPLE]) == {","} else "."
         for cell in filled:
             with contextlib.suppress(BadCell):
@@ -84,36 +86,38 @@ def profile_of(cells: list[Any]) -> Profile:
     return Profile(shape, counts[shape] == counts.total(), len(set(texts)) == len(cells), texts, numbers, unit)
 
 
-def shape_of(cell: Any) -> Shape:
+def shape_of(cell: Any) -> CellShape:
     if date_in(cell):
-        return Shape.TIMESTAMP if re.search(r"(?<![\d:])(?!0?0:00)\d\d?:\d\d", shown(cell)) else Shape.DATE
+        return CellShape.TIMESTAMP if re.search(r"(?<![\d:])(?!0?0:00)\d\d?:\d\d", shown(cell)) else CellShape.DATE
     if isinstance(cell, datetime.time | datetime.timedelta | datetime.date):
-        return Shape.CLOCK
+        return CellShape.CLOCK
     written = shown(cell)
     with contextlib.suppress(BadCell):
         signed(cell, ".")
-        return Shape.NUMBER
+        return CellShape.NUMBER
     if not any(map(str.isdigit, written)):
         words = [word for word in re.findall(r"[^\W\d]+", written) if len(word) > 1]
         days = sum(weekday(word) is not None for word in words)
-        return Shape.WEEKDAYS if 2 * days > len(words) and len(written) > 2 else Shape.TEXT
+        return CellShape.WEEKDAYS if 2 * days > len(words) and len(written) > 2 else CellShape.TEXT
     if _POSITION.fullmatch(written):
-        return Shape.POSITION
+        return CellShape.POSITION
     with contextlib.suppress(BadCell):
         if time_of(cell, ".").on_clock and _ON_CLOCK.search(written):
-            return Shape.CLOCK
+            return CellShape.CLOCK
     with contextlib.suppress(BadCell):
         windows = windows_in(cell, ".", None)
         if _ON_CLOCK.search(written) and all(end.on_clock for ends in windows for end in ends):
-            return Shape.WINDOWS
+            return CellShape.WINDOWS
         # Unlike phone numbers and postcodes, hours rise and are round.
         spans = [(opens.minutes, closes.minutes) for opens, closes in windows]
         if all(a < b and (b <= 24 or (b <= 2400 and a % 5 == b % 5 == 0)) for a, b in spans):
-            return Shape.RANGE
+            return CellShape.RANGE
     if clocks := re.findall(r"\d:\d\d", written):
-        return Shape.RANGE if len(clocks) > 1 else Shape.TEXT if len(written.split()) > 3 else Shape.TIMESTAMP
+        return (
+            CellShape.RANGE if len(clocks) > 1 else CellShape.TEXT if len(written.split()) > 3 else CellShape.TIMESTAMP
+        )
     # "ATEGO 1218" is a model.
-    return Shape.PLATE if PLATE.fullmatch(written) and not re.search("[A-Z]{4}", written) else Shape.TEXT
+    return CellShape.PLATE if PLATE.fullmatch(written) and not re.search("[A-Z]{4}", written) else CellShape.TEXT
 
 
 def is_value(cell: Any) -> bool:

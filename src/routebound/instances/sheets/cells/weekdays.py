@@ -32,10 +32,11 @@ def weekday(name: str) -> int | None:
 
 
 def two_letter_days(words: Iterable[str]) -> list[dict[str, str]]:
-    """What these abbreviations mean, in each language that has them all. The first is the default."""
+    """What these abbreviations mean, in each language that has them all. Deliveries on Sunday are the least likely."""
     short = {word for word in words if len(word) == 2 and weekday(word) is not None}
     languages = (dict(zip(names.split(), WEEK, strict=True)) for names in _TWO_LETTERS)
-    return [{word: days[word] for word in short} for days in languages if short and short <= days.keys()]
+    meanings = [{word: days[word] for word in short} for days in languages if short and short <= days.keys()]
+    return sorted(meanings, key=lambda days: WEEK[-1] in days.values())
 
 
 def day_named(name: str, days: Sequence[str]) -> str:

@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from routebound.instances.sheets.cells.names import Directory
-from routebound.instances.sheets.cells.shapes import Shape, is_value
+from routebound.instances.sheets.cells.shapes import CellShape, is_value
 from routebound.instances.sheets.cells.times import time_of
 from routebound.instances.sheets.cells.units import LOAD_KINDS
 from routebound.instances.sheets.cells.values import BadCell, folded
@@ -24,6 +24,7 @@ from routebound.instances.sheets.columns.vocabulary import (
 
 LOAD_KEY = {"customers": "demand", "vehicles": "capacity"}
 _LONGEST_DURATION = 90  # minutes: a column that stays below 1:30 holds durations rather than times of day
+_EARLIEST_CLOSING = 9  # o'clock: some row closes later than this, or the numbers are counts
 _WIDEST_AREA = 20  # degrees that one fleet's places span
 
 
@@ -41,7 +42,7 @@ def counterpart(table: Table) -> Table | None:
 def kind_of_load(table: Table, position: int) -> str | None:
     """Going by the unit in the header or the cells."""
     unit = table.unit(position)
-    return unit.kind if unit and unit.kind in LOAD_KINDS and table.profile(position).shape == Shape.NUMBER else None
+    return unit.kind if unit and unit.kind in LOAD_KINDS and table.profile(position).shape == CellShape.NUMBER else None
 
 
 def load_kinds(table: Table | None) -> set[str | None]:
@@ -58,11 +59,28 @@ def holds_durations(table: Table, position: int) -> bool:
 
 def holds_degrees(table: Table, position: int) -> bool:
     cells, unit = table.profile(position), table.unit(position)
-    if not cells.all_are(Shape.NUMBER) or (unit and unit.kind != "angle"):
+    if not cells.all_are(CellShape.NUMBER) or (unit and unit.kind != "angle"):
         return False
     precise = sum(bool(re.search(r"[.,]\d\d", text)) for text in cells.texts)
     low, high = min(cells.numbers), max(cells.numbers)
     return 2 * precise >= len(cells.texts) and max(-low, high) <= 180 and high - low < _WIDEST_AREA
+
+
+def may_be_hours(table: Table, position: int) -> bool:
+    """Round numbers that rise from one free column to the next on every row: 800 and 1700, or 8.30 and 12.00."""
+
+    def is_time(number: float) -> bool:
+        hundredths = round(100 * number) if number <= 24 else number
+        return hundredths <= 2400 and (hundredths % 15 == 0 or hundredths % 100 in (0, 15, 30, 45))
+
+    for first in {position - 1, position}.intersection(free := table.free()):
+        opens, closes = (
+            table.profile(at).numbers if at in free and not table.unit(at) else [] for at in (first, first + 1)
+        )
+        rising = len(opens) == len(closes) and all(map(float.__lt__, opens, closes))
+        if rising and all(map(is_time, opens + closes)) and max(closes, default=0) >= _EARLIEST_CLOSING:
+            return True
+    return False
 
 
 def _may_be_read(table: Table, position: int) -> bool:
@@ -80,8 +98,8 @@ def _reading(table: Table, position: int, key: str) -> Column:
 def _hours(table: Table, free: list[int]) -> Iterator[Column]:
     """One column of ranges is the windows. Two of clock times, in order on every row, are opening and closing."""
     known = {column.key: column.position for column in table.all(*HOUR_KEYS)}
-    ranges = [at for at in free if table.profile(at).shape == Shape.WINDOWS]
-    clocks = [at for at in free if table.profile(at).all_are(Shape.CLOCK) and not holds_durations(table, at)]
+    ranges = [at for at in free if table.profile(at).shape == CellShape.WINDOWS]
+    clocks = [at for at in free if table.profile(at).all_are(CellShape.CLOCK) and not holds_durations(table, at)]
     if not known and len(ranges) == 1 and table.profile(ranges[0]).pure:
         yield _reading(table, ranges[0], "windows")
     elif not ranges and "windows" not in known and len(clocks) + len(table.all(*HOUR_KEYS)) == 2 and clocks:
@@ -121,7 +139,7 @@ def _home(table: Table, free: list[int]) -> Iterator[Column]:
     found = set()
     for position, label in itertools.product(free, depots.all("id", "name")):
         cells, ids = table.profile(position), Directory((id_, None) for id_ in depots.profile(label.position).texts)
-        telling = cells.shape != Shape.NUMBER or folded(table.labels[position]) == folded(label.header)
+        telling = cells.shape != CellShape.NUMBER or folded(table.labels[position]) == folded(label.header)
         if telling and cells.texts and all(map(ids.find, cells.texts)):
             found.add(position)
     if len(found) == 1:
@@ -131,14 +149,14 @@ def _home(table: Table, free: list[int]) -> Iterator[Column]:
 def _label(table: Table, free: list[int]) -> Iterator[Column]:
     """Plates, or a first column that tells the rows apart."""
     named = table.all(*LABEL_KEYS) if table.role == "vehicles" else table.all("id", "name")
-    plates = [at for at in free if table.role == "vehicles" and table.profile(at).all_are(Shape.PLATE)]
+    plates = [at for at in free if table.role == "vehicles" and table.profile(at).all_are(CellShape.PLATE)]
     if len(plates) == 1 and not named:
         yield _reading(table, plates[0], "name")
     first = next((at for at in range(len(table.labels)) if table.profile(at).texts), None)
     if first not in free or (named and table.role != "depots"):
         return
     cells, words = table.profile(first), set(words_of(table.labels[first]))
-    worded = cells.shape in (Shape.TEXT, Shape.PLATE) and not ADDRESS_WORDS & words
+    worded = cells.shape in (CellShape.TEXT, CellShape.PLATE) and not ADDRESS_WORDS & words
     if cells.unique and not plates and ("id" in words or ((worded or cells.codes) and not named)):
         yield _reading(table, first, "name" if table.role == "vehicles" else "id")
 
@@ -146,11 +164,11 @@ def _label(table: Table, free: list[int]) -> Iterator[Column]:
 def _coordinates(table: Table, free: list[int]) -> Iterator[Column]:
     """Two neighbouring columns of degrees, the latitude first unless it cannot be one."""
     if any(
-        column.key != "position" or table.profile(column.position).shape != Shape.TEXT
+        column.key != "position" or table.profile(column.position).shape != CellShape.TEXT
         for column in table.all(*POSITION_KEYS)
     ):
         return
-    cells = [at for at in free if table.profile(at).all_are(Shape.POSITION)]
+    cells = [at for at in free if table.profile(at).all_are(CellShape.POSITION)]
     pairs = [
         (at, at + 1) for at in free if at + 1 in free and holds_degrees(table, at) and holds_degrees(table, at + 1)
     ]

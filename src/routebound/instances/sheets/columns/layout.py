@@ -5,7 +5,7 @@ import re
 from typing import Any, NamedTuple
 
 from routebound.instances.sheets.cells.numbers import signed
-from routebound.instances.sheets.cells.shapes import is_value
+from routebound.instances.sheets.cells.shapes import PLATE, is_value
 from routebound.instances.sheets.cells.units import UNITS
 from routebound.instances.sheets.cells.values import BadCell, folded, shown
 from routebound.instances.sheets.columns.choices import TABLES, Choices
@@ -39,7 +39,10 @@ def find_header(grid: Grid, table: str, choices: Choices) -> Header:
     def score(index: int) -> tuple[int, bool]:
         labels = _labels(grid, index)
         keys = len({c.key for c in {c.position: c for c in reversed(_columns(labels, table, choices))}.values()})
-        values, wide = sum(map(is_value, labels)), 2 * sum(map(bool, labels)) > widest
+        values, wide = (
+            sum(is_value(label) or bool(PLATE.fullmatch(label)) for label in labels),
+            2 * sum(map(bool, labels)) > widest,
+        )
         # A title or a row of data may hold a word such as "Customers" or "Van" by chance.
         by_chance = keys < 3 and (keys <= 2 * values or (keys == 1 and not wide))
         return 0 if by_chance else keys, wide and not values

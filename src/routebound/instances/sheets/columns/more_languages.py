@@ -33,9 +33,9 @@ _START, _END = (
 )
 _HOURS = {
     "windows": f"{_WINDOW}, offnungszeiten, oeffnungszeiten, orari, fascia oraria, openingstijden, jam operasional",
-    "opens": "von, ab, beginn, fruhestens, offnet, inizio, dalle, ora inizio, ora apertura, vanaf, begintijd,"
+    "opens": "von, beginn, fruhestens, offnet, inizio, dalle, ora inizio, ora apertura, vanaf, begintijd,"
     f"starttijd, openingstijd, buka, jam buka, waktu buka, jam mulai, {_ends(_WINDOW, _START)}",
-    "closes": "bis, ende, spatestens, schliesst, alle, chiusura, ora fine, ora chiusura, eindtijd, sluitingstijd,"
+    "closes": "bis, ende, spatestens, schliesst, chiusura, ora fine, ora chiusura, eindtijd, sluitingstijd,"
     f"tutup, jam tutup, waktu tutup, jam selesai, {_ends(_WINDOW, _END)}",
 }
 _PLACE = _HOURS | {

@@ -1,6 +1,6 @@
 """When a column's cells rule out what its header says."""
 
-from routebound.instances.sheets.cells.shapes import Profile, Shape
+from routebound.instances.sheets.cells.shapes import CellShape, Profile
 from routebound.instances.sheets.columns.headers import CHOSEN, LOAD_KEYS, Column
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.columns.vocabulary import LABEL_KEYS, POSITION_KEYS
@@ -10,23 +10,25 @@ _TAKE_WINDOWS = ("windows", "preferred", "windows_by_day")
 
 
 def veto(table: Table, column: Column) -> str | None:
-    """Why the cells do not fit this reading. A header with no other meaning keeps it, so that bad cells are named."""
+    """What the cells are, if that rules the reading out. Merely bad cells do not, so that they are named."""
     cells = table.profile(column.position)
     other_keys = {other.key for other in table.readings if other.position == column.position} - {column.key}
-    if column.rank == CHOSEN or cells.shape == Shape.EMPTY:
+    if column.rank == CHOSEN or cells.shape == CellShape.EMPTY:
         return None
     if column.key == "count" and _numbers_the_rows(table, column, cells, "id" in other_keys):
-        return "its cells number the vehicles"
+        return "the vehicles' own numbers"
     if column.rank == 0:
         return None
     if column.key in LABEL_KEYS:
         return _label_veto(table, column, cells, other_keys)
-    if cells.all_are(Shape.DATE) and not (cells.texts[0].isdigit() and column.key not in ("days", "opens", "closes")):
-        return "its cells are dates"
-    if cells.all_are(Shape.WINDOWS) and column.key not in _TAKE_WINDOWS:
-        return "its cells are windows"
-    if other_keys and column.key in ("count", *LOAD_KEYS) and cells.shape != Shape.NUMBER:
-        return "its cells are no numbers"
+    if cells.all_are(CellShape.DATE) and not (
+        cells.texts[0].isdigit() and column.key not in ("days", "opens", "closes")
+    ):
+        return "dates"
+    if cells.all_are(CellShape.WINDOWS) and column.key not in _TAKE_WINDOWS:
+        return "windows"
+    if other_keys and column.key in ("count", *LOAD_KEYS) and cells.shape != CellShape.NUMBER:
+        return "words"
     return None
 
 
@@ -35,15 +37,15 @@ def _label_veto(table: Table, column: Column, cells: Profile, other_keys: set[st
         beside = _labels_beside(table, column)
         kinds = any(label.unique and not all(text[-1].isdigit() for text in label.texts) for label in beside)
         if column.key != "id":
-            return "its cells are counts" if beside else None
+            return "counts" if beside else None
         counts = kinds or not cells.unique or len(cells.texts) == 1
-        return "its cells are counts" if counts and not _numbers_the_rows(table, column, cells, True) else None
+        return "counts" if counts and not _numbers_the_rows(table, column, cells, True) else None
     if column.key == "id" and table.role != "vehicles" and cells.whole and max(cells.numbers) < _SMALL:
         # A customer's number may repeat on orders to one address.
         located = [column.position, *(other.position for other in table.readings if other.key in POSITION_KEYS)]
         addresses = {str([row.cells[at] for at in located]) for row in table.rows if row.cells[located[0]] is not None}
         if len(addresses) > len(set(cells.texts)):
-            return "its cells are small numbers that repeat"
+            return "small numbers that repeat"
     return None
 
 
@@ -53,7 +55,7 @@ def _numbers_the_rows(table: Table, column: Column, cells: Profile, may_be_id: b
         return False
     plates = any(other.key == "plate" and table.filled(other) for other in table.readings)
     if column.rank > 0:
-        plates |= any(table.profile(position).all_are(Shape.PLATE) for position in range(len(table.labels)))
+        plates |= any(table.profile(position).all_are(CellShape.PLATE) for position in range(len(table.labels)))
     if not may_be_id:
         return plates and cells.serial
     repeated_kinds = any(not label.unique for label in _labels_beside(table, column))

@@ -8,7 +8,7 @@ from routebound.core.problem.fields import LARGEST_NUMBER, suggestion
 from routebound.instances.sheets.cells.dates import date_in
 from routebound.instances.sheets.cells.names import Directory, loose, numbered_apart
 from routebound.instances.sheets.cells.numbers import unit_in, whole
-from routebound.instances.sheets.cells.shapes import PLATE, Shape
+from routebound.instances.sheets.cells.shapes import PLATE, CellShape
 from routebound.instances.sheets.cells.values import BadCell, folded, listed, shown, text
 from routebound.instances.sheets.cells.weekdays import day_list
 from routebound.instances.sheets.columns.advice import column_option, ignore_option, where_option
@@ -41,9 +41,9 @@ class Roads(NamedTuple):
 def _drop_repeated_plates(table: Table, label: Column) -> None:
     """A log of trips lists one truck many times. Its first row is kept."""
     plates = [loose(shown(cell)) for cell in table.cells(label)]
-    cells = table.profile(label.position)
-    numbered = label.key == "id" and label.rank > 0 and all(text[-1].isdigit() for text in cells.texts)
-    single = (numbered or cells.all_are(Shape.PLATE)) and label.key != "type" and label.rank != CHOSEN
+    profile = table.profile(label.position)
+    numbered = label.key == "id" and label.rank > 0 and all(text[-1].isdigit() for text in profile.texts)
+    single = (numbered or profile.all_are(CellShape.PLATE)) and label.key != "type" and label.rank != CHOSEN
     if label.key != "plate" and not (single and not table.all("count")):
         return
     first = {plate: index for index, plate in reversed(list(enumerate(plates)))}

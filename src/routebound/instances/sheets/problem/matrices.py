@@ -40,12 +40,12 @@ class MatrixReader:
     def __init__(self, grid: Grid, key: str, stops: list[Entry], unit: Unit | None, findings: Findings) -> None:
         self.grid, self.key, self.findings, self._chosen_unit = grid, key, findings, unit
         # Orders that go to one place share its row.
-        self._stops: list[str] = [stop.get("place", stop["id"]) for stop in stops]
+        self._stops: list[str] = [stop.get("place") or stop["id"] for stop in stops]
         self._places = places = list(
             {id_: stop | {"id": id_} for id_, stop in zip(self._stops, stops, strict=True)}.values()
         )
         self._strangers: list[str] = []
-        self.ids: list[str] = [place["id"] for place in places]
+        self.ids = list(dict.fromkeys(self._stops))
         self._numbers = {id_: number for number, id_ in enumerate(self.ids)}
         self._directory = Directory((place["id"], place.get("name")) for place in places)
         self._matrix = np.full((len(places), len(places)), np.nan)

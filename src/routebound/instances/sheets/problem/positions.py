@@ -61,7 +61,7 @@ def read_positions(table: Table, required: bool) -> list[dict[str, float]]:
     positions: list[dict[str, float]] = [{} for _ in table.rows]
     sources = _sources(table, required)
     lacking = _rows_without_position(table, sources[0][1]) if required and sources else []
-    if required and (not sources or len(lacking) == len(table.rows) > 1):
+    if required and table.rows and (not sources or len(lacking) == len(table.rows)):
         raise InputError(f"{table.grid.where}: {_no_coordinates(table)}")
     if len(lacking) > _MOST_MISSING:
         rows = some([str(table.row_number(index)) for index in lacking])
@@ -73,7 +73,7 @@ def read_positions(table: Table, required: bool) -> list[dict[str, float]]:
         for index, point in enumerate(_points(table, keys, columns)):
             if point and not positions[index]:
                 positions[index] = dict(zip(keys, point, strict=True))
-    for column in sources[0][1] if required else ():
+    for column in sources[0][1] if required and sources else ():
         for index, cell in enumerate(table.cells(column)):
             if is_dash(shown(cell)):
                 table.fault(index, column, _MISSING)

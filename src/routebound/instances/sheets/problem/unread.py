@@ -8,7 +8,7 @@ from routebound.core.problem import Problem
 from routebound.core.problem.parts import Depot, VehicleType
 from routebound.instances.sheets.cells.dates import date_in
 from routebound.instances.sheets.cells.names import Directory
-from routebound.instances.sheets.cells.shapes import Shape
+from routebound.instances.sheets.cells.shapes import CellShape
 from routebound.instances.sheets.cells.values import folded
 from routebound.instances.sheets.cells.weekdays import WEEK, two_letter_days, weekday
 from routebound.instances.sheets.columns.advice import column_option, ignore_option, key_of, where_option
@@ -19,6 +19,7 @@ from routebound.instances.sheets.columns.evidence import (
     holds_durations,
     kind_of_load,
     load_kinds,
+    may_be_hours,
 )
 from routebound.instances.sheets.columns.headers import BY_CELLS, BY_UNIT, HOUR_KEYS, column_for, words_of
 from routebound.instances.sheets.columns.table import Table
@@ -51,11 +52,11 @@ def warn_of_columns(table: Table, problem: Problem) -> None:
         if not cells.texts or position in {*table.understood, *table.ignored, *table.passed_over}:
             continue
         dates = list(dict.fromkeys(filter(None, (date_in(row.cells[position]) for row in table.rows))))
-        if cells.shape in (Shape.DATE, Shape.TIMESTAMP) and len(dates) > 1:
+        if cells.shape in (CellShape.DATE, CellShape.TIMESTAMP) and len(dates) > 1:
             said = f"{table.title(position)} holds {len(dates):,} dates ({some(dates, 3)}), which the plan ignores"
             pick, ignore = where_option(table, position, dates[0]), ignore_option(table, position)
             table.warn(f"{said}; pick one with {pick}, or keep all rows with {ignore}", position)
-        elif cells.shape == Shape.DATE:
+        elif cells.shape == CellShape.DATE:
             table.understood[position] = "the date of every row"
         elif suspicion := _suspicion(table, position, problem):
             groups[suspicion].append(position)
@@ -96,25 +97,25 @@ def _suspicion(table: Table, position: int, problem: Problem) -> Suspicion | Non
     )
     if by_day:
         return Suspicion("something for each weekday", "weekday" if role == "customers" else None)
-    if cells.shape in (Shape.WINDOWS, Shape.RANGE):
+    if cells.shape in (CellShape.WINDOWS, CellShape.RANGE):
         return Suspicion("time windows", "windows")
-    if cells.shape == Shape.CLOCK and holds_durations(table, position):
+    if cells.shape == CellShape.CLOCK and holds_durations(table, position):
         return Suspicion("durations", _BY_UNIT.get((role, "time")))
-    if cells.shape in (Shape.CLOCK, Shape.TIMESTAMP):
+    if cells.shape in (CellShape.CLOCK, CellShape.TIMESTAMP):
         return Suspicion("times of day", "opens")
-    if cells.shape == Shape.WEEKDAYS and role != "depots" and (problem.days or role == "customers"):
+    if cells.shape == CellShape.WEEKDAYS and role != "depots" and (problem.days or role == "customers"):
         return Suspicion("weekdays", "days")
     if not matched or matched.key == "is_depot":
         if len(problem.depots) > 1 and role != "depots" and _names(cells.texts, problem.depots):
             return Suspicion("the ids of depots", "depot" if role == "vehicles" else None)
-        if role == "customers" and cells.shape != Shape.NUMBER and _names(cells.texts, problem.vehicles):
+        if role == "customers" and cells.shape != CellShape.NUMBER and _names(cells.texts, problem.vehicles):
             return Suspicion("the ids of vehicles", "vehicles")
     if position in table.vetoed and not matched:
         column, reason = table.vetoed[position]
-        return Suspicion(f"no {column.key}, as {reason}", column.key)
-    if role == "vehicles" and cells.shape == Shape.POSITION:
+        return Suspicion(f"{reason} rather than the {column.key}", "count" if column.key == "count" else None)
+    if role == "vehicles" and cells.shape == CellShape.POSITION:
         return Suspicion("positions", "position")
-    return _of_numbers(table, position) if cells.shape == Shape.NUMBER and role in LOAD_KEY else None
+    return _of_numbers(table, position) if cells.shape == CellShape.NUMBER and role in LOAD_KEY else None
 
 
 def _of_numbers(table: Table, position: int) -> Suspicion | None:
@@ -132,6 +133,8 @@ def _of_numbers(table: Table, position: int) -> Suspicion | None:
         )
     if unit and (table.role, unit.kind) in _BY_UNIT:
         return Suspicion(f"numbers in {unit.name}", _BY_UNIT[table.role, unit.kind])
+    if may_be_hours(table, position):
+        return Suspicion("numbers that may be times of day (write those as 8:00)")
     if cells.codes or IDLE_WORDS.intersection(words) or (cells.serial and cells.numbers[0] <= 1 and position == 0):
         return None
     if (
@@ -173,9 +176,9 @@ def _options(table: Table, suspicion: Suspicion, positions: list[int]) -> Iterat
             return
         for count, position in enumerate(positions[: len(positions) // len(ends) * len(ends)]):
             number = max((column.number for column in hours), default=0) + count // len(ends) + 1
-            in_hours = table.profile(position).shape == Shape.RANGE and len(table.profile(position).texts[0]) <= len(
-                "10-12"
-            )
+            in_hours = table.profile(position).shape == CellShape.RANGE and len(
+                table.profile(position).texts[0]
+            ) <= len("10-12")
             if number == 1 or table.role == "customers":
                 name = ends[count % len(ends)] + f" {number}" * (number > 1) + " (h)" * in_hours
                 yield column_option(table, name, position)
@@ -190,6 +193,9 @@ def _options(table: Table, suspicion: Suspicion, positions: list[int]) -> Iterat
         same = [column for column in table.all(key) if column.kind in (suspicion.kind, None)][:1]
         read = [part.position for column in same for part in (column, *column.addends)]
         name = key_of(table, same[0]) if same else f"{key} {suspicion.kind}" if table.all(key) else key
-        yield column_option(table, name, *read, *positions)
+        if key == "demand":
+            yield column_option(table, name, *read, *positions)
+        elif not same:  # a vehicle's other weights, such as its own, add nothing to what it carries
+            yield column_option(table, name, positions[0])
     elif key and not table.all(key):
         yield column_option(table, key, positions[0])
