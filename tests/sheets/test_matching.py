@@ -138,6 +138,12 @@ def test_numbers_that_count_vehicles_or_name_them(table, fleet):
     assert [(v.id, v.count) for v in read(customers(), vehicles=table, strict=True).vehicles] == fleet
 
 
+def test_max_time_is_a_duration_unless_it_closes_a_shift():
+    alone = read(customers(), vehicles=[{"id": "van", "Max time": "8:00"}]).vehicles[0]
+    paired = read(customers(), vehicles=[{"id": "van", "Time min": "6:00", "Time max": "8:00"}]).vehicles[0]
+    assert [(v.max_duration, v.shift) for v in (alone, paired)] == [(480, None), (None, (360, 480))]
+
+
 TWO_DEPOTS = {"depots": [["id", "lat", "lon"], [1, 45.7, 4.8], [2, 45.8, 4.9]], "depot": None}
 KG = {"vehicles": [{"id": "van", "capacity (kg)": 900}]}
 LOG = [["Plate", "Day of trip"], ["AB-101", "a"], ["AB-101", "b"], ["CD-202", "a"]]
@@ -162,6 +168,9 @@ LOG = [["Plate", "Day of trip"], ["AB-101", "a"], ["AB-101", "b"], ["CD-202", "a
         ({"days": ["Ma/Do", "Ma", "Do"]}, {}, "several languages"),
         ({}, {"vehicles": LOG}, "'Plate' repeats 'AB-101'"),
         ({}, {"vehicles": [["Vehicle number"], [7], [3]]}, "could number the vehicles or count them"),
+        ({}, {"vehicles": [["Vehicle number", "Type"], [7, "van"], [12, "truck"]]}, "was read as count"),
+        ({}, {"vehicles": [["Vehicle number", "Type"], [101, "van"]]}, "was read as id"),
+        ({}, {"vehicles": [["Number"], [2], [5]]}, "was read as count"),
         ({}, {"vehicles": [["Plate", "Qty"], ["AB-101", 7], ["CD-202", 3]]}, "a plate is one vehicle"),
         ({}, {"vehicles": [["id", "Baza"], ["a", 2], ["b", 1]]} | TWO_DEPOTS, "'Baza' holds the ids of depots"),
         ({}, {"vehicles": [["id", "Sz", "Dl"], ["a", 45.71, 4.81]]}, "'Sz', 'Dl' hold coordinates"),

@@ -193,6 +193,6 @@ def _names(role: str) -> dict[frozenset[str], dict[str, int]]:
     names: dict[frozenset[str], dict[str, int]] = {}
     for key, phrases in COLUMNS[role].items():
         for rank, phrase in enumerate(filter(str.strip, phrases.split(",")), start=1):
-            keys = names.setdefault(_bag(phrase.split()), {})
-            keys.setdefault(key, max([rank, *(earlier + 1 for earlier in keys.values())]))
+            names.setdefault(_bag(phrase.split()), {}).setdefault(key, rank)
+    names = {bag: dict(sorted(keys.items(), key=lambda item: item[1])) for bag, keys in names.items()}
     return names | {_bag(key.split("_")): {key: 0} for key in COLUMNS[role]}

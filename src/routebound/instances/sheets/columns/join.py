@@ -83,5 +83,5 @@ def _merged_readings(orders: Table, places: Table, link: int) -> Iterator[Column
         moved = column._replace(position=width + column.position, addends=addends)
         if column.key in LABEL_KEYS:
             yield moved._replace(rank=column.rank + LOOSE)
-        elif topic(column) not in said:
+        elif column.rank == CHOSEN or topic(column) not in said:
             yield moved

@@ -36,8 +36,12 @@ def select_rows(tables: Mapping[str, Table], where: Mapping[str, Any], depot_row
 
 def _position(table: Table, name: str) -> int | None:
     aim, header = aimed(name)
-    own = [label if aim in (None, table.source(at)[0].name) else "" for at, label in enumerate(table.labels)]
-    return position_of(header, own) if any(own) else None
+    sources = [(table, 0), *([(table.join.places, table.join.offset)] if table.join else [])]
+    for source, offset in sources:
+        labels = source.labels[: source.join.offset] if source.join else source.labels
+        if aim in (None, source.name) and (position := position_of(header, labels)) is not None:
+            return offset + position
+    return None
 
 
 def _meeting(table: Table, indices: list[int], position: int, name: str, value: Any) -> list[int]:

@@ -27,6 +27,9 @@ def veto(table: Table, column: Column) -> str | None:
         return "dates"
     if cells.all_are(CellShape.WINDOWS) and column.key not in _TAKE_WINDOWS:
         return "windows"
+    ends = {other.key for other in table.readings if other.position != column.position} & {"opens", "closes"}
+    if "closes" in other_keys and ends == {"opens"}:
+        return "closing times"  # "Time max" beside "Time min"
     if other_keys and column.key in ("count", *LOAD_KEYS) and cells.shape != CellShape.NUMBER:
         return "words"
     return None
@@ -38,7 +41,7 @@ def _label_veto(table: Table, column: Column, cells: Profile, other_keys: set[st
         kinds = any(label.unique and not all(text[-1].isdigit() for text in label.texts) for label in beside)
         if column.key != "id":
             return "counts" if beside else None
-        counts = kinds or not cells.unique or len(cells.texts) == 1
+        counts = (kinds and max(cells.numbers) < _SMALL) or not cells.unique
         return "counts" if counts and not _numbers_the_rows(table, column, cells, True) else None
     if column.key == "id" and table.role != "vehicles" and cells.whole and max(cells.numbers) < _SMALL:
         # A customer's number may repeat on orders to one address.
@@ -51,7 +54,7 @@ def _label_veto(table: Table, column: Column, cells: Profile, other_keys: set[st
 
 def _numbers_the_rows(table: Table, column: Column, cells: Profile, may_be_id: bool) -> bool:
     """1, 2, 3 beside plates, or under a header such as "Number" that can mean either."""
-    if not (cells.whole and len(set(cells.numbers)) > 1):
+    if not (cells.whole and max(cells.numbers) > 1):
         return False
     plates = any(other.key == "plate" and table.filled(other) for other in table.readings)
     if column.rank > 0:

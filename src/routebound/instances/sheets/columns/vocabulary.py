@@ -1,7 +1,7 @@
 """What columns and sheets are called in English, Spanish, Portuguese and French. `more_languages` adds to them.
 
 Each key is its own first name. Word order, case, accents and the words in `SMALL_WORDS` do not matter.
-A name may stand under two keys: the cells then decide, and if they cannot, the first key has it.
+A name may stand under two keys: the cells then decide, and if they cannot, the key that lists it sooner has it.
 """
 
 from routebound.instances.sheets.columns import more_languages as more

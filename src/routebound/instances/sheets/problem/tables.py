@@ -33,19 +33,23 @@ def matched_tables(grids: dict[str, Grid], choices: Choices, depot: Any, finding
         table.neighbours = tables
     for name, table in tables.items():
         match_columns(table, need_positions=name != "vehicles" and "distances" not in grids)
-        if not table.columns:
+        if not _is_known(table):
             example = "id, count, capacity" if name == "vehicles" else "id, lat, lon"
             fix = f"start with a row such as: {example}; or name your own with --column KEY=HEADER"
             findings.fault(table.grid.where, f"has no header that is known for {name}; {fix}")
         elif not table.rows and name != "depots" and not findings.trust:
             findings.fault(table.grid.where, f"has no {name} below its header; add a row for each")
-    if absent or not all(table.columns for table in tables.values()) or not tables["customers"].rows:
+    if absent or not all(map(_is_known, tables.values())) or not tables["customers"].rows:
         findings.raise_faults()
     if choices.where or tables["customers"].join:
         select_rows(tables, choices.where, marked_rows(tables, depot))
     for name, table in tables.items():
         refuse_past_limit(f"{table.grid.where}: {name}", len(table.rows) - (name == "customers"), LIMITS[name])
     return tables
+
+
+def _is_known(table: Table) -> bool:
+    return bool(table.columns or table.ignored)
 
 
 def _why_absent(option: str, choices: Choices, tables: dict[str, Table]) -> str:

@@ -78,8 +78,14 @@ def _warn_of_guesses(table: Table) -> None:
         options = " ".join(column_option(table, column.key, column.position) for column in guessed)
         table.warn(f"read {said} from the cells alone; confirm with {options}", *(c.position for c in guessed))
     for column in table.all("id", "count") if table.role == "vehicles" else ():
-        keys = {other.key for other in table.readings if other.position == column.position}
-        if keys >= {"id", "count"} and column.position not in table.vetoed and table.filled(column):
+        keys = [other.key for other in table.readings if other.position == column.position]
+        # Cells that overrule a header's likelier meaning show plainly that they are ids, but not that they are counts.
+        shown_by_cells = column.position in table.vetoed and (column.key == "id" or keys[0] == "count")
+        if (
+            {"id", "count"} <= {*keys}
+            and not shown_by_cells
+            and max(table.profile(column.position).numbers, default=0) > 1
+        ):
             options = " or ".join(column_option(table, key, column.position) for key in ("id", "count"))
             said = (
                 f"{table.title(column.position)} could number the vehicles or count them, and was read as {column.key}"
