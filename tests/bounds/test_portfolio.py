@@ -1,12 +1,11 @@
 """The portfolio and the proof as their callers see them."""
 
 import math
-import random
 
-import numpy as np
 import pytest
 
 import routebound
+from routebound.bounds import relaxations
 from routebound.bounds.arc_lp.rounds import ArcBound
 from routebound.bounds.branch_and_price.pricing import label_store
 from routebound.bounds.exact import prove
@@ -16,7 +15,8 @@ from routebound.bounds.relaxation import data as bound_data
 from routebound.bounds.relaxation.arcs import ArcPreprocessor
 from routebound.bounds.relaxation.budget import Budget
 from routebound.bounds.relaxation.data import BoundData
-from routebound.bounds.relaxation.easier_problems import with_only, without_windows
+from routebound.bounds.relaxation.easier_problems import without_windows
+from routebound.bounds.schedule import Candidate, share_time
 from routebound.core.errors import InputError
 from routebound.core.problem import Problem
 from routebound.core.run import Run
@@ -25,17 +25,7 @@ from routebound.evaluation.data import ProblemData
 from routebound.evaluation.travel import travel_of
 from routebound.orchestration.search import search
 from support.brute import brute_force
-from support.tiny import tiny_problem
-
-
-def scattered(customers, seed=0, **vehicle):
-    rng = random.Random(seed)
-    places = [{"id": k, "x": rng.randint(0, 99), "y": rng.randint(0, 99)} for k in range(customers + 1)]
-    visits = [place | {"demand": rng.randint(1, 9), "service": 5} for place in places[1:]]
-    for visit in visits[::2]:
-        opens = rng.randint(150, 400)
-        visit["windows"] = [[opens, opens + 60]]
-    return Problem(depots=places[:1], customers=visits, vehicles=[{"id": "van", "capacity": 30, **vehicle}])
+from support.tiny import scattered, tiny_problem
 
 
 def roomy(seed, customers):
@@ -59,16 +49,16 @@ def test_the_search_never_beats_branch_and_price(seed):
     """Too large for brute force, and large enough for cuts, triples and forgetful routes."""
     problem = roomy(seed, 13)
     run = Run(problem, Options(iterations=1))
-    begin(ProblemData(problem), run).columns(Budget.of(run, 2.0), to_proof=True)
+    begin(ProblemData(problem), run).run(Budget.of(run, 2.0), ["columns"])
     assert run.bound <= after(search, problem).cost + 1e-6
 
 
-def test_the_portfolio_comes_close_repeats_and_offers_no_plan():
+def test_the_portfolio_comes_close_and_repeats():
     problem = scattered(32)
     first, second = after(raise_bounds, problem), after(raise_bounds, problem)
     cost = after(search, problem).cost
     assert instant_bound(ProblemData(problem)) < 0.97 * cost <= first.bound <= cost + 1e-6
-    assert (first.bound, first.best) == (second.bound, None)
+    assert (first.bound, first.best) == (second.bound, second.best)
 
 
 def test_a_proof_needs_no_plan_to_start_from():
@@ -89,7 +79,8 @@ def test_at_the_cap_on_labels_the_bound_stays_valid(monkeypatch):
     monkeypatch.setattr(label_store, "_FIRST_COUNT", 16)
     problem = scattered(12)
     run = after(raise_bounds, problem)
-    assert (run.bound, run.bound_method) == (instant_bound(ProblemData(problem)), "instant")
+    assert instant_bound(ProblemData(problem)) < run.bound <= after(search, problem).cost
+    assert run.bound_method == "ascent"
 
 
 @pytest.mark.parametrize("rounding", ["none", "round"])
@@ -99,23 +90,14 @@ def test_without_a_matrix_the_arc_lp_gains_as_much(rounding):
         method = ArcBound(
             ArcPreprocessor(BoundData(ProblemData(problem, travel_of(problem, dense_limit)))), visit_cost=30.0
         )
-        method.tighten(Budget.of(Run(problem, Options(iterations=1)), 5.0), enough=0.001)
+        share_time(
+            [Candidate(lambda method=method: method, 0.1, 0.1)],
+            0.0,
+            Budget.of(Run(problem, Options(iterations=1)), 5.0),
+        )
         bounds.append(method.bound)
     assert bounds[0] == pytest.approx(bounds[1], rel=0.02)
     assert instant_bound(ProblemData(problem)) < bounds[0] <= after(search, problem).cost
-
-
-@pytest.mark.parametrize("seed", range(10))
-def test_leaving_customers_out_never_raises_the_optimum(seed):
-    problem = roomy(seed, 4)
-    smaller = with_only(ProblemData(problem), np.array([True, False, True, True]))
-    roads = {
-        "distances": smaller.travel.distance[0],
-        "durations": problem.durations is not None and smaller.travel.duration[0],
-    }
-    whole = brute_force(problem)
-    part = brute_force(smaller.problem.replace(**{key: matrix for key, matrix in roads.items() if matrix is not False}))
-    assert (part.missed, part.cost) <= (whole.missed, whole.cost + 1e-9) or whole.missed
 
 
 def test_the_baseline_is_the_optimum_without_windows():
@@ -130,9 +112,9 @@ def test_an_unknown_bound_is_refused():
         routebound.bound(scattered(3), method="accent")
 
 
-def test_a_bound_that_does_not_apply_says_so():
-    problem = scattered(4).replace(customers=[{"id": "a", "x": 1, "y": 1}])
-    run = routebound.bound(problem, method="ascent", iterations=10)
+def test_a_bound_that_does_not_apply_says_so(monkeypatch):
+    monkeypatch.setattr(relaxations, "DENSE_LIMIT", 0)
+    run = routebound.bound(scattered(4), method="ascent", iterations=10)
     assert run.bound_method == "instant"
     assert "does not apply" in run.notes[0]
 

@@ -5,13 +5,13 @@ import math
 
 import pytest
 
+from routebound.bounds import schedule
 from routebound.bounds.branch_and_price import enumeration
 from routebound.bounds.branch_and_price.pricing import graphs
 from routebound.bounds.exact import priced_exactly, prove
 from routebound.bounds.portfolio import RUNNERS, begin
 from routebound.bounds.quick.instant import instant_bound
 from routebound.bounds.relaxation.budget import Budget
-from routebound.bounds.stages import Stages
 from routebound.core.run import Run
 from routebound.core.run.options import Options
 from routebound.evaluation.data import ProblemData
@@ -38,9 +38,9 @@ def bounded(problem, method, seconds):
 
 def branched(problem, seconds=5.0):
     run = Run(problem, Options(iterations=1))
-    stages = begin(ProblemData(problem), run)
-    stages.columns(Budget.of(run, seconds), to_proof=True)
-    return run, stages.data
+    relaxations = begin(ProblemData(problem), run)
+    relaxations.run(Budget.of(run, seconds), ["columns"])
+    return run, relaxations.data
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -59,12 +59,13 @@ def test_a_method_cut_short_is_still_valid(method, seed):
 
 
 @pytest.mark.parametrize("seed", SEEDS[:18])
-def test_each_stage_can_start_from_the_last(seed):
+def test_relaxations_that_take_turns_stay_valid(seed, monkeypatch):
+    """Turns so short that branch and price is paused again and again, and takes over new duals."""
+    monkeypatch.setattr(schedule, "_SHORTEST_TURN", 0.002)
+    monkeypatch.setattr(schedule.Candidate, "promise", lambda candidate, *_: -candidate.seconds)
     problem, optimum = solved(seed)
     run = Run(problem, Options(iterations=1))
-    stages = begin(ProblemData(problem), run)
-    for stage in (Stages.arc_lp, Stages.ascent, Stages.columns):
-        stage(stages, Budget.of(run, 0.1))
+    begin(ProblemData(problem), run).run(Budget.of(run, 0.3))
     assert instant_bound(ProblemData(problem)) <= run.bound <= optimum + 1e-9
 
 

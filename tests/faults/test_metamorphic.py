@@ -34,7 +34,7 @@ def solved(seed):
 
 
 def branch_and_price(data, run):
-    begin(data, run).columns(Budget.of(run, 2.0), to_proof=True)
+    begin(data, run).run(Budget.of(run, 2.0), ["columns"])
 
 
 def without_a_plan(problem):

@@ -73,9 +73,9 @@ def test_an_undeclared_feature_is_refused_by_name(monkeypatch):
 
 def test_the_portfolio_passes_over_a_bound_that_lacks_a_feature(monkeypatch):
     problem = routebound.generate("mixed", customers=12)
-    assert routebound.bound(problem, iterations=100).bound_method == "columns"
+    assert routebound.bound(problem, iterations=100).bound_method in ("columns", "branch-and-price")
     monkeypatch.setitem(declarations.BOUNDS, "columns", without(declarations.BOUNDS["columns"], Feature.CAPACITY))
-    assert routebound.bound(problem, iterations=100).bound_method != "columns"
+    assert routebound.bound(problem, iterations=100).bound_method in ("ascent", "arc-lp")
 
 
 def test_the_manual_shows_the_declarations():

@@ -6,6 +6,7 @@ import pytest
 
 import routebound
 from routebound.core.problem import Problem
+from routebound.core.result import Moment, Result
 from routebound.report.figures import share
 from routebound.report.headline import cost_parts, headline
 from routebound.report.page.axis import axis_over
@@ -137,12 +138,21 @@ def test_headline_gives_cost_bound_and_gap(planned):
         weights={"fleet": 2},
     )
     _, result = planned(problem, [(0, (1,))], bound=20)
-    assert headline(result).endswith(
-        "costs 30. No plan can cost less than 20, so a better one could save at most 33.34%."
-    )
+    assert "costs 30. No plan can cost less than 20, so a better one could save at most 33.34%." in headline(result)
     assert cost_parts(result) == [("Distance", 10), ("Vehicles used", 20)]
     assert "proven" in headline(planned(problem, [(0, (1,))], bound=30)[1])
     assert "No lower bound" in headline(planned(problem, [(0, (1,))])[1])
+
+
+@pytest.mark.parametrize(
+    ("halfway", "advice"),
+    [((30, 20), "unlikely to help"), ((30, 15), "bound was still rising"), ((40, 20), "still getting cheaper")],
+)
+def test_a_wide_gap_is_explained_with_whether_more_time_would_help(halfway, advice):
+    history = [Moment(seconds=2, cost=halfway[0], bound=halfway[1]), Moment(seconds=9, cost=30, bound=20)]
+    result = Result(status="feasible", cost=30, bound=20, gap=1 / 3, routes=(), seconds=10, history=history)
+    assert advice in headline(result)
+    assert "more time" not in headline(result.model_copy(update={"bound": 29.9, "gap": 0.003}))
 
 
 def test_at_most_is_never_rounded_down():

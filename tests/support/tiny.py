@@ -29,6 +29,17 @@ def tiny_problem(seed, customers=5, soft=False, days=0):
     return Problem(**data)
 
 
+def scattered(customers, seed=0, **vehicle):
+    """A plain day on which every other customer has a window."""
+    rng = random.Random(seed)
+    places = [{"id": k, "x": rng.randint(0, 99), "y": rng.randint(0, 99)} for k in range(customers + 1)]
+    visits = [place | {"demand": rng.randint(1, 9), "service": 5} for place in places[1:]]
+    for visit in visits[::2]:
+        opens = rng.randint(150, 400)
+        visit["windows"] = [[opens, opens + 60]]
+    return Problem(depots=places[:1], customers=visits, vehicles=[{"id": "van", "capacity": 30, **vehicle}])
+
+
 _RULES = [
     *("dimensions", "depots", "shifts", "windows", "second_windows", "matrix", "durations"),
     *("optional", "access", "max_distance", "max_duration", "speeds", "stock"),

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Callable
 
-from routebound.bounds.portfolio import begin, warm_up
+from routebound.bounds.portfolio import begin
 from routebound.bounds.quick.exhaustive import is_small_enough, try_everything
 from routebound.bounds.relaxation.budget import Budget
 from routebound.bounds.relaxation.data import BoundData
@@ -17,15 +17,14 @@ _TINY, _COMPACT = 6, 120
 
 def prove(data: ProblemData, run: Run, compact: Callable[[ProblemData, Run], None]) -> None:
     """`compact` solves the whole problem as one MIP: exact for every rule and for partial plans, if it is small."""
-    stages, budget = begin(data, run), Budget.of(run, _REPEATABLE_SECONDS)
+    relaxations, budget = begin(data, run), Budget.of(run, _REPEATABLE_SECONDS)
     visits = len(data.customers) * data.days
-    if not run.done and is_small_enough(stages.data):
-        try_everything(stages.data, run)
+    if not run.done and is_small_enough(relaxations.data):
+        try_everything(relaxations.data, run)
     elif visits > _TINY:
-        if visits <= _COMPACT / 2 and not priced_exactly(stages.data):
+        if visits <= _COMPACT / 2 and not priced_exactly(relaxations.data):
             budget = budget.part(0.5)
-        warm_up(stages, budget)
-        stages.columns(budget, to_proof=True)
+        relaxations.run(budget)
     if not run.done and visits <= _COMPACT:
         compact(data, run)
 

@@ -3,50 +3,32 @@
 import dataclasses
 import math
 from collections.abc import Callable
+from functools import partial
 
-from routebound.bounds.quick.instant import charged_bound
-from routebound.bounds.relaxation.arcs import ArcPreprocessor
 from routebound.bounds.relaxation.budget import Budget
-from routebound.bounds.relaxation.data import BoundData
 from routebound.bounds.relaxation.easier_problems import without_windows
-from routebound.bounds.stages import Stages
+from routebound.bounds.relaxations import ALL, Relaxations
 from routebound.core.run import Run
 from routebound.evaluation.data import ProblemData
 
 _REPEATABLE_SECONDS = 4.0
-_SLOW_WITH_SOFT_WINDOWS = range(31, 171)
 
 
 def raise_bounds(data: ProblemData, run: Run) -> None:
-    """Raise the run's bound, by the one that its parameters name, until no more can be gained. Offers no plans."""
+    """Raise the run's bound, by the one that its parameters name, until no more can be gained."""
     RUNNERS[run.options.parameters.get("method", "auto")](data, Budget.of(run, _REPEATABLE_SECONDS))
 
 
-def begin(data: ProblemData, run: Run, quietly: bool = False) -> Stages:
+def begin(data: ProblemData, run: Run, quietly: bool = False) -> Relaxations:
     """Start from the instant bound. `quietly` reports it only if it shows that there is no complete plan."""
-    preprocessor = ArcPreprocessor(BoundData(data))
-    bound, charges = charged_bound(preprocessor)
-    if not quietly or bound == math.inf:
-        run.raise_bound(data.safe_bound(bound), "instant")
-    return Stages(preprocessor, bound, charges)
+    relaxations = Relaxations(data)
+    if not quietly or relaxations.bound == math.inf:
+        run.raise_bound(data.safe_bound(relaxations.bound), "instant")
+    return relaxations
 
 
-def warm_up(stages: Stages, budget: Budget) -> None:
-    """Soft windows slow labelling most, so where it may not converge, first secure the bound without them."""
-    data = stages.data.source
-    if data.soft and len(data.customers) * data.days in _SLOW_WITH_SOFT_WINDOWS:
-        _no_windows(data, budget.part(0.35, at_most=15.0))
-    stages.warm_up(budget)
-
-
-def _auto(data: ProblemData, budget: Budget) -> None:
-    stages = begin(data, budget.run)
-    warm_up(stages, budget)
-    stages.columns(budget)
-
-
-def _alone(stage: Callable[[Stages, Budget], None]) -> Callable[[ProblemData, Budget], None]:
-    return lambda data, budget: stage(begin(data, budget.run, quietly=True), budget)
+def _alone(name: str, data: ProblemData, budget: Budget) -> None:
+    begin(data, budget.run, quietly=True).run(budget, [name])
 
 
 def _no_windows(data: ProblemData, budget: Budget) -> None:
@@ -56,17 +38,12 @@ def _no_windows(data: ProblemData, budget: Budget) -> None:
     if run.best is not None:
         inner.offer(run.best.tours)
     inner.listeners.append(lambda _: run.raise_bound(inner.bound or 0.0, "no-windows"))
-    stages, budget = begin(plain, inner), dataclasses.replace(budget.part(), run=inner)
-    stages.warm_up(budget)
-    stages.columns(budget, to_proof=True)
+    begin(plain, inner).run(dataclasses.replace(budget.part(), run=inner))
 
 
 RUNNERS: dict[str, Callable[[ProblemData, Budget], object]] = {
-    "auto": _auto,
+    "auto": lambda data, budget: begin(data, budget.run).run(budget),
     "instant": lambda data, budget: begin(data, budget.run),
-    "radial": _alone(Stages.radial),
-    "arc-lp": _alone(Stages.arc_lp),
-    "ascent": _alone(Stages.ascent),
-    "columns": _alone(Stages.columns),
+    **{name: partial(_alone, name) for name in ALL},
     "no-windows": _no_windows,
 }

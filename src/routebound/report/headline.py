@@ -5,10 +5,30 @@ from routebound.core.problem.parts import Weights
 from routebound.core.result import Result
 from routebound.report.figures import counted, figure, lower_figure, share
 
+# A gap from this on is explained. More time is worth advising if the run's second half closed this share of it.
+_WIDE_GAP, _STILL_CLOSING = 0.03, 0.1
+
 
 def headline(result: Result) -> str:
     caveat = f" This holds for the input as it was read: see the warning{'s' * (len(result.warnings) > 1)}."
-    return _claim(result) + (caveat if result.warnings else "")
+    return f"{_claim(result)} {gap_advice(result)}".strip() + (caveat if result.warnings else "")
+
+
+def gap_advice(result: Result) -> str:
+    """What a wide gap means, and whether more time would help. Empty for a narrow one."""
+    if result.gap is None or result.gap < _WIDE_GAP or result.cost is None or result.bound is None:
+        return ""
+    meaning = "The plan may well be near the best: a wide gap mostly shows that the proof falls short."
+    if result.iterations is not None or not result.history or not result.seconds:
+        return meaning
+    earlier = [moment for moment in result.history if moment.seconds <= result.seconds / 2]
+    cost, bound = (earlier[-1].cost, earlier[-1].bound) if earlier else (None, None)
+    worthwhile = _STILL_CLOSING * (result.cost - result.bound)
+    if cost is None or cost - result.cost > worthwhile:
+        return "The plan was still getting cheaper in the second half of the run, so more time should help."
+    if result.bound - (bound or 0.0) > worthwhile:
+        return f"{meaning} The bound was still rising, so more time should narrow the gap."
+    return f"{meaning} Neither moved much in the second half of the run, so a little more time is unlikely to help."
 
 
 def _claim(result: Result) -> str:

@@ -7,7 +7,7 @@ from routebound.core.problem import Problem
 from routebound.core.problem.parts import Weights
 from routebound.core.result import Breakdown, DayMeasures, Result, Step, Stop, TimedRoute, Unserved, WeekMeasures
 from routebound.report.figures import counted, figure, load_figures, lower_figure, moment, share, span
-from routebound.report.headline import bound_figure
+from routebound.report.headline import bound_figure, gap_advice
 from routebound.report.plain import columns, printable
 
 MOST_STOPS = 150  # past this, schedules are shown only on request
@@ -103,6 +103,8 @@ def _answer(problem: Problem, result: Result) -> list[tuple[str, str]]:
     if result.gap is not None:
         saving = f"{share(result.gap, upwards=True)}: no plan is cheaper by more than this"
         facts.append(("gap", share(0) if result.status == "optimal" else saving))
+    if advice := gap_advice(result):
+        facts.append(("meaning", advice))
     if result.cost is not None:
         facts += _plan_facts(problem, result)
     effort = [result.method, f"seed {result.seed}"]

@@ -42,7 +42,7 @@ class ArcModel:
     def __init__(self, preprocessor: ArcPreprocessor) -> None:
         self.data = data = preprocessor.data
         self.size = data.size
-        self.groups = merged_groups(data)
+        self.groups = merged_groups(data.groups)
         self.fleet = fleet_rows(data, self.groups)
         self._reaches = [preprocessor.reach(group) for group in self.groups]
         self._capacity = data.largest_capacity[data.tightest_dimension]
@@ -101,7 +101,7 @@ class ArcModel:
         return sparse.hstack(blocks, format="csr")
 
     def choice_rows(self) -> sparse.csr_array:
-        """[row of the menu, row], for the rows of customers."""
+        """[pattern, row], for the rows of customers."""
         data = self.data
         chooser = self._at(data.patterns.customer)
         visits = -chooser * data.patterns.visits.sum(axis=1)[:, None]

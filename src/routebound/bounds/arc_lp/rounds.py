@@ -1,7 +1,6 @@
 """The arc LP: flows of load and time, with arcs priced in and cuts added in rounds. Any duals give a valid bound."""
 
 import math
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +10,7 @@ from routebound.bounds.arc_lp.model import CHOOSE, ENTER, LEAVE, LOAD, ArcModel,
 from routebound.bounds.arc_lp.pricing import Potentials, cheapest_tails
 from routebound.bounds.arc_lp.time_rows import TimeRows, late_paths, layers, timed_copies
 from routebound.bounds.relaxation.arcs import ArcPreprocessor
-from routebound.bounds.relaxation.budget import Budget, OutOfBudgetError
+from routebound.bounds.relaxation.budget import Budget
 from routebound.bounds.relaxation.capacity_cuts import violated_capacity_cuts
 from routebound.bounds.relaxation.duals import CapacityCuts, Duals
 from routebound.bounds.relaxation.fleet import fleet_term
@@ -19,6 +18,9 @@ from routebound.evaluation.travel import nearest_customers
 from routebound.models.milp.linear import Linear
 
 _FIRST_ARCS, _NEW_ARCS, _MOST_ARCS = 5, 4, 30
+# Rounds have tailed off once the LP is within this share of the bound, or after so many without a gain.
+_TAILED_OFF, _IDLE_ROUNDS = 0.0015, 10
+_LAYER_COUNTS = (4, 8)
 
 
 class _Solved(NamedTuple):
@@ -36,10 +38,13 @@ class ArcBound:
     The rows are those of the customers, the fleet, the set cuts and then time.
     """
 
+    step_seconds = 0.0
+
     def __init__(self, preprocessor: ArcPreprocessor, visit_cost: float) -> None:
         self.data = preprocessor.data
-        self.bound = -math.inf
-        self.prices: Duals | None = None
+        self.bound, self.finished = -math.inf, False
+        self.duals: Duals | None = None
+        self._layer_counts, self._idle_rounds = list(_LAYER_COUNTS), 0
         self._model = model = ArcModel(preprocessor)
         self._unit = visit_cost
         self._depot_arcs, self._arcs = model.depot_arcs(), self._nearest_arcs()
@@ -47,24 +52,25 @@ class ArcBound:
         self._fleet_rows = slice(4 * model.size, 4 * model.size + len(model.fleet.needed))
         self._pricing_seconds = 1e-8 * model.size**2
 
-    def tighten(self, budget: Budget, enough: float) -> None:
-        """Until the budget is spent, or a round promises to gain less than the share `enough`."""
-        with suppress(OutOfBudgetError):
-            patience = 10
-            while patience > 0 and self.bound < math.inf and budget.remaining > 2 * self._pricing_seconds:
-                arcs = self._depot_arcs.joined(self._arcs)
-                solving = budget.part(at_most=budget.remaining - 1.5 * self._pricing_seconds)
-                solved = self._solve(arcs, solving)
-                began, found = budget.now, self._cheapest_arcs(solved.duals, budget)
-                self._pricing_seconds = budget.now - began
-                bound, prices = self._bound(solved, found[:, 0, 0])
-                patience -= 10 if solved.objective <= self.bound * (1 + enough) else bound <= self.bound
-                if bound > self.bound:
-                    self.bound, self.prices = bound, prices
-                    budget.run.raise_bound(self.data.source.safe_bound(bound), "arc-lp")
-                if solving.over:
-                    return
-                self._renew(arcs, solved, found)
+    def advance(self, budget: Budget, turn: Budget) -> None:
+        """One round. Once rounds tail off, the flows are made to run through more layers of time."""
+        arcs = self._depot_arcs.joined(self._arcs)
+        solving = budget.part(at_most=budget.remaining - 1.5 * self._pricing_seconds)
+        solved = self._solve(arcs, solving)
+        began, found = budget.now, self._cheapest_arcs(solved.duals, budget)
+        self._pricing_seconds = budget.now - began
+        bound, duals = self._bound(solved, found[:, 0, 0])
+        self._idle_rounds += _IDLE_ROUNDS if solved.objective <= self.bound * (1 + _TAILED_OFF) else bound <= self.bound
+        if bound > self.bound:
+            self.bound, self.duals = bound, duals
+            budget.run.raise_bound(self.data.source.safe_bound(bound), "arc-lp")
+        self.finished = solving.over or budget.remaining < 2 * self._pricing_seconds
+        if not self.finished:
+            self._renew(arcs, solved, found)
+        while self._idle_rounds >= _IDLE_ROUNDS and not self.finished:
+            self.finished = not self._layer_counts
+            if self._layer_counts and self.add_layers(self._layer_counts.pop(0)):
+                self._idle_rounds = 0
 
     def add_layers(self, count: int) -> bool:
         """Make the flows run through so many layers of time. Says whether that adds any row."""
@@ -141,8 +147,8 @@ class ArcBound:
         bound = paid + entry @ self._sets.needed + fleet_term(model.fleet, fleet, home[:-1])
         load = duals[model.block(LOAD)] / data.largest_capacity[data.tightest_dimension]
         visit = np.where(np.isfinite(entering), entering, 0.0)[:-1] + duals[model.block(LEAVE)]
-        visit = visit + load * data.demand[:, :, data.tightest_dimension]
-        return bound - 1e-11 * np.abs(duals).sum(), Duals(visit, self._sets, entry, fleet, load)
+        visit = visit + load * data.demand[: data.days, :, data.tightest_dimension]
+        return bound - 1e-11 * np.abs(duals).sum(), Duals(visit, self._sets, entry)
 
     def _renew(self, arcs: Arcs, solved: _Solved, found: np.ndarray) -> None:
         model, entering = self._model, solved.duals[self._model.block(ENTER)]

@@ -8,7 +8,7 @@ import numpy as np
 from routebound.bounds.branch_and_price.columns import ColumnArcs
 from routebound.bounds.branch_and_price.master import Branch
 from routebound.bounds.relaxation.data import BoundData
-from routebound.bounds.relaxation.fleet import RouteCounts
+from routebound.bounds.relaxation.fleet import split_counts
 
 Split = Callable[[], list[Branch]]
 _FRACTIONAL = 1e-4
@@ -54,10 +54,7 @@ def _fractional(values: np.ndarray, most: int) -> list[tuple[int, ...]]:
 
 
 def _by_count(branch: Branch, row: int, count: float) -> list[Branch]:
-    fewest, most = (limit.copy() for limit in branch.limits)
-    fewest[row], most[row] = np.ceil(count), np.floor(count)
-    parts = (RouteCounts(branch.limits.fewest, most), RouteCounts(fewest, branch.limits.most))
-    return [branch._replace(limits=limits) for limits in parts]
+    return [branch._replace(limits=limits) for limits in split_counts(branch.limits, row, count)]
 
 
 def _by_visit(data: BoundData, branch: Branch, day: int, customer: int) -> list[Branch]:

@@ -23,7 +23,7 @@ def partitioned_bound(
     if columns is None:
         return -math.inf
     master, duals = Master(generation.data, generation.master.unit), priced.answer.duals
-    master.add_cuts(duals.prices.cuts.only(duals.prices.entry > 0), duals.triples.only(duals.fees > 0))
+    master.add_cuts(duals.prices.cuts.only(duals.prices.entry > 0), duals.triples.only(duals.row_duals > 0))
     master.add_columns(columns)
     master.restrict(branch)
     chosen, bound = master.solve_whole(below, budget.part(0.3, at_most=10.0))

@@ -53,21 +53,26 @@ class Priced(NamedTuple):
 class ColumnGeneration:
     """Prices are held in a box around the `centre`. The box moves and widens until it no longer binds."""
 
-    def __init__(self, preprocessor: ArcPreprocessor, visit_cost: float, start: Duals) -> None:
-        self.data, self.centre = preprocessor.data, start.visit
+    def __init__(self, preprocessor: ArcPreprocessor, visit_cost: float) -> None:
+        self.data, self.centre = preprocessor.data, np.zeros(0)
         self.master, self.pricer = Master(preprocessor.data, visit_cost), Pricer(preprocessor)
         self._work, self._width = _LIGHT_PRICING, _FIRST_WIDTH
         self._plan_seen: object = None
         self._tolerance = _TOLERANCE * self.master.scale / visit_cost
+
+    def start_from(self, start: Duals) -> None:
+        """Centre the box on another relaxation's duals, and take its strongest cuts. Only before any other cuts."""
+        self.centre, self._width = start.visit, _FIRST_WIDTH
         strongest = np.argsort(-start.entry, kind="stable")[: min((start.entry > 0).sum(), self.data.size // 3)]
+        self.master.keep_cuts(np.zeros(len(self.master.cuts.needed), np.bool_), np.zeros(0, np.bool_))
         self.master.add_cuts(start.cuts.only(strongest), SubsetRowCuts.none(self.data.size))
 
     def offers(self, duals: MasterDuals, branch: Branch) -> list[PricingDuals]:
-        rewards, offers = duals.prices.rewards(), []
+        arc_duals, offers = duals.prices.arc_duals(), []
         for number, group in enumerate(self.data.groups):
-            charged = (duals.fees > 0) & (duals.triples.day == group.day)
-            triples, fees = duals.triples.only(charged), duals.fees[charged]
-            offers.append(PricingDuals(number, rewards[group.day], branch.allowed[number], triples, fees))
+            charged = (duals.row_duals > 0) & (duals.triples.day == group.day)
+            triples, row_duals = duals.triples.only(charged), duals.row_duals[charged]
+            offers.append(PricingDuals(number, arc_duals[group.day], branch.allowed[number], triples, row_duals))
         return offers
 
     def converge(self, branch: Branch, budget: Budget, report: Callable[[float], None]) -> Priced:
@@ -108,7 +113,7 @@ class ColumnGeneration:
             light and memory.allows(column.stops) and memory.forbid_cycles(column.stops, _LONGEST_MEMORY)
             for column in columns
         ]
-        binding = answer.duals.fees > 1e-7 * master.unit
+        binding = answer.duals.row_duals > 1e-7 * master.unit
         busy = len(sets.needed) >= 5 or (any(remembered) and values @ cycling > 0.2 * values.sum())
         room = min(MOST_SUBSET_ROWS - binding.sum(), 25) if light and not busy else 0
         triples = violated_subset_rows(self.data, columns, values, room)
@@ -168,7 +173,7 @@ class ColumnGeneration:
 
     def _bound(self, duals: MasterDuals, branch: Branch, least: np.ndarray) -> float:
         routes = fleet_term(self.master.fleet._replace(limits=branch.limits), duals.prices.fleet, least)
-        return duals.prices.income(self.data, branch.choices) - duals.fees.sum() + routes
+        return duals.prices.income(self.data, branch.choices) - duals.row_duals.sum() + routes
 
     def _discounted_bound(
         self, duals: MasterDuals, branch: Branch, columns: list[RouteColumn], budget: Budget
@@ -181,11 +186,11 @@ class ColumnGeneration:
     def _gains(self, columns: list[RouteColumn], duals: MasterDuals) -> np.ndarray:
         legs = ColumnArcs(self.data, columns)
         paid = legs.visits() @ duals.prices.visit.ravel() + legs.entries(duals.prices.cuts) @ duals.prices.entry
-        return paid + duals.worth[legs.groups] - legs.pairs(duals.triples) @ duals.fees - [c.cost for c in columns]
+        return paid + duals.worth[legs.groups] - legs.pairs(duals.triples) @ duals.row_duals - [c.cost for c in columns]
 
     def _move_box(self, answer: MasterSolution) -> None:
-        self._width *= _WIDENING
-        self.master.set_box(answer.duals.prices.visit, self._width * self.master.unit)
+        self.centre, self._width = answer.duals.prices.visit, self._width * _WIDENING
+        self.master.set_box(self.centre, self._width * self.master.unit)
 
     def _take_in_plan(self, budget: Budget) -> None:
         if (best := budget.run.best) is not self._plan_seen and best is not None:

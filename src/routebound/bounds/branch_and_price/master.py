@@ -15,7 +15,7 @@ from routebound.models.milp.linear import Linear
 
 
 class Branch(NamedTuple):
-    """A part of the space of plans: the arcs `allowed` as [group, tail, head], the open rows of the menu, the fleet."""
+    """A part of the space of plans: the arcs `allowed` as [group, tail, head], the open patterns, the fleet."""
 
     allowed: np.ndarray
     choices: np.ndarray
@@ -23,11 +23,11 @@ class Branch(NamedTuple):
 
 
 class MasterDuals(NamedTuple):
-    """`fees` are the prices of the `triples`. A group's route improves the master if it costs under `worth[group]`."""
+    """`row_duals` are those of the `triples`. A route improves the master if it costs under `worth[group]`."""
 
     prices: Duals
     triples: SubsetRowCuts
-    fees: np.ndarray
+    row_duals: np.ndarray
     worth: np.ndarray
 
     def towards(self, other: "MasterDuals", share: float) -> "MasterDuals":
@@ -38,7 +38,7 @@ class MasterDuals(NamedTuple):
 
         ours, theirs = self.prices, other.prices
         prices = theirs._replace(visit=blend(ours.visit, theirs.visit), entry=blend(ours.entry, theirs.entry))
-        return MasterDuals(prices, self.triples, blend(self.fees, other.fees), blend(self.worth, other.worth))
+        return MasterDuals(prices, self.triples, blend(self.row_duals, other.row_duals), blend(self.worth, other.worth))
 
 
 class MasterSolution(NamedTuple):

@@ -3,6 +3,7 @@
 import heapq
 import itertools
 import math
+from collections.abc import Callable, Generator, Iterator
 from contextlib import suppress
 
 import numpy as np
@@ -13,6 +14,7 @@ from routebound.bounds.branch_and_price.generation import ColumnGeneration, Pric
 from routebound.bounds.branch_and_price.master import Branch, MasterSolution
 from routebound.bounds.branch_and_price.plans import cutoff, offer_columns
 from routebound.bounds.relaxation.budget import Budget, OutOfBudgetError
+from routebound.bounds.relaxation.duals import Duals
 
 _MOST_BYTES = 300_000_000
 _CANDIDATES = 8
@@ -21,31 +23,56 @@ _CANDIDATES = 8
 class BranchAndPrice:
     """Every plan under the cutoff lies in a waiting branch or the one in hand, or costs `_floor` or more.
 
-    The floor is left by branches whose best answer keeps the relaxed rules but not the real ones. Unless it is
-    `to_proof`, the search offers no plans and branches only on the numbers of routes, so other branches leave it too.
+    The floor is left by branches whose best answer keeps the relaxed rules but not the real ones.
     """
 
-    def __init__(self, generation: ColumnGeneration, budget: Budget, to_proof: bool) -> None:
-        self._to_proof = to_proof
-        self.generation, self.data, self.budget, self.run = generation, generation.data, budget, budget.run
+    step_seconds = 0.0
+
+    def __init__(self, generation: ColumnGeneration, best_duals: Callable[[], Duals]) -> None:
+        """Until its root has converged, each turn starts from any relaxation's `best_duals`, if those are new."""
+        self.bound, self.finished = -math.inf, False
+        self.duals: Duals | None = None
+        self.generation, self.data, self._best_duals = generation, generation.data, best_duals
+        self._start: Duals | None = None
         self._order = itertools.count()
-        self._waiting = [(-math.inf, next(self._order), generation.master.whole_space(), generation.centre)]
-        self._in_hand = self._floor = math.inf
+        self._waiting: list[tuple[float, int, Branch, np.ndarray]] = []
+        self._in_hand, self._floor = -math.inf, math.inf
         self._at_root = self._holds_all_plans = True
         self._listing_gap = math.inf
+        self._steps = self._search()
 
-    def search(self) -> None:
-        """Until the bound can rise no further."""
-        with suppress(OutOfBudgetError):
-            while self._waiting and self._waiting[0][0] < self._floor:
-                if len(self._waiting) * self._waiting[0][2].allowed.size > _MOST_BYTES:
-                    return
-                self._in_hand, _, branch, self.generation.centre = heapq.heappop(self._waiting)
-                if self._in_hand < self._cutoff:
-                    self._explore(branch)
-                self._holds_all_plans = False
-                self._report(math.inf)
-                self._at_root = False
+    def advance(self, budget: Budget, turn: Budget) -> None:
+        self.budget, self.run, self._turn = budget, budget.run, turn
+        if self.duals is None and (start := self._best_duals()) is not self._start:
+            if self._start is None or not np.array_equal(start.visit, self._start.visit):
+                self.generation.start_from(start)
+            self._start = start
+        self.finished = next(self._steps, True)
+
+    def _search(self) -> Iterator[bool]:
+        """Until the bound can rise no further. It yields False at each pause."""
+        branch = self.generation.master.whole_space()
+        while True:
+            if self._in_hand < self._cutoff:
+                yield from self._explore(branch)
+            self._holds_all_plans = False
+            self._report(math.inf)
+            self._at_root = False
+            if (
+                not self._waiting
+                or self._waiting[0][0] >= self._floor
+                or len(self._waiting) * branch.allowed.size > _MOST_BYTES
+            ):
+                return
+            self._in_hand, _, branch, self.generation.centre = heapq.heappop(self._waiting)
+
+    def _converged(self, branch: Branch) -> Generator[bool, None, Priced]:
+        while True:
+            with suppress(OutOfBudgetError):
+                priced = self.generation.converge(branch, self._turn, self._report)
+                self.duals = self.duals or priced.answer.duals.prices
+                return priced
+            yield False
 
     @property
     def _cutoff(self) -> float:
@@ -59,21 +86,20 @@ class BranchAndPrice:
             least = math.inf
         elif not self._holds_all_plans:
             least = min(least, below)  # nothing is known of the plans left out but that they cost this much
-        name = "columns" if self._at_root or not self._to_proof else "branch-and-price"
-        self.run.raise_bound(self.data.source.safe_bound(least), name)
+        self.bound = max(self.bound, least)
+        self.run.raise_bound(self.data.source.safe_bound(least), "columns" if self._at_root else "branch-and-price")
 
-    def _explore(self, branch: Branch) -> None:
+    def _explore(self, branch: Branch) -> Iterator[bool]:
         bounds, narrowed_at = [], math.inf
         while True:
-            priced = self.generation.converge(branch, self.budget, self._report)
-            if self._to_proof:
-                self._round(priced.answer)
+            priced = yield from self._converged(branch)
+            self._round(priced.answer)
             if self._in_hand >= self._cutoff:
                 return
             gap, self._holds_all_plans = self._cutoff - priced.bound, False
             if gap < min(0.7 * narrowed_at, 0.1 * abs(priced.bound)):
                 branch, narrowed_at = self._without_dear_arcs(branch, priced), gap
-            if self._to_proof and gap < self._listing_gap and self._partition(branch, priced):
+            if gap < self._listing_gap and self._partition(branch, priced):
                 return
             bounds.append(priced.bound)
             if self._tails_off(bounds, gap) or not self.generation.strengthen(priced.answer):
@@ -115,7 +141,7 @@ class BranchAndPrice:
         """Choose the split whose parts raise the master most with the columns at hand."""
         master = self.generation.master
         candidates = fleet_splits(branch, master.legs, answer.values, _CANDIDATES)
-        if self._to_proof and not candidates:
+        if not candidates:
             candidates = route_splits(self.data, branch, master.legs, answer.values, _CANDIDATES)
         if not candidates or answer.boxed:
             self._floor = min(self._floor, self._in_hand)

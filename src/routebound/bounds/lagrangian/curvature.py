@@ -1,61 +1,61 @@
-"""A change of variables that makes the smoothed dual about equally curved in all directions.
+"""The curvature of the smoothed dual, estimated from a sample of walks.
 
-Raising the prices along a whole route draws far more flow than raising one, which stalls a first-order method. The
-curvature is the second moment of what routes collect; here it is estimated as if each route were a Markov chain.
+Raising the duals along a whole route draws far more flow than raising one, which stalls a first-order method. The
+curvature is the covariance of how often routes are paid each dual.
 """
 
 import numpy as np
 from scipy import linalg, sparse
-from scipy.sparse.linalg import splu
 
-from routebound.bounds.relaxation.arcs import ArcList
+from routebound.bounds.lagrangian.iterate import Iterate, WalkSample
 
-_DAMPING = 0.5
-
-
-def second_moment(arcs: ArcList, flow: np.ndarray, features: sparse.csr_array, size: int) -> np.ndarray:
-    """[feature, feature], summed over the routes in a flow, where `features` is [arc, feature]."""
-    numbers = np.arange(len(flow))
-    arriving = sparse.csr_array((flow, (arcs.heads, numbers)), shape=(size + 1, len(flow)))[:size]
-    through = np.maximum(np.bincount(arcs.tails, flow, size + 1), np.bincount(arcs.heads, flow, size + 1))
-    chance = flow / (1.001 * through[arcs.tails])
-    leaving = sparse.csr_array((chance, (arcs.tails, numbers)), shape=(size + 1, len(flow)))[:size]
-    onward = sparse.csc_array((chance, (arcs.tails, arcs.heads)), shape=(size + 1, size + 1))[:size, :size]
-    ahead = splu(sparse.eye_array(size, format="csc") - onward).solve((leaving @ features).toarray())
-    pairs = (arriving @ features).T @ ahead
-    return pairs + pairs.T + (features.T @ (features * flow[:, None])).toarray()
+# Stands in for the curvature that a sample cannot show, as of a customer that no walk visits yet.
+_DAMPING = 0.3
 
 
-class Axes:
-    """The prices of each day's visits are decorrelated. The other variables are only scaled, to keep their bounds.
+class Curvature:
+    """In units of the temperature. `drift` is the gradient that doubling the coldness would cause, to first order."""
 
-    Each day gives a moment over its own `size` visits and then those others.
-    """
+    def __init__(self, point: Iterate, samples: list[WalkSample]) -> None:
+        count, visits = len(point.vector), point.visit.size
+        rows, means, self.drift = [sparse.csr_array((1, count))], [np.zeros(count)], np.zeros(count)
+        for sample in samples:
+            paid, weight = _paid(point, sample), sample.routes / len(sample.surprise)
+            mean, rigid = paid.mean(axis=0), max(sample.routes - sample.response, 0.0)
+            rows.append(paid * np.sqrt(weight))
+            means.append(mean * np.sqrt(rigid))
+            self.drift += weight * (sample.surprise @ paid) - rigid * sample.surprise.mean() * mean
+        walks, centres = sparse.vstack(rows, format="csr"), np.array(means)
+        matrix = (walks.T @ walks).toarray() - centres.T @ centres
+        matrix[np.diag_indices(count)] += _DAMPING + 1e-9 * matrix.max()
+        self._root = linalg.cholesky(matrix[:visits, :visits], lower=True, check_finite=False)
+        self._coupling = self._half(matrix[:visits, visits:], "N")
+        self._schur = matrix[visits:, visits:] - self._coupling.T @ self._coupling
+        self._held = np.zeros(0, np.bool_)
 
-    def __init__(self, moments: list[np.ndarray], size: int) -> None:
-        self._roots, self._couplings, rest = [], [], np.full(len(moments[0]) - size, _DAMPING)
-        for moment in moments:
-            own = moment[:size, :size] + (_DAMPING + 1e-9 * moment[:size, :size].max()) * np.eye(size)
-            root, failed = linalg.lapack.dpotrf(own, lower=True)
-            self._roots.append(np.diag(np.sqrt(own.diagonal())) if failed else root)
-            self._couplings.append(_solve(self._roots[-1], moment[:size, size:], "N"))
-            rest += moment.diagonal()[size:] - (self._couplings[-1] ** 2).sum(axis=0)
-        # Cuts overlap, so that together they are steeper than each alone.
-        self.scale = 0.5 / np.sqrt(np.maximum(rest, _DAMPING))
+    def step(self, gradient: np.ndarray, held: np.ndarray, moves: np.ndarray | float = 0.0) -> np.ndarray:
+        """Newton's step, if the `held` ones among the duals after the visits' make the given `moves`."""
+        visits, free = len(self._root), ~held
+        if not np.array_equal(held, self._held):
+            self._held, self._factor = held, linalg.cho_factor(self._schur[free][:, free], check_finite=False)
+        half, others = self._half(gradient[:visits], "N"), held * moves
+        right = gradient[visits:] - half @ self._coupling - self._schur @ others
+        others[free] = linalg.cho_solve(self._factor, right[free], check_finite=False)
+        return np.append(self._half(half - self._coupling @ others, "T"), others)
 
-    def step(self, move: np.ndarray) -> np.ndarray:
-        bounded = self.scale * move[-len(self.scale) :]
-        days = zip(self._roots, self._couplings, self._by_day(move), strict=True)
-        return np.concatenate([*(_solve(root, own - coupling @ bounded, "T") for root, coupling, own in days), bounded])
-
-    def slope(self, gradient: np.ndarray) -> np.ndarray:
-        days = [_solve(root, own, "N") for root, own in zip(self._roots, self._by_day(gradient), strict=True)]
-        shared = sum(own @ coupling for own, coupling in zip(days, self._couplings, strict=True))
-        return np.concatenate([*days, self.scale * (gradient[-len(self.scale) :] - shared)])
-
-    def _by_day(self, vector: np.ndarray) -> np.ndarray:
-        return vector[: -len(self.scale)].reshape(len(self._roots), -1)
+    def _half(self, right: np.ndarray, transposed: str) -> np.ndarray:
+        return linalg.solve_triangular(self._root, right, lower=True, trans=transposed, check_finite=False)
 
 
-def _solve(root: np.ndarray, right: np.ndarray, transposed: str) -> np.ndarray:
-    return linalg.solve_triangular(root, right, lower=True, trans=transposed, check_finite=False)
+def _paid(point: Iterate, sample: WalkSample) -> sparse.csr_array:
+    """[walk, dual]."""
+    size, stops = point.visit.shape[1], sample.stops
+    calls = stops < size
+    walk = np.cumsum(~calls) - ~calls
+    cells = (walk[calls], sample.period * size + stops[calls])
+    visits = sparse.csr_array((np.ones(calls.sum()), cells), shape=(len(sample.surprise), point.visit.size))
+    keys, arc = np.unique(np.roll(stops, 1) * (size + 1) + stops, return_inverse=True)
+    arcs = sparse.csr_array((np.ones(len(arc)), (walk, arc)))
+    return sparse.hstack(
+        [visits, sparse.csr_array(sample.others), arcs @ point.cuts.entries(*np.divmod(keys, size + 1))], format="csr"
+    )

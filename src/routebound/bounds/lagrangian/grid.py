@@ -1,148 +1,117 @@
-"""A group's routes relaxed to walks over a grid of one resource, load or time, that never turn straight back."""
+"""One resource, load or time, rounded down to whole levels. Every real route of a group is then a walk over them."""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from routebound.bounds.relaxation.arcs import ArcList, ArcPreprocessor
-from routebound.bounds.relaxation.data import VehicleGroup
-from routebound.bounds.relaxation.fleet import merged_groups
+from routebound.bounds.relaxation.arcs import ArcMatrices
+from routebound.bounds.relaxation.data import BoundData, VehicleGroup
 from routebound.evaluation.scale import common_step
 
-_LARGEST_TABLE = 2_500_000
-# Float error may move a step up a level by _NUDGE, so limits get room for a route full of them.
+# Float error may move an arc up a level by the first, so limits get room for a route full of them.
 _NUDGE, _ROOM = 1e-9, 1e-4
+# An arc rises by about this many levels: fewer round too much away, and more are not worth their time.
+_LEAST_RISE, _MOST_RISE, _MOST_LOAD_RISE = 12, 40, 100
+# Twice the levels must save this much rounding.
+_DOUBLING_COST = 0.01
+_MOST_LEVELS = 2_400
 
 
 class ResourceGrid(NamedTuple):
-    """A customer is visited at a level from `first` to `last`, at the cost `toll[level, customer]`.
+    """A walk leaves the depot at its group's `start` level, and is home by the last level."""
 
-    Walks leave the depot at level 0, are back by `top`, and rise between customers by at least one level: by the
-    head's `weight` where there is one, else by the arc's step in `unit`s from the time `origin`.
+    rise: np.ndarray  # [tail, head], at least 1 between customers
+    toll: np.ndarray  # [node, level]: the cost of being served then; infinite where that cannot be
+    start: np.ndarray  # [group]
+    timed: bool
+    rounding: float  # about the share of the resource that is rounded away
+
+
+def load_grid(
+    data: BoundData, arcs: ArcMatrices, groups: list[VehicleGroup], levels: float, fineness: float
+) -> ResourceGrid | None:
+    """The tightest load on board before each visit, or where no load binds, the number of stops.
+
+    About so many `levels` if a visit then takes a sensible number, and then `fineness` times as many.
     """
-
-    first: np.ndarray
-    last: np.ndarray
-    top: int
-    toll: np.ndarray
-    weight: np.ndarray | None = None
-    unit: float = 1.0
-
-    def rises(self, roads: ArcList) -> np.ndarray:
-        if self.weight is not None:
-            return self.weight[roads.heads]
-        return np.minimum(roads.step / self.unit + _NUDGE, self.top + 1).astype(np.int32)
-
-    def mirrored(self) -> "ResourceGrid":
-        """For walking backwards, with the same rises."""
-        return self._replace(first=self.top - self.last, last=self.top - self.first, toll=self.toll[::-1].copy())
-
-
-def grids_of(preprocessor: ArcPreprocessor, states: float) -> list[tuple[VehicleGroup, ResourceGrid]]:
-    """A grid for each merged group, with about so many states in all; empty if some group has none."""
-    groups, grids = merged_groups(preprocessor.data), []
-    for group in groups:
-        makers = (_time_grid, _load_grid) if _windows_bind_most(preprocessor, group) else (_load_grid, _time_grid)
-        grid = next(filter(None, (make(preprocessor, group, states / len(groups)) for make in makers)), None)
-        if grid is None:
-            return []
-        grids.append((group, grid))
-    return grids if sum(grid.toll.size for _, grid in grids) <= 2 * _LARGEST_TABLE else []
-
-
-def too_light(preprocessor: ArcPreprocessor, states: float) -> np.ndarray:
-    """The customers best left out of a grid of load. Each would be rounded up to a whole level, and as one route
-    could take them all, every route would get that many levels more."""
-    data, groups = preprocessor.data, merged_groups(preprocessor.data)
-    levels = _levels(data.size, states / len(groups))
-    demand = data.demand[:, :, data.tightest_dimension].max(axis=0)
-    light = demand < 0.8 * data.largest_capacity[data.tightest_dimension] / levels
-    worth_it = 0.03 * levels < light.sum() < min(0.2 * data.size, 3e8 / data.size**2)
-    return light & (worth_it and not _windows_bind_most(preprocessor, groups[0]))
-
-
-def _levels(size: int, states: float) -> float:
-    return min(max(states / size, 20), _LARGEST_TABLE / size / 2)
-
-
-def _windows_bind_most(preprocessor: ArcPreprocessor, group: VehicleGroup) -> bool:
-    """On a long day with few windows, walks in time idle in loops, and it pays more to limit their load."""
-    data, reach = preprocessor.data, preprocessor.reach(group)
-    span = reach.latest[np.isfinite(reach.latest)].max(initial=group.opens) - group.opens
-    narrow = (reach.latest - reach.earliest < 0.4 * span)[reach.able].sum() / max(1, reach.able.sum())
-    return data.problem.has_soft_windows or (not _timeless(preprocessor, group) and narrow > min(0.4, data.size / 2000))
-
-
-def _load_grid(preprocessor: ArcPreprocessor, group: VehicleGroup, states: float) -> ResourceGrid | None:
-    """Loads rounded down to about `states` states in all, but none to nothing. None where loads limit nothing."""
-    data, able = preprocessor.data, preprocessor.reach(group).able
-    demand = data.demand[group.day, :, data.tightest_dimension]
-    capacity = min(group.capacity[data.tightest_dimension], demand[able].sum())
-    if capacity == 0:
+    able, capacities = arcs.reach.able, np.array([group.capacity for group in groups])
+    dimension = np.argmax(data.demand[groups[0].day, able].sum(axis=0) / capacities.max(axis=0))
+    demand, capacities = data.demand[groups[0].day, :, dimension], capacities[:, dimension]
+    if demand[able].sum() <= capacities.min():
+        demand, capacities = np.ones(data.size), np.full(len(groups), able.sum())
+    capacities, mean = np.minimum(capacities, demand[able].sum()), demand[able].mean()
+    finest = np.clip(capacities.max() / levels, mean / _MOST_LOAD_RISE, mean / _LEAST_RISE) / fineness
+    finest = max(finest, capacities.max() / _MOST_LEVELS)
+    units = _load_units(finest, max(finest, mean / _LEAST_RISE), common_step(demand[able]))
+    weight, tops, rounding = min(
+        (_rounded_loads(demand, able, capacities, unit) for unit in units),
+        key=lambda own: own.rounding + _DOUBLING_COST / fineness * math.log2(own.tops.max() + 1),
+    )
+    if tops.max() > 2 * _MOST_LEVELS:
         return None
-    levels = _levels(data.size, states)
-    step = common_step(demand[able])
-    # Among the units near the one that the states allow, take the one that rounds least away.
-    unit = capacity / levels
-    multiples = range(math.ceil(unit / step / 1.6), math.ceil(unit / step) + 1)[-200:] if step else ()
-    units = [step * multiple for multiple in multiples] or [unit]
-    options = [_rounded_loads(demand, able, capacity, unit) for unit in units]
-    weight, top = max(options, key=lambda o: o[0][able].sum() / o[1] * (1 - 0.01 * o[1] / levels))
-    if (top + 1) * data.size > _LARGEST_TABLE:
-        return None
-    first, last = np.where(able, weight, top + 1), np.full(data.size, top)
-    return ResourceGrid(first, last, top, np.zeros((top + 1, data.size)), np.append(weight, 0).astype(np.int32))
+    weight, can_serve = np.append(weight, 0), np.append(able, True)[:, None]
+    toll = np.where(can_serve & (np.arange(tops.max() + 1) + weight[:, None] <= tops.max()), 0.0, np.inf)
+    return ResourceGrid(np.broadcast_to(weight[:, None], arcs.usable.shape), toll, tops.max() - tops, False, rounding)
 
 
-def _rounded_loads(demand: np.ndarray, able: np.ndarray, capacity: float, unit: float) -> tuple[np.ndarray, int]:
-    """Whole weights of 1 or more, and by the fractional knapsack, the most that a route's can add up to."""
-    weight = np.maximum(np.floor(np.where(able, demand, 0.0) / unit + _NUDGE), 1).astype(np.int64)
+def _load_units(finest: float, coarsest: float, step: float) -> np.ndarray:
+    """Units to try. Where all demands are multiples of a `step`, its multiples and fractions round least away."""
+    units = np.geomspace(finest / 1.3, coarsest, 24)
+    if not step:
+        return units
+    snapped = np.where(units > step, step * np.rint(units / step), step / np.rint(step / np.minimum(units, step)))
+    return np.unique(np.append(snapped, step * math.ceil(finest / step)))
+
+
+class _RoundedLoads(NamedTuple):
+    weight: np.ndarray  # [customer]: 1 or more
+    tops: np.ndarray  # [group]: by the fractional knapsack, the most that a route's weights can add up to
+    rounding: float
+
+
+def _rounded_loads(demand: np.ndarray, able: np.ndarray, capacities: np.ndarray, unit: float) -> _RoundedLoads:
+    weight = np.maximum(np.floor(np.where(able, demand, 0.0) / unit + _NUDGE), 1).astype(np.int32)
     order = np.flatnonzero(able)[np.argsort(demand[able] / weight[able], kind="stable")]
     loads, weights = (np.cumsum(np.append(0, column[order])) for column in (demand, weight))
-    return weight, max(1, int(np.interp(capacity * (1 + 1e-9), loads, weights) + _ROOM))
+    tops = (np.interp(capacities * (1 + _NUDGE), loads, weights) + _ROOM).astype(np.int64)
+    kept = np.minimum(weight * unit, demand)[able].sum() / loads[-1]
+    return _RoundedLoads(weight, tops, 1 - kept * np.minimum(capacities / unit / np.maximum(tops, 1), 1.0).mean())
 
 
-def _time_grid(preprocessor: ArcPreprocessor, group: VehicleGroup, states: float) -> ResourceGrid | None:
-    """Times rounded down to about `states` states in all. None where time is unlimited or some steps take none."""
-    data, reach, roads = preprocessor.data, preprocessor.reach(group), preprocessor.arcs(group)
-    between = roads.step[(roads.tails < data.size) & (roads.heads < data.size)]
-    latest = (
-        np.minimum(reach.latest, group.opens + group.max_duration) if _timeless(preprocessor, group) else reach.latest
+def time_grid(
+    data: BoundData, arcs: ArcMatrices, groups: list[VehicleGroup], levels: float, fineness: float
+) -> ResourceGrid | None:
+    """The start of service. None where time has no limit, or where some arcs take next to none."""
+    group, reach, sites = groups[0], arcs.reach, data.sites[groups[0].day]
+    steps = np.where(arcs.usable, arcs.step, np.inf)
+    windows, home = sites.windows[data.places], arcs.usable[:-1, -1]
+    # Where nothing opens late, no route gains by leaving late, and its duration limits its times.
+    all_open = not data.source.soft and (windows[reach.able, -1, 0] <= group.opens).all()
+    closes = min(group.closes, group.opens + group.max_duration if all_open else np.inf)
+    span = min(closes, (reach.latest + steps[:-1, -1])[home].max(initial=group.opens)) - group.opens
+    nearest = steps[:-1, :-1].min(axis=1, initial=np.inf)
+    if not (0 < span < np.inf and np.isfinite(nearest).any()):
+        return None
+    mean = nearest[nearest < np.inf].mean()
+    unit = min(
+        max(np.clip(span / levels, mean / _MOST_RISE, mean / _LEAST_RISE) / fineness, span / _MOST_LEVELS),
+        nearest.min(),
     )
-    home = roads.heads == data.size
-    span = (latest[roads.tails[home]] + roads.step[home]).max(initial=latest.max()) - group.opens
-    if not len(between) or not 0 < span < math.inf:
+    if span > 2 * _MOST_LEVELS * unit:
         return None
-    span = min(span, group.closes - group.opens, group.max_duration if _timeless(preprocessor, group) else math.inf)
-    unit = span * data.size / states
-    unit = min(unit, between.min())
-    if span * data.size > _LARGEST_TABLE * unit or span > 10_000 * unit:
-        return None
-    top = int(span / unit + _ROOM)
-    first = np.where(reach.able, np.floor((reach.earliest - group.opens) / unit), top + 1).astype(np.int64)
-    last = np.minimum(np.floor((latest - group.opens) / unit + _ROOM), top).astype(np.int64)
-    starts = group.opens + unit * np.arange(top + 1)[:, None]
+    starts = group.opens + unit * np.arange(int(span / unit + _ROOM) + 1)
+    since, until = starts - _ROOM * unit, starts + unit * (1 + _ROOM)
+    is_open = ((since <= windows[:, :, 1, None]) & (until >= windows[:, :, 0, None])).any(axis=1)
+    is_open &= reach.able[:, None] & (since <= reach.latest[:, None]) & (until >= reach.earliest[:, None])
+    early, late = (sites.preferred[data.places, end, None] for end in (0, 1))
+    toll = sites.early_cost[data.places, None] * np.maximum(early - until, 0.0)
+    toll += sites.late_cost[data.places, None] * np.maximum(since - late, 0.0)
+    rise = np.minimum(steps / unit + _NUDGE, len(starts)).astype(np.int32)
     return ResourceGrid(
-        first, last, top, _time_tolls(preprocessor, group, starts - _ROOM * unit, starts + unit), unit=unit
+        rise,
+        np.vstack([np.where(is_open, toll, np.inf), 0 * starts]),
+        np.zeros(len(groups), int),
+        True,
+        unit / mean / 2,
     )
-
-
-def _timeless(preprocessor: ArcPreprocessor, group: VehicleGroup) -> bool:
-    """Whether all windows are open from the shift's start, so that no route gains by leaving later."""
-    data = preprocessor.data
-    opening = data.sites[group.day].windows[data.places, -1, 0]
-    return not data.problem.has_soft_windows and bool((opening <= group.opens).all())
-
-
-def _time_tolls(preprocessor: ArcPreprocessor, group: VehicleGroup, since: np.ndarray, until: np.ndarray) -> np.ndarray:
-    """The least earliness and lateness within each level; infinite between windows."""
-    sites, places = preprocessor.data.sites[group.day], preprocessor.data.places
-    toll = np.zeros((len(since), len(places)))
-    if preprocessor.data.problem.has_soft_windows:
-        toll += sites.early_cost[places] * np.maximum(sites.preferred[places, 0] - until, 0.0)
-        toll += sites.late_cost[places] * np.maximum(since - sites.preferred[places, 1], 0.0)
-    windows = sites.windows[places]
-    for slot in range(1, windows.shape[1]):
-        toll[(since > windows[:, slot - 1, 1] + 1e-6) & (until < windows[:, slot, 0] - 1e-6)] = np.inf
-    return toll

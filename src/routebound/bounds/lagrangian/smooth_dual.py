@@ -1,129 +1,175 @@
-"""The Lagrangian dual over relaxed routes, smoothed so that its gradient comes from all cheap walks at once."""
+"""The Lagrangian dual over ng-routes, smoothed so that its gradient comes from all cheap walks at once.
+
+Each minimum becomes a soft minimum at a temperature (Nesterov 2005). That only guides the duals: a bound comes from
+pricing them exactly.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse, special
 
-from routebound.bounds.lagrangian.curvature import Axes, second_moment
-from routebound.bounds.lagrangian.pricer import QRoutePricer
+from routebound.bounds.lagrangian.completion import NEVER
+from routebound.bounds.lagrangian.iterate import FleetCut, Iterate, WalkSample
+from routebound.bounds.lagrangian.ng_graph import NgStates
+from routebound.bounds.lagrangian.pricer import NgRoutePricer
 from routebound.bounds.relaxation.budget import Budget
-from routebound.bounds.relaxation.capacity_cuts import violated_capacity_cuts
-from routebound.bounds.relaxation.duals import Duals
-from routebound.bounds.relaxation.fleet import fleet_rows, fleet_term
+from routebound.bounds.relaxation.data import BoundData
+from routebound.bounds.relaxation.duals import CapacityCuts, Duals
+from routebound.bounds.relaxation.fleet import fleet_rows
+from routebound.jit.rng import random_state
 
-# The number of routes answers to their profit at this multiple of the temperature, as a route sums many prices.
+# The number of routes answers to their profit at this multiple of the temperature, as a route sums many duals.
 _FLEET_WARMTH = 4.0
+# A sample has this many walks for each route.
+_WALKS_PER_ROUTE = 20
+# A group without walks costs this many visits, which ends any branch that needs it.
+_NO_ROUTE = 1e6
+# A group that is idle has its arcs scored as if it ran this many routes, so that they are there when it wakes.
+_IDLE_ROUTES = 1e-3
+
+
+class Survey(NamedTuple):
+    """A closer look at the flows of one iterate."""
+
+    score: np.ndarray  # [tail, head]: minus log2 of the flow that an arc would draw
+    flow: np.ndarray  # [arc in use]
+    samples: list[WalkSample]
 
 
 class SmoothDual:
-    """A point holds the prices of visits, and then those that must not be negative: the weight of the load surcharge,
-    and the prices of the fleet's rows and of the cuts."""
+    """`routes`, by group, are those of the last evaluation, which kept within `limits`."""
 
-    def __init__(self, pricers: list[QRoutePricer], start: Duals) -> None:
-        self.data = data = pricers[0].preprocessor.data
-        self._pricers = pricers
-        fleet = fleet_rows(data, [pricer.group for pricer in pricers])
-        # The sizes of the groups need no rows here: see `evaluate`.
-        self._fleet = fleet._replace(weights=fleet.weights[: fleet.covers + 1], needed=fleet.needed[: fleet.covers + 1])
-        self.visits = data.days * data.size
-        self._first_cut = self.visits + 1 + len(self._fleet.needed)
-        # Cuts round many vehicles nest within each other, which makes the climb badly scaled.
-        kept = (start.entry > 0) & (start.cuts.needed <= 2 * data.days)
-        self._cuts = start.cuts.only(kept)
-        fleet_prices = np.append(start.fleet, 0 * fleet.needed)[: fleet.covers + 1]
-        self.point = np.concatenate([start.visit.ravel(), [1.0], fleet_prices, start.entry[kept]])
-        self._routes = np.full(len(pricers), max(1.0, 1.5 * data.fewest_routes / len(pricers)))
-        self._likely = np.minimum(self._routes / fleet.limits.most[:-1], 0.9)
-        self._choice_starts = np.searchsorted(data.patterns.customer, np.arange(data.size))
-        self._index_arcs()
+    def __init__(self, data: BoundData, pricers: list[NgRoutePricer], unit: float) -> None:
+        self.data, self.pricers, self.unit = data, pricers, unit
+        self.groups = [group for pricer in pricers for group in pricer.groups]
+        self.fleet = fleet_rows(data, self.groups)
+        self.limits, self.routes = self.fleet.limits, np.zeros(len(self.groups))
+        self.periods = 1 if self.groups[0].day == data.days else data.days
+        # A route counts for about half its visits in the fleet's rows, so that their duals are of a size with the rest.
+        self._row_scale = max(1.0, data.required_visits.sum() / max(1.0, data.fewest_routes) / 2)
+        total = self.fleet.weights[self.fleet.covers]
+        self._weights = self._row_scale * np.vstack([self.fleet.weights[: self.fleet.covers], total, -total])
+        self._own_groups = _slices([len(pricer.groups) for pricer in pricers])
+        self._own_sides = _slices([len(pricer.sides) for pricer in pricers])
+        visits = data.patterns.visits
+        self._visits = (visits.sum(axis=1, keepdims=True) if self.periods == 1 else visits).astype(float)
+        self._pattern_starts = np.searchsorted(data.patterns.customer, np.arange(data.size))
+        self._rng = random_state(0)
 
-    def prices(self, point: np.ndarray) -> Duals:
-        visit, fleet = point[: self.visits].reshape(self.data.days, -1), point[self.visits + 1 : self._first_cut]
-        return Duals(visit, self._cuts, point[self._first_cut :], fleet)
+    def use_states(self, states: NgStates) -> None:
+        self.states = states
+        self._cuts: CapacityCuts | None = None
+        for pricer in self.pricers:
+            pricer.use_states(states)
 
-    def evaluate(self, point: np.ndarray, temperature: float, budget: Budget) -> tuple[float, np.ndarray]:
+    @property
+    def work(self) -> float:
+        """About the seconds of one evaluation."""
+        return sum(pricer.work for pricer in self.pricers)
+
+    def iterate_of(self, duals: Duals) -> Iterate:
+        visit = duals.visit if self.periods > 1 else duals.visit.mean(axis=0, keepdims=True)
+        sizes, kept = self.fleet.limits.most[:-1], duals.entry > 0
+        likely = np.minimum(max(1.0, 1.5 * self.data.fewest_routes / len(sizes)) / sizes, 0.9)
+        sides, fleet = np.zeros(self._own_sides[-1].stop), np.zeros(len(self._weights))
+        return Iterate(visit / self.unit, sides, fleet, duals.cuts.only(kept), duals.entry[kept] / self.unit, likely)
+
+    def duals_of(self, point: Iterate) -> Duals:
+        visit = np.broadcast_to(point.visit, (self.data.days, self.data.size))
+        return Duals(visit * self.unit, point.cuts, point.entry * self.unit)
+
+    def survey(self, point: Iterate, temperature: float, budget: Budget) -> Survey:
+        size = self.data.size
+        survey = Survey(np.full((size, size), NEVER, np.float32), np.zeros(len(self.states.tails)), [])
+        self.evaluate(point, temperature, budget, survey)
+        budget.charge(2 * self.work + (5e-8 + 3e-8 * len(self.pricers)) * size**2)
+        return survey
+
+    def evaluate(
+        self, point: Iterate, temperature: float, budget: Budget, survey: Survey | None = None
+    ) -> tuple[float, np.ndarray]:
         """The value and its gradient."""
-        prices, fleet = self.prices(point), self._fleet
-        value, wanted = self._choices(prices, temperature)
-        value += prices.entry @ self._cuts.needed + prices.fleet @ fleet.needed
-        entering, surcharge = self._entries @ prices.entry, 0.0
-        self._flow = np.zeros(len(entering))
-        for number, (pricer, arcs) in enumerate(zip(self._pricers, self._arc_numbers, strict=True)):
-            day, heads, pricer.load_weight = pricer.group.day, pricer.arcs.heads, point[self.visits]
-            cost = pricer.soft_cost(entering[arcs] + np.append(prices.visit[day], 0.0)[heads], temperature, budget)
-            profit = (prices.fleet @ fleet.weights[:, number] - cost) / (temperature * _FLEET_WARMTH)
-            # The odds of running each vehicle grow with the profit, from those that give the likely number at none.
-            odds = profit + special.logit(self._likely[number])
-            self._routes[number] = pricer.group.size * special.expit(odds)
-            value -= temperature * _FLEET_WARMTH * pricer.group.size * np.logaddexp(0.0, odds)
-            flow = pricer.spread(self._routes[number])
-            self._flow[arcs] += flow
-            wanted[day] -= np.bincount(heads, flow, self.data.size + 1)[:-1]
-            surcharge += flow @ pricer.surcharge
-        short = (fleet.needed - fleet.weights @ self._routes, self._cuts.needed - self._flow @ self._entries)
-        return value, np.concatenate([wanted.ravel(), [surcharge], *short])
+        heads, (fewest, most) = self.states.heads, self.limits
+        if point.cuts is not self._cuts:
+            self._cuts, self._entries = point.cuts, point.cuts.entries(self.states.tails, heads)
+        value, wanted = self._patterns(point.visit, temperature)
+        needed = self._row_scale * np.append(self.fleet.needed[: self.fleet.covers], [fewest[-1], -most[-1]])
+        value += point.entry @ point.cuts.needed + point.fleet @ needed
+        entering, worth, excess = self._entries @ point.entry, point.fleet @ self._weights, np.zeros(len(point.sides))
+        total, warm = survey.flow if survey else np.zeros(len(heads)), temperature * _FLEET_WARMTH
+        dense = self._dense_duals(point) if survey else []
+        self.routes = np.zeros(len(self.groups))
+        for pricer, own, sides in zip(self.pricers, self._own_groups, self._own_sides, strict=True):
+            if not most[own].any():
+                continue
+            period = pricer.groups[0].day % self.periods
+            arc_duals = entering + np.append(point.visit[period], 0.0)[heads]
+            cost = np.minimum(pricer.soft_costs(arc_duals, point.sides[sides], temperature), _NO_ROUTE) - worth[own]
+            # The odds of running each vehicle grow with the profit.
+            odds, free = special.logit(point.likely[own]) - cost / warm, most[own] - fewest[own]
+            self.routes[own] = fewest[own] + free * special.expit(odds)
+            value += fewest[own] @ cost - warm * free @ np.logaddexp(0.0, odds)
+            flow, excess[sides] = pricer.flows(self.routes[own] + _IDLE_ROUTES * bool(survey), faint=bool(survey))
+            total += flow
+            wanted[period] -= np.bincount(heads, flow, self.data.size + 1)[:-1]
+            if survey:
+                pricer.score(dense[period], point.sides[sides], survey.score)
+                survey.samples.extend(
+                    filter(
+                        None, (self._sample(point, pricer, member, own, sides) for member in range(len(pricer.groups)))
+                    )
+                )
+        budget.charge(self.work)
+        short = (needed - self._weights @ self.routes, point.cuts.needed - total @ self._entries)
+        return value, np.concatenate([wanted.ravel(), excess, *short])
 
-    def bound(self, discount: float, budget: Budget) -> tuple[float, float, Duals]:
-        """Exactly and over all arcs, with each visit's price lowered by `discount`: the bound; what the best walk of
-        a group with vehicles to spare gains, for each visit of an average route; and the prices.
-        """
-        prices = self.prices(self.point)
-        prices = prices._replace(visit=prices.visit - discount)
-        rewards, costs = prices.rewards(), []
-        for pricer in self._pricers:
-            pricer.load_weight = self.point[self.visits]
-            costs.append(pricer.least_cost(rewards[pricer.group.day], budget))
-        bound = prices.income(self.data) + fleet_term(self._fleet, prices.fleet, np.array(costs))
-        spare = self._routes < 0.7 * self._fleet.limits.most[:-1]
-        gain = (prices.fleet @ self._fleet.weights - costs)[spare].max(initial=0.0)
-        return bound, gain * self._routes.sum() / self.data.size, prices
+    def price_exactly(self, point: Iterate, budget: Budget) -> FleetCut:
+        """Over all arcs, and in the problem's own units. The covers are priced in; the limits are not."""
+        dense, covers = self._dense_duals(point), slice(self.fleet.covers)
+        costs = [
+            pricer.least_costs(dense[pricer.groups[0].day % self.periods], point.sides[sides], budget)
+            for pricer, sides in zip(self.pricers, self._own_sides, strict=True)
+        ]
+        covered = self.unit * self._row_scale * point.fleet[covers] @ self.fleet.needed[covers]
+        route_costs = self.unit * (np.concatenate(costs) - point.fleet[covers] @ self._weights[covers])
+        return FleetCut(float(self.duals_of(point).income(self.data) + covered), route_costs)
 
-    def renew(self, budget: Budget) -> None:
-        """Swap idle cuts for violated ones and idle arcs for promising ones, and expect about the routes last run."""
-        prices = self.prices(self.point)
-        rewards = prices.rewards()
-        for pricer in self._pricers:
-            pricer.renew_arcs(rewards[pricer.group.day], budget)
-        if self._flow.any():
-            sizes = self._fleet.limits.most[:-1]
-            likely = np.clip(1.3 * self._routes / sizes, self._likely / 3, self._likely * 2)
-            self._likely = np.clip(likely, 0.2 / sizes, 0.9)
-            new = violated_capacity_cuts(self.data, self._tails, self._heads, self._flow, 20 + self.data.size // 10)
-            self._cuts = self._cuts.only(prices.entry > 0).joined(new)
-            self.point = np.concatenate([self.point[: self._first_cut], prices.entry[prices.entry > 0], 0 * new.needed])
-        self._index_arcs()
+    def _sample(
+        self, point: Iterate, pricer: NgRoutePricer, member: int, own: slice, sides: slice
+    ) -> WalkSample | None:
+        group, size = own.start + member, self.data.size
+        routes, fewest, most = self.routes[group], self.limits.fewest[group], self.limits.most[group]
+        arcs, surprise = pricer.sample(member, round(_WALKS_PER_ROUTE * min(routes, size)), self._rng)
+        if not len(arcs):
+            return None
+        starts = np.flatnonzero(self.states.tails[arcs] == size)
+        walks = sparse.csr_array(
+            (np.ones(len(arcs)), arcs, np.append(starts, len(arcs))), shape=(len(starts), len(self.states.tails))
+        )
+        others = np.tile(np.append(0 * point.sides, self._weights[:, group]), (len(starts), 1))
+        others[:, sides] = pricer.side_slacks(member, walks)
+        response = (routes - fewest) * (most - routes) / max(most - fewest, 1.0) / _FLEET_WARMTH
+        period = pricer.groups[0].day % self.periods
+        return WalkSample(
+            group, period, routes, response, self.states.heads[arcs], np.add.reduceat(surprise, starts), others
+        )
 
-    def axes(self, budget: Budget) -> Axes:
-        """From the flows last seen."""
-        size, bounded = self.data.size, len(self.point) - self.visits
-        by_day = [np.zeros((size + bounded, size + bounded)) for _ in range(self.data.days)]
-        for number, (pricer, arcs) in enumerate(zip(self._pricers, self._arc_numbers, strict=True)):
-            if len(used := np.flatnonzero(pricer.flow > 1e-4)):
-                roads = pricer.arcs.only(used)
-                ends = sparse.eye_array(size + 1, format="csr")[roads.heads]
-                fleet = ends[:, size:] @ sparse.csr_array(self._fleet.weights[None, :, number])
-                parts = [
-                    ends[:, :size],
-                    sparse.csr_array(pricer.surcharge[used, None]),
-                    fleet,
-                    self._entries[arcs[used]],
-                ]
-                features = sparse.hstack(parts, format="csr")
-                by_day[pricer.group.day] += second_moment(roads, pricer.flow[used], features, size)
-                budget.spend(5e-3 + 1e-7 * (size + bounded) ** 2)
-        return Axes(by_day, size)
+    def _dense_duals(self, point: Iterate) -> list[np.ndarray]:
+        entering = point.cuts.arc_duals(point.entry)
+        return [(entering + np.append(visit, 0.0)).astype(np.float32) for visit in point.visit]
 
-    def _choices(self, prices: Duals, temperature: float) -> tuple[float, np.ndarray]:
-        """The smooth minimum of what customers pay, and the visits that they then ask for."""
-        patterns, starts, costs = self.data.patterns, self._choice_starts, prices.choice_costs(self.data)
+    def _patterns(self, visit: np.ndarray, temperature: float) -> tuple[float, np.ndarray]:
+        """The soft minimum of what customers pay, and the visits that they then ask for."""
+        customer, starts = self.data.patterns.customer, self._pattern_starts
+        costs = self.data.patterns.cost / self.unit + (self._visits * visit.T[customer]).sum(axis=1)
         least = np.minimum.reduceat(costs, starts)
-        weights = np.exp((least[patterns.customer] - costs) / temperature)
+        weights = np.exp((least[customer] - costs) / temperature)
         totals = np.add.reduceat(weights, starts)
-        wanted = np.add.reduceat(patterns.visits * weights[:, None], starts).T / totals
+        wanted = np.add.reduceat(self._visits * weights[:, None], starts).T / totals
         return float((least - temperature * np.log(totals)).sum()), wanted
 
-    def _index_arcs(self) -> None:
-        keys = [pricer.arcs.keys(self.data.size) for pricer in self._pricers]
-        union = np.unique(np.concatenate(keys))
-        self._arc_numbers = [np.searchsorted(union, own) for own in keys]
-        self._tails, self._heads = np.divmod(union, self.data.size + 1)
-        self._entries, self._flow = self._cuts.entries(self._tails, self._heads), np.zeros(len(union))
+
+def _slices(lengths: list[int]) -> list[slice]:
+    ends = np.cumsum(lengths).tolist()
+    return [slice(end - length, end) for end, length in zip(ends, lengths, strict=True)]

@@ -7,29 +7,60 @@ cheapest way in that capacity and the windows allow, in which driving straight t
 import numpy as np
 
 from routebound.bounds.arc_lp.pricing import Potentials, Stops, cheapest_tails
+from routebound.bounds.quick.instant import cheapest_patterns
 from routebound.bounds.relaxation.arcs import ArcPreprocessor
 from routebound.bounds.relaxation.budget import Budget
-from routebound.bounds.relaxation.data import VehicleGroup
+from routebound.bounds.relaxation.data import BoundData, VehicleGroup
 from routebound.bounds.relaxation.fleet import merged_groups
 from routebound.evaluation.travel import distances_between
 
 _SHARES = (0.0, 0.5, 0.8, 0.9, 0.94, 0.97, 0.985, 1.0)
-_SAMPLE = 100
+_SAMPLE, _SEARCH_STEPS = 100, 25
 
 
-def radial_charges(preprocessor: ArcPreprocessor, budget: Budget) -> np.ndarray:
-    """[day, customer]: no route costs less than the charges of its visits."""
-    data = preprocessor.data
-    charges = np.full((data.days, data.size), np.inf)
-    for group in merged_groups(data):
+def radial_bound(preprocessor: ArcPreprocessor, budget: Budget) -> float:
+    data, groups = preprocessor.data, merged_groups(preprocessor.data.groups)
+    charges = np.full((len(groups), data.size), np.inf)
+    for own, group in zip(charges, groups, strict=True):
         able = np.flatnonzero(preprocessor.reach(group).able)
         sample = able[:: 1 + len(able) // _SAMPLE]
         totals = [
             np.nan_to_num(_charges(preprocessor, group, share, sample, budget), posinf=0.0).sum() for share in _SHARES
         ]
-        own = _charges(preprocessor, group, _SHARES[np.argmax(totals)], able, budget)
-        charges[group.day, able] = np.minimum(charges[group.day, able], own)
-    return charges
+        own[able] = _charges(preprocessor, group, _SHARES[np.argmax(totals)], able, budget)
+    return _with_fleet_limits(data, groups, charges)
+
+
+def _with_fleet_limits(data: BoundData, groups: list[VehicleGroup], charges: np.ndarray) -> float:
+    """No route costs less than its group's `charges`. A cheap group that cannot carry all gets a dual on its room."""
+    dimension, sizes = data.tightest_dimension, np.array([group.size for group in groups])
+    loads = np.array([data.demand[group.day, :, dimension] / group.capacity[dimension] for group in groups])
+    days = np.array([group.day for group in groups])
+
+    def bound(duals: np.ndarray) -> float:
+        least = np.full((data.days, data.size), np.inf)
+        for day, own in zip(days, charges + duals[:, None] * loads, strict=True):
+            np.minimum(least[day], own, out=least[day])
+        return cheapest_patterns(data, least) - float(duals @ sizes) * (1 + 1e-12)
+
+    best = bound(duals := np.zeros(len(groups)))
+    if not 0 < best < np.inf:
+        return best
+    # A pattern search over the vehicle types, alone and in order of their duals: the bound is concave, but has kinks.
+    types, step = (
+        np.array([group.vehicle for group in groups]),
+        best / data.fewest_routes / 4 if data.fewest_routes else 0.0,
+    )
+    room = np.array([min(group.capacity[dimension], data.required_load[:, dimension].sum()) for group in groups])
+    for _ in range(_SEARCH_STEPS if len(set(types)) > 1 and room.any() else 0):
+        moves = [types == kind for kind in np.unique(types)] + [duals > 0]
+        trials = [np.maximum(duals + sign * step * move * room / room.max(), 0.0) for move in moves for sign in (1, -1)]
+        values = [bound(trial) for trial in trials]
+        if max(values) > best:
+            best, duals = max(values), trials[np.argmax(values)]
+        else:
+            step /= 2
+    return best
 
 
 def _charges(

@@ -1,10 +1,12 @@
 """Arc preprocessing: the arcs that a group of vehicles can drive, given its loads and hours."""
 
 from collections.abc import Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
+from routebound.bounds.relaxation.addresses import interchangeable_orders
 from routebound.bounds.relaxation.data import BoundData, VehicleGroup
 from routebound.evaluation.reachability import Paths, Reach
 
@@ -28,12 +30,25 @@ class ArcList(NamedTuple):
         return ArcList(*(column[kept] for column in self))
 
 
+class ArcMatrices(NamedTuple):
+    """The same as [tail, head], with the depot last."""
+
+    usable: np.ndarray
+    distance: np.ndarray
+    step: np.ndarray
+    reach: Reach
+
+
 class ArcPreprocessor:
     """Keeps what is worked out about each group, as far as memory allows."""
 
     def __init__(self, data: BoundData) -> None:
         self.data = data
         self._arcs: dict[int, tuple[VehicleGroup, ArcList]] = {}
+
+    @cached_property
+    def _addresses(self) -> list[tuple[np.ndarray, bool]]:
+        return interchangeable_orders(self.data.source)
 
     def paths(self, group: VehicleGroup) -> Paths:
         """By customer, the shortest distances from the group's start and to its end."""
@@ -62,22 +77,28 @@ class ArcPreprocessor:
         """Needs a matrix."""
         if id(group) in self._arcs:
             return self._arcs[id(group)][1]
-        roads = _arcs(self.data, group, self.reach(group))
+        usable, distance, step, _ = self.matrices(group)
+        tails, heads = (ends.astype(np.int32) for ends in np.nonzero(usable))
+        roads = ArcList(tails, heads, distance[usable], step[usable])
         if sum(len(kept.tails) for _, kept in self._arcs.values()) < _KEPT_ARCS:
             self._arcs[id(group)] = (group, roads)
         return roads
 
-
-def _arcs(data: BoundData, group: VehicleGroup, reach: Reach) -> ArcList:
-    origins, targets = np.append(data.places, group.start), np.append(data.places, group.end)
-    distance = data.travel.distance[group.profile][origins][:, targets]
-    step = group.pace * data.travel.duration[group.profile][origins][:, targets] + np.append(data.service, 0.0)[:, None]
-    able = np.append(reach.able, True)
-    usable = np.isfinite(distance) & able & able[:, None]
-    usable &= np.append(reach.earliest, group.opens)[:, None] + step <= np.append(reach.latest, group.closes)
-    for demand, capacity in zip(data.demand[group.day].T, group.capacity, strict=True):
-        if 2 * demand.max() > capacity:
-            usable[:-1, :-1] &= demand + demand[:, None] <= capacity
-    np.fill_diagonal(usable, False)
-    tails, heads = np.nonzero(usable)
-    return ArcList(tails.astype(np.int32), heads.astype(np.int32), distance[usable], step[usable])
+    def matrices(self, group: VehicleGroup) -> ArcMatrices:
+        data, reach = self.data, self.reach(group)
+        origins, targets = np.append(data.places, group.start), np.append(data.places, group.end)
+        distance, duration = (
+            matrix[group.profile].take(origins, 0).take(targets, 1)
+            for matrix in (data.travel.distance, data.travel.duration)
+        )
+        step, able = group.pace * duration + np.append(data.service, 0.0)[:, None], np.append(reach.able, True)
+        usable = np.isfinite(distance) & able & able[:, None]
+        usable &= np.append(reach.earliest, group.opens)[:, None] + step <= np.append(reach.latest, group.closes)
+        for demand, capacity in zip(data.demand[group.day].T, group.capacity, strict=True):
+            if 2 * demand.max() > capacity:
+                usable[:-1, :-1] &= demand + demand[:, None] <= capacity
+        np.fill_diagonal(usable, False)
+        for members, identical in self._addresses:
+            order = np.arange(len(members))
+            usable[np.ix_(members, members)] &= order == order[:, None] + 1 if identical else order > order[:, None]
+        return ArcMatrices(usable, distance, step, reach)

@@ -48,18 +48,24 @@ class VisitPatterns(NamedTuple):
 
 
 class BoundData:
-    """`demand` is [day, customer, dimension]: where stock makes a load depend on the other visits, the least."""
+    """`demand` is [day, customer, dimension]: where stock makes a load depend on the other visits, the least.
+
+    In a week, `sites` and `demand` have one more day, which is as lenient as any.
+    """
 
     def __init__(self, source: ProblemData) -> None:
         self.source, self.problem, self.travel = source, source.problem, source.travel
         self.places, self.size, self.days = source.customers, len(source.customers), source.days
-        self.sites = [day._replace(preferred=relaxed_windows(day.preferred)) for day in source.sites[: self.days]]
+        self.sites = [day._replace(preferred=relaxed_windows(day.preferred)) for day in source.sites]
         self.service = self.sites[0].service[self.places]
         self.patterns = _week_patterns(source) if self.problem.days else _day_patterns(self.sites[0])
-        self.demand = np.array([sites.demand[self.places] for sites in self.sites])
+        self.demand = np.array([sites.demand[self.places] for sites in self.sites[: self.days]])
         quantities = np.where(self.patterns.visits, self.patterns.quantity, np.inf)
         least = np.array([self.least(column) for column in quantities.T])
         self.demand[:, :, 0] = np.where(np.isfinite(least), least, 0.0)
+        if self.problem.days:
+            self.demand = np.concatenate([self.demand, self.demand[:1]])
+            self.demand[-1, :, 0] = np.where(np.isfinite(least).any(axis=0), least.min(axis=0), 0.0)
         self.groups = [group for day in range(self.days) for group in self._groups(day, np.isfinite(least[day]))]
 
     def least(self, values: np.ndarray) -> np.ndarray:
@@ -94,7 +100,7 @@ class BoundData:
     @cached_property
     def tightest_dimension(self) -> int:
         """The load dimension that fills the most vehicles."""
-        return int(np.argmax(self.demand.sum(axis=(0, 1)) / np.maximum(self.largest_capacity, 1e-9)))
+        return int(np.argmax(self.demand[: self.days].sum(axis=(0, 1)) / np.maximum(self.largest_capacity, 1e-9)))
 
     @cached_property
     def fewest_routes(self) -> float:

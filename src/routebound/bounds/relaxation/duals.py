@@ -30,7 +30,7 @@ class CapacityCuts(NamedTuple):
         at_head = inside[heads]
         return at_head - at_head.multiply(inside[tails])
 
-    def rewards(self, prices: np.ndarray) -> np.ndarray:
+    def arc_duals(self, prices: np.ndarray) -> np.ndarray:
         """[tail, head]: the prices of all the sets that an arc enters."""
         inside = self.members[prices > 0].astype(float)
         return (1 - inside).T @ (prices[prices > 0, None] * inside)
@@ -39,29 +39,27 @@ class CapacityCuts(NamedTuple):
 class Duals(NamedTuple):
     """What a route is paid for a visit, as [day, customer], and for entering each cut's set.
 
-    Two more kinds only help one method to start from another: the prices of the `fleet` rows of merged groups, and by
-    customer, the price of a unit of `load` in the tightest dimension.
+    The duals of the `fleet` rows are those of a master over routes.
     """
 
     visit: np.ndarray
     cuts: CapacityCuts
     entry: np.ndarray
     fleet: np.ndarray = np.zeros(0)
-    load: np.ndarray = np.zeros(0)
 
     def choice_costs(self, data: BoundData) -> np.ndarray:
-        """By row of the menu, when customers pay for their visits."""
+        """By pattern, when customers pay for their visits."""
         patterns = data.patterns
         return patterns.cost + (patterns.visits * self.visit.T[patterns.customer]).sum(axis=1)
 
     def income(self, data: BoundData, open_choices: np.ndarray | bool = True) -> float:
         """The bound, but for the routes. It is lowered by more than the float error of pricing them."""
         paid = data.least(np.where(open_choices, self.choice_costs(data), np.inf)).sum()
-        rewards = self.entry @ self.cuts.needed
-        return float(paid + rewards - 1e-11 * (np.abs(self.visit).sum() + rewards))
+        entered = self.entry @ self.cuts.needed
+        return float(paid + entered - 1e-11 * (np.abs(self.visit).sum() + entered))
 
-    def rewards(self) -> list[np.ndarray]:
+    def arc_duals(self) -> list[np.ndarray]:
         """For each day, [tail, head]: what a route is paid for an arc, split evenly between coming and going."""
-        entering, halves = self.cuts.rewards(self.entry), np.pad(self.visit / 2, ((0, 0), (0, 1)))
+        entering, halves = self.cuts.arc_duals(self.entry), np.pad(self.visit / 2, ((0, 0), (0, 1)))
         crossing = (entering + entering.T) / 2
         return [crossing + (half + half[:, None]) for half in halves]

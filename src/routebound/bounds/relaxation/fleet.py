@@ -1,7 +1,7 @@
 """How many routes each group can run, and the least that they can add to a bound."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -9,7 +9,7 @@ import numpy as np
 from routebound.bounds.relaxation.data import BoundData, VehicleGroup
 
 _ROUNDED_SIZES = 8
-_GROUPS_PER_DAY = 10
+_GROUPS_PER_DAY = 12
 
 
 class RouteCounts(NamedTuple):
@@ -57,29 +57,45 @@ def fleet_term(fleet: FleetRows, prices: np.ndarray, route_cost: np.ndarray) -> 
 
     The covers count at their `prices`, which must not be negative. The limits are kept exactly, by a greedy choice.
     """
-    limits, covers = fleet.limits, slice(fleet.covers)
-    route_cost = route_cost - prices[covers] @ fleet.weights[covers]
+    covers = slice(fleet.covers)
+    least = least_fleet_cost(fleet.limits, route_cost - prices[covers] @ fleet.weights[covers])
+    return float(prices[covers] @ fleet.needed[covers]) + least
+
+
+def least_fleet_cost(limits: RouteCounts, route_cost: np.ndarray) -> float:
     counts = limits.fewest[:-1].copy()
     for group in np.argsort(route_cost, kind="stable"):
         wanted = (limits.most if route_cost[group] < 0 else limits.fewest)[-1] - counts.sum()
         counts[group] += max(0.0, min(wanted, limits.most[group] - counts[group]))
     if not limits.fewest[-1] <= counts.sum() <= limits.most[-1]:
         return math.inf
-    return float(prices[covers] @ fleet.needed[covers] + counts[counts > 0] @ route_cost[counts > 0])
+    return float(counts[counts > 0] @ route_cost[counts > 0])
 
 
-def merged_groups(data: BoundData) -> list[VehicleGroup]:
-    """A few groups for each day, by giving similar vehicles of a depot the best of each other."""
+def split_counts(limits: RouteCounts, row: int, count: float) -> tuple[RouteCounts, RouteCounts]:
+    """The two parts that a fractional count lies between."""
+    fewest, most = (limit.copy() for limit in limits)
+    fewest[row], most[row] = np.ceil(count), np.floor(count)
+    return RouteCounts(limits.fewest, most), RouteCounts(fewest, limits.most)
+
+
+def merged_groups(groups: Sequence[VehicleGroup], most: int = _GROUPS_PER_DAY) -> list[VehicleGroup]:
+    """Groups that are alike as one, and at most about `most` a day, by giving similar ones the best of each other."""
+    distinct = [best_of(alike) for alike in grouped(groups, lambda g: (g.day, *g.capacity, g.serves.tobytes(), *g[5:]))]
     merged = []
-    for day in range(data.days):
-        groups = [group for group in data.groups if group.day == day]
-        for roads in sorted({_roads(group) for group in groups}):
-            local = sorted((group for group in groups if _roads(group) == roads), key=_likeness)
-            for part in np.array_split(
-                range(len(local)), min(len(local), math.ceil(_GROUPS_PER_DAY * len(local) / len(groups)))
-            ):
-                merged.append(best_of(local[part[0] : part[-1] + 1]))
+    for of_day in grouped(distinct, lambda group: group.day):
+        for local in grouped(of_day, lambda group: (group.start, group.end, group.profile)):
+            local.sort(key=lambda group: (*group.capacity, group.fixed_cost, group.distance_cost, group.opens))
+            parts = np.array_split(range(len(local)), min(len(local), math.ceil(most * len(local) / len(of_day))))
+            merged += [best_of(local[part[0] : part[-1] + 1]) for part in parts]
     return merged
+
+
+def grouped(groups: Sequence[VehicleGroup], key: Callable[[VehicleGroup], Hashable]) -> list[list[VehicleGroup]]:
+    found: dict[Hashable, list[VehicleGroup]] = {}
+    for group in groups:
+        found.setdefault(key(group), []).append(group)
+    return list(found.values())
 
 
 def best_of(groups: Sequence[VehicleGroup]) -> VehicleGroup:
@@ -94,11 +110,3 @@ def best_of(groups: Sequence[VehicleGroup]) -> VehicleGroup:
         serves=np.any([group.serves for group in groups], axis=0),
         **lowest | highest,
     )
-
-
-def _roads(group: VehicleGroup) -> tuple[int, int, int]:
-    return group.start, group.end, group.profile
-
-
-def _likeness(group: VehicleGroup) -> tuple[float, ...]:
-    return (*group.capacity, group.fixed_cost, group.distance_cost, group.opens)

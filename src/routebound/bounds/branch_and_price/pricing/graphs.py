@@ -6,8 +6,7 @@ import numpy as np
 
 from routebound.bounds.branch_and_price.columns import SubsetRowCuts
 from routebound.bounds.branch_and_price.pricing.labels import CompletionBounds, PricingGraph
-from routebound.bounds.lagrangian.grid import ResourceGrid
-from routebound.bounds.lagrangian.q_routes import cheapest_table
+from routebound.bounds.branch_and_price.pricing.q_routes import cheapest_table
 from routebound.bounds.relaxation.arcs import ArcList, ArcPreprocessor
 from routebound.bounds.relaxation.budget import Budget
 from routebound.bounds.relaxation.data import VehicleGroup
@@ -137,7 +136,7 @@ def graphs_of(
     roads: ArcList,
     cost: np.ndarray,
     triples: SubsetRowCuts,
-    fees: np.ndarray,
+    row_duals: np.ndarray,
 ) -> tuple[PricingGraph, PricingGraph]:
     """The graph of these arcs, and its mirror image."""
     nodes = np.arange(len(rules.soft) + 1)
@@ -145,7 +144,7 @@ def graphs_of(
     use = np.empty((len(cost), len(limits)))
     for column, resource in enumerate(resources):
         use[:, column] = resource.use(roads)
-    by_byte = np.append(fees, np.zeros(64 - len(fees))).reshape(8, 8) @ _BITS
+    by_byte = np.append(row_duals, np.zeros(64 - len(row_duals))).reshape(8, 8) @ _BITS
     shared = (memory.neighbours, memory.bit, *triples.bits(), by_byte)
     starts = np.searchsorted(roads.tails, nodes)
     forward = PricingGraph(starts, roads.heads, cost, step, use, limits, rules.windows, rules.soft, *shared)
@@ -167,9 +166,8 @@ def completion_bounds(opposite: PricingGraph, below: float, budget: Budget) -> C
     first = np.clip((opposite.windows[:-1, 0, 0] - opens) / unit, 0, top).astype(np.int64)
     last = np.clip((opposite.windows[:-1, -1, 1] - opens) / unit + 1e-4, 0, top).astype(np.int64)
     rises = np.minimum(opposite.step / unit + 1e-9, top + 1).astype(np.int32)
-    grid = ResourceGrid(first, last, top, np.zeros((top + 1, size)))
     return CompletionBounds(
-        cheapest_table(grid, tails, opposite.heads, rises, opposite.cost, budget) - below, -opens, unit
+        cheapest_table(first, last, top, tails, opposite.heads, rises, opposite.cost, budget) - below, -opens, unit
     )
 
 

@@ -16,8 +16,8 @@ from routebound.bounds.branch_and_price.pricing.labels import (
     USED,
     WORK,
     PricingGraph,
-    fees,
     remembered,
+    row_duals,
 )
 from routebound.jit.kernels import inline, inner, lean_kernel
 
@@ -95,7 +95,7 @@ def _join_from(
                     used = ahead[one, USED + resource] + behind[two, USED + resource]
                     total += np.inf if used + graph.use[arc, resource] > graph.limits[resource] else 0.0
                 odd = forward.marks[one, TRIPLES] & backward.marks[two, TRIPLES]
-                total += fees(graph, odd) + _hurry(ahead[one], behind[two], graph.step[arc])
+                total += row_duals(graph, odd) + _hurry(ahead[one], behind[two], graph.step[arc])
                 if total < best:
                     best = cost[arc] = least = total
                     pairs[arc, 0], pairs[arc, 1] = forward.label[one], backward.label[two]
@@ -172,7 +172,7 @@ def list_routes(graph: PricingGraph, backward: LabelBuckets, listing: Listing, l
             slot += 1
         start, triples = max(arrival, graph.windows[head, slot, 0]), listing.triples[depth] & graph.recall[head]
         late = graph.soft[head, 3] * max(0.0, start - graph.soft[head, 1])
-        numbers[depth + 1, COST] = cost + late + fees(graph, triples & graph.member[head])
+        numbers[depth + 1, COST] = cost + late + row_duals(graph, triples & graph.member[head])
         numbers[depth + 1, CLOCK], listing.triples[depth + 1] = start, triples ^ graph.member[head]
         path[depth + 1], listing.next_arc[depth + 1] = head, graph.starts[head]
         visited[head], counts[0] = True, depth + 1
@@ -196,6 +196,6 @@ def _can_finish(graph: PricingGraph, backward: LabelBuckets, listing: Listing, h
             continue
         for resource in range(len(graph.limits)):
             total += np.inf if here[USED + resource] + behind[two, USED + resource] > graph.limits[resource] else 0.0
-        if total + fees(graph, listing.triples[depth] & backward.marks[two, TRIPLES]) < limit:
+        if total + row_duals(graph, listing.triples[depth] & backward.marks[two, TRIPLES]) < limit:
             return True
     return False

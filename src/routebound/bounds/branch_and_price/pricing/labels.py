@@ -24,7 +24,7 @@ class PricingGraph(NamedTuple):
     `windows` is [node, slot, 2]. `soft` is [node, 4]: the preferred window, and the early and late costs. A label's
     memory has a bit for each of its node's `neighbours`; `bit[node, other]` is that bit's number, or -1. Its triples
     have a bit for each triple of which it has seen an odd number: `member` flips them, `recall` keeps them, and
-    completing a pair costs its `fee`.
+    completing a pair costs its `row_dual`.
     """
 
     starts: np.ndarray
@@ -39,7 +39,7 @@ class PricingGraph(NamedTuple):
     bit: np.ndarray
     member: np.ndarray
     recall: np.ndarray
-    fee: np.ndarray
+    row_dual: np.ndarray
 
 
 class CompletionBounds(NamedTuple):
@@ -114,7 +114,7 @@ def _extend(graph: PricingGraph, labels: Labels, label: int, arc: int, horizon: 
             return
     memory = 1 | remembered(graph, marks[label, MEMORY], marks[label, NODE], head)
     triples = marks[label, TRIPLES] & graph.recall[head]
-    cost = numbers[label, COST] + graph.cost[arc] + fees(graph, triples & graph.member[head])
+    cost = numbers[label, COST] + graph.cost[arc] + row_duals(graph, triples & graph.member[head])
     arrival, until = numbers[label, CLOCK] + graph.step[arc], numbers[label, UNTIL] + graph.step[arc]
     wanted_from, wanted_to = graph.soft[head, 0], graph.soft[head, 1]
     for slot in range(graph.windows.shape[1]):
@@ -169,11 +169,11 @@ def remembered(graph: PricingGraph, memory: int, node: int, head: int) -> int:
 
 
 @inline
-def fees(graph: PricingGraph, triples: int) -> float:
-    """`fee` is [byte number, byte], the total for each byte of a set of triples."""
+def row_duals(graph: PricingGraph, triples: int) -> float:
+    """`row_dual` is [byte number, byte], the total for each byte of a set of triples."""
     total, place = 0.0, 0
     while triples:
-        total += graph.fee[place, triples & 255]
+        total += graph.row_dual[place, triples & 255]
         triples, place = triples >> 8, place + 1
     return total
 
@@ -190,7 +190,7 @@ def _dominated(graph: PricingGraph, labels: Labels, label: int) -> bool:
     place, dominated = 0, False
     while not dominated and place < labels.stock[node] and front[node, place, COST] <= cost:
         if not labels.front_marks[node, place, MEMORY] & forgotten:
-            rival = front[node, place, COST] + fees(graph, labels.front_marks[node, place, TRIPLES] & even)
+            rival = front[node, place, COST] + row_duals(graph, labels.front_marks[node, place, TRIPLES] & even)
             rate, rival_until = front[node, place, RATE], front[node, place, UNTIL]
             dominated = rival + rate * max(0.0, rival_until - until) <= cost
             dominated &= rival + rate * max(0.0, rival_until - clock) <= soonest_cost
@@ -232,7 +232,9 @@ def _settle(graph: PricingGraph, labels: Labels, label: int) -> None:
     for place in range(labels.stock[node]):
         outdone = soonest_cost <= front[place, COST] and not marks[MEMORY] & ~front_marks[place, MEMORY]
         if outdone:
-            outdone = soonest_cost + fees(graph, marks[TRIPLES] & ~front_marks[place, TRIPLES]) <= front[place, COST]
+            outdone = (
+                soonest_cost + row_duals(graph, marks[TRIPLES] & ~front_marks[place, TRIPLES]) <= front[place, COST]
+            )
             for resource in range(USED, len(numbers)):
                 outdone &= numbers[resource] <= front[place, resource]
         if not outdone:
@@ -240,7 +242,7 @@ def _settle(graph: PricingGraph, labels: Labels, label: int) -> None:
                 _copy(front, front_marks, kept, front[place], front_marks[place])
             kept += 1
     if marks[MEMORY] == 1 and len(numbers) == USED:
-        labels.bar[node] = min(labels.bar[node], soonest_cost + fees(graph, marks[TRIPLES]))
+        labels.bar[node] = min(labels.bar[node], soonest_cost + row_duals(graph, marks[TRIPLES]))
     labels.counts[WORK] += 4 * labels.stock[node]
     labels.stock[node], marks[SETTLED] = kept + 1, 1
     while kept > 0 and front[kept - 1, COST] > numbers[COST]:

@@ -38,10 +38,10 @@ class PricingDuals(NamedTuple):
     """What a group is paid, as [tail, head], on the arcs `allowed` it, and what it must pay for each triple's pair."""
 
     group: int
-    reward: np.ndarray
+    arc_duals: np.ndarray
     allowed: np.ndarray
     triples: SubsetRowCuts
-    fees: np.ndarray
+    row_duals: np.ndarray
 
 
 class Pricer:
@@ -122,13 +122,13 @@ class Pricer:
         group = self.data.groups[offer.group]
         roads = self.preprocessor.arcs(group)
         keys = roads.keys(self.data.size)
-        cost, kept = group.distance_cost * roads.distance - offer.reward.ravel()[keys], offer.allowed.ravel()[keys]
+        cost, kept = group.distance_cost * roads.distance - offer.arc_duals.ravel()[keys], offer.allowed.ravel()[keys]
         if arcs < self.data.size:
             kept &= _best_arcs(keys, np.where(kept, cost, np.inf), self.data.size, arcs).ravel()[keys]
         roads = roads.only(kept := np.flatnonzero(kept))
         budget.charge(3e-4 + 4e-8 * len(keys))
         rules = self.rules(offer.group)
-        return *graphs_of(rules, resources, self.memory, roads, cost[kept], offer.triples, offer.fees), roads
+        return *graphs_of(rules, resources, self.memory, roads, cost[kept], offer.triples, offer.row_duals), roads
 
     def _halves(
         self, group: int, graph: PricingGraph, mirror: PricingGraph, below: float, beam: int, budget: Budget
@@ -159,7 +159,10 @@ class Pricer:
         if not reduced_costs:
             return []
         legs = ColumnArcs(self.data, [RouteColumn(offer.group, stops, 0.0) for stops in reduced_costs])
-        paid = np.bincount(legs.column, offer.reward[legs.tails, legs.heads]) - legs.pairs(offer.triples) @ offer.fees
+        paid = (
+            np.bincount(legs.column, offer.arc_duals[legs.tails, legs.heads])
+            - legs.pairs(offer.triples) @ offer.row_duals
+        )
         return [
             RouteColumn(offer.group, stops, cost + pay)
             for (stops, cost), pay in zip(reduced_costs.items(), paid, strict=True)

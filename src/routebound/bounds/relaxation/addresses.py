@@ -1,0 +1,33 @@
+"""Orders at one address. Some best plan serves them in a set order, so that no relaxed route can cycle among them."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from routebound.evaluation.data import ProblemData
+
+# Orders may differ in these and still change places within a route. If only in the first two, also between routes.
+_NAMES = ("id", "name")
+_ANY_ORDER = (*_NAMES, "demand", "skip_cost", "vehicles", "frequency", "min_gap", "patterns", "visit_cost", "overdue")
+
+
+def interchangeable_orders(data: ProblemData) -> list[tuple[np.ndarray, bool]]:
+    """Sets of customers of which those that follow each other in a route may as well do so by rising number.
+
+    Where they are marked as identical, a customer may as well be followed by none of the set but the next.
+    """
+    travel, found = data.travel, defaultdict(list)
+    together = (travel.distance[0] == 0)[data.depots :, data.depots :].sum(axis=1) > 1
+    for number in np.flatnonzero(together).tolist():
+        place, customer = data.depots + number, data.problem.customers[number]
+        roads = (
+            legs.tobytes()
+            for matrix in (travel.distance, travel.duration)
+            for legs in (matrix[:, place], matrix[:, :, place])
+        )
+        found[(*roads, *(value for key, value in customer if key not in _ANY_ORDER))].append(number)
+    sets = []
+    for members in (members for members in found.values() if len(members) > 1):
+        rules = {tuple(value for key, value in data.problem.customers[n] if key not in _NAMES) for n in members}
+        sets.append((np.array(members), len(rules) == 1 and not data.problem.days))
+    return sets

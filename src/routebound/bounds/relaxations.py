@@ -1,0 +1,131 @@
+"""The relaxations of one problem, cheapest first, and what each takes over from those before it.
+
+Each imports its kernels and solver only when it starts, so that a tiny problem never loads them.
+"""
+
+import math
+from collections.abc import Collection
+from contextlib import suppress
+from functools import cached_property, partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from routebound.bounds.declarations import BOUNDS
+from routebound.bounds.quick.instant import charged_bound
+from routebound.bounds.relaxation.arcs import ArcPreprocessor
+from routebound.bounds.relaxation.budget import Budget, OutOfBudgetError
+from routebound.bounds.relaxation.data import BoundData
+from routebound.bounds.relaxation.duals import CapacityCuts, Duals
+from routebound.bounds.schedule import Candidate, Relaxation, share_time
+from routebound.evaluation.data import ProblemData
+from routebound.evaluation.travel import DENSE_LIMIT
+
+if TYPE_CHECKING:
+    from routebound.bounds.lagrangian.ascent import Ascent
+    from routebound.bounds.lagrangian.pricer import Workspace
+
+ALL = ("radial", "ascent", "arc-lp", "columns")
+_DEAREST_VISIT = 10
+# What fits in memory: the arcs of all groups for labelling, and the duals of a dense curvature.
+_MOST_GROUP_ARCS, _MOST_DUALS = 100_000_000, 3_000
+
+
+class Relaxations:
+    """`bound` is the best of those that need no search."""
+
+    def __init__(self, source: ProblemData) -> None:
+        self.data = BoundData(source)
+        self.preprocessor = ArcPreprocessor(self.data)
+        self.bound, self._charges = charged_bound(self.preprocessor)
+        self._candidates: list[Candidate] = []
+        self._ascents: dict[bool, Ascent] = {}
+
+    def run(self, budget: Budget, names: Collection[str] = ALL) -> None:
+        """A bound that cannot take one of the problem's features is passed over."""
+        data, size = self.data, self.data.size
+        names = [name for name in names if not BOUNDS[name].lacks(data.source.features)]
+        if not data.groups or self.bound == math.inf or budget.over:
+            return
+        visits, found = size * data.days, []
+        has_matrix = data.travel.dense and size <= DENSE_LIMIT
+        if "radial" in names and (len(names) == 1 or not has_matrix or visits**2 > 1e5 * min(budget.remaining, 10)):
+            self._radial(budget)
+        for one_period in (True, False) if "ascent" in names and has_matrix else ():
+            if one_period or (data.days > 1 and visits <= _MOST_DUALS):
+                wait = 0.05 + 1e-3 * (size if one_period else visits)
+                found += [
+                    Candidate(partial(self._ascent, timed, one_period), wait, hope=0.04, eager=one_period)
+                    for timed in (False, True)
+                ]
+        if "arc-lp" in names:
+            found.append(Candidate(self._arc_lp, 1.0 + 4e-3 * size, hope=0.01))
+        if "columns" in names and has_matrix and len(data.groups) * size**2 <= _MOST_GROUP_ARCS:
+            found.append(Candidate(self._columns, 2e-6 * size**2 * visits, hope=0.08, exact=True))
+        self._candidates = found
+        share_time(found, self.bound, budget)
+
+    def best_duals(self) -> Duals:
+        started = [candidate.method for candidate in self._candidates if candidate.method]
+        for method in sorted(started, key=lambda method: -method.bound):
+            if method.duals is not None and method.bound > 0.9 * self.bound:
+                return method.duals
+        return Duals(self._charges, CapacityCuts.none(self.data.size), np.zeros(0))
+
+    def _radial(self, budget: Budget) -> None:
+        from routebound.bounds.quick.radial import radial_bound
+
+        with suppress(OutOfBudgetError):
+            bound = radial_bound(self.preprocessor, budget)
+            self.bound = max(self.bound, bound)
+            budget.run.raise_bound(self.data.source.safe_bound(bound), "radial")
+
+    def _ascent(self, timed: bool, one_period: bool) -> Relaxation | None:
+        """A week's days first share their duals and one table. Pricing each day goes on from there."""
+        from routebound.bounds.lagrangian.ascent import Ascent
+        from routebound.bounds.lagrangian.hours import LenientHours
+        from routebound.bounds.lagrangian.ng_graph import NgMemory
+        from routebound.bounds.lagrangian.smooth_dual import SmoothDual
+        from routebound.bounds.lagrangian.tables import pricers_of
+
+        earlier = self._ascents.get(timed)
+        if earlier and earlier.bound < max(other.bound for other in self._ascents.values()):
+            return None
+        tables = partial(pricers_of, self.preprocessor, timed, one_period, self._visit_cost, self._workspace)
+        if not (pricers := tables()):
+            return None
+        memory = (
+            earlier.memory if earlier else NgMemory(self.data.size, None if timed else LenientHours(self.preprocessor))
+        )
+        start = earlier.duals if earlier else None
+        self._ascents[timed] = Ascent(SmoothDual(self.data, pricers, self._visit_cost), memory, start, tables)
+        return self._ascents[timed]
+
+    def _arc_lp(self) -> Relaxation:
+        from routebound.bounds.arc_lp.rounds import ArcBound
+
+        return ArcBound(self.preprocessor, self._visit_cost)
+
+    def _columns(self) -> Relaxation:
+        from routebound.bounds.branch_and_price.generation import ColumnGeneration
+        from routebound.bounds.branch_and_price.tree import BranchAndPrice
+
+        return BranchAndPrice(ColumnGeneration(self.preprocessor, self._visit_cost), self.best_duals)
+
+    @cached_property
+    def _workspace(self) -> "Workspace":
+        from routebound.bounds.lagrangian.pricer import Workspace
+
+        return Workspace()
+
+    @cached_property
+    def _visit_cost(self) -> float:
+        """The scale of the duals: about what routing one visit costs."""
+        data = self.data
+        routing = (self.bound - data.least(data.patterns.cost).sum()) / max(data.required_visits.sum(), data.size)
+        # A median, as a few visits may be far dearer than the rest.
+        typical = float(np.median(self._charges[self._charges > 0])) if self._charges.any() else 0.0
+        fixed_cost = min(group.fixed_cost for group in data.groups)
+        usual = min(routing, _DEAREST_VISIT * (typical + fixed_cost))
+        # The instant bound is typically two thirds of the optimum.
+        return 1.5 * max(usual, 0.01 * fixed_cost, data.source.scale.leg_cost / 10)

@@ -1,0 +1,91 @@
+"""Time goes to the relaxation that promises to raise the bound fastest, by what each has gained so far."""
+
+import math
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field
+from typing import Protocol
+
+from routebound.bounds.relaxation.budget import Budget, OutOfBudgetError
+from routebound.bounds.relaxation.duals import Duals
+
+# A relaxation is expected to gain this many times again what it gained lately, which is in at least so many steps.
+_FURTHER_GAIN, _RECENT_STEPS = 2.0, 2
+# The hope of one that has yet to show a trend, and the share of its hope that one keeps once it has fallen behind.
+_UNTRIED_HOPE, _TRAILING_HOPE = 1.0, 0.05
+# A gap counts as no wider than this share of the bound, which also serves while there is no plan.
+_WIDEST_GAP = 0.2
+_SHORTEST_TURN, _STEPS_TO_CONVERGE = 0.05, 6
+
+
+class Relaxation(Protocol):
+    """It reports to the run as it goes. `duals` are those of its best bound on the whole problem."""
+
+    bound: float
+    finished: bool
+    duals: Duals | None
+
+    @property
+    def step_seconds(self) -> float:
+        """A guess at how long its first step will take; 0 if it has none."""
+
+    def advance(self, budget: Budget, turn: Budget) -> None:
+        """One step. One that may take long pauses when the `turn` is over, and goes on from there next time."""
+
+
+@dataclass
+class Candidate:
+    """A relaxation, built by `start` when its first turn comes. That gives None if it does not apply.
+
+    With no gain in sight, it is still expected to close the share `hope` of the gap in as long again as it has had.
+    """
+
+    start: Callable[[], Relaxation | None]
+    first_seconds: float  # a rough guess at the wait for its first bound
+    hope: float
+    exact: bool = False  # whether it ends at the optimum, however far behind it starts
+    eager: bool = False  # whether its first steps are worth having in any case
+    method: Relaxation | None = None
+    seconds: float = 0.0
+    history: list[tuple[float, float]] = field(default_factory=list)  # its seconds and bound after each step
+
+    def promise(self, best: float, gap: float, remaining: float) -> float:
+        """The rise of the `best` bound to expect for each second."""
+        waited = self.seconds + self.first_seconds
+        if len(self.history) < 2:
+            trailing = bool(self.history) and self.history[0][1] < (1 - _WIDEST_GAP) * best
+            eager = self.eager and not trailing and _STEPS_TO_CONVERGE * self.first_seconds < remaining
+            return (_UNTRIED_HOPE if eager else self.hope) * gap / waited
+        recent = max(_RECENT_STEPS, sum(seconds > 2 / 3 * self.seconds for seconds, _ in self.history))
+        (since, earlier), bound = self.history[-1 - recent :][0], self.history[-1][1]
+        ahead = bound + _FURTHER_GAIN * (bound - earlier) - best
+        hope = self.hope * (1.0 if self.exact or ahead >= 0 else _TRAILING_HOPE)
+        return max(min(ahead, gap) / _FURTHER_GAIN / max(self.seconds - since, 1e-3), hope * gap / waited)
+
+
+def share_time(candidates: list[Candidate], floor: float, budget: Budget) -> None:
+    """Until the budget is spent, an exact one has finished, or all have. `floor` is the best bound so far."""
+    waiting, best = list(candidates), floor
+    with suppress(OutOfBudgetError):
+        while waiting and best < math.inf and not budget.over:
+            gap = max(min(budget.run.cost - best, _WIDEST_GAP * abs(best)), 1e-9 * (1 + abs(best)))
+            chosen, began = (
+                max(waiting, key=lambda candidate: candidate.promise(best, gap, budget.remaining)),
+                budget.now,
+            )
+            if chosen.method is None and (started := chosen.start()):
+                # Its size is known only now, so choose again.
+                chosen.method, chosen.first_seconds = started, max(chosen.first_seconds, started.step_seconds)
+                continue
+            method = chosen.method
+            if method is not None:
+                # Turns grow, so that the work lost at each pause stays a small share.
+                seconds = max(_SHORTEST_TURN, chosen.seconds / 2, chosen.first_seconds / 2)
+                method.advance(budget, budget.part(at_most=seconds if len(waiting) > 1 else math.inf))
+                chosen.seconds, best = chosen.seconds + budget.now - began, max(best, method.bound)
+                if method.bound > -math.inf:
+                    chosen.history.append((chosen.seconds, method.bound))
+            if method is None or method.finished:
+                if method is not None and chosen.exact:
+                    return
+                waiting = [candidate for candidate in waiting if candidate is not chosen]
