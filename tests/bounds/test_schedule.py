@@ -12,7 +12,7 @@ from support.tiny import scattered
 class Scripted:
     """Each step takes a second of counted work."""
 
-    duals, step_seconds = None, 0.0
+    duals, step_seconds, prospect = None, 0.0, 0.0
 
     def __init__(self, bound_after, steps=math.inf):
         self.bound, self.finished, self.steps = -math.inf, False, 0

@@ -10,12 +10,14 @@ from routebound.bounds.relaxation.budget import Budget, OutOfBudgetError
 from routebound.bounds.relaxation.duals import Duals
 
 # A relaxation is expected to gain this many times again what it gained lately, which is in at least so many steps.
-_FURTHER_GAIN, _RECENT_STEPS = 2.0, 2
-# The hope of one that has yet to show a trend, and the share of its hope that one keeps once it has fallen behind.
-_UNTRIED_HOPE, _TRAILING_HOPE = 1.0, 0.05
+_FURTHER_GAIN, _RECENT_STEPS = 1.25, 2
+# The hope of one that has yet to show a trend, and the share of its hope that one keeps once its first bound is
+# overdue, or once it has fallen behind.
+_UNTRIED_HOPE, _OVERDUE_HOPE, _TRAILING_HOPE = 1.0, 0.3, 0.05
 # A gap counts as no wider than this share of the bound, which also serves while there is no plan.
 _WIDEST_GAP = 0.2
-_SHORTEST_TURN, _STEPS_TO_CONVERGE = 0.05, 6
+_STEPS_TO_CONVERGE, _STEPS_TO_SPLIT = 6, 3
+_SHORTEST_TURN = 0.05
 
 
 class Relaxation(Protocol):
@@ -28,6 +30,10 @@ class Relaxation(Protocol):
     @property
     def step_seconds(self) -> float:
         """A guess at how long its first step will take; 0 if it has none."""
+
+    @property
+    def prospect(self) -> float:
+        """A gain that its next few steps are expected to bring, though its last ones do not show it."""
 
     def advance(self, budget: Budget, turn: Budget) -> None:
         """One step. One that may take long pauses when the `turn` is over, and goes on from there next time."""
@@ -55,12 +61,17 @@ class Candidate:
         if len(self.history) < 2:
             trailing = bool(self.history) and self.history[0][1] < (1 - _WIDEST_GAP) * best
             eager = self.eager and not trailing and _STEPS_TO_CONVERGE * self.first_seconds < remaining
-            return (_UNTRIED_HOPE if eager else self.hope) * gap / waited
+            overdue = not self.history and self.seconds > self.first_seconds
+            return (_UNTRIED_HOPE if eager else self.hope * (_OVERDUE_HOPE if overdue else 1.0)) * gap / waited
         recent = max(_RECENT_STEPS, sum(seconds > 2 / 3 * self.seconds for seconds, _ in self.history))
         (since, earlier), bound = self.history[-1 - recent :][0], self.history[-1][1]
-        ahead = bound + _FURTHER_GAIN * (bound - earlier) - best
+        step = max(self.seconds - since, 1e-3) / min(recent, len(self.history) - 1)
+        # One that trails must show that it is still gaining.
+        gain = bound - earlier if bound >= best else min(bound - earlier, 2 * (bound - self.history[-2][1]))
+        ahead = bound + _FURTHER_GAIN * gain - best
         hope = self.hope * (1.0 if self.exact or ahead >= 0 else _TRAILING_HOPE)
-        return max(min(ahead, gap) / _FURTHER_GAIN / max(self.seconds - since, 1e-3), hope * gap / waited)
+        expected = (bound + self.method.prospect - best) / (_STEPS_TO_SPLIT * step) if self.method else 0.0
+        return max(min(ahead, gap) / _FURTHER_GAIN / max(self.seconds - since, 1e-3), expected, hope * gap / waited)
 
 
 def share_time(candidates: list[Candidate], floor: float, budget: Budget) -> None:

@@ -38,7 +38,7 @@ class ArcBound:
     The rows are those of the customers, the fleet, the set cuts and then time.
     """
 
-    step_seconds = 0.0
+    step_seconds = prospect = 0.0
 
     def __init__(self, preprocessor: ArcPreprocessor, visit_cost: float) -> None:
         self.data = preprocessor.data

@@ -26,7 +26,7 @@ class BranchAndPrice:
     The floor is left by branches whose best answer keeps the relaxed rules but not the real ones.
     """
 
-    step_seconds = 0.0
+    step_seconds = prospect = 0.0
 
     def __init__(self, generation: ColumnGeneration, best_duals: Callable[[], Duals]) -> None:
         """Until its root has converged, each turn starts from any relaxation's `best_duals`, if those are new."""

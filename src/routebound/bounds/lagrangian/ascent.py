@@ -5,13 +5,13 @@ Once cold, it branches on the numbers of routes, and always works on the branch 
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, replace
 
 import numpy as np
 
 from routebound.bounds.lagrangian.climb import Climb
 from routebound.bounds.lagrangian.curvature import Curvature
-from routebound.bounds.lagrangian.iterate import FleetCut, Iterate
+from routebound.bounds.lagrangian.fleet_tree import FleetBranch, FleetTree
+from routebound.bounds.lagrangian.iterate import Iterate
 from routebound.bounds.lagrangian.ng_graph import NgMemory
 from routebound.bounds.lagrangian.pricer import NgRoutePricer
 from routebound.bounds.lagrangian.smooth_dual import SmoothDual, Survey
@@ -19,14 +19,14 @@ from routebound.bounds.lagrangian.start import best_arcs, guessed_duals, levelle
 from routebound.bounds.relaxation.budget import Budget
 from routebound.bounds.relaxation.capacity_cuts import violated_capacity_cuts
 from routebound.bounds.relaxation.duals import CapacityCuts, Duals
-from routebound.bounds.relaxation.fleet import RouteCounts, least_fleet_cost, split_counts
 
 # Temperatures, as shares of a visit's cost: from a guess, from another's duals, in a new branch, and at the end.
 _HOT, _WARM, _REHEATED, _COLD = 0.1, 0.05, 0.012, 0.003
 _COOLING = 0.5
 # Flows say which cycles and cuts matter only once the mean error of a customer's visits is below this.
 _SETTLED_ERROR, _UNSETTLED_ROUNDS = 0.3, 6
-_EVALUATIONS_A_ROUND = 30
+# A climb ends after so many evaluations, or once a few steps close less than this share of the gap.
+_EVALUATIONS_A_ROUND, _FLAT = 30, 0.004
 # Memory grows only while the time left would still allow this many evaluations.
 _EVALUATIONS_KEPT = 150
 # Into and out of each customer: the arcs with the best scores, and the nearest, whose 2-cycles and triangles are
@@ -36,25 +36,11 @@ _BEST_ARCS, _NEAREST_ARCS, _TRIANGLE_ARCS = 8, 3, 2
 _TAILED_OFF, _IDLE_ROUNDS = 0.03, 3
 # Cooling further cannot close much of a wide gap, so a branch splits once the temperature is this share of the gap.
 _SPLITTING_WARMTH = 0.2
-# A number of routes is fractional this far from a whole one.
-_FRACTIONAL = 0.1
-# The levels get this many times finer once they round away a share of the resource that is so much of the gap.
-_FINER, _ROUNDING_WORTH_IT = 3.0, 0.15
+# The levels get this many times finer once they round away a share of the resource that is so much of the gap, and
+# so many times what a split would gain, as they slow every branch.
+_FINER, _ROUNDING_WORTH_IT, _ROUNDING_BEFORE_SPLIT = 3.0, 0.15, 8.0
 # It gives up once it has tailed off this share of its gap below another relaxation.
 _FAR_BEHIND = 0.4
-
-
-@dataclass
-class _FleetBranch:
-    limits: RouteCounts
-    point: Iterate
-    temperature: float
-    bound: float = -math.inf
-    own_bound: float = -math.inf  # the best from its own rounds
-    error: float = math.inf
-    idle_rounds: int = 0
-    unsettled_rounds: int = 0
-    reheated: bool = False
 
 
 class Ascent:
@@ -75,60 +61,62 @@ class Ascent:
         if start is None:
             visit = np.tile(guessed_duals(dual, _HOT) * dual.unit, (dual.data.days, 1))
             start = Duals(visit, CapacityCuts.none(size), np.zeros(0))
-        self._branches = [
-            _FleetBranch(dual.fleet.limits, dual.iterate_of(start), _HOT if self.duals is None else _WARM)
-        ]
-        self._fleet_cuts: list[FleetCut] = []
+        root = FleetBranch(dual.fleet.limits, dual.iterate_of(start), _HOT if self.duals is None else _WARM)
+        self._tree = FleetTree(root, dual.groups)
         self._pricing_seconds = 0.0
 
     @property
     def step_seconds(self) -> float:
         return 1.5 * _EVALUATIONS_A_ROUND * self._dual.work
 
+    @property
+    def prospect(self) -> float:
+        least = self._tree.least
+        return least.expected if least.expected < math.inf and not least.idle_rounds else 0.0
+
     def advance(self, budget: Budget, turn: Budget) -> None:
         """One round on the branch with the least bound."""
-        dual, branch = self._dual, min(self._branches, key=lambda branch: branch.bound)
+        dual, branch = self._dual, self._tree.least
         dual.limits, before = branch.limits, branch.temperature
-        if not self._fleet_cuts:
+        if not self._tree.cuts:
             branch.point = levelled(dual, branch.point, before, budget)
         survey = dual.survey(branch.point, before, budget)
         # A climb that will not settle must cool all the same.
         settled = branch.error < _SETTLED_ERROR or branch.unsettled_rounds >= _UNSETTLED_ROUNDS
         branch.unsettled_rounds = 0 if settled else branch.unsettled_rounds + 1
-        point = self._renewed(branch.point, survey, settled, not branch.reheated, budget)
-        temperature = (
-            max(before, min(2 * before, _REHEATED))
-            if branch.reheated
-            else max(before * _COOLING, _COLD)
-            if settled
-            else before
-        )
-        branch.point, branch.error = self._climbed(point, survey, before, temperature, budget)
-        branch.temperature, branch.reheated = temperature, False
+        point = self._renewed(branch.point, survey, settled, not branch.is_new, budget)
+        if branch.is_new:
+            branch.temperature, branch.is_new = max(before, min(2 * before, _REHEATED)), False
+        elif settled:
+            branch.temperature = max(before * _COOLING, _COLD)
+        branch.point, branch.error = self._climbed(point, survey, before, branch.temperature, budget)
         gain = self._price(branch, budget)
-        gap = min(budget.run.cost, 1.1 * abs(branch.own_bound)) - branch.own_bound
-        behind, share = False, gap / (abs(branch.own_bound) + 1e-300)
-        refined = settled and temperature < _WARM and self._refine(share, budget)
-        if (
-            settled
-            and not refined
-            and not gain > _TAILED_OFF * gap
-            and temperature <= max(_COLD, _SPLITTING_WARMTH * share)
-        ):
-            behind = (budget.run.bound or 0.0) > self.bound + _FAR_BEHIND * gap
-            branch.idle_rounds += before == temperature == _COLD
-            self._split(branch)
-        least = min(self._branches, key=lambda branch: branch.bound)
-        self.finished = behind or least.idle_rounds >= _IDLE_ROUNDS or least.bound >= budget.run.cost
+        if settled and branch.temperature < _WARM:
+            self._strengthen(branch, gain, before == branch.temperature == _COLD, budget)
+        self.finished |= self._tree.least.idle_rounds >= _IDLE_ROUNDS or self.bound >= budget.run.cost
 
-    def _refine(self, gap: float, budget: Budget) -> bool:
+    def _strengthen(self, branch: FleetBranch, gain: float, cold: bool, budget: Budget) -> None:
+        """Make the levels finer; or split the branch, once that promises more than its last round gained."""
+        gap = self._gap(branch.own_bound, budget)
+        share, routes = gap / (abs(branch.own_bound) + 1e-300), self._dual.routes
+        expected = self._tree.best_split(branch, routes)[1]
+        worthwhile = max(_ROUNDING_WORTH_IT * gap, _ROUNDING_BEFORE_SPLIT * expected) / (abs(branch.own_bound) + 1e-300)
+        if self._refine(worthwhile, budget) or branch.temperature > max(_COLD, _SPLITTING_WARMTH * share):
+            return
+        if not gain > max(_TAILED_OFF * gap, expected):
+            self.finished = (budget.run.bound or 0.0) > self.bound + _FAR_BEHIND * gap
+            branch.idle_rounds += cold
+            if branch.error < _SETTLED_ERROR:
+                self._tree.split(branch, routes)
+
+    @staticmethod
+    def _gap(bound: float, budget: Budget) -> float:
+        return min(budget.run.cost - bound, 0.1 * abs(bound))
+
+    def _refine(self, least_rounding: float, budget: Budget) -> bool:
         """Change to finer levels, if that is worth it and there is time. Says whether it did."""
         dual, rounding = self._dual, np.mean([pricer.rounding for pricer in self._dual.pricers])
-        if (
-            self._fineness == math.inf
-            or rounding < _ROUNDING_WORTH_IT * gap
-            or 2 * _FINER * self.step_seconds > budget.remaining
-        ):
+        if self._fineness == math.inf or rounding < least_rounding or 2 * _FINER * self.step_seconds > budget.remaining:
             return False
         self._fineness *= _FINER
         finer = self._tables(self._fineness)
@@ -174,53 +162,22 @@ class Ascent:
             value, gradient = dual.evaluate(point.at(position * temperature), temperature, budget)
             return value / temperature, gradient
 
+        least_gain = _FLAT * self._gap(self.bound, budget) / dual.unit / temperature if self._tree.cuts else 0.0
         climb = Climb(point.vector / temperature, point.visit.size, Curvature(point, survey.samples))
         budget.spend(3e-3 + 5e-8 * len(climb.position) ** 2)
         climb.predict_cooling(before / temperature)
-        climb.run(evaluate, lambda: evaluations >= _EVALUATIONS_A_ROUND or climbing.over)
-        return (
-            (point.at(climb.position * temperature), climb.error)
-            if np.isfinite(climb.position).all()
-            else (point, math.inf)
-        )
+        climb.run(evaluate, lambda: evaluations >= _EVALUATIONS_A_ROUND or climbing.over, least_gain)
+        if not np.isfinite(climb.position).all():
+            return point, math.inf
+        return point.at(climb.position * temperature), climb.error
 
-    def _price(self, branch: _FleetBranch, budget: Budget) -> float:
-        """Price exactly, which bounds every branch. Returns by how much this one's own bound rose."""
-        began, before = budget.now, branch.own_bound
-        cut = self._dual.price_exactly(branch.point, budget)
+    def _price(self, branch: FleetBranch, budget: Budget) -> float:
+        """Price exactly. Returns by how much the branch's own bound rose."""
+        began, before, data = budget.now, branch.own_bound, self._dual.data
+        self._tree.add_cut(self._dual.price_exactly(branch.point, budget), branch)
         self._pricing_seconds = budget.now - began
-        self._fleet_cuts.append(cut)
-        for other in self._branches:
-            other.bound = max(other.bound, _bound_by(cut, other.limits))
-        branch.own_bound = max(before, _bound_by(cut, branch.limits))
-        if len(self._branches) == 1 and branch.own_bound > before:
+        if len(self._tree.branches) == 1 and branch.own_bound > before:
             self.duals = self._dual.duals_of(branch.point)
-        self.bound = min(other.bound for other in self._branches)
-        if self.bound > self._dual.data.ceiling:
-            self.bound = math.inf
-        budget.run.raise_bound(self._dual.data.source.safe_bound(self.bound), "ascent")
+        self.bound = math.inf if self._tree.least.bound > data.ceiling else self._tree.least.bound
+        budget.run.raise_bound(data.source.safe_bound(self.bound), "ascent")
         return branch.own_bound - before
-
-    def _split(self, branch: _FleetBranch) -> None:
-        """On the number of all routes if that is fractional, and else on the group's that has most cost at stake."""
-        counts = np.append(self._dual.routes, self._dual.routes.sum())
-        fraction = np.abs(counts - np.rint(counts))
-        groups, data = self._dual.groups, self._dual.data
-        # What a route costs, roughly: its fixed cost, and a day's average distance at its own rate.
-        rates, fixed = np.array([(group.distance_cost, group.fixed_cost) for group in groups]).T
-        distance = max(branch.own_bound - fixed @ counts[:-1], data.source.scale.leg_cost) / max(
-            rates @ counts[:-1], 1e-9
-        )
-        stake = np.append(fixed + rates * distance + 1e-9, 1e300)
-        row = int(np.argmax(np.where(fraction > _FRACTIONAL, fraction * stake, 0.0)))
-        if fraction[row] > _FRACTIONAL and branch.error < _SETTLED_ERROR:
-            self._branches = [other for other in self._branches if other is not branch]
-            for limits in split_counts(branch.limits, row, counts[row]):
-                bound = max(branch.bound, *(_bound_by(cut, limits) for cut in self._fleet_cuts))
-                self._branches.append(
-                    replace(branch, limits=limits, bound=bound, own_bound=bound, idle_rounds=0, reheated=True)
-                )
-
-
-def _bound_by(cut: FleetCut, limits: RouteCounts) -> float:
-    return cut.constant + least_fleet_cost(limits, cut.route_costs)

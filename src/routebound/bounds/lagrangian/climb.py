@@ -8,6 +8,7 @@ from routebound.bounds.lagrangian.curvature import Curvature
 
 # A climb ends once the gradient is this small, as a root mean square in visits.
 _CLOSE_ENOUGH = 0.04
+_FEW_STEPS, _ABOUT_RIGHT = 4, 0.15
 _MOST_TRIALS, _ARMIJO = 6, 1e-4
 
 Evaluate = Callable[[np.ndarray], tuple[float, np.ndarray]]
@@ -30,12 +31,18 @@ class Climb:
             (ratio - 1) * self._curvature.step(self._curvature.drift, held), held
         )
 
-    def run(self, evaluate: Evaluate, should_stop: Callable[[], bool]) -> None:
+    def run(self, evaluate: Evaluate, should_stop: Callable[[], bool], least_gain: float) -> None:
+        """It also ends once the visits are about right and a few steps together gain less than `least_gain`."""
         value, gradient = evaluate(self.position)
+        values = []
         while True:
+            values.append(value)
             free = (self.position > self._lowest + 1e-9) | (gradient > 0)
             held, self.error = ~free[self._visits :], float(np.abs(gradient[: self._visits]).mean())
-            if np.sqrt(np.mean(gradient[free] ** 2)) < _CLOSE_ENOUGH or should_stop():
+            flat = (
+                len(values) > _FEW_STEPS and value - values[-1 - _FEW_STEPS] < least_gain and self.error < _ABOUT_RIGHT
+            )
+            if flat or np.sqrt(np.mean(gradient[free] ** 2)) < _CLOSE_ENOUGH or should_stop():
                 return
             step = self._within_limits(self._direction(gradient, free), held)
             found = _line_search(evaluate, self.position, step, value, gradient)

@@ -113,5 +113,5 @@ def time_grid(
         np.vstack([np.where(is_open, toll, np.inf), 0 * starts]),
         np.zeros(len(groups), int),
         True,
-        unit / mean / 2,
+        unit / mean / 4,
     )

@@ -1,0 +1,72 @@
+"""Branching on the numbers of routes. Every exact pricing bounds every branch, and the least bounds all plans."""
+
+import math
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from routebound.bounds.lagrangian.iterate import FleetCut, Iterate
+from routebound.bounds.relaxation.data import VehicleGroup
+from routebound.bounds.relaxation.fleet import RouteCounts, least_fleet_cost, split_counts
+
+# A number of routes is fractional this far from a whole one.
+_FRACTIONAL = 0.1
+# A split is expected to gain this share of the fixed cost at stake. Splits that disappoint lower that for the next.
+_EXPECTED_SHARE, _DISAPPOINTMENT = 0.25, 0.6
+
+
+@dataclass
+class FleetBranch:
+    limits: RouteCounts
+    point: Iterate
+    temperature: float
+    bound: float = -math.inf
+    own_bound: float = -math.inf  # the best that it inherited or that its own rounds gave
+    inherited: float = -math.inf
+    expected: float = math.inf  # what the split that made it was expected to gain
+    error: float = math.inf
+    idle_rounds: int = 0
+    unsettled_rounds: int = 0
+    is_new: bool = False
+
+
+class FleetTree:
+    def __init__(self, root: FleetBranch, groups: list[VehicleGroup]) -> None:
+        self.branches, self.cuts = [root], list[FleetCut]()
+        self._rates, self._fixed = np.array([(group.distance_cost, group.fixed_cost) for group in groups]).T
+
+    @property
+    def least(self) -> FleetBranch:
+        return min(self.branches, key=lambda branch: branch.bound)
+
+    def add_cut(self, cut: FleetCut, priced: FleetBranch) -> None:
+        self.cuts.append(cut)
+        for branch in self.branches:
+            branch.bound = max(branch.bound, _bound_by(cut, branch.limits))
+        priced.own_bound = max(priced.own_bound, _bound_by(cut, priced.limits))
+
+    def best_split(self, branch: FleetBranch, routes: np.ndarray) -> tuple[int | None, float]:
+        """The count to split on, that of all routes or else the one with most at stake; and the gain to expect."""
+        counts = np.append(routes, routes.sum())
+        fraction = np.abs(counts - np.rint(counts))
+        distance = max(branch.own_bound - self._fixed @ routes, 0.0) / max(self._rates @ routes, 1e-9)
+        stake = np.append(self._fixed + self._rates * distance + 1e-9, 1e300)
+        row = int(np.argmax(np.where(fraction > _FRACTIONAL, fraction * stake, 0.0)))
+        if fraction[row] <= _FRACTIONAL:
+            return None, 0.0
+        fixed = np.append(self._fixed, self._fixed @ routes / counts[-1])[row]
+        trusted = _DISAPPOINTMENT * branch.expected + max(0.0, branch.bound - branch.inherited)
+        return row, min(_EXPECTED_SHARE * fraction[row] * fixed, trusted)
+
+    def split(self, branch: FleetBranch, routes: np.ndarray) -> None:
+        row, expected = self.best_split(branch, routes)
+        if row is not None:
+            self.branches = [other for other in self.branches if other is not branch]
+            fresh = replace(branch, inherited=branch.bound, expected=expected, idle_rounds=0, is_new=True)
+            for limits in split_counts(branch.limits, row, np.append(routes, routes.sum())[row]):
+                bound = max(branch.bound, *(_bound_by(cut, limits) for cut in self.cuts))
+                self.branches.append(replace(fresh, limits=limits, bound=bound, own_bound=bound))
+
+
+def _bound_by(cut: FleetCut, limits: RouteCounts) -> float:
+    return cut.constant + least_fleet_cost(limits, cut.route_costs)
