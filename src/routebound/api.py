@@ -130,15 +130,16 @@ def solve(
     workers: int = 1,
     gap: float = 0.0,
     start: Any = None,
+    keep: bool = False,
     parameters: Mapping[str, Any] | None = None,
     **reading: Any,
 ) -> Result:
     """A checked plan, a lower bound and the gap. Other keywords are those of `read`.
 
     The run ends at `time_limit` seconds (30 unless `iterations` is given), or once the plan is proven within `gap`.
-    `start` is a plan to repair and improve, and `parameters` tune the method.
+    `start` is a plan to repair and improve, or with `keep` only to add to. `parameters` tune the method.
     """
-    options = Options(time_limit, iterations, seed, workers, gap, parameters=parameters or {})
+    options = Options(time_limit, iterations, seed, workers, gap, parameters=parameters or {}, keep=keep)
     deadline = Deadline(options.seconds)
     return solve_run(new_run(read(problem, **reading), options, deadline, start), method)
 
@@ -181,7 +182,7 @@ def check(problem: Any, plan: Any, **reading: Any) -> Verdict:
 def checked(problem: Problem, plan: Plan) -> Verdict:
     said = {"warnings": problem.warnings, "load_units": problem.load_units}
     verdict = check_plan(problem, plan).model_copy(update=said)
-    if problem.distances is None and problem.durations is None:
+    if not problem.has_matrices:
         return verdict
     return verdict.model_copy(update={"notes": tuple(stand_in_notes(ProblemData(problem), verdict.routes))})
 

@@ -11,7 +11,7 @@ from routebound.core.problem.plan import Tour
 
 
 class Optimum(NamedTuple):
-    """Fewest required visits missed, then least cost."""
+    """Fewest required visits missed, the most urgent first, then least cost."""
 
     missed: int
     cost: float
@@ -48,17 +48,19 @@ def brute_force(problem):
         return best
 
     fleet = tuple(len(problem.customers) if v.count is None else v.count for v in problem.vehicles)
-    best = Optimum(10**9, math.inf, ())
+    best, least_shortfall = Optimum(10**9, math.inf, ()), math.inf
+    weights = [100 ** problem.urgency[customer.id] for customer in problem.customers]
     for options in itertools.product(*(_options(problem, customer) for customer in problem.customers)):
         missed, cost, tours = sum(option[0] for option in options), sum(option[1] for option in options), ()
-        if missed > best.missed:
+        shortfall = sum(option[0] * weight for option, weight in zip(options, weights, strict=True))
+        if shortfall > least_shortfall:
             continue
         for day in range(problem.day_count):
             visits = tuple((p, o[2][day]) for p, o in zip(problem.customer_places, options, strict=True) if day in o[2])
             routing, of_day = best_day(day, visits, fleet)
             cost, tours = cost + routing, tours + of_day
-        if cost < math.inf and (missed, cost) < best[:2]:
-            best = Optimum(missed, cost, tours)
+        if cost < math.inf and (shortfall, cost) < (least_shortfall, best.cost):
+            best, least_shortfall = Optimum(missed, cost, tours), shortfall
     return best
 
 

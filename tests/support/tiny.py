@@ -40,6 +40,49 @@ def scattered(customers, seed=0, **vehicle):
     return Problem(depots=places[:1], customers=visits, vehicles=[{"id": "van", "capacity": 30, **vehicle}])
 
 
+def driver_problem(seed, customers=5, soft=False, days=0):
+    """A tiny problem that also has, by chance, each rule of time, ends and people."""
+    data, rng = tiny_problem(seed, customers, soft, days).to_dict(), random.Random(-seed)
+    on = {rule: rng.random() < 0.45 for rule in _DRIVER_RULES}
+    data["depots"][-1].setdefault(
+        "window", [rng.randint(0, 40) * (len(data["depots"]) - 1), rng.choice([60, 150, 300])]
+    )
+    if on["profiles"]:
+        size = len(data["depots"]) + customers
+        data["profiles"] = {
+            "heavy": {"distances": _matrix(rng, size, 0.1)}
+            | ({"durations": _matrix(rng, size, 0)} if rng.random() < 0.5 else {})
+        }
+    for vehicle in data["vehicles"]:
+        own = {rule: on[rule] and rng.random() < 0.75 for rule in on}
+        vehicle |= {"time_cost": rng.choice([0.5, 1, 3])} if own["wages"] else {}
+        vehicle |= (
+            {"regular_duration": rng.randint(15, 70), "overtime_cost": rng.choice([0.5, 4])} if own["overtime"] else {}
+        )
+        vehicle |= (
+            rng.choice([{"returns": False}, {"end_depot": rng.choice(data["depots"])["id"]}]) if own["ends"] else {}
+        )
+        vehicle |= {"breaks": _breaks(rng)} if own["breaks"] else {}
+        vehicle |= {"max_stops": rng.randint(1, 3)} if own["max_stops"] else {}
+        vehicle |= {"skills": rng.sample(["cold", "lift"], rng.randint(1, 2))} if on["skills"] else {}
+        vehicle |= {"profile": "heavy"} if own["profiles"] else {}
+    for customer in data["customers"]:
+        customer |= {"skills": [rng.choice(["cold", "lift"])]} if on["skills"] and rng.random() < 0.4 else {}
+        customer |= {"priority": rng.randint(0, 2)} if on["priority"] else {}
+    if rng.random() < 0.2:
+        data["weights"] = {"fleet": 2, "penalty": 0.5}
+    return Problem(**data)
+
+
+def _breaks(rng):
+    breaks, opens = [], rng.randint(0, 50)
+    for _ in range(rng.choice([1, 1, 2])):
+        breaks.append({"duration": rng.randint(2, 15), "window": [opens, opens + rng.randint(0, 25)]})
+        opens += breaks[-1]["duration"] + rng.randint(0, 25)
+    return breaks
+
+
+_DRIVER_RULES = ["wages", "overtime", "ends", "breaks", "max_stops", "skills", "priority", "profiles"]
 _RULES = [
     *("dimensions", "depots", "shifts", "windows", "second_windows", "matrix", "durations"),
     *("optional", "access", "max_distance", "max_duration", "speeds", "stock"),

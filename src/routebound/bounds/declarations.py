@@ -1,17 +1,27 @@
 """The bounds that can be asked for by name, and which features each handles or relaxes."""
 
 from routebound.core.errors import InputError
-from routebound.core.problem.features import DAY_RULES, ROUTE_LIMITS, WEEK_RULES, Feature, Support, named
+from routebound.core.problem.features import (
+    DAY_RULES,
+    DRIVER_RULES,
+    DRIVER_TIME,
+    ROUTE_LIMITS,
+    WEEK_RULES,
+    Feature,
+    Support,
+    named,
+)
 from routebound.core.problem.fields import suggestion
 
-_RULES = DAY_RULES | WEEK_RULES
+_RULES = DAY_RULES | DRIVER_RULES | WEEK_RULES
 
 
 def _relaxing(*features: Feature) -> Support:
-    return Support(_RULES - {*features}, frozenset(features))
+    """All price some of the time on duty, and none places breaks."""
+    return Support(_RULES - {*features} - DRIVER_TIME, DRIVER_TIME | {*features})
 
 
-_ON_ARCS = _relaxing(*ROUTE_LIMITS, Feature.WINDOWS, Feature.SOFT_WINDOWS, Feature.STOCK)
+_ON_ARCS = _relaxing(*ROUTE_LIMITS, Feature.MAX_STOPS, Feature.WINDOWS, Feature.SOFT_WINDOWS, Feature.STOCK)
 _ON_ROUTES = _relaxing(Feature.MAX_DURATION, Feature.STOCK)
 
 BOUNDS = {
@@ -19,12 +29,14 @@ BOUNDS = {
     "instant": _ON_ARCS,
     "radial": _ON_ARCS,
     "arc-lp": _ON_ARCS,
-    "ascent": _relaxing(*ROUTE_LIMITS, Feature.CAPACITY, Feature.WINDOWS, Feature.SOFT_WINDOWS, Feature.STOCK),
+    "ascent": _relaxing(
+        *ROUTE_LIMITS, Feature.MAX_STOPS, Feature.CAPACITY, Feature.WINDOWS, Feature.SOFT_WINDOWS, Feature.STOCK
+    ),
     "columns": _ON_ROUTES,
     "no-windows": _relaxing(Feature.WINDOWS, Feature.SOFT_WINDOWS, Feature.MAX_DURATION, Feature.STOCK),
 }
 # Trying every route is a part of `auto` and `exact`, and has no name of its own to ask for.
-EXHAUSTIVE = Support(DAY_RULES)
+EXHAUSTIVE = Support(DAY_RULES | DRIVER_RULES)
 
 
 def require_bound(name: str, used: frozenset[Feature]) -> None:

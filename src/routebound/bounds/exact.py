@@ -7,6 +7,7 @@ from routebound.bounds.portfolio import begin
 from routebound.bounds.quick.exhaustive import is_small_enough, try_everything
 from routebound.bounds.relaxation.budget import Budget
 from routebound.bounds.relaxation.data import BoundData
+from routebound.core.problem.features import Feature
 from routebound.core.run.state import Run
 from routebound.evaluation.data import ProblemData
 
@@ -30,8 +31,11 @@ def prove(data: ProblemData, run: Run, compact: Callable[[ProblemData, Run], Non
 
 
 def priced_exactly(data: BoundData) -> bool:
-    """Pricing takes the least load where stock makes it vary, and leaves waiting out of a route's duration."""
+    """Pricing takes the least load where stock makes it vary, and leaves out breaks, overtime and waiting."""
     problem = data.problem
     may_wait = problem.has_soft_windows or any(day.windows[:, :, 0].any() for day in data.sites)
-    has_stock = any(customer.has_stock for customer in problem.customers)
-    return not has_stock and not (may_wait and any(group.max_duration < math.inf for group in data.groups))
+    may_wait |= bool(data.source.vehicles["earliest_end"].any())
+    waiting_counts = any(group.max_duration < math.inf or group.time_cost for group in data.groups)
+    return not (
+        data.source.features & {Feature.STOCK, Feature.BREAKS, Feature.OVERTIME} or (may_wait and waiting_counts)
+    )

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from routebound.cli.options import Effort, Export, Output, Settings, Source, Start, option
+from routebound.cli.options import Effort, Export, Keep, Output, Settings, Source, Start, option
 from routebound.cli.solve import solve
 
 
@@ -14,6 +14,7 @@ def plan(
     method: Annotated[str, option("--method", "NAME", "auto (the default), search, two-phase, exact or mip.")] = "auto",
     effort: Effort,
     start: Start = None,
+    keep: Keep = False,
     settings: Settings = None,
     output: Output,
     export: Export = None,
@@ -25,6 +26,7 @@ def plan(
         method=method,
         effort=effort,
         start=start,
+        keep=keep,
         settings=settings,
         output=output,
         export=export,

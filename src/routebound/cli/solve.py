@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from routebound.cli.options import Effort, Export, Output, Settings, Source, Start, option
+from routebound.cli.options import Effort, Export, Keep, Output, Settings, Source, Start, option
 
 _METHODS = "auto (the default), search, exact, mip, annealing, tabu, soft-annealing, sweep or ants."
 
@@ -15,6 +15,7 @@ def solve(
     method: Annotated[str, option("--method", "NAME", _METHODS)] = "auto",
     effort: Effort,
     start: Start = None,
+    keep: Keep = False,
     settings: Settings = None,
     output: Output,
     export: Export = None,
@@ -25,4 +26,4 @@ def solve(
 
     if export is not None:
         raise typer.Exit(export_mip(source, output, export, settings))
-    raise typer.Exit(find_plan(context.obj, source, effort, output, method, start, settings))
+    raise typer.Exit(find_plan(context.obj, source, effort, output, method, start, settings, keep))

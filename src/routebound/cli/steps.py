@@ -1,5 +1,6 @@
 """The steps that commands share. This module loads the package, so commands import it only when they run."""
 
+import dataclasses
 import functools
 from collections.abc import Callable, Iterable, Sequence
 
@@ -14,7 +15,7 @@ from routebound.core.result import Result, Unserved
 from routebound.core.run.state import BUG
 from routebound.core.version import VERSION
 from routebound.instances.formats.native import problem_text
-from routebound.orchestration.methods import load_method
+from routebound.orchestration.methods import load_method, require_keeping
 from routebound.orchestration.week.measures import week_measures
 from routebound.report.outputs import PROBLEM_SUFFIXES, require_outputs, require_suited, write_problem, write_result
 from routebound.report.progress import progress_shown
@@ -37,12 +38,15 @@ def find_plan(
     method: str,
     start: str | None,
     settings: list[str] | None,
+    keep: bool,
 ) -> int:
     """Solve, report, and return the exit code. `start` may also be an output: that improves a plan in place."""
     options, deadline = effort.begin(began, settings)
     problem = read_for(source, output)
-    run = new_run(problem, options, deadline, start)
+    run = new_run(problem, dataclasses.replace(options, keep=keep), deadline, start)
     load_method(method, problem, bool(settings))  # so that a wrong name is the only message
+    if keep:
+        require_keeping(method, start)
     with progress_shown(run):
         result = solve_run(run, method)
     deliver(problem, result, output)

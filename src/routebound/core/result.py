@@ -3,7 +3,7 @@
 import json
 from typing import Any, Literal
 
-from pydantic import BaseModel, ConfigDict
+from pydantic import BaseModel, ConfigDict, model_validator
 
 from routebound.core.problem.plan import Plan, Route
 
@@ -23,18 +23,34 @@ class Stop(Record):
     late: float = 0.0
 
 
+class TakenBreak(Record):
+    start: float
+    end: float
+
+
 class TimedRoute(Record):
-    """A route with its schedule. `cost` is its distance, fixed and window costs, weighted."""
+    """A route with its schedule. `cost` is its distance, fixed, time and window costs, weighted.
+
+    `end_depot` is None for a route that ends at its last stop.
+    """
 
     vehicle: str
     day: str | None = None
     depot: str | None = None
+    end_depot: str | None = None
     start: float
     end: float
     distance: float
     cost: float = 0.0
     load: tuple[float, ...] = ()
     stops: tuple[Stop, ...]
+    breaks: tuple[TakenBreak, ...] = ()
+
+    @model_validator(mode="before")
+    @classmethod
+    def _round_trip_unless_said(cls, data: Any) -> Any:
+        """Results of release 0.1 have no `end_depot`."""
+        return {"end_depot": data.get("depot")} | data if isinstance(data, dict) else data
 
 
 class Breakdown(Record):
@@ -42,6 +58,8 @@ class Breakdown(Record):
 
     distance: float = 0.0
     fleet: float = 0.0
+    time: float = 0.0
+    overtime: float = 0.0
     earliness: float = 0.0
     lateness: float = 0.0
     skips: float = 0.0

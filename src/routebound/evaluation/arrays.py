@@ -3,7 +3,7 @@
 Places are numbered depots first, then customers.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -18,12 +18,26 @@ class Vehicle(Struct):
     distance_cost: float
     pace: float  # travel time for each unit of `Travel.duration`
     opens: float  # the earliest departure
-    closes: float  # the latest return
+    closes: float  # the latest end
     max_distance: float
     max_duration: float
+    max_stops: float
+    time_cost: float
+    regular_duration: float
+    overtime_cost: float
+    last_departure: float  # this and the next bind only where a route ends elsewhere
+    earliest_end: float
+    first_break: int  # its rows of `RouteData.breaks`, which types with the same breaks share
+    end_break: int
     start: int  # the place where its routes start
-    end: int  # and where they end
+    end: int  # and where they end; for an open route, any depot
     profile: int  # which of the travel matrices it drives on
+
+
+class BreakRule(Struct):
+    duration: float
+    opens: float
+    closes: float
 
 
 class Sites(NamedTuple):
@@ -53,6 +67,7 @@ class RouteData(NamedTuple):
     travel: Travel
     sites: Sites
     vehicles: np.ndarray  # [type] of Vehicle
+    breaks: np.ndarray  # of BreakRule
     fleet_size: np.ndarray  # [type]: the vehicles that run that day
     capacity: np.ndarray  # [type, dimension]
     allowed: np.ndarray  # [type, place]: whether it may call
@@ -60,7 +75,9 @@ class RouteData(NamedTuple):
     work: np.ndarray  # [1]: stops looked at, by which a kernel knows when to hand control back
     trial: np.ndarray  # [stop]: room for a route that is being tried
     offsets: np.ndarray  # [stop]: see timing.py
-    scratch: np.ndarray  # see timing.py
+    scratch: np.ndarray  # see penalties.py
+    needed: np.ndarray  # [break, 4]: see timing.py
 
     def for_another_thread(self) -> "RouteData":
-        return self._replace(**{key: getattr(self, key).copy() for key in ("work", "trial", "offsets", "scratch")})
+        fresh: dict[str, Any] = {key: np.empty_like(getattr(self, key)) for key in ("trial", "offsets", "scratch")}
+        return self._replace(**fresh, work=self.work.copy(), needed=self.needed.copy())

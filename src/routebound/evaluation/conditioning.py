@@ -102,6 +102,7 @@ def _from_day_start(data: ProblemData) -> Problem:
     if not len(vehicles):
         return problem
     first_end = min(windows[:, :, 1].min(), data.sites[0].preferred[:, 1].min(), vehicles["closes"].min())
+    first_end = min(first_end, vehicles["last_departure"].min(), data.breaks["opens"].min(initial=np.inf))
     # Before any stated time, a route can serve only those who are open from the start, and need not wait.
     first_time, always_open = min(first_end, openings[openings > 0].min(initial=np.inf)), customers[openings == 0]
     longest = data.travel.duration.max(where=data.travel.duration < np.inf, initial=data.scale.duration.longest)
@@ -127,6 +128,9 @@ def _from_day_start(data: ProblemData) -> Problem:
         ]
         for owners, keys in _CLOCK_KEYS.items()
     }
+    for number, vehicle in enumerate(parts["vehicles"]):
+        breaks = tuple(rest.model_copy(update={"window": moved(rest.window, True)}) for rest in vehicle.breaks)
+        parts["vehicles"][number] = vehicle.model_copy(update={"breaks": breaks})
     return changed(problem, **parts)
 
 

@@ -7,14 +7,15 @@ from functools import cached_property
 import numpy as np
 
 from routebound.core.problem import ANY_TIME, Problem
-from routebound.core.problem.cost_terms import weight_of
+from routebound.core.problem.cost_terms import COST_TERMS, weight_of
 from routebound.core.problem.features import Feature, features_of
+from routebound.core.problem.parts import Break
 from routebound.core.tolerance import SUM_ERROR, heuristic_limit, heuristic_time
-from routebound.evaluation.arrays import RouteData, Sites, Vehicle
+from routebound.evaluation.arrays import BreakRule, RouteData, Sites, Vehicle
 from routebound.evaluation.patterns import CustomerPatterns, patterns_of
 from routebound.evaluation.reachability import Reachability
 from routebound.evaluation.scale import CostMap, Scale, common_step, scale_of
-from routebound.evaluation.travel import Travel, travel_of
+from routebound.evaluation.travel import Travel, profiles_of, travel_of
 
 
 class ProblemData:
@@ -30,13 +31,14 @@ class ProblemData:
         self.travel = travel_of(problem) if travel is None else travel
         days = range(self.days + bool(problem.days))
         self.sites = _sites(problem, days)
-        self.vehicles = _vehicles(problem)
+        self.vehicles, self.breaks = _vehicles(problem)
         self.capacity = np.array([v.capacity or (np.inf,) * problem.dimensions for v in problem.vehicles], dtype=float)
         self.allowed = _allowed(problem)
         counts = [min(_or_infinite(vehicle.count), len(problem.customers)) for vehicle in problem.vehicles]
         running = [[problem.runs_on(vehicle, day) for vehicle in problem.vehicles] for day in days]
         self.count = np.where(running & (self.vehicles["opens"] <= self.vehicles["closes"]), counts, 0).astype(np.int64)
         self.soft = bool(self.sites[0].early_cost.any() or self.sites[0].late_cost.any())
+        self.paid = bool(self.vehicles["time_cost"].any() or self.vehicles["overtime_cost"].any())
         self.reachability = Reachability(self.travel, self.depots, self.vehicles)
 
     @cached_property
@@ -64,12 +66,18 @@ class ProblemData:
             )
         )
         last_start = max(
-            vehicles["opens"].max(), sites.preferred[:, 0].max(), *(day.windows[:, :, 0].max() for day in self.sites)
+            vehicles["opens"].max(),
+            vehicles["earliest_end"].max(),
+            self.breaks["opens"].max(initial=0.0),
+            sites.preferred[:, 0].max(),
+            *(day.windows[:, :, 0].max() for day in self.sites),
         )
         horizon = last_start + vehicles["pace"].max() * slowest * (size + 1) + sites.service.sum()
+        horizon += self.breaks["duration"].sum()
         a_day = (
             2 * size * vehicles["distance_cost"].max() * longest
             + horizon * np.maximum(sites.early_cost, sites.late_cost).sum()
+            + horizon * size * (vehicles["time_cost"] + vehicles["overtime_cost"]).max()
         )
         for customer in self.problem.customers if self.problem.days else ():
             most = customer.demand[0] + customer.initial_inventory + self.days * max(customer.daily_demand or (0,))
@@ -83,9 +91,9 @@ class ProblemData:
         """A number that divides the cost of every plan, or 0 if none is known."""
         problem, distance, unit = self.problem, self.travel.distance, self.cost_map.unit
         length = {"round": 1.0, "dimacs": 0.1}.get(problem.rounding, 0.0)
-        if not length and problem.distances is not None:
+        if not length and all(problem.roads_of(vehicle).distances is not None for vehicle in problem.vehicles):
             length = common_step(distance[distance < np.inf])
-        if not length or self.soft:
+        if not length or self.soft or self.paid:
             return 0.0
         skips = self.sites[0].skip_cost
         others = [own.cost for own in self.patterns] if problem.days else [skips[skips < np.inf]]
@@ -103,13 +111,17 @@ class ProblemData:
         vehicles, sites = self.vehicles.copy(), self.sites[day]
         for limit in ("max_distance", "max_duration"):
             vehicles[limit] = heuristic_limit(vehicles[limit])
-        vehicles["closes"] = heuristic_time(vehicles["closes"])
-        # An optimum lies at a window's end or a duration limit away from one: three times for each end.
-        times = 6 * (sites.windows.shape[1] + 1) * (self.places if self.soft else 1) + 8
+        breaks = self.breaks.copy()
+        for times in (vehicles["closes"], vehicles["last_departure"], breaks["closes"]):
+            times[:] = heuristic_time(times)
+        # An optimum lies at a window's end, or one of two durations before or after one, after any number of breaks.
+        most = int((vehicles["end_break"] - vehicles["first_break"]).max())
+        times = 5 * (most + 1) * (2 * (sites.windows.shape[1] + 1 + most) * (self.places if self.soft else 1) + 4)
         return RouteData(
             travel=self.travel,
             sites=sites,
             vehicles=vehicles,
+            breaks=breaks,
             fleet_size=self.count[day],
             capacity=heuristic_limit(self.capacity),
             allowed=self.allowed,
@@ -117,7 +129,8 @@ class ProblemData:
             work=np.zeros(1, dtype=np.int64),
             trial=np.zeros(self.places + 1, dtype=np.int64),
             offsets=np.zeros(self.places + 1),
-            scratch=np.empty((3, times)),
+            scratch=np.empty((3 + 2 * (most + 1), times)),
+            needed=np.zeros((most + 1, 4)),
         )
 
 
@@ -142,7 +155,7 @@ def _sites(problem: Problem, days: range) -> list[Sites]:
         early_cost=weight_of(weights, "earliness") * column(c.early_cost for c in customers),
         late_cost=weight_of(weights, "lateness") * column(c.late_cost for c in customers),
         skip_cost=column((_or_infinite(c.skip_cost) for c in customers), np.inf),
-        priority=column(c.overdue for c in customers),
+        priority=column(problem.urgency[c.id] for c in customers),
     )
     return [
         every_day._replace(
@@ -153,23 +166,32 @@ def _sites(problem: Problem, days: range) -> list[Sites]:
     ] * (len(days) // len(distinct_days))
 
 
-def _vehicles(problem: Problem) -> np.ndarray:
-    table = Vehicle.zeros(len(problem.vehicles))
+def _vehicles(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
+    """The vehicle types, and their breaks."""
+    table, profiles = Vehicle.zeros(len(problem.vehicles)), list(profiles_of(problem))
+    first_break: dict[tuple[Break, ...], int] = {}
     for row, vehicle in zip(table, problem.vehicles, strict=True):
-        row.fixed_cost = weight_of(problem.weights, "fleet") * vehicle.fixed_cost
-        row.distance_cost = weight_of(problem.weights, "distance") * vehicle.distance_cost
-        row.pace = (60.0 if problem.geographic else 1.0) / vehicle.speed if problem.durations is None else 1.0
+        for term, kind in COST_TERMS.items():
+            if kind.owners == "vehicles":
+                row[kind.key] = weight_of(problem.weights, term) * getattr(vehicle, kind.key)
+        for limit in ("max_distance", "max_duration", "max_stops"):
+            row[limit] = _or_infinite(getattr(vehicle, limit))
+        row.regular_duration = vehicle.regular_duration if row.overtime_cost else np.inf
+        row.pace, row.profile = problem.pace_of(vehicle), profiles.index((vehicle.profile, vehicle.returns))
         row.opens, row.closes = problem.hours_of(vehicle)
-        row.max_distance, row.max_duration = _or_infinite(vehicle.max_distance), _or_infinite(vehicle.max_duration)
-        row.start = row.end = problem.depot_of(vehicle)
-    return table
+        row.last_departure, row.earliest_end = problem.depot_limits(vehicle)
+        row.start, end = problem.depot_of(vehicle), problem.end_of(vehicle)
+        row.end = row.start if end is None else end
+        row.first_break = first_break.setdefault(vehicle.breaks, sum(map(len, first_break)))
+        row.end_break = row.first_break + len(vehicle.breaks)
+    return table, np.array([(rest.duration, *rest.window) for own in first_break for rest in own], BreakRule.dtype)
 
 
 def _allowed(problem: Problem) -> np.ndarray:
     allowed = np.ones((len(problem.vehicles), len(problem.places)), dtype=np.bool_)
     for place, customer in zip(problem.customer_places, problem.customers, strict=True):
-        if customer.vehicles is not None:
-            allowed[:, place] = [vehicle.id in customer.vehicles for vehicle in problem.vehicles]
+        if customer.vehicles is not None or customer.skills:
+            allowed[:, place] = [vehicle.may_call(customer) for vehicle in problem.vehicles]
     return allowed
 
 

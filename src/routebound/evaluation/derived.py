@@ -25,9 +25,7 @@ def with_customers(
     changes: dict[str, Any] = {"customers": list(customers or (problem.places[place] for place in places))}
     if np.array_equal(kept, np.arange(data.places)):
         return ProblemData(changed(problem, **changes), data.travel, data.cost_map)
-    for key in ("distances", "durations"):
-        if (matrix := getattr(problem, key)) is not None:
-            changes[key] = matrix[kept][:, kept]
+    changes |= problem.matrices_between(kept)
     return ProblemData(changed(problem, **changes), data.travel.between(kept), data.cost_map)
 
 

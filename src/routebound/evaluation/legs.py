@@ -11,6 +11,8 @@ from routebound.jit.kernels import inline
 def leg_distance(travel: Travel, profile: int, origin: int, target: int) -> float:
     if travel.dense:
         return travel.distance[profile, origin, target]
+    if profile == travel.open_profile and target < travel.depots:
+        return 0.0
     points = travel.points
     dx = points[origin, 0] - points[target, 0]
     dy = points[origin, 1] - points[target, 1]

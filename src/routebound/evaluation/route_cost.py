@@ -10,9 +10,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from routebound.evaluation.arrays import RouteData, Vehicle
+from routebound.evaluation.duty import duty_pay, least_duty_cost
 from routebound.evaluation.legs import leg_distance, leg_duration
 from routebound.evaluation.segments import Segment, duration, end_segment, merge, start_segment, visit_segment
-from routebound.evaluation.timing import least_penalty, least_wait
 from routebound.jit.kernels import inline, inner, lean_kernel
 
 
@@ -65,9 +65,10 @@ def route_overload(day: RouteData, kind: int, stops: np.ndarray, count: int) -> 
 
 @inner
 def schedule_route(day: RouteData, kind: int, stops: np.ndarray, count: int) -> tuple[float, float, float, bool]:
-    """The distance; the cost of the best times; lateness plus `limit_excess`; and whether the route can be driven.
+    """The distance; the cost of the best times; all that is over a limit; and whether the route can be driven.
 
-    Segments give the answer where each stop has one hard window. A missing road takes no distance and no time.
+    Segments give the answer where each stop has one hard window and there is no break. A missing road takes no
+    distance and no time.
     """
     vehicle, sites, travel = day.vehicles[kind], day.sites, day.travel
     route, here, lateness, drivable = start_segment(vehicle), vehicle.start, 0.0, True
@@ -83,16 +84,17 @@ def schedule_route(day: RouteData, kind: int, stops: np.ndarray, count: int) -> 
         day.offsets[k] = route.busy + drive
         route, here = merge(route, leg, drive, visit), place
     day.work[0] += 10 + count
-    earliest, latest = vehicle.opens, vehicle.closes - route.busy
     if lateness > 0:
         route = Segment(route.distance, route.busy, 0.0, 0.0)
-    elif sites.windows.shape[1] > 1 and duration(route) > vehicle.max_duration:
-        # Later windows may mean less waiting.
-        shortest = min(duration(route), route.busy + least_wait(sites, stops, day.offsets, count, earliest, latest))
-        route = Segment(route.distance, route.busy, shortest, 0.0)
-    excess, time_cost = lateness + limit_excess(vehicle, route), 0.0
-    if day.soft and excess == 0:
-        day.work[0] += count * count
-        max_wait = vehicle.max_duration - route.busy
-        time_cost = least_penalty(sites, stops, day.offsets, count, earliest, latest, max_wait, day.scratch)
+    faults = lateness + max(0.0, count - vehicle.max_stops)
+    excess = faults + limit_excess(vehicle, route)
+    unavoidable = faults + limit_excess(vehicle, Segment(route.distance, route.busy, 0.0, 0.0))
+    time_cost = duty_pay(vehicle, duration(route))
+    # Later windows may mean less waiting.
+    may_wait_less = sites.windows.shape[1] > 1 and (excess > 0 or time_cost > duty_pay(vehicle, route.busy))
+    if (unavoidable == 0 and may_wait_less) or (excess == 0 and (day.soft or vehicle.end_break > vehicle.first_break)):
+        least = least_duty_cost(day, kind, stops, count)
+        if least < math.inf:
+            return route.distance, least, 0.0, drivable
+        excess = excess if excess > 0 else 1.0
     return route.distance, time_cost, excess, drivable

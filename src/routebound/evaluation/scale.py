@@ -56,12 +56,24 @@ class CostMap(NamedTuple):
 
 def scale_of(problem: Problem, travel: Travel) -> Scale:
     if travel.dense:
-        distance = _extent(travel.distance, given=problem.distances is not None)
-        duration = distance if problem.durations is None else _extent(travel.duration, given=True)
+        distance = _extent(
+            travel.distance, given=any(problem.roads_of(v).distances is not None for v in problem.vehicles)
+        )
+        duration = distance if travel.duration is travel.distance else _extent(travel.duration, given=True)
     else:
-        distance = duration = Extent(2 * float(distances_between(travel, 0, np.arange(len(travel.points))).max()) + 1)
-    rates = [rate for rate in prices_of(problem, "distance") if rate]
-    leg_cost = _typical_leg(travel, distance.stand_in) * min(rates, default=0.0)
+        distance = duration = Extent(
+            2 * float(distances_between(travel._replace(open_profile=-1), 0, np.arange(len(travel.points))).max()) + 1
+        )
+    leg = _typical_leg(travel, distance.stand_in)
+    paid = any(vehicle.time_cost for vehicle in problem.vehicles) and travel.duration is not travel.distance
+    leg_time = _typical_leg(travel._replace(distance=travel.duration), duration.stand_in) if paid else leg
+    costs = (
+        problem.weights.distance * v.distance_cost * leg
+        + problem.weights.fleet * v.time_cost * problem.pace_of(v) * leg_time
+        for v in problem.vehicles
+        if v.count != 0
+    )
+    leg_cost = min(filter(None, costs), default=0.0)
     if not leg_cost:
         others = (price for term in COST_TERMS if term != "distance" for price in prices_of(problem, term) if price)
         leg_cost = min(others, default=1.0)

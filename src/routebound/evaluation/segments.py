@@ -3,7 +3,6 @@
 This is the concatenation of Kindervater and Savelsbergh (1997), which PyVRP also prices its moves by.
 """
 
-import math
 from typing import NamedTuple
 
 from routebound.core.tolerance import heuristic_time
@@ -37,12 +36,12 @@ def duration(segment: Segment) -> float:
 
 @inline
 def start_segment(vehicle: Vehicle) -> Segment:
-    return Segment(0.0, 0.0, vehicle.opens, math.inf)
+    return Segment(0.0, 0.0, vehicle.opens, vehicle.last_departure)
 
 
 @inline
 def end_segment(vehicle: Vehicle) -> Segment:
-    return Segment(0.0, 0.0, 0.0, vehicle.closes)
+    return Segment(0.0, 0.0, vehicle.earliest_end, vehicle.closes)
 
 
 @inline

@@ -9,8 +9,8 @@ from routebound.evaluation.data import ProblemData
 
 def stand_in_notes(data: ProblemData, routes: Iterable[TimedRoute]) -> list[str]:
     problem, travel, driven = data.problem, data.travel, []
-    kinds = [("distance", travel.distance, data.scale.distance)] * (problem.distances is not None)
-    kinds += [("travel time", travel.duration, data.scale.duration)] * (problem.durations is not None)
+    kinds = [("distance", travel.distance, data.scale.distance)] * problem.has_matrices
+    kinds += [("travel time", travel.duration, data.scale.duration)] * (travel.duration is not travel.distance)
     for route in routes if kinds else ():
         vehicle = data.vehicles[problem.vehicle_number[route.vehicle]]
         for leg in pairwise([vehicle.start, *(problem.place_number[stop.id] for stop in route.stops), vehicle.end]):

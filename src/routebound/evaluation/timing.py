@@ -1,17 +1,43 @@
 """Compiled timing of a fixed order of stops, in the pace times that core/checker/schedule.py explains.
 
-Each function takes the first `count` entries of `stops` (rows of `sites`) and of `offsets` (the driving and service
-between leaving the depot and starting there). Pace times lie between `earliest`, the shift's start, and `latest`, the
-shift's end less all driving and service. `max_wait` is the duration limit less the same. `scratch` is [3, time].
+Each function takes the first `count` entries of `stops`, which are rows of the sites, and of `day.offsets`: the driving
+and service between leaving the depot and starting there. One more offset is that of the route's end.
+
+The breaks to take are the first `breaks` rows of `day.needed`. A break shifts all later offsets by its duration, so
+each number of breaks taken has its own pace time.
 """
 
 import math
+from typing import NamedTuple
 
 import numpy as np
 
 from routebound.core.tolerance import heuristic_time
-from routebound.evaluation.arrays import Sites
+from routebound.evaluation.arrays import RouteData, Sites
 from routebound.jit.kernels import inline, inner
+
+# The columns of `needed`: a break's window, the duration of those before it, and room for a pace time.
+OPENS, CLOSES, RESTED, PACE = range(4)
+
+
+class PaceLimits(NamedTuple):
+    """A vehicle's hours, limits and pay, in pace times and waiting."""
+
+    earliest: float
+    last_departure: float
+    earliest_end: float
+    latest: float
+    max_wait: float
+    regular_wait: float
+    rate: float
+    overtime_rate: float
+
+
+@inline
+def waiting_cost(limits: PaceLimits, waiting: float) -> float:
+    """What waiting adds to the pay."""
+    overtime = max(waiting - limits.regular_wait, 0.0) - max(-limits.regular_wait, 0.0)
+    return limits.rate * waiting + limits.overtime_rate * overtime
 
 
 @inline
@@ -32,163 +58,64 @@ def latest_start(sites: Sites, stop: int, limit: float) -> float:
     return -math.inf
 
 
+@inline
+def break_window(day: RouteData, stops: np.ndarray, leg: int, number: int) -> tuple[float, float]:
+    """The pace times at which a break can start somewhere along the leg that leads to stop `leg`."""
+    left = day.offsets[leg - 1] + day.sites.service[stops[leg - 1]] if leg else 0.0
+    rested = day.needed[number, RESTED]
+    return day.needed[number, OPENS] - day.offsets[leg] - rested, day.needed[number, CLOSES] - left - rested
+
+
 @inner
-def least_wait(
-    sites: Sites, stops: np.ndarray, offsets: np.ndarray, count: int, earliest: float, latest: float
-) -> float:
-    """The least waiting on the route when the vehicle may leave late; infinite if the windows cannot be met."""
-    least = math.inf
-    while True:
-        end = earliest
-        for i in range(count):
-            end = max(end, earliest_start(sites, stops[i], end + offsets[i]) - offsets[i])
-        if end > latest or end == math.inf:
-            return least
-        departure = end
-        for i in range(count - 1, -1, -1):
-            departure = min(departure, latest_start(sites, stops[i], departure + offsets[i]) - offsets[i])
+def soonest_end(day: RouteData, stops: np.ndarray, count: int, breaks: int, departure: float) -> float:
+    """The least pace time at the end; infinite if the windows cannot be met."""
+    needed = day.needed
+    for taken in range(breaks + 1):
+        needed[taken, PACE] = math.inf if taken else departure
+    for leg in range(count + 1):
+        for taken in range(breaks):
+            opens, closes = break_window(day, stops, leg, taken)
+            if needed[taken, PACE] <= closes:
+                needed[taken + 1, PACE] = min(needed[taken + 1, PACE], max(needed[taken, PACE], opens))
+        for taken in range(breaks + 1 if leg < count else 0):
+            pace, offset = needed[taken, PACE], day.offsets[leg] + needed[taken, RESTED]
+            needed[taken, PACE] = max(pace, earliest_start(day.sites, stops[leg], pace + offset) - offset)
+    return needed[breaks, PACE]
+
+
+@inline
+def _latest_departure(day: RouteData, stops: np.ndarray, count: int, breaks: int, end: float) -> float:
+    needed = day.needed
+    for taken in range(breaks + 1):
+        needed[taken, PACE] = end if taken == breaks else -math.inf
+    for leg in range(count, -1, -1):
+        for taken in range(breaks + 1 if leg < count else 0):
+            pace, offset = needed[taken, PACE], day.offsets[leg] + needed[taken, RESTED]
+            if pace > -math.inf:
+                needed[taken, PACE] = min(pace, latest_start(day.sites, stops[leg], pace + offset) - offset)
+        for taken in range(breaks - 1, -1, -1):
+            opens, closes = break_window(day, stops, leg, taken)
+            pace = needed[taken + 1, PACE]
+            if pace > -math.inf and heuristic_time(pace + day.offsets[leg]) >= opens + day.offsets[leg]:
+                needed[taken, PACE] = max(needed[taken, PACE], min(pace, closes))
+    return needed[0, PACE]
+
+
+@inner
+def least_wait(day: RouteData, stops: np.ndarray, count: int, breaks: int, limits: PaceLimits, enough: float) -> float:
+    """The least waiting when the vehicle may leave late, or any up to `enough`; infinite if there is no schedule."""
+    least, earliest, busy = math.inf, limits.earliest, day.offsets[count]
+    while earliest <= limits.last_departure:
+        end = max(soonest_end(day, stops, count, breaks, earliest), limits.earliest_end)
+        if end > limits.latest or end == math.inf:
+            break
+        if end - earliest <= enough:
+            return end - earliest
+        departure = max(earliest, min(_latest_departure(day, stops, count, breaks, end), limits.last_departure))
         least = min(least, end - departure)
         # Adding and subtracting an offset leaves dust, which is no waiting: no later departure would remove it.
-        if (
-            count == 0
-            or heuristic_time(end + offsets[count - 1]) >= end + offsets[count - 1] + least
-            or sites.windows.shape[1] == 1
-        ):
-            return least
-        # Leaving any later moves some stop to its next window, which may wait less.
-        earliest = max(departure, earliest) + 1e-8 + 1e-13 * abs(end + offsets[count - 1])
-
-
-@inner
-def least_penalty(
-    sites: Sites,
-    stops: np.ndarray,
-    offsets: np.ndarray,
-    count: int,
-    earliest: float,
-    latest: float,
-    max_wait: float,
-    scratch: np.ndarray,
-) -> float:
-    """The least earliness and lateness cost of the route; infinite if it cannot be timed at all."""
-    penalty = _convex_penalty(sites, stops, offsets, count, earliest, latest, scratch)
-    if penalty == math.inf or count == 0:
-        return penalty
-    paces = scratch[2]
-    in_windows = True
-    for i in range(count):
-        in_windows &= _penalty_at(sites, stops[i], paces[i] + offsets[i]) < math.inf
-    if in_windows and paces[count - 1] - paces[0] <= max_wait:
-        return penalty
-    if least_wait(sites, stops, offsets, count, earliest, latest) > max_wait:
-        return math.inf
-    return _penalty_on_grid(sites, stops, offsets, count, earliest, latest, max_wait, scratch)
-
-
-@inline
-def _penalty_at(sites: Sites, stop: int, start: float) -> float:
-    if earliest_start(sites, stop, start) > heuristic_time(start):
-        return math.inf
-    early, late = max(sites.preferred[stop, 0] - start, 0.0), max(start - sites.preferred[stop, 1], 0.0)
-    return sites.early_cost[stop] * early + sites.late_cost[stop] * late
-
-
-@inline
-def _add_kink(scratch: np.ndarray, size: int, time: float, slope: float) -> int:
-    """Insert into the sorted times of row 0 and their slopes in row 1."""
-    slot = size
-    while slot > 0 and scratch[0, slot - 1] > time:
-        scratch[0, slot], scratch[1, slot] = scratch[0, slot - 1], scratch[1, slot - 1]
-        slot -= 1
-    scratch[0, slot], scratch[1, slot] = time, slope
-    return size + 1
-
-
-@inner
-def _convex_penalty(
-    sites: Sites,
-    stops: np.ndarray,
-    offsets: np.ndarray,
-    count: int,
-    earliest: float,
-    latest: float,
-    scratch: np.ndarray,
-) -> float:
-    """The least penalty with the gaps between windows and the waiting limit ignored; its pace times go to row 2.
-
-    The cost of finishing a prefix by a pace time is convex and falling, so it is kept as its kinks.
-    """
-    size = _add_kink(scratch, 0, earliest, math.inf)
-    penalty = 0.0
-    for i in range(count):
-        stop = stops[i]
-        opens = sites.windows[stop, 0, 0] - offsets[i]
-        closes = min(heuristic_time(sites.windows[stop, sites.windows.shape[1] - 1, 1]) - offsets[i], latest)
-        earliest = max(earliest, opens)
-        if earliest > closes or sites.window_count[stop] == 0:
-            return math.inf
-        size = _add_kink(scratch, size, opens, math.inf)
-        if sites.early_cost[stop] > 0:
-            size = _add_kink(scratch, size, sites.preferred[stop, 0] - offsets[i], sites.early_cost[stop])
-        for due, pull in ((sites.preferred[stop, 1] - offsets[i], sites.late_cost[stop]), (closes, math.inf)):
-            moved = 0.0
-            while moved < pull and scratch[0, size - 1] > due:
-                slope = min(scratch[1, size - 1], pull - moved)
-                penalty += slope * (scratch[0, size - 1] - due)
-                scratch[1, size - 1] -= slope
-                if scratch[1, size - 1] > 0:
-                    moved = pull
-                else:
-                    moved += slope
-                    size -= 1
-            if moved > 0:
-                size = _add_kink(scratch, size, due, moved)
-        scratch[2, i] = scratch[0, size - 1]
-    for i in range(count - 2, -1, -1):
-        scratch[2, i] = min(scratch[2, i], scratch[2, i + 1])
-    return penalty
-
-
-@inner
-def _penalty_on_grid(
-    sites: Sites,
-    stops: np.ndarray,
-    offsets: np.ndarray,
-    count: int,
-    earliest: float,
-    latest: float,
-    max_wait: float,
-    scratch: np.ndarray,
-) -> float:
-    """Dynamic programming over the times at which an optimum can lie: a window's end, or `max_wait` from one."""
-    size = 0
-    for i in range(-1, count):
-        for end in range(2 if i < 0 else 2 * sites.window_count[stops[i]] + 2):
-            if i < 0:
-                time = latest if end else earliest
-            elif end < 2:
-                time = sites.preferred[stops[i], end] - offsets[i]
-            else:
-                time = sites.windows[stops[i], end // 2 - 1, end % 2] - offsets[i]
-            for shifted in (time, time - max_wait, time + max_wait):
-                if earliest <= shifted <= latest and shifted < math.inf:
-                    size = _add_kink(scratch, size, shifted, 0.0)
-    times, totals = scratch[0], scratch[1]
-    least, last = math.inf, 0
-    for first in range(size):
-        reach = last
-        while last < size and times[last] <= heuristic_time(times[first] + max_wait):
-            last += 1
-        if last == reach:
-            continue  # these times are all within the previous span
-        for column in range(first, last):
-            totals[column] = 0.0
-        for i in range(count):
-            lowest = math.inf
-            for column in range(first, last):
-                lowest = min(lowest, totals[column] + _penalty_at(sites, stops[i], times[column] + offsets[i]))
-                totals[column] = lowest
-            if lowest >= least:
-                break
-        least = min(least, totals[last - 1])
+        if least <= enough or heuristic_time(end + busy) >= end + busy + least:
+            break
+        # Leaving any later moves some stop to its next window, or a break to another leg, which may wait less.
+        earliest = departure + 1e-8 + 1e-13 * abs(end + busy)
     return least

@@ -6,6 +6,7 @@ import numpy as np
 
 from routebound.core.checker.legs import EARTH_RADIUS_KM
 from routebound.core.problem import Problem
+from routebound.core.problem.parts import VehicleType
 
 # Above this many places, a problem given by coordinates keeps no matrix.
 DENSE_LIMIT = 2_500
@@ -13,15 +14,20 @@ ROUNDING_CODES = {"none": 0, "round": 1, "dimacs": 2}
 
 
 class Travel(NamedTuple):
-    """Travel time is `duration` times the vehicle's `pace`. A missing road is infinite in both matrices."""
+    """Travel time is `duration` times the vehicle's `pace`. A missing road is infinite in both matrices.
+
+    There is a profile for each of `profiles_of`. In that of open routes, every leg to a depot is 0.
+    """
 
     dense: bool  # if not, the matrices are empty and legs come from `points`
-    metric: bool  # whether travel is alike both ways, and no detour is ever a shortcut
+    metric: bool  # whether no detour is ever a shortcut
     distance: np.ndarray  # [profile, from, to]
     duration: np.ndarray  # [profile, from, to]; without a `durations` key, `distance` itself
     points: np.ndarray  # [place, 3]: x, y, 0 on a plane, or a unit vector when `radius` is above 0
     radius: float
     rounding: int
+    depots: int
+    open_profile: int  # without a matrix, that of open routes; else -1
 
     def between(self, places: np.ndarray) -> "Travel":
         """Travel among these places only, numbered in this order."""
@@ -31,29 +37,46 @@ class Travel(NamedTuple):
         duration = distance if self.duration is self.distance else self.duration.take(places, 1).take(places, 2)
         return self._replace(distance=distance, duration=duration, points=self.points[places])
 
+    def shortest_of_all(self) -> "Travel":
+        """As profile 0, for legs between customers: none is shorter or quicker in any profile."""
+        if len(self.distance) == 1:
+            return self
+        distance = self.distance.min(axis=0, keepdims=True)
+        return self._replace(
+            distance=distance,
+            duration=distance if self.duration is self.distance else self.duration.min(axis=0, keepdims=True),
+        )
+
+
+def profiles_of(problem: Problem) -> dict[tuple[str | None, bool], VehicleType]:
+    """For each distinct pair of `profile` and `returns`, a vehicle type that has it."""
+    return {(vehicle.profile, vehicle.returns): vehicle for vehicle in problem.vehicles}
+
 
 def travel_of(problem: Problem, dense_limit: int = DENSE_LIMIT) -> Travel:
     radius = EARTH_RADIUS_KM * problem.detour_factor if problem.geographic else 0.0
-    empty = np.empty((1, 0, 0))
-    metric = problem.distances is None and problem.durations is None and problem.rounding == "none"
-    travel = Travel(False, metric, empty, empty, _points(problem), radius, ROUNDING_CODES[problem.rounding])
-    if problem.distances is not None:
-        distance = _rounded(problem.distances.copy(), travel.rounding)
-    elif len(problem.places) <= dense_limit or problem.durations is not None:
-        places = np.arange(len(problem.places))
-        distance = np.vstack([distances_between(travel, rows[:, None], places) for rows in _blocks(places)])
-    else:
-        return travel
-    duration = distance
-    if problem.durations is not None:
-        duration = np.where(np.isinf(distance), np.inf, problem.durations)
-        distance[np.isinf(duration)] = np.inf
-    np.fill_diagonal(distance, 0.0)
-    np.fill_diagonal(duration, 0.0)
-    distances = distance[None]
-    return travel._replace(
-        dense=True, distance=distances, duration=distances if duration is distance else duration[None]
-    )
+    empty, metric = np.empty((1, 0, 0)), not problem.has_matrices and problem.rounding == "none"
+    rounding, vehicles = ROUNDING_CODES[problem.rounding], list(profiles_of(problem).values())
+    travel = Travel(False, metric, empty, empty, _points(problem), radius, rounding, len(problem.depots), -1)
+    if len(problem.places) > dense_limit and not problem.has_matrices:
+        return travel._replace(open_profile=next((n for n, vehicle in enumerate(vehicles) if not vehicle.returns), -1))
+    distance = duration = np.empty((len(vehicles), len(problem.places), len(problem.places)))
+    if any(problem.roads_of(vehicle).durations is not None for vehicle in vehicles):
+        duration = np.empty_like(distance)
+    for vehicle, lengths, times in zip(vehicles, distance, duration, strict=True):
+        roads, places = problem.roads_of(vehicle), np.arange(len(problem.places))
+        for rows in _blocks(places):
+            given = roads.distances
+            lengths[rows] = (
+                distances_between(travel, rows[:, None], places) if given is None else _rounded(given[rows], rounding)
+            )
+        if duration is not distance:
+            times[:] = lengths if roads.durations is None else np.where(np.isinf(lengths), np.inf, roads.durations)
+            lengths[np.isinf(times)] = np.inf
+        for matrix in (lengths, times):
+            np.fill_diagonal(matrix, 0.0)
+            matrix[:, : travel.depots * (not vehicle.returns)] = 0.0
+    return travel._replace(dense=True, distance=distance, duration=duration)
 
 
 def distances_between(travel: Travel, origins: Any, targets: Any, profile: int = 0) -> np.ndarray:
@@ -63,11 +86,17 @@ def distances_between(travel: Travel, origins: Any, targets: Any, profile: int =
     straight = np.sqrt(sum((axis[origins] - axis[targets]) ** 2 for axis in travel.points.T))
     if travel.radius:
         straight = 2 * travel.radius * np.arcsin(np.minimum(straight / 2, 1.0))
+    if profile == travel.open_profile:
+        straight = straight * (np.asarray(targets) >= travel.depots)
     return _rounded(straight, travel.rounding)
 
 
 def durations_between(travel: Travel, origins: Any, targets: Any, profile: int = 0) -> np.ndarray:
-    return travel.duration[profile, origins, targets] if travel.dense else distances_between(travel, origins, targets)
+    return (
+        travel.duration[profile, origins, targets]
+        if travel.dense
+        else distances_between(travel, origins, targets, profile)
+    )
 
 
 def nearest_customers(travel: Travel, depots: int, count: int) -> np.ndarray:

@@ -90,8 +90,11 @@ def _declare_sets(model: Any, problem: Problem, pooled: bool) -> None:
 
 def _may_call(problem: Problem, customer: Customer, day: int, carrier: Carrier) -> bool:
     vehicle = problem.vehicles[carrier.vehicle]
-    allowed = customer.vehicles is None or vehicle.id in customer.vehicles
-    return allowed and problem.runs_on(vehicle, day) and not any(map(exceeds, customer.demand, vehicle.capacity or ()))
+    return (
+        vehicle.may_call(customer)
+        and problem.runs_on(vehicle, day)
+        and not any(map(exceeds, customer.demand, vehicle.capacity or ()))
+    )
 
 
 def _add_visits(model: Any, problem: Problem, collect_all: bool) -> None:

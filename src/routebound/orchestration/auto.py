@@ -23,9 +23,14 @@ PARTIAL_SHARE, HOPELESS_SHARE = 0.85, 0.65
 
 def auto(data: ProblemData, run: Run) -> None:
     limit = PROVABLE_VISITS if run.options.iterations is None else QUICKLY_PROVABLE_VISITS
-    _then_on_served(
-        lambda part, own: _search_with(_prove if _visits(part) <= limit else _raise_bounds, part, own), data, run
-    )
+
+    def search_and_bound(part: ProblemData, own: Run) -> None:
+        bounding = _bounds_alone if run.options.keep else _prove if _visits(part) <= limit else _raise_bounds
+        _search_with(bounding, part, own)
+
+    _then_on_served(search_and_bound, data, run)
+    if run.options.keep and run.bound is not None:
+        run.note("The bound is for all plans, so the gap includes what it costs to keep the stops.")
 
 
 def exact(data: ProblemData, run: Run) -> None:
@@ -100,6 +105,25 @@ def _raise_bounds(data: ProblemData, run: Run) -> None:
     from routebound.bounds.portfolio import raise_bounds
 
     raise_bounds(data, run)
+
+
+def _bounds_alone(data: ProblemData, run: Run) -> None:
+    """The plans that the bounds find would not keep the stops, so they stay in a run of their own."""
+    inner = run.child()
+
+    def follow(_: Run) -> None:
+        if run.best is not None:
+            inner.adopt(run.best)
+        inner.stopped |= run.done
+
+    follow(run)
+    run.listeners.append(follow)
+    inner.listeners.append(lambda _: run.merge(inner.findings()._replace(served=None, settled=False)))
+    try:
+        with inner.phase(run.remaining):
+            _raise_bounds(data, inner)
+    finally:
+        run.listeners.remove(follow)
 
 
 def _prove(data: ProblemData, run: Run) -> None:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from routebound.core.errors import InputError
 from routebound.core.problem import Problem
-from routebound.core.problem.features import DAY_RULES, WEEK_RULES, Feature, Support, features_of, named
+from routebound.core.problem.features import DAY_RULES, DRIVER_RULES, WEEK_RULES, Feature, Support, features_of, named
 from routebound.core.problem.fields import suggestion
 from routebound.core.run import Run
 from routebound.evaluation.data import ProblemData
@@ -20,14 +20,20 @@ class Entry(NamedTuple):
     tunable: bool = False  # whether it takes `parameters`
     bounds: bool = False  # whether it gives a bound
     needs_days: bool = False
+    keeps: bool = False  # whether it can keep a plan's stops
+
+    @property
+    def breaks_ties(self) -> bool:
+        """Whether its plan may be changed for one as cheap with less time on duty. A paper's stays as it is."""
+        return Feature.WAGES in self.support.handles
 
 
-_EVERYTHING = Support(DAY_RULES | WEEK_RULES)
-_AS_PUBLISHED = Support(DAY_RULES)
+_EVERYTHING = Support(DAY_RULES | DRIVER_RULES | WEEK_RULES)
+_AS_PUBLISHED = Support(DAY_RULES | {Feature.SKILLS})
 
 METHODS = {
-    "auto": Entry("orchestration.auto:auto", _EVERYTHING, bounds=True),
-    "search": Entry("orchestration.search:search", _EVERYTHING),
+    "auto": Entry("orchestration.auto:auto", _EVERYTHING, bounds=True, keeps=True),
+    "search": Entry("orchestration.search:search", _EVERYTHING, keeps=True),
     "exact": Entry("orchestration.auto:exact", _EVERYTHING, bounds=True),
     "mip": Entry("orchestration.modelling:mip", _EVERYTHING, tunable=True, bounds=True),
     "annealing": Entry("heuristics.papers.annealing:annealing", _AS_PUBLISHED, tunable=True),
@@ -36,7 +42,7 @@ METHODS = {
     "soft-annealing": Entry("heuristics.papers.soft_annealing:soft_annealing", _AS_PUBLISHED, tunable=True),
     "ants": Entry("orchestration.two_phase:ants", _AS_PUBLISHED, tunable=True),
     "two-phase": Entry(
-        "orchestration.two_phase:two_phase", Support(DAY_RULES | WEEK_RULES), tunable=True, needs_days=True
+        "orchestration.two_phase:two_phase", Support(_AS_PUBLISHED.handles | WEEK_RULES), tunable=True, needs_days=True
     ),
 }
 
@@ -44,6 +50,14 @@ METHODS = {
 def load_method(name: str, problem: Problem, with_parameters: bool = False) -> Method:
     require_method(name, problem, with_parameters)
     return pkgutil.resolve_name(f"routebound.{METHODS[name].target}")
+
+
+def require_keeping(name: str, start: object) -> None:
+    if start is None:
+        raise InputError("keep: there is no plan to keep; give one with --start PLAN")
+    if not METHODS[name].keeps:
+        suited = ", ".join(key for key, entry in METHODS.items() if entry.keeps)
+        raise InputError(f"method {name!r} cannot keep a plan's stops; use one of: {suited}")
 
 
 def require_method(name: str, problem: Problem, with_parameters: bool = False) -> None:

@@ -6,12 +6,14 @@ import math
 import os
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 from routebound.core.checker import check_plan
 from routebound.core.checker.verdict import Verdict
 from routebound.core.errors import InputError
 from routebound.core.problem import Problem
+from routebound.core.problem.features import features_of, named
 from routebound.core.problem.fields import suggestion
 from routebound.core.problem.plan import Tour, plan_of, tours_of
 from routebound.core.result import Result
@@ -22,7 +24,7 @@ from routebound.core.tolerance import PROOF_GAP
 from routebound.evaluation.data import ProblemData
 from routebound.models.milp.process import start_early
 from routebound.models.routing.size import FORMULATIONS, MAX_HANDED_OVER_SIZE, model_size, require_buildable
-from routebound.orchestration.methods import require_method
+from routebound.orchestration.methods import METHODS, require_method
 from routebound.orchestration.results import result_of
 from routebound.orchestration.runner import stopped_by_interrupt
 
@@ -71,6 +73,8 @@ def build_model(problem: Problem, *, formulation: str = "tight") -> Any:
     if formulation == "allocation":
         from routebound.models.allocation import allocation_model
 
+        if lacking := METHODS["two-phase"].support.lacks(features_of(problem)):
+            raise InputError(f"the formulation 'allocation' cannot handle {named(lacking)}; use 'tight'")
         return allocation_model(problem)
     if formulation not in FORMULATIONS:
         fix = suggestion(formulation, (*FORMULATIONS, "allocation"))
@@ -136,31 +140,39 @@ def _best_complete_plan(data: ProblemData, model: Any, run: Run, solver: str) ->
 
 
 def _best_partial_plan(model: Any, run: Run, solver: str) -> None:
-    """First the fewest visits missed, overdue ones above all; then the least cost."""
+    """The fewest visits missed of each urgency in turn, the highest first; then the least cost."""
     from routebound.models.proof import extra_rows, minimise, other_objective
-    from routebound.models.routing.model import shortfall_of
 
-    def shortfall(verdict: Verdict) -> float:
-        return shortfall_of(run.problem, verdict)
+    urgency, fewest = run.problem.urgency, dict[int, float]()
 
-    def cost(verdict: Verdict) -> float:
-        return verdict.cost if shortfall(verdict) <= fewest.value else math.inf
+    def missed(verdict: Verdict, rank: int) -> int:
+        return sum(count for name, count in verdict.missed_visits.items() if urgency[name] == rank)
 
-    def best_tours() -> Sequence[Tour]:
-        return () if run.best is None else run.best.tours
+    def value_of(rank: int | None, verdict: Verdict) -> float:
+        if any(missed(verdict, settled) > count for settled, count in fewest.items()):
+            return math.inf
+        return verdict.cost if rank is None else missed(verdict, rank)
+
+    def least(rank: int | None) -> Any:
+        start = () if run.best is None else run.best.tours
+        return minimise(model, run, partial(value_of, rank), solver=solver, start=start, on_plan=run.offer)
 
     run.offer([])
     model.miss_no_visit.deactivate()
-    with other_objective(model, model.shortfall):
-        fewest = minimise(model, run, shortfall, solver=solver, start=best_tours(), on_plan=run.offer)
-    if fewest.closed:
-        with extra_rows(model) as rows:
-            rows.add(model.shortfall <= fewest.value)
-            cheapest = minimise(model, run, cost, solver=solver, start=best_tours(), on_plan=run.offer)
-        if run.best is not None and cheapest.bound > -math.inf:
-            run.raise_served_bound(ServedBound(run.best.verdict.missed_visits, cheapest.bound, "mip"))
-        if cheapest.closed:
-            run.settle()
+    with extra_rows(model) as rows:
+        for rank in sorted(set(urgency.values()), reverse=True):
+            shortfall = sum(model.missed[name] for name in urgency if urgency[name] == rank)
+            with other_objective(model, shortfall):
+                proof = least(rank)
+            if not proof.closed:
+                return
+            fewest[rank] = proof.value
+            rows.add(shortfall <= proof.value)
+        cheapest = least(None)
+    if run.best is not None and cheapest.bound > -math.inf:
+        run.raise_served_bound(ServedBound(run.best.verdict.missed_visits, cheapest.bound, "mip"))
+    if cheapest.closed:
+        run.settle()
 
 
 def _offer_start(problem: Problem, run: Run) -> None:

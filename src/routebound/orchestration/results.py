@@ -20,7 +20,11 @@ def result_of(data: ProblemData, run: Run, method: str) -> Result:
     problem = run.problem
     if run.deadline.interrupted:
         run.note("Interrupted: this is the best found so far.")
-    if problem.geographic and any(v.speed == 1 for v in problem.vehicles) and problem.durations is None:
+    if (
+        problem.geographic
+        and any(v.speed == 1 and not v.profile for v in problem.vehicles)
+        and problem.durations is None
+    ):
         run.note("A vehicle has the default speed of 1 km/h; give it a `speed` if times matter.")
     plan = _plan_fields(data, run)
     for note in stand_in_notes(data, plan["routes"]):

@@ -1,5 +1,6 @@
 """Run a method on the conditioned problem, to its deadline or to a signal, and map what it finds back."""
 
+import dataclasses
 import math
 import signal
 import threading
@@ -10,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from routebound.core.errors import InputError
-from routebound.core.problem.plan import renumbered
+from routebound.core.problem.plan import Plan, renumbered
 from routebound.core.result import Result
 from routebound.core.run import Run
 from routebound.core.run.deadline import Deadline
@@ -18,7 +19,9 @@ from routebound.core.run.state import ServedBound
 from routebound.core.tolerance import relative_gap
 from routebound.evaluation.conditioning import Conditioned, conditioned
 from routebound.evaluation.data import ProblemData
-from routebound.orchestration.methods import METHODS, Method, load_method
+from routebound.orchestration.duty_ties import shorten_duties
+from routebound.orchestration.keeping import kept_part
+from routebound.orchestration.methods import METHODS, Method, load_method, require_keeping
 from routebound.orchestration.partial import give_instant_served_bound
 from routebound.orchestration.results import result_of
 
@@ -26,7 +29,13 @@ from routebound.orchestration.results import result_of
 def execute(name: str, run: Run) -> Result:
     with stopped_by_interrupt(run.deadline):
         method, data = load_method(name, run.problem, bool(run.options.parameters)), ProblemData(run.problem)
+        if run.options.keep:
+            require_keeping(name, run.options.start)
+            run.options = dataclasses.replace(run.options, start=kept_part(data, run.options.start or Plan(()), run))
         run_conditioned(method, data, run, METHODS[name].bounds)
+        if METHODS[name].breaks_ties and not run.options.keep:
+            with failures_noted(run):
+                shorten_duties(data, run)
         return result_of(data, run, name)
 
 

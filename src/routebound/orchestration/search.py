@@ -26,10 +26,14 @@ def search(data: ProblemData, run: Run) -> None:
     if not customers:
         run.offer([])
         return
-    prepared = prepare_search(data)
     given = [] if run.options.start is None else tours_of(data.problem, run.options.start)
+    kept = {stop for tour in given for stop in tour.stops} if run.options.keep else set()
+    if len(kept) == customers:
+        run.offer(given)
+        return
+    prepared = prepare_search(data, kept=kept, most_routes=run.options.most_routes)
     start = renumbered(given, np.argsort(prepared.original))
-    recombines = data.problem.days is None and customers in RECOMBINED_CUSTOMERS
+    recombines = data.problem.days is None and customers in RECOMBINED_CUSTOMERS and not kept
     with ThreadPoolExecutor(run.options.workers) as threads:
         pool_every = customers // 2 if recombines else 0
         parallel = ParallelSearch(prepared, run.options.seed, run.options.workers, threads, pool_every)
@@ -71,6 +75,8 @@ def _improve(parallel: ParallelSearch, run: Run, reporter: PlanReporter, recombi
 def _plan_rounds(parallel: ParallelSearch, run: Run) -> tuple[int, int]:
     """How many rounds, and the most iterations in each. A small problem gains more from several than from one long."""
     visits = max(len(run.problem.customers), int(parallel.annealings[0].searcher.tally["visits"]))
+    if parallel.prepared.kept.any():
+        visits = len(parallel.annealings[0].searcher.seeds) * run.problem.day_count
     long_enough = int(2.5 * visits**2 * (1 + visits / 200)) + 2_000
     if run.options.iterations is not None:
         rounds = min(max(1, run.options.iterations // long_enough), 1_000)

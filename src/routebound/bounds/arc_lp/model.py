@@ -51,7 +51,7 @@ class ArcModel:
             known = (np.where(reach.able, value, np.inf) for reach, value in zip(self._reaches, values, strict=True))
             return functools.reduce(np.minimum, known)
 
-        rate = least([group.distance_cost for group in self.groups])
+        rate = least([data.rate_of(group) for group in self.groups])
         served = np.isfinite(rate)
         share = least([data.demand[g.day, :, data.tightest_dimension] / self._capacity for g in self.groups])
         earliest, latest = least([h.earliest for h in self._reaches]), -least([-h.latest for h in self._reaches])
@@ -59,14 +59,19 @@ class ArcModel:
         # A share above 1 keeps every arc away from a customer whom no group can serve.
         by_customer = (np.where(served, rate, 0), np.where(served, share, 2.0), data.service)
         times = (np.where(served, earliest, 0.0), np.where(served, np.minimum(latest, 1e300), 0.0))
-        self.stops = Stops(data.places, *by_customer, *times, pace)
+        self.stops = Stops(data.places, *by_customer, *times, pace, 0)
+        # Each visit pays the least wage for its service.
+        self.service_pay = np.where(served, least([group.time_cost * data.service for group in self.groups]), 0.0)
+        self.pattern_costs = (
+            data.patterns.cost + data.patterns.visits.sum(axis=1) * self.service_pay[data.patterns.customer]
+        )
 
     def block(self, number: int) -> slice:
         return slice(number * self.size, (number + 1) * self.size)
 
     def between(self, tails: np.ndarray, heads: np.ndarray, load: np.ndarray) -> Arcs:
         """Those of these arcs that can be driven, with the load brought within its range."""
-        stops, travel = self.stops, self.data.travel
+        stops, travel = self.stops, self.data.lenient_travel
         distance = distances_between(travel, stops.place[tails], stops.place[heads])
         step = stops.service[tails] + stops.pace * durations_between(travel, stops.place[tails], stops.place[heads])
         usable = np.isfinite(distance) & (stops.earliest[tails] + step <= stops.latest[heads])
@@ -79,12 +84,12 @@ class ArcModel:
         """Out to each customer as cheaply as any group can, and home for each group, emptiest and fullest."""
         stops, travel, home, out = self.stops, self.data.travel, [], np.full(self.size, np.inf)
         for number, (group, reach) in enumerate(zip(self.groups, self._reaches, strict=True)):
-            way_out = distances_between(travel, group.start, stops.place)
+            way_out = distances_between(travel, group.start, stops.place, group.profile)
             there = np.flatnonzero(reach.able & np.isfinite(way_out))
-            out[there] = np.minimum(out[there], group.distance_cost * way_out[there])
-            way_home = distances_between(travel, stops.place, group.end)
+            out[there] = np.minimum(out[there], self.data.rate_of(group) * way_out[there])
+            way_home = distances_between(travel, stops.place, group.end, group.profile)
             tails = np.flatnonzero(reach.able & np.isfinite(way_home))
-            cost = group.fixed_cost + group.distance_cost * way_home[tails]
+            cost = group.fixed_cost + self.data.rate_of(group) * way_home[tails]
             fullest = group.capacity[self.data.tightest_dimension] / self._capacity if self._capacity < np.inf else 0
             for load in (stops.share[tails], fullest):
                 fields = (tails, self.size, cost, load, 0.0, number)

@@ -19,6 +19,7 @@ class Stops(NamedTuple):
     earliest: np.ndarray
     latest: np.ndarray
     pace: float
+    profile: int
 
 
 class Potentials(NamedTuple):
@@ -42,8 +43,8 @@ def cheapest_tails(
     for tail in range(len(stops.place)):
         if tail == head or stops.share[tail] + stops.share[head] > 1:
             continue
-        distance = leg_distance(travel, 0, stops.place[tail], stops.place[head])
-        drive = leg_duration(travel, 0, stops.place[tail], stops.place[head]) if travel.dense else distance
+        distance = leg_distance(travel, stops.profile, stops.place[tail], stops.place[head])
+        drive = leg_duration(travel, stops.profile, stops.place[tail], stops.place[head]) if travel.dense else distance
         step = stops.service[tail] + stops.pace * drive
         if distance == np.inf or stops.earliest[tail] + step > stops.latest[head]:
             continue

@@ -98,8 +98,8 @@ class ArcBound:
         choices.resize(len(patterns.cost), len(lower))
         program.add_rows(lower, np.where(np.arange(len(lower)) < 4 * size, lower, np.inf))
         program.add_columns(arcs.cost[copied] / self._unit, matrix)
-        program.add_columns(patterns.cost / self._unit, choices)
-        dear = 3 * self.data.days * (arcs.cost.max(initial=0.0) + patterns.cost.max()) / self._unit + 1
+        program.add_columns(model.pattern_costs / self._unit, choices)
+        dear = 3 * self.data.days * (arcs.cost.max(initial=0.0) + model.pattern_costs.max()) / self._unit + 1
         program.add_columns(np.full((lower > 0).sum(), dear), sparse.eye_array(len(lower), format="csr")[lower > 0])
 
         def stop(iterations: int) -> bool:
@@ -130,7 +130,7 @@ class ArcBound:
         for heads in np.array_split(np.arange(size), 1 + size**2 // 1_000_000):
             extra = (priced[heads] @ members).toarray() - priced[heads].sum(axis=1)[:, None]
             for head, costs in zip(heads, extra, strict=True):
-                cheapest_tails(self.data.travel, model.stops, potentials, head, costs, found[head])
+                cheapest_tails(self.data.lenient_travel, model.stops, potentials, head, costs, found[head])
             budget.charge(2e-8 * extra.size)
         return found
 
@@ -142,12 +142,12 @@ class ArcBound:
         np.minimum.at(home, arcs.group, solved.reduced[: len(arcs.cost)])
         duals[model.block(ENTER)] = 0.0
         charged = np.where(data.patterns.visits, entering[data.patterns.customer, None], 0.0).sum(axis=1)
-        paid = data.least(data.patterns.cost - model.choice_rows() @ duals[: 4 * model.size] + charged).sum()
+        paid = data.least(model.pattern_costs - model.choice_rows() @ duals[: 4 * model.size] + charged).sum()
         entry, fleet = self._cut_prices(duals)[0], duals[self._fleet_rows]
         bound = paid + entry @ self._sets.needed + fleet_term(model.fleet, fleet, home[:-1])
         load = duals[model.block(LOAD)] / data.largest_capacity[data.tightest_dimension]
         visit = np.where(np.isfinite(entering), entering, 0.0)[:-1] + duals[model.block(LEAVE)]
-        visit = visit + load * data.demand[: data.days, :, data.tightest_dimension]
+        visit = visit + model.service_pay + load * data.demand[: data.days, :, data.tightest_dimension]
         return bound - 1e-11 * np.abs(duals).sum(), Duals(visit, self._sets, entry)
 
     def _renew(self, arcs: Arcs, solved: _Solved, found: np.ndarray) -> None:

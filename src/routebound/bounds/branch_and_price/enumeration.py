@@ -11,6 +11,7 @@ from routebound.bounds.branch_and_price.master import Branch, Master
 from routebound.bounds.branch_and_price.plans import checked_column, offer_columns
 from routebound.bounds.relaxation.budget import Budget, OutOfBudgetError
 from routebound.bounds.relaxation.data import BoundData
+from routebound.core.problem.features import DRIVER_TIME
 
 _MOST_ORDERS, _MOST_COLUMNS = 20_000, 3_000
 
@@ -52,18 +53,16 @@ def _listed_columns(
 
 
 def _costed(data: BoundData, number: int, routes: list[tuple[int, ...]], budget: Budget) -> list[RouteColumn]:
-    """Listing leaves out earliness and the waiting within a duration, so where those matter the checker decides."""
+    """Listing leaves out earliness, breaks and waiting, so where those matter the checker decides."""
     group = data.groups[number]
-    if data.problem.has_soft_windows or group.max_duration < math.inf:
+    if data.problem.has_soft_windows or group.max_duration < math.inf or data.source.features & DRIVER_TIME:
         checked = []
         for stops in routes:
             checked.append(checked_column(data, number, stops))
             budget.charge(2e-4)
         return [column for column in checked if column is not None]
-    legs, places = (
-        ColumnArcs(data, [RouteColumn(number, stops, 0.0) for stops in routes]),
-        np.append(data.places, group.start),
-    )
-    lengths = np.bincount(legs.column, data.travel.distance[group.profile, places[legs.tails], places[legs.heads]])
+    legs = ColumnArcs(data, [RouteColumn(number, stops, 0.0) for stops in routes])
+    origins, targets = np.append(data.places, group.start)[legs.tails], np.append(data.places, group.end)[legs.heads]
+    lengths = np.bincount(legs.column, data.travel.distance[group.profile, origins, targets])
     costs = group.fixed_cost + group.distance_cost * lengths
     return [RouteColumn(number, stops, cost) for stops, cost in zip(routes, costs.tolist(), strict=True)]

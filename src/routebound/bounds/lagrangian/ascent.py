@@ -53,7 +53,7 @@ class Ascent:
         self._tables, self._fineness = tables, 1.0
         self.bound, self.finished, self.duals = -math.inf, False, start
         self._dual, self.memory, size = dual, memory, dual.data.size
-        closeness = np.min([pricer.cost[:-1, :-1] for pricer in dual.pricers], axis=0)
+        closeness = np.min([pricer.typical_cost[:-1, :-1] for pricer in dual.pricers], axis=0)
         self._nearest = best_arcs(closeness, _NEAREST_ARCS)
         if not any(memory.neighbours):
             memory.forbid_near_cycles(self._nearest, best_arcs(closeness, _TRIANGLE_ARCS))

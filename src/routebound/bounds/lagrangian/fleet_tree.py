@@ -33,7 +33,7 @@ class FleetBranch:
 class FleetTree:
     def __init__(self, root: FleetBranch, groups: list[VehicleGroup]) -> None:
         self.branches, self.cuts = [root], list[FleetCut]()
-        self._rates, self._fixed = np.array([(group.distance_cost, group.fixed_cost) for group in groups]).T
+        self._rates, self._fixed = np.array([(group.cost_of(1.0, group.pace), group.fixed_cost) for group in groups]).T
 
     @property
     def least(self) -> FleetBranch:

@@ -26,6 +26,9 @@ class ResourceGrid(NamedTuple):
     start: np.ndarray  # [group]
     timed: bool
     rounding: float  # about the share of the resource that is rounded away
+    wage: float = (
+        0.0  # for each level, which a walk pays from the one at which it leaves to the one at which it is home
+    )
 
 
 def load_grid(
@@ -114,4 +117,5 @@ def time_grid(
         np.zeros(len(groups), int),
         True,
         unit / mean / 4,
+        group.time_cost * unit,
     )

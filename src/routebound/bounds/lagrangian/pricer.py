@@ -17,7 +17,7 @@ from routebound.bounds.lagrangian.completion import (
 from routebound.bounds.lagrangian.grid import ResourceGrid
 from routebound.bounds.lagrangian.ng_graph import NgStates
 from routebound.bounds.lagrangian.relaxed_rules import pair_penalties, side_limits
-from routebound.bounds.relaxation.arcs import ArcMatrices
+from routebound.bounds.relaxation.arcs import ArcMatrices, least_times
 from routebound.bounds.relaxation.budget import Budget
 from routebound.bounds.relaxation.data import BoundData, VehicleGroup
 from routebound.jit.lanes import LANES
@@ -67,15 +67,25 @@ class NgRoutePricer:
         self.rounding = grid.rounding
         self._rise, self._start, levels = grid.rise, grid.start, grid.toll.shape[1]
         with np.errstate(invalid="ignore"):
-            cost = groups[0].distance_cost * arcs.distance
+            nodes = np.arange(data.size + 1)
+            paid = groups[0].time_cost and not grid.timed
+            cost = groups[0].cost_of(
+                arcs.distance, least_times(arcs.reach, nodes[:, None], nodes, arcs.step) if paid else 0.0
+            )
             if data.source.soft and not grid.timed:
                 cost += pair_penalties(data, arcs, groups[0])
         self.cost = np.where(arcs.usable, np.minimum(cost / unit, _DEAREST_ARC), NEVER).astype(np.float32)
+        self._wage = grid.wage / unit
+        # For first guesses: what an arc costs with the levels that it rises by.
+        self.typical_cost = (
+            self.cost + np.float32(self._wage) * grid.rise.astype(np.float32) if grid.wage else self.cost
+        )
         self.sides = side_limits(data, arcs, groups)
         self._fixed = np.array([group.fixed_cost for group in groups]) / unit
         self._limits = np.array([side.limits for side in self.sides]).reshape(-1, len(groups))
         self._toll = np.full((data.size + 1, (math.ceil(levels / LANES) + 1) * LANES), NEVER, np.float32)
         self._toll[:, :levels] = np.where(grid.toll < np.inf, np.minimum(grid.toll / unit, _DEAREST_ARC), NEVER)
+        self._toll[-1, :levels] += self._wage * np.arange(levels)
         is_open = grid.toll[:-1] < np.inf
         self._last = np.where(is_open.any(axis=1), levels - 1 - is_open[:, ::-1].argmax(axis=1), -1)
         self._blocks = np.column_stack([is_open.argmax(axis=1), self._last]) // LANES
@@ -86,7 +96,7 @@ class NgRoutePricer:
     def route_shares(self) -> np.ndarray:
         """By customer: its share, by the levels that it takes, of a full route out to it and back."""
         rise = np.where(self.cost < NEVER / 2, self._rise, self._toll.shape[1])[:-1].min(axis=1)
-        trip = self.cost[-1, :-1].astype(float) + self.cost[:-1, -1]
+        trip = self.typical_cost[-1, :-1].astype(float) + self.typical_cost[:-1, -1]
         levels = self._last.max() + 1 - self._start[:, None] - self._rise[-1, :-1] * self.timed
         return np.where(
             trip < NEVER / 2,
@@ -152,11 +162,8 @@ class NgRoutePricer:
 
     def score(self, arc_duals: np.ndarray, side_duals: np.ndarray, score: np.ndarray) -> None:
         """Straight after faint `flows`: lower `score[tail, head]` to minus log2 of the flow that it would draw."""
-        table = self._tables()[0].reshape(-1, self._states.first_state[-1], ENTRY)
-        blocks = np.arange(len(table) - 1).clip(self._blocks[:, :1] - 1, self._blocks[:, 1:] + 1)
-        onward = table[blocks + 1, self._states.first_state[:-2, None], :LANES].ravel()
         cost = self._dense_costs(arc_duals, side_duals) * np.float32(self._graph.coldness)
-        score_arcs(self._prefix, onward, self._last, np.ascontiguousarray(self._rise), cost, score)
+        score_arcs(self._prefix, self._onward().ravel(), self._last, np.ascontiguousarray(self._rise), cost, score)
 
     def least_costs(self, arc_duals: np.ndarray, side_duals: np.ndarray, budget: Budget) -> np.ndarray:
         """By group: no route has a lower reduced cost. `arc_duals` are [tail, head]."""
@@ -167,14 +174,14 @@ class NgRoutePricer:
         graph = self._level_graph(tails, heads, np.zeros(0, np.int64))
         remembering = cost[states.tails[graph.number], states.heads[graph.number]]
         graph = graph._replace(cost=np.concatenate([remembering, cost[:-1][is_shared]]))
-        least = self._from_depot(graph, cost[-1, states.heads[self._out]].astype(float), soft=False)[1].min(
-            axis=1, initial=NEVER
-        )
+        totals = self._from_depot(graph, cost[-1, states.heads[self._out]].astype(float), soft=False)[1]
+        least = totals.min(axis=1, initial=NEVER)
         budget.spend(self._work(graph) / 5 + 3e-8 * cost.size)
-        # Each step along a real route rounds a number no larger than its total and all that its arcs can gain.
-        largest = np.abs(least) + self._most_arcs * (
+        # Each step along a real route rounds a number no larger than its total and all that it can gain on the way.
+        gain = (
             max(0.0, -float(cost.min())) + np.abs(arc_duals).max() + side_duals @ self._limits.max(axis=1, initial=0.0)
         )
+        largest = np.abs(least) + self._most_arcs * gain + self._wage * self._toll.shape[1]
         least = np.where(least < NEVER / 2, least - 2.0**-22 * self._most_arcs * largest, np.inf)
         return least + self._fixed - side_duals @ self._limits
 
@@ -192,11 +199,26 @@ class NgRoutePricer:
         """Fill the table. Returns as [group, arc out of the depot] the cell that it leads to, and the whole cost."""
         value, heads = self._tables()[0], self._states.heads[self._out]
         fill_completions(graph, value, soft, np.zeros((2, self.size), np.int64))
-        state = graph.first_state[heads]
-        cells = self._offsets(state, LANES + self._start[:, None] + self._rise[-1, heads]).clip(
-            *self._limit_cells(state).T
-        )
+        state, level = graph.first_state[heads], self._start[:, None] + self._rise[-1, heads]
+        if self._wage and len(heads):
+            # A walk leaves when that is cheapest, and is credited the wage up to then: a level more, for the rounding.
+            later = np.arange(self._toll.shape[1]) - level[0, :, None]
+            credit = np.float32(self._wage * graph.coldness) * (later + 1).astype(np.float32)
+            delay = later[
+                np.arange(len(heads)), np.where(later >= 0, self._onward()[heads] - credit, np.inf).argmin(axis=1)
+            ]
+            level, cost_out = (
+                level + delay.clip(min=0),
+                cost_out - self._wage * graph.coldness * (delay.clip(min=0) + 1),
+            )
+        cells = self._offsets(state, LANES + level).clip(*self._limit_cells(state).T)
         return cells, value[cells] + cost_out
+
+    def _onward(self) -> np.ndarray:
+        """[customer, level]: the table's values for an empty memory."""
+        table = self._tables()[0].reshape(-1, self._states.first_state[-1], ENTRY)
+        blocks = np.arange(len(table) - 1).clip(self._blocks[:, :1] - 1, self._blocks[:, 1:] + 1)
+        return table[blocks + 1, self._states.first_state[:-2, None], :LANES].reshape(self.size, -1)
 
     def _limit_cells(self, state: np.ndarray) -> np.ndarray:
         """[entry, 2]: these states' entries in the blocks just before and just after their nodes' own."""

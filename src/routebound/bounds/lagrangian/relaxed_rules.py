@@ -7,12 +7,16 @@ import numpy as np
 from routebound.bounds.relaxation.arcs import ArcMatrices
 from routebound.bounds.relaxation.data import BoundData, VehicleGroup
 
+# An arc counts for no more than its limit and so many visits, so that a stand-in does not swamp the others.
+_LONGEST_USE = 100
+
 
 class SideLimit(NamedTuple):
     """A route pays a dual for each unit by which it passes its group's limit, and earns it for each one left."""
 
     use: np.ndarray  # broadcasts to [tail, head]
     limits: np.ndarray  # [group]
+    dearest: float  # the most that a unit past the limit can cost; infinite for a hard limit
 
 
 def pair_penalties(data: BoundData, arcs: ArcMatrices, group: VehicleGroup) -> np.ndarray:
@@ -30,20 +34,27 @@ def pair_penalties(data: BoundData, arcs: ArcMatrices, group: VehicleGroup) -> n
 def side_limits(data: BoundData, arcs: ArcMatrices, groups: list[VehicleGroup]) -> list[SideLimit]:
     """Each limit that can bind, in units of about what a visit uses."""
     group, able, sides = groups[0], arcs.reach.able, []
-    for demand, limits in zip(data.demand[group.day].T, np.array([own.capacity for own in groups]).T, strict=True):
+
+    def add(use: np.ndarray, limits: np.ndarray, unit: float, price: float = np.inf) -> None:
+        sides.append(SideLimit((use / unit).astype(np.float32), limits / unit, price * unit))
+
+    rooms = np.array([(*own.capacity, own.max_stops) for own in groups]).T
+    for demand, limits in zip((*data.demand[group.day].T, np.ones(data.size)), rooms, strict=True):
         if (total := demand[able].sum()) > limits.min():
-            sides.append((np.append(demand, 0.0), np.minimum(limits, total), demand[able].mean()))
-    for use, limit in (
-        (arcs.distance, group.max_distance),
-        (arcs.step, min(group.max_duration, group.closes - group.opens)),
+            add(np.append(demand, 0.0), np.minimum(limits, total), demand[able].mean())
+    for use, limit, price in (
+        (arcs.distance, group.max_distance, np.inf),
+        (arcs.step, min(group.max_duration, group.closes - group.opens), np.inf),
+        (arcs.step, group.regular_duration, group.overtime_cost),
     ):
         if limit < np.inf:
-            shortest = np.where(arcs.usable, use, limit)[:-1].min(axis=1)[able]
-            sides.append(
-                (
-                    np.where(arcs.usable, np.minimum(use, limit), 0.0),
-                    np.full(len(groups), limit),
-                    max(shortest.mean(), limit / data.size),
-                )
+            use = np.where(arcs.usable, use, np.inf)
+            shortest = use[:-1].min(axis=1)[able]
+            unit = max(float(np.median(shortest.clip(max=1e12))), limit / data.size, 1e-9)
+            add(
+                np.where(arcs.usable, np.minimum(use, limit + _LONGEST_USE * unit), 0.0),
+                np.full(len(groups), limit),
+                unit,
+                price,
             )
-    return [SideLimit((use / unit).astype(np.float32), limits / unit) for use, limits, unit in sides]
+    return sides

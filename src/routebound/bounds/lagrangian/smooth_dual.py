@@ -27,6 +27,7 @@ _WALKS_PER_ROUTE = 20
 _NO_ROUTE = 1e6
 # A group that is idle has its arcs scored as if it ran this many routes, so that they are there when it wakes.
 _IDLE_ROUTES = 1e-3
+_STIFFNESS = 0.5
 
 
 class Survey(NamedTuple):
@@ -52,6 +53,7 @@ class SmoothDual:
         self._weights = self._row_scale * np.vstack([self.fleet.weights[: self.fleet.covers], total, -total])
         self._own_groups = _slices([len(pricer.groups) for pricer in pricers])
         self._own_sides = _slices([len(pricer.sides) for pricer in pricers])
+        self._dearest = np.array([side.dearest / unit for pricer in pricers for side in pricer.sides])
         visits = data.patterns.visits
         self._visits = (visits.sum(axis=1, keepdims=True) if self.periods == 1 else visits).astype(float)
         self._pattern_starts = np.searchsorted(data.patterns.customer, np.arange(data.size))
@@ -115,11 +117,11 @@ class SmoothDual:
             wanted[period] -= np.bincount(heads, flow, self.data.size + 1)[:-1]
             if survey:
                 pricer.score(dense[period], point.sides[sides], survey.score)
-                survey.samples.extend(
-                    filter(
-                        None, (self._sample(point, pricer, member, own, sides) for member in range(len(pricer.groups)))
-                    )
-                )
+                samples = (self._sample(point, pricer, member, own, sides) for member in range(len(pricer.groups)))
+                survey.samples.extend(filter(None, samples))
+        # A dual past the price of overtime is pushed back softly here, and cut off in exact pricing.
+        over, stiffness = np.maximum(point.sides - self._dearest, 0.0), _STIFFNESS * self.data.size / temperature
+        value, excess = value - stiffness * over @ over / 2, excess - stiffness * over
         budget.charge(self.work)
         short = (needed - self._weights @ self.routes, point.cuts.needed - total @ self._entries)
         return value, np.concatenate([wanted.ravel(), excess, *short])
@@ -128,7 +130,9 @@ class SmoothDual:
         """Over all arcs, and in the problem's own units. The covers are priced in; the limits are not."""
         dense, covers = self._dense_duals(point), slice(self.fleet.covers)
         costs = [
-            pricer.least_costs(dense[pricer.groups[0].day % self.periods], point.sides[sides], budget)
+            pricer.least_costs(
+                dense[pricer.groups[0].day % self.periods], np.minimum(point.sides, self._dearest)[sides], budget
+            )
             for pricer, sides in zip(self.pricers, self._own_sides, strict=True)
         ]
         covered = self.unit * self._row_scale * point.fleet[covers] @ self.fleet.needed[covers]

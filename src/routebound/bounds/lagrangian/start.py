@@ -27,10 +27,10 @@ def guessed_duals(dual: SmoothDual, temperature: float) -> np.ndarray:
     size, states = dual.data.size, dual.states
     between = (states.tails < size) & (states.heads < size)
     tails, heads = states.tails[between], states.heads[between]
-    cost = np.min([pricer.cost[tails, heads] for pricer in dual.pricers], axis=0).astype(float)
-    alone = np.min([pricer.cost[-1, :-1] / 2 + pricer.cost[:-1, -1] / 2 for pricer in dual.pricers], axis=0).astype(
-        float
-    )
+    cost = np.min([pricer.typical_cost[tails, heads] for pricer in dual.pricers], axis=0).astype(float)
+    alone = np.min(
+        [pricer.typical_cost[-1, :-1] / 2 + pricer.typical_cost[:-1, -1] / 2 for pricer in dual.pricers], axis=0
+    ).astype(float)
     weight, by_depot = (np.exp(-np.minimum(own / temperature, 100)) for own in (cost, alone))
     leave = enter = np.ones(size)
     for _ in range(_SCALING_STEPS):

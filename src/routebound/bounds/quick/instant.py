@@ -27,7 +27,7 @@ def charged_bound(preprocessor: ArcPreprocessor) -> tuple[float, np.ndarray]:
         ), no_charges
     near, depot_leg = _nearest_legs(data)
     charges = _charges(preprocessor, near)
-    rate = min(group.distance_cost for group in data.groups)
+    rate = min(map(data.rate_of, data.groups))
     depot_cost = data.fewest_routes * rate * depot_leg if depot_leg < math.inf else 0.0
     fleet = _fleet_cost(data)
     bounds = np.array([cheapest_patterns(data, way) for way in charges]) + np.array([depot_cost + fleet, fleet, 0.0])
@@ -37,7 +37,7 @@ def charged_bound(preprocessor: ArcPreprocessor) -> tuple[float, np.ndarray]:
 
 def _charges(preprocessor: ArcPreprocessor, near: np.ndarray) -> np.ndarray:
     """[way, day, customer]. A visit pays for its nearest legs; or its load's share of the round trip to it; or its
-    share of that and of the fixed cost. Each adds the lateness of the soonest start."""
+    share of that and of the fixed cost. Each adds the wage for its service, and the lateness of the soonest start."""
     data, dimension = preprocessor.data, preprocessor.data.tightest_dimension
     charges = np.full((3, data.days, data.size), np.inf)
     for group in data.groups:
@@ -46,8 +46,9 @@ def _charges(preprocessor: ArcPreprocessor, near: np.ndarray) -> np.ndarray:
         places = data.places[able]
         late = sites.late_cost[places] * np.maximum(reach.earliest[able] - sites.preferred[places, 1], 0.0)
         share = data.demand[group.day, able, dimension] / group.capacity[dimension]
-        radial = group.distance_cost * (share * (out + back)[able] - 2 * loss)
-        ways = np.array([group.distance_cost * near[able], radial, radial + share * group.fixed_cost]) + late
+        radial = data.rate_of(group) * (share * (out + back)[able] - 2 * loss)
+        ways = np.array([data.rate_of(group) * near[able], radial, radial + share * group.fixed_cost])
+        ways += late + group.time_cost * data.service[able]
         charges[:, group.day, able] = np.minimum(charges[:, group.day, able], ways)
     return charges
 
@@ -75,13 +76,12 @@ def _fleet_cost(data: BoundData) -> float:
 
 def _nearest_legs(data: BoundData) -> tuple[np.ndarray, float]:
     """Half of the two shortest legs at each customer, and at a depot. Only a depot can be at both ends of a visit."""
-    travel, places = data.travel, data.places
-
-    def apart(here: np.ndarray, there: np.ndarray) -> np.ndarray:
-        return np.minimum(distances_between(travel, here, there), distances_between(travel, there, here))
-
-    home = np.full(data.size, np.inf)
-    for depot in {group.start for group in data.groups}:
-        home = np.minimum(home, apart(np.array(depot), places))
-    others = apart(places[:, None], nearest_customers(travel, int(places[0]), 3)[places, 1:])
-    return np.sort(np.column_stack([others, home, home]), axis=1)[:, :2].mean(axis=1), float(home.min())
+    travel, places = data.lenient_travel, data.places
+    ends = {(group.start, group.end, group.profile) for group in data.groups}
+    out = np.min([distances_between(data.travel, start, places, profile) for start, _, profile in ends], axis=0)
+    back = np.min([distances_between(data.travel, places, end, profile) for _, end, profile in ends], axis=0)
+    near = nearest_customers(travel, int(places[0]), 3)[places, 1:]
+    others = np.minimum(
+        distances_between(travel, places[:, None], near), distances_between(travel, near, places[:, None])
+    )
+    return np.sort(np.column_stack([others, out, back]), axis=1)[:, :2].mean(axis=1), float(out.min() + back.min()) / 2

@@ -66,19 +66,24 @@ def _with_fleet_limits(data: BoundData, groups: list[VehicleGroup], charges: np.
 def _charges(
     preprocessor: ArcPreprocessor, group: VehicleGroup, share: float, heads: np.ndarray, budget: Budget
 ) -> np.ndarray:
-    data, reach, rate = preprocessor.data, preprocessor.reach(group), group.distance_cost
+    data, reach, rate = preprocessor.data, preprocessor.reach(group), preprocessor.data.rate_of(group)
     dimension, places = data.tightest_dimension, data.places
     load = np.where(reach.able, data.demand[group.day, :, dimension] / group.capacity[dimension], 2.0)
-    radius = np.where(reach.able, rate * preprocessor.paths(group).out.clip(max=1e15), 0.0)
-    leave, load_price = -share * radius, share * (group.fixed_cost + 2 * radius)
+    out, back = (np.where(reach.able, rate * way.clip(max=1e15), 0.0) for way in preprocessor.paths(group)[:2])
+    leave, load_price = -share * out, share * (group.fixed_cost + out + back)
 
     def cost_of(distance: np.ndarray) -> np.ndarray:
         return np.where(reach.able & np.isfinite(distance), rate * np.nan_to_num(distance, posinf=0.0), np.inf)
 
     # The arc home earns most with a full vehicle; what is left of it moves to the arc out.
-    home = group.fixed_cost + (cost_of(distances_between(data.travel, places, group.end)) - leave - load_price).min()
-    way_in = (cost_of(distances_between(data.travel, group.start, places)) + home)[heads]
-    stops = Stops(places, np.full(data.size, rate), load, data.service, reach.earliest, reach.latest, group.pace)
+    home = (
+        group.fixed_cost
+        + (cost_of(distances_between(data.travel, places, group.end, group.profile)) - leave - load_price).min()
+    )
+    way_in = (cost_of(distances_between(data.travel, group.start, places, group.profile)) + home)[heads]
+    stops = Stops(
+        places, np.full(data.size, rate), load, data.service, reach.earliest, reach.latest, group.pace, group.profile
+    )
     no_rows, nothing = np.zeros(data.size + 1, dtype=np.int64), np.zeros(data.size)
     duals = Potentials(leave, load_price, no_rows, nothing[:0], nothing[:0])
     for number, head in enumerate(heads):
@@ -86,4 +91,4 @@ def _charges(
         cheapest_tails(data.travel, stops, duals, head, nothing, found)
         way_in[number] = found[0, 0]
         budget.charge(1e-8 * data.size)
-    return (load_price * load + leave - 1e-12 * load_price)[heads] + way_in
+    return (load_price * load + leave - 1e-12 * load_price + group.time_cost * data.service)[heads] + way_in

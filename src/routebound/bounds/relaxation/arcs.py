@@ -39,6 +39,11 @@ class ArcMatrices(NamedTuple):
     reach: Reach
 
 
+def least_times(reach: Reach, tails: np.ndarray, heads: np.ndarray, step: np.ndarray) -> np.ndarray:
+    """Each arc's step, with the wait that even the latest start at its tail cannot avoid."""
+    return np.maximum(np.append(reach.earliest, -np.inf)[heads] - np.append(reach.latest, np.inf)[tails], step)
+
+
 class ArcPreprocessor:
     """Keeps what is worked out about each group, as far as memory allows."""
 
@@ -63,6 +68,11 @@ class ArcPreprocessor:
         )
         able &= group.serves
         return Reach(np.where(able, earliest, group.opens), np.where(able, latest, group.opens), able)
+
+    def costs(self, group: VehicleGroup, roads: ArcList) -> np.ndarray:
+        """The least that each arc adds to a route's distance cost and wage."""
+        reach = self.reach(group) if group.time_cost else None
+        return group.cost_of(roads.distance, least_times(reach, roads.tails, roads.heads, roads.step) if reach else 0.0)
 
     def route(self, group: VehicleGroup, stops: Sequence[int]) -> ArcList:
         """The arcs of a route, whether or not it can be driven."""

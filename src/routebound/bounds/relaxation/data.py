@@ -3,13 +3,14 @@
 import math
 from collections.abc import Iterable
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from routebound.core.tolerance import SUM_ERROR, relaxed_limit, relaxed_windows
 from routebound.evaluation.arrays import Sites
 from routebound.evaluation.data import ProblemData
+from routebound.evaluation.travel import Travel
 
 # Past this many patterns times days, a week's table would take too much memory.
 _MOST_PATTERN_CELLS = 12_000_000
@@ -30,9 +31,19 @@ class VehicleGroup(NamedTuple):
     closes: float
     max_distance: float
     max_duration: float
+    max_stops: float
+    time_cost: float
+    regular_duration: float
+    overtime_cost: float
     start: int
     end: int
     profile: int
+
+    def cost_of(self, distance: Any, time: Any) -> Any:
+        """At the plain rates. Both must be finite."""
+        return (
+            self.distance_cost * distance + self.time_cost * time if self.time_cost else self.distance_cost * distance
+        )
 
 
 class VisitPatterns(NamedTuple):
@@ -78,6 +89,14 @@ class BoundData:
         return tuple(stop - len(self.problem.depots) for stop in stops)
 
     @cached_property
+    def lenient_travel(self) -> Travel:
+        return self.travel.shortest_of_all()
+
+    def rate_of(self, group: VehicleGroup) -> float:
+        """The least that a unit of distance costs, with the wage where driving time follows from it."""
+        return group.distance_cost + group.time_cost * group.pace * (self.travel.duration is self.travel.distance)
+
+    @cached_property
     def pattern_loads(self) -> np.ndarray:
         """[row, dimension]: all that a pattern has carried over the horizon."""
         loads = self.patterns.visits.sum(axis=1)[:, None] * self.demand[0, self.patterns.customer]
@@ -109,9 +128,12 @@ class BoundData:
         sizes = [group.size for group in self.groups]
         if fewest > sum(sizes):
             return math.inf
-        for dimension, load in enumerate(self.required_load.sum(axis=0)):
+        rooms = np.array([(*group.capacity, group.max_stops) for group in self.groups]).reshape(
+            len(sizes), self.problem.dimensions + 1
+        )
+        for room, load in zip(rooms.T, (*self.required_load.sum(axis=0), self.required_visits.sum()), strict=True):
             if load > 0:
-                capacities = np.repeat([group.capacity[dimension] for group in self.groups], sizes)
+                capacities = np.repeat(room, sizes)
                 enough = np.flatnonzero(np.cumsum(np.sort(capacities)[::-1]) >= load * (1 - SUM_ERROR))
                 fewest = max(fewest, enough[0] + 1 if len(enough) else math.inf)
         return float(fewest)
@@ -126,7 +148,11 @@ class BoundData:
     def reversible(self) -> bool:
         """Whether most routes cost the same either way round. Needs a matrix."""
         timeless = not self.problem.has_soft_windows and not any(day.windows[:, :, 0].any() for day in self.sites)
-        return timeless and np.array_equal(self.travel.distance, self.travel.distance.transpose(0, 2, 1))
+        return (
+            timeless
+            and all(group.start == group.end for group in self.groups)
+            and np.array_equal(self.travel.distance, self.travel.distance.transpose(0, 2, 1))
+        )
 
     def _groups(self, day: int, wanted: np.ndarray) -> list[VehicleGroup]:
         source, groups = self.source, []

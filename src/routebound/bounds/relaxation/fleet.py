@@ -10,6 +10,8 @@ from routebound.bounds.relaxation.data import BoundData, VehicleGroup
 
 _ROUNDED_SIZES = 8
 _GROUPS_PER_DAY = 12
+_LOWER_IS_BETTER = ("fixed_cost", "distance_cost", "time_cost", "overtime_cost", "pace", "opens")
+_HIGHER_IS_BETTER = ("closes", "max_distance", "max_duration", "max_stops", "regular_duration")
 
 
 class RouteCounts(NamedTuple):
@@ -102,8 +104,8 @@ def best_of(groups: Sequence[VehicleGroup]) -> VehicleGroup:
     """A group that can do all that any of these can, as cheaply. It keeps the first one's day, depots and profile."""
     if len(groups) == 1:
         return groups[0]
-    lowest = {key: min(getattr(g, key) for g in groups) for key in ("fixed_cost", "distance_cost", "pace", "opens")}
-    highest = {key: max(getattr(g, key) for g in groups) for key in ("closes", "max_distance", "max_duration")}
+    lowest = {key: min(getattr(g, key) for g in groups) for key in _LOWER_IS_BETTER}
+    highest = {key: max(getattr(g, key) for g in groups) for key in _HIGHER_IS_BETTER}
     return groups[0]._replace(
         size=sum(group.size for group in groups),
         capacity=np.max([group.capacity for group in groups], axis=0),

@@ -4,15 +4,16 @@ import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
+from routebound.core.checker.duty import Duty, DutyRules, Work, best_duty, break_times
 from routebound.core.checker.legs import leg
-from routebound.core.checker.schedule import Call, lateness, pace_times
+from routebound.core.checker.schedule import Call, Pay, lateness
 from routebound.core.checker.slack import clock_slack, is_later, slack, tidy, tidy_time
 from routebound.core.checker.verdict import Violation
 from routebound.core.problem import ANY_TIME, Problem
 from routebound.core.problem.cost_terms import weighted_cost
-from routebound.core.problem.parts import Customer
+from routebound.core.problem.parts import Customer, VehicleType
 from routebound.core.problem.plan import Tour
-from routebound.core.result import Stop, TimedRoute
+from routebound.core.result import Stop, TakenBreak, TimedRoute
 
 
 class RouteCheck(NamedTuple):
@@ -28,30 +29,55 @@ def check_route(problem: Problem, tour: Tour, loads: Sequence[tuple[float, ...]]
     vehicle = problem.vehicles[tour.vehicle]
     customers = [problem.customer(stop) for stop in tour.stops]
     legs, violations = _legs(problem, tour)
-    calls, busy = _calls(problem, tour, customers, [duration for _, duration in legs])
-    opens, closes = problem.hours_of(vehicle)
-    max_duration = math.inf if vehicle.max_duration is None else vehicle.max_duration
-    paces = pace_times(calls, opens, closes + clock_slack(closes) - busy, max_duration + slack(max_duration) - busy)
-    stops = tuple(map(_stop, customers, calls, [paces[0], *paces], paces, loads))
+    rules, penalty_weight = _duty_rules(problem, vehicle)
+    work = _work(problem, tour, customers, [duration for _, duration in legs], penalty_weight)
+    duty, lacks_break = best_duty(work, rules)
+    breaks, arrivals = break_times(duty, work)
+    calls, paces, duration = duty.calls[1:-1], duty.paces[1:-1], duty.busy + duty.waiting
+    stops = tuple(map(_stop, customers, calls, arrivals, paces, loads))
     distance = math.fsum(length for length, _ in legs)
     earliness = sum(stop.early * customer.early_cost for stop, customer in zip(stops, customers, strict=True))
     tardiness = sum(stop.late * customer.late_cost for stop, customer in zip(stops, customers, strict=True))
     parts = {"distance": vehicle.distance_cost * distance, "fleet": vehicle.fixed_cost}
-    parts |= {"earliness": earliness, "lateness": tardiness}
+    parts |= {"earliness": earliness, "lateness": tardiness, "time": vehicle.time_cost * duration}
+    parts["overtime"] = vehicle.overtime_cost * max(duration - rules.pay.regular, 0.0)
+    end = problem.end_of(vehicle)
     route = TimedRoute(
         vehicle=vehicle.id,
         day=problem.day_name(tour.day),
         depot=problem.depots[problem.depot_of(vehicle)].id,
-        start=tidy_time(paces[0]),
-        end=tidy_time(paces[-1] + busy),
+        end_depot=None if end is None else problem.depots[end].id,
+        start=tidy_time(duty.start(0)),
+        end=tidy_time(duty.start(-1)),
         distance=tidy(distance),
         cost=tidy(weighted_cost(problem.weights, parts)),
         load=tuple(tidy(math.fsum(column)) for column in zip(*loads, strict=True)),
         stops=stops,
+        breaks=tuple(TakenBreak(start=tidy_time(start), end=tidy_time(end)) for start, end in breaks),
     )
     violations += _stop_violations(problem, tour, customers, calls, paces)
-    violations += _limit_violations(problem, tour, route, paces[-1] + busy, busy, paces[-1] - paces[0])
+    violations += _limit_violations(problem, tour, route, duty)
+    if lacks_break:
+        violations.append(_break_violation(vehicle))
     return RouteCheck(route, parts, violations)
+
+
+def _duty_rules(problem: Problem, vehicle: VehicleType) -> tuple[DutyRules, float]:
+    """Also the weight of the windows' penalties beside the pay. Where time is free, they count whatever theirs is."""
+    weights, (opens, closes) = problem.weights, problem.hours_of(vehicle)
+    regular, longest = (math.inf if own is None else own for own in (vehicle.regular_duration, vehicle.max_duration))
+    pay = Pay(weights.fleet * vehicle.time_cost, regular, weights.fleet * vehicle.overtime_cost)
+    rules = DutyRules(opens, *problem.depot_limits(vehicle), closes, longest, pay, vehicle.breaks)
+    return rules, weights.penalty if pay.rate or pay.overtime else 1.0
+
+
+def _break_violation(vehicle: VehicleType) -> Violation:
+    wanted = " and ".join(
+        f"{rest.duration:g} starting between {_shown(rest.window[0])} and {_shown(rest.window[1])}"
+        for rest in vehicle.breaks
+    )
+    message = f"no schedule has room for the break{'s' * (len(vehicle.breaks) > 1)} of {vehicle.id!r}: {wanted}"
+    return Violation(kind="break", message=message, size=1)
 
 
 def _shown(number: float) -> str:
@@ -62,33 +88,34 @@ def _shown(number: float) -> str:
 def _legs(problem: Problem, tour: Tour) -> tuple[list[tuple[float, float]], list[Violation]]:
     """A leg with no road is a violation, and counts as zero so that the rest can still be checked."""
     vehicle = problem.vehicles[tour.vehicle]
-    depot = problem.depot_of(vehicle)
     legs, violations = [], []
-    for origin, target in zip((depot, *tour.stops), (*tour.stops, depot), strict=True):
+    for origin, target in zip(
+        (problem.depot_of(vehicle), *tour.stops), (*tour.stops, problem.end_of(vehicle)), strict=True
+    ):
         legs.append(leg(problem, vehicle, origin, target))
-        if legs[-1][0] == math.inf:
+        if target is not None and legs[-1][0] == math.inf:
             legs[-1] = (0.0, 0.0)
             message = f"there is no road from {problem.places[origin].id!r} to {problem.places[target].id!r}"
             violations.append(Violation(kind="no_road", message=message, size=1))
     return legs, violations
 
 
-def _calls(problem: Problem, tour: Tour, customers: list[Customer], drives: list[float]) -> tuple[list[Call], float]:
+def _work(problem: Problem, tour: Tour, customers: list[Customer], drives: list[float], weight: float) -> Work:
     calls, busy = [], 0.0
     for customer, drive in zip(customers, drives, strict=False):
         windows = problem.windows_on(customer, tour.day) or ANY_TIME
         preferred = customer.preferred or ANY_TIME[0]
-        calls.append(Call(busy + drive, windows, preferred, customer.early_cost, customer.late_cost))
+        calls.append(Call(busy + drive, windows, preferred, weight * customer.early_cost, weight * customer.late_cost))
         busy += drive + customer.service
-    return calls, busy + drives[-1]
+    return Work(calls, drives, busy + drives[-1])
 
 
-def _stop(customer: Customer, call: Call, pace_before: float, pace: float, load: tuple[float, ...]) -> Stop:
+def _stop(customer: Customer, call: Call, arrival: float, pace: float, load: tuple[float, ...]) -> Stop:
     start = pace + call.offset
     return Stop(
         id=customer.id,
-        arrival=tidy_time(pace_before + call.offset),
-        wait=round(pace - pace_before, 9 if start < 1e6 else 5),
+        arrival=tidy_time(arrival),
+        wait=max(0.0, round(start - arrival, 9 if start < 1e6 else 5)),
         start=tidy_time(start),
         departure=tidy_time(start + customer.service),
         load=load,
@@ -100,11 +127,16 @@ def _stop(customer: Customer, call: Call, pace_before: float, pace: float, load:
 def _stop_violations(
     problem: Problem, tour: Tour, customers: list[Customer], calls: list[Call], paces: list[float]
 ) -> Iterator[Violation]:
-    vehicle = problem.vehicles[tour.vehicle].id
+    vehicle, skills = problem.vehicles[tour.vehicle].id, problem.vehicles[tour.vehicle].skills
     for customer, call, pace in zip(customers, calls, paces, strict=True):
         name = customer.id
         if customer.vehicles is not None and vehicle not in customer.vehicles:
             yield Violation(kind="access", message=f"{vehicle!r} may not call at {name!r}", size=1, customer=name)
+        if lacking := [skill for skill in customer.skills if skill not in skills]:
+            message = (
+                f"{vehicle!r} lacks the skill{'s' * (len(lacking) > 1)} {', '.join(map(repr, lacking))} for {name!r}"
+            )
+            yield Violation(kind="skills", message=message, size=len(lacking), customer=name)
         if customer.windows_by_day is not None and not problem.windows_on(customer, tour.day):
             message = f"{name!r} is closed on {problem.day_name(tour.day)}"
             yield Violation(kind="closed", message=message, size=1, customer=name)
@@ -114,17 +146,22 @@ def _stop_violations(
             yield Violation(kind="window", message=message, size=tidy(late), customer=name)
 
 
-def _limit_violations(
-    problem: Problem, tour: Tour, route: TimedRoute, end: float, busy: float, waiting: float
-) -> Iterator[Violation]:
-    vehicle = problem.vehicles[tour.vehicle]
+def _limit_violations(problem: Problem, tour: Tour, route: TimedRoute, duty: Duty) -> Iterator[Violation]:
+    vehicle, end, busy, waiting = problem.vehicles[tour.vehicle], duty.start(-1), duty.busy, duty.waiting
     if not problem.runs_on(vehicle, tour.day):
         yield Violation(kind="vehicle_day", message=f"{vehicle.id!r} does not run on {route.day}", size=1)
     # The schedule may use all of a limit's slack, so these have half as much again. Waiting is a difference of times.
     measures = [
-        ("shift", "return time", end, problem.hours_of(vehicle)[1], clock_slack(end) * 1.5),
+        (
+            "shift",
+            "return time" if vehicle.returns else "end time",
+            end,
+            problem.hours_of(vehicle)[1],
+            clock_slack(end) * 1.5,
+        ),
         ("distance", "distance", route.distance, vehicle.max_distance, 0.0),
         ("duration", "duration", busy + waiting, vehicle.max_duration, min(waiting, clock_slack(end))),
+        ("stops", "number of stops", len(tour.stops), vehicle.max_stops, 0.0),
     ]
     for dimension, capacity in enumerate(vehicle.capacity or ()):
         label = f"load in dimension {dimension + 1}" if problem.dimensions > 1 else "load"

@@ -7,7 +7,7 @@ the first one, and the last minus the first is all the waiting.
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -24,19 +24,31 @@ class Call(NamedTuple):
     late_cost: float = 0.0
 
 
-def pace_times(calls: Sequence[Call], earliest: float, latest: float, max_wait: float) -> list[float]:
-    """Pace times in [earliest, latest] of least penalty, then least waiting, then soonest.
+class Pay(NamedTuple):
+    """The price of time: `rate` throughout, and `overtime` on top of that past `regular`."""
 
-    Where the windows cannot be met these are the soonest times; where only `max_wait` cannot, those that wait least.
+    rate: float = 0.0
+    regular: float = math.inf
+    overtime: float = 0.0
+
+    def of(self, time: Any) -> Any:
+        return self.rate * time + self.overtime * np.maximum(time - self.regular, 0.0)
+
+
+def pace_times(calls: Sequence[Call], earliest: float, latest: float, max_wait: float, pay: Pay) -> list[float]:
+    """Pace times in [earliest, latest] of least penalty and `pay` for waiting, then least waiting, then soonest.
+
+    The first call is the departure and the last is the end. Where the windows cannot be met these are the soonest
+    times; where only `max_wait` cannot, those that wait least.
     """
     soonest = _forward(calls, earliest)
-    if not _on_time(calls, soonest, latest):
-        return _forward(calls, soonest[0])
+    if not on_time(calls, soonest, latest):
+        return _forward(calls, max(earliest, min(soonest[1], calls[0].windows[-1][1])))
     tightest = _least_waiting(calls, soonest, latest)
     max_wait += clock_slack(tightest[-1] + calls[-1].offset) / 2
     if tightest[-1] - tightest[0] > max_wait or not any(call.early_cost or call.late_cost for call in calls):
         return tightest
-    return _least_penalty(calls, earliest, latest, max_wait) or tightest
+    return _least_cost(calls, earliest, latest, max_wait, pay) or tightest
 
 
 def lateness(call: Call, pace: float) -> float:
@@ -45,7 +57,7 @@ def lateness(call: Call, pace: float) -> float:
     return pace + call.offset - closes if is_later(pace + call.offset, closes) else 0.0
 
 
-def _on_time(calls: Sequence[Call], paces: list[float], latest: float) -> bool:
+def on_time(calls: Sequence[Call], paces: list[float], latest: float) -> bool:
     return paces[-1] <= latest and not any(map(lateness, calls, paces))
 
 
@@ -77,26 +89,36 @@ def _least_waiting(calls: Sequence[Call], soonest: list[float], latest: float) -
     for end in sorted({opens - call.offset for call in calls for opens, _ in call.windows}):
         if end > soonest[-1]:
             paces = _forward(calls, max(soonest[0], _latest_departure(calls, end)))
-            if _on_time(calls, paces, latest) and paces[-1] - paces[0] < best[-1] - best[0] - clock_slack(end):
+            if on_time(calls, paces, latest) and paces[-1] - paces[0] < best[-1] - best[0] - clock_slack(end):
                 best = paces
     return best
 
 
-def _least_penalty(calls: Sequence[Call], earliest: float, latest: float, max_wait: float) -> list[float] | None:
-    """Dynamic programming over the times at which an optimum can lie: a window's end, or `max_wait` from one."""
-    ends = np.array([earliest, latest, *(t - c.offset for c in calls for w in (*c.windows, c.preferred) for t in w)])
+def _least_cost(calls: Sequence[Call], earliest: float, latest: float, max_wait: float, pay: Pay) -> list[float] | None:
+    """Dynamic programming over the times at which an optimum can lie: a window's end, or a limit's length from one."""
+    ends = np.array([earliest, *(t - c.offset for c in calls for w in (*c.windows, c.preferred) for t in w)])
     ends = ends[np.isfinite(ends)]
     times = _between(ends, earliest, latest)
-    paces = _cheapest_rise(times, _penalties(calls, times))[1]
-    if paces is None or paces[-1] - paces[0] <= max_wait:
-        return paces
-    times = _between(np.concatenate([ends, ends - max_wait, ends + max_wait]), earliest, latest)
+    regular = pay.regular if pay.overtime else math.inf
+    # At one rate throughout, the pay splits into a part for the departure and a part for the end.
+    for rate, least, most in ((pay.rate, -math.inf, regular), (pay.rate + pay.overtime, regular, math.inf)):
+        if least < math.inf:
+            penalties = _penalties(calls, times)
+            penalties[0] -= rate * (times - times[0])
+            penalties[-1] += rate * (times - times[0])
+            paces = _cheapest_rise(times, penalties)[1]
+            if paces is None or least <= paces[-1] - paces[0] <= min(most, max_wait):
+                return paces
+    shifts = [sign * wait for wait in (max_wait, regular) if wait < math.inf for sign in (1, -1)]
+    times = _between(np.concatenate([ends, *(ends + shift for shift in shifts)]), earliest, latest)
     penalties = _penalties(calls, times)
     best: tuple[float, list[float] | None] = (math.inf, None)
     for first in np.flatnonzero(np.isfinite(penalties[0])):
         last = np.searchsorted(times, times[first] + max_wait + clock_slack(times[first] + max_wait) / 8, side="right")
-        if penalties[:, first:last].min(axis=1).sum() < best[0]:
-            option = _cheapest_rise(times[first:last], penalties[:, first:last])
+        within = penalties[:, first:last].copy()
+        within[-1] += pay.of(times[first:last] - times[first])
+        if within.min(axis=1).sum() < best[0]:
+            option = _cheapest_rise(times[first:last], within)
             if option[0] + slack(option[0]) < best[0]:
                 best = option
     return best[1]

@@ -22,6 +22,8 @@ class CostTerm(NamedTuple):
 COST_TERMS = {
     "distance": CostTerm("Distance", "vehicles", "distance_cost", "distance"),
     "fleet": CostTerm("Vehicles used", "vehicles", "fixed_cost", "fleet", counted=True),
+    "time": CostTerm("Time on duty", "vehicles", "time_cost", "fleet"),
+    "overtime": CostTerm("Overtime", "vehicles", "overtime_cost", "fleet"),
     "earliness": CostTerm("Early service", "customers", "early_cost", "penalty"),
     "lateness": CostTerm("Late service", "customers", "late_cost", "penalty"),
     "skips": CostTerm("Skipped customers", "customers", "skip_cost", counted=True),

@@ -19,6 +19,15 @@ class Feature(Enum):
     ACCESS = "vehicle access", "customers.vehicles"
     MAX_DISTANCE = "distance limits", "vehicles.max_distance"
     MAX_DURATION = "duration limits", "vehicles.max_duration"
+    MAX_STOPS = "max_stops", "vehicles.max_stops"
+    WAGES = "wages (time_cost)", "vehicles.time_cost"
+    OVERTIME = "overtime (regular_duration, overtime_cost)", "vehicles.regular_duration", "vehicles.overtime_cost"
+    END_DEPOT = "end_depot", "vehicles.end_depot"
+    OPEN_ROUTES = "open routes (returns)", "vehicles.returns"
+    BREAKS = "breaks", "vehicles.breaks"
+    SKILLS = "skills", "vehicles.skills", "customers.skills"
+    PRIORITY = "priority", "customers.priority"
+    PROFILES = "profiles", "profiles", "vehicles.profile"
     WEEKS = (
         *("several days", "days", "vehicles.days", "customers.frequency", "customers.min_gap", "customers.patterns"),
         *("customers.windows_by_day", "customers.visit_cost", "customers.overdue"),
@@ -44,6 +53,9 @@ COMMON_KEYS = (
 FLEET_RULES = frozenset({Feature.CAPACITY, Feature.MIXED_FLEET, Feature.DEPOTS, Feature.MATRICES, Feature.ACCESS})
 ROUTE_LIMITS = frozenset({Feature.MAX_DISTANCE, Feature.MAX_DURATION})
 DAY_RULES = FLEET_RULES | ROUTE_LIMITS | {Feature.WINDOWS, Feature.SOFT_WINDOWS, Feature.OPTIONAL}
+DRIVER_TIME = frozenset({Feature.WAGES, Feature.OVERTIME, Feature.BREAKS})
+ROUTE_ENDS = frozenset({Feature.END_DEPOT, Feature.OPEN_ROUTES})
+DRIVER_RULES = DRIVER_TIME | ROUTE_ENDS | {Feature.MAX_STOPS, Feature.SKILLS, Feature.PRIORITY, Feature.PROFILES}
 WEEK_RULES = frozenset({Feature.WEEKS, Feature.STOCK})
 
 

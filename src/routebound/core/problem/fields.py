@@ -139,7 +139,8 @@ def first_fault(error: ValidationError, data: Any, keys: Mapping[str, Iterable[s
     fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
     path = fault["loc"]
     if fault["type"] == "extra_forbidden":
-        text = f"unknown key; {suggestion(str(path[-1]), keys.get(str(path[0]) if len(path) > 1 else '', ()))}"
+        section = "" if len(path) == 1 else "breaks" if path[2:3] == ("breaks",) and len(path) > 3 else str(path[0])
+        text = f"unknown key; {suggestion(str(path[-1]), keys.get(section, ()))}"
     elif fault["type"] == "value_error":
         text = str(fault["ctx"]["error"])
     else:
@@ -150,6 +151,7 @@ def first_fault(error: ValidationError, data: Any, keys: Mapping[str, Iterable[s
 _FAULTS = {
     "missing": "is missing; add it",
     "too_short": "is empty; add at least one entry",
+    "too_long": "has too many entries; see the limits in the manual",
     "tuple_type": "must be a list, in [ ]",
     "dict_type": "must be an object, in { }",
     "model_type": "must be an object, in { }",

@@ -1,20 +1,32 @@
 """The immutable, validated problem. Places are numbered depots first, then customers."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Field, StrictBool, ValidationError, model_validator
+from pydantic import AfterValidator, Field, StrictBool, ValidationError, model_validator
 
 from routebound.core.errors import InputError
 from routebound.core.problem.fields import Matrix, Name, Number, first_fault, suggestion
-from routebound.core.problem.parts import PERIODIC_KEYS, Customer, Depot, Part, Place, VehicleType, Weights
+from routebound.core.problem.parts import (
+    PERIODIC_KEYS,
+    Break,
+    Customer,
+    Depot,
+    FrozenDict,
+    Part,
+    Place,
+    RoadProfile,
+    VehicleType,
+    Weights,
+)
 
 OVERFLOW = "overflow"
 ANY_TIME = ((0.0, math.inf),)
 LIMITS = {"customers": 20_000, "depots": 1_000, "vehicles": 1_000, "days": 14}
 MAX_DIMENSIONS = 16
+_MATRIX_KEYS = {"distances", "durations", "profiles"}
 
 Rounding = Literal["none", "round", "dimacs"]
 
@@ -37,6 +49,7 @@ class Problem(Part):
     customers: tuple[Customer, ...]
     distances: Matrix | None = None
     durations: Matrix | None = None
+    profiles: Annotated[Mapping[Name, RoadProfile], AfterValidator(FrozenDict)] | None = None
 
     def __init__(self, /, **data: Any) -> None:
         for key, limit in LIMITS.items():
@@ -51,6 +64,8 @@ class Problem(Part):
                 "customers": Customer,
                 "vehicles": VehicleType,
                 "weights": Weights,
+                "breaks": Break,
+                "profiles": RoadProfile,
             }
             keys = {section: list(part.model_fields) for section, part in sections.items()}  # type: ignore[attr-defined]
             raise InputError(first_fault(error, data, keys)) from None
@@ -65,18 +80,24 @@ class Problem(Part):
 
     def to_dict(self) -> dict[str, Any]:
         """The problem in the JSON format, without the keys that have their default."""
-        matrices = {key for key in ("distances", "durations") if getattr(self, key) is not None}
-        plain = self.model_dump(mode="json", exclude_defaults=True, exclude={"distances", "durations"})
-        return {"format": self.format} | plain | self.model_dump(mode="json", include=matrices)
+        matrices = {key for key in _MATRIX_KEYS if getattr(self, key) is not None}
+        plain = self.model_dump(mode="json", exclude_defaults=True, exclude=_MATRIX_KEYS)
+        return {"format": self.format} | plain | self.model_dump(mode="json", include=matrices, exclude_none=True)
 
     def subset(self, customers: Iterable[int]) -> "Problem":
         """The problem with only the customers at these place numbers, in this order."""
         kept = [*range(len(self.depots)), *customers]
-        matrices = {"distances": self.distances, "durations": self.durations}
         return self.replace(
-            customers=[self.places[place] for place in kept[len(self.depots) :]],
-            **{key: matrix[kept][:, kept] for key, matrix in matrices.items() if matrix is not None},
+            customers=[self.places[place] for place in kept[len(self.depots) :]], **self.matrices_between(kept)
         )
+
+    def matrices_between(self, places: Any) -> dict[str, Any]:
+        """The keys that hold matrices, with only these places."""
+        own = {"distances": self.distances, "durations": self.durations}
+        found: dict[str, Any] = {key: matrix[places][:, places] for key, matrix in own.items() if matrix is not None}
+        if self.profiles:
+            found["profiles"] = FrozenDict({name: roads.between(places) for name, roads in self.profiles.items()})
+        return found
 
     @cached_property
     def places(self) -> tuple[Place, ...]:
@@ -98,6 +119,16 @@ class Problem(Part):
     @cached_property
     def has_soft_windows(self) -> bool:
         return any(customer.has_soft_window for customer in self.customers)
+
+    @property
+    def has_matrices(self) -> bool:
+        return self.distances is not None or self.durations is not None or any(v.profile for v in self.vehicles)
+
+    @cached_property
+    def urgency(self) -> dict[str, int]:
+        """By id, the rank of a customer's priority among those in use, from 0 up. Overdue ones rank above all."""
+        ranks = {priority: rank for rank, priority in enumerate(sorted({c.priority for c in self.customers}))}
+        return {c.id: len(ranks) if c.overdue else ranks[c.priority] for c in self.customers}
 
     @property
     def customer_places(self) -> range:
@@ -125,10 +156,42 @@ class Problem(Part):
     def depot_of(self, vehicle: VehicleType) -> int:
         return 0 if vehicle.depot is None else self.place_number[vehicle.depot]
 
+    def end_of(self, vehicle: VehicleType) -> int | None:
+        """None where a route ends at its last stop."""
+        if vehicle.end_depot is not None:
+            return self.place_number[vehicle.end_depot]
+        return self.depot_of(vehicle) if vehicle.returns else None
+
     def hours_of(self, vehicle: VehicleType) -> tuple[float, float]:
-        """Earliest departure and latest return: the shift within the depot's window. May be empty."""
-        spans = [span or ANY_TIME[0] for span in (vehicle.shift, self.depots[self.depot_of(vehicle)].window)]
-        return max(span[0] for span in spans), min(span[1] for span in spans)
+        """Earliest departure and latest end: the shift within the depots' windows. May be empty."""
+        shift, start, end = (
+            vehicle.shift or ANY_TIME[0],
+            self._window(self.depot_of(vehicle)),
+            self._window(self.end_of(vehicle)),
+        )
+        opens, closes = max(shift[0], start[0]), min(shift[1], end[1])
+        if end[0] > closes:
+            return max(opens, end[0]), closes
+        return opens, min(closes, start[1]) if opens > start[1] else closes
+
+    def depot_limits(self, vehicle: VehicleType) -> tuple[float, float]:
+        """The latest departure and the earliest end, which the hours do not imply where a route ends elsewhere."""
+        start, end = self.depot_of(vehicle), self.end_of(vehicle)
+        return (math.inf, 0.0) if start == end else (self._window(start)[1], self._window(end)[0])
+
+    def _window(self, depot: int | None) -> tuple[float, float]:
+        return (depot is not None and self.depots[depot].window) or ANY_TIME[0]
+
+    def roads_of(self, vehicle: VehicleType) -> "RoadProfile | Problem":
+        """What holds its `distances` and `durations`."""
+        return self.profiles[vehicle.profile] if self.profiles and vehicle.profile else self
+
+    def pace_of(self, vehicle: VehicleType) -> float:
+        """Its travel time for each unit of its `durations`, or without those, of distance."""
+        roads = self.roads_of(vehicle)
+        return (
+            1.0 if roads.durations is not None else (60.0 if roads is self and self.geographic else 1.0) / vehicle.speed
+        )
 
     def runs_on(self, vehicle: VehicleType, day: int) -> bool:
         return vehicle.days is None or day == self.day_count or self.day_name(day) in vehicle.days
@@ -158,13 +221,17 @@ class Problem(Part):
         return self
 
     def _check_travel(self) -> None:
-        for key, matrix in (("distances", self.distances), ("durations", self.durations)):
+        matrices = {"distances": self.distances, "durations": self.durations}
+        matrices |= {
+            f"profiles.{name}.{key}": own for name, roads in (self.profiles or {}).items() for key, own in roads
+        }
+        for key, matrix in matrices.items():
             if matrix is not None and len(matrix) != len(self.places):
                 raise ValueError(
                     f"{key}: has {len(matrix)} rows and columns, but there are {len(self.places)} places; "
                     "give one for each depot, then one for each customer"
                 )
-        if self.distances is None:
+        if self.distances is None and any(vehicle.profile is None for vehicle in self.vehicles):
             for place in self.places:
                 if (place.lat if self.geographic else place.x) is None:
                     wanted = "lat and lon" if self.geographic else "x and y"
@@ -196,8 +263,16 @@ class Problem(Part):
     def _check_vehicle(self, where: str, vehicle: VehicleType) -> None:
         if vehicle.capacity is not None:
             _refuse_other_length(f"{where}.capacity", vehicle.capacity, self.dimensions, "load dimension")
-        if vehicle.depot is not None:
-            _refuse_unknown(f"{where}.depot", [vehicle.depot], [depot.id for depot in self.depots])
+        for key in ("depot", "end_depot"):
+            if (name := getattr(vehicle, key)) is not None:
+                _refuse_unknown(f"{where}.{key}", [name], [depot.id for depot in self.depots])
+        if vehicle.profile is not None:
+            if not self.profiles:
+                raise ValueError(
+                    f"{where}.profile: {vehicle.profile!r} is not defined; give its matrices under 'profiles', "
+                    f"or its road server with --osrm {vehicle.profile}=URL"
+                )
+            _refuse_unknown(f"{where}.profile", [vehicle.profile], self.profiles)
         if vehicle.days is not None:
             if self.days is None:
                 raise ValueError(f"{where}.days: needs a problem of several days; add 'days' or remove it")

@@ -1,14 +1,17 @@
 """The parts of a problem: depots, customers, vehicle types and the weights of the cost."""
 
+import math
 from collections.abc import Mapping
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StrictBool, model_validator
 
-from routebound.core.problem.fields import Coordinate, Count, Name, Number, Numbers, Window
+from routebound.core.problem.fields import Coordinate, Count, Matrix, Name, Number, Numbers, Window
+
+MAX_BREAKS = 8
 
 
-class _FrozenDict(dict[str, Any]):
+class FrozenDict(dict[str, Any]):
     """A dict that refuses changes, yet pickles and serialises like any other."""
 
     def _refuse(self, *args: Any, **kwargs: Any) -> Any:
@@ -65,11 +68,13 @@ class Customer(Place):
     late_cost: Number = 0.0
     skip_cost: Number | None = None
     vehicles: tuple[Name, ...] | None = None
+    skills: tuple[Name, ...] = ()
+    priority: Count = 0
 
     frequency: Annotated[Count, Field(ge=1)] = 1
     min_gap: Annotated[Count, Field(ge=1)] = 1
     patterns: Annotated[tuple[Annotated[tuple[Name, ...], Field(min_length=1)], ...], Field(min_length=1)] | None = None
-    windows_by_day: Annotated[Mapping[Name, tuple[Window, ...]], AfterValidator(_FrozenDict)] | None = None
+    windows_by_day: Annotated[Mapping[Name, tuple[Window, ...]], AfterValidator(FrozenDict)] | None = None
     visit_cost: Numbers = (0.0,)
     daily_demand: Numbers | None = None
     initial_inventory: Number = 0.0
@@ -105,6 +110,18 @@ class Customer(Place):
 PERIODIC_KEYS = tuple(Customer.model_fields)[tuple(Customer.model_fields).index("frequency") :]
 
 
+class Break(Part):
+    """A rest that starts inside its window. A route that ends by then, or leaves late enough, needs none."""
+
+    duration: Annotated[Number, Field(gt=0)]
+    window: Window
+
+    @property
+    def excused_from(self) -> float:
+        """The earliest departure that needs no such break."""
+        return self.window[0] + self.duration
+
+
 class VehicleType(Part):
     """Vehicles that are alike. Without `count` there are as many as needed."""
 
@@ -119,6 +136,53 @@ class VehicleType(Part):
     days: tuple[Name, ...] | None = None
     max_distance: Number | None = None
     max_duration: Number | None = None
+    max_stops: Annotated[Count, Field(ge=1)] | None = None
+    time_cost: Number = 0.0
+    regular_duration: Number | None = None
+    overtime_cost: Number = 0.0
+    end_depot: Name | None = None
+    returns: StrictBool = True
+    breaks: Annotated[tuple[Break, ...], Field(max_length=MAX_BREAKS)] = ()
+    skills: tuple[Name, ...] = ()
+    profile: Name | None = None
+
+    @model_validator(mode="after")
+    def _keys_agree(self) -> Self:
+        if self.end_depot is not None and not self.returns:
+            raise ValueError("has an end_depot but returns: false; keep one of the two")
+        if self.overtime_cost and self.regular_duration is None:
+            raise ValueError("has overtime_cost but no regular_duration; add the time after which overtime starts")
+        longest = min(math.inf if self.shift is None else self.shift[1] - self.shift[0], self.max_duration or math.inf)
+        free_from = 0.0
+        for number, rest in enumerate(self.breaks):
+            if rest.duration > longest:
+                limit = "max_duration" if longest == self.max_duration else "the shift"
+                raise ValueError(
+                    f"breaks[{number}] lasts {rest.duration:g}, longer than {limit} ({longest:g}); shorten it"
+                )
+            if free_from > rest.window[1]:
+                raise ValueError(
+                    f"breaks[{number}] must start by {rest.window[1]:g}, but the one before it lasts until at least "
+                    f"{free_from:g}; list the breaks in order, with room for each"
+                )
+            free_from = max(free_from, rest.window[0]) + rest.duration
+        return self
+
+    def may_call(self, customer: Customer) -> bool:
+        named = customer.vehicles is None or self.id in customer.vehicles
+        return named and all(skill in self.skills for skill in customer.skills)
+
+
+class RoadProfile(Part):
+    """The roads of some vehicle types. Without `durations`, time is distance over speed."""
+
+    distances: Matrix
+    durations: Matrix | None = None
+
+    def between(self, places: Any) -> "RoadProfile":
+        return RoadProfile.model_construct(
+            **{key: matrix[places][:, places] for key, matrix in self if matrix is not None}
+        )
 
 
 class Weights(Part):

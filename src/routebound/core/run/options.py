@@ -31,6 +31,9 @@ class Options:
     gap: float = 0.0
     start: Plan | None = None
     parameters: Mapping[str, Any] = field(default_factory=dict)
+    # Whether the start's stops stay as they are, and the most routes on any day. Only the search heeds these.
+    keep: bool = False
+    most_routes: int | None = None
     strict: bool = field(default_factory=lambda: bool(os.environ.get("ROUTEBOUND_STRICT")))
 
     def __post_init__(self) -> None:

@@ -24,11 +24,11 @@ BUG = "THIS IS A BUG IN ROUTEBOUND"
 
 
 class Incumbent(NamedTuple):
-    """`rank` orders plans: overdue visits missed, then all visits missed, then cost."""
+    """`rank` orders plans: visits missed, the most urgent first; then cost; then time on duty."""
 
     tours: tuple[Tour, ...]
     verdict: Verdict
-    rank: tuple[int, int, float]
+    rank: tuple[float, ...]
 
 
 class ServedBound(NamedTuple):
@@ -142,9 +142,12 @@ class Run:
         if not verdict.drivable:
             broken = next(violation for violation in verdict.violations if violation.kind != "unserved")
             raise SolverError(f"a method made a plan that fails the checker: {broken.message}")
-        missed = verdict.missed_visits
-        overdue = sum(missed.get(customer.id, 0) for customer in self.problem.customers if customer.overdue)
-        return self.adopt(Incumbent(kept, verdict, (overdue, sum(missed.values()), verdict.cost)))
+        urgency = self.problem.urgency
+        missed = [0] * (max(urgency.values(), default=0) + 1)
+        for name, count in verdict.missed_visits.items():
+            missed[-1 - urgency[name]] += count
+        on_duty = round(sum(route.end - route.start for route in verdict.routes), 6)
+        return self.adopt(Incumbent(kept, verdict, (*missed, verdict.cost, on_duty)))
 
     def adopt(self, plan: Incumbent) -> bool:
         """The same for a plan that another run of this problem has checked."""

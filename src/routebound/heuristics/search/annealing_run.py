@@ -78,11 +78,9 @@ class AnnealingRun:
         data, searcher = self.prepared.data, self.searcher
         visits = max(1, searcher.tally["visits"])
         driven = searcher.plan.routes[searcher.plan.routes["size"] > 0]
-        rate = (
-            np.average(driven["distance_cost"], weights=driven["size"])
-            if len(driven)
-            else data.vehicles["distance_cost"].mean()
-        )
+        routes, weights = (driven, driven["size"]) if len(driven) else (data.vehicles, None)
+        wage = routes["wage" if len(driven) else "time_cost"] * routes["pace"] * data.shape[0]["time_per_distance"]
+        rate = np.average(routes["distance_cost"] + wage, weights=weights)
         fixed_cost = data.vehicles["fixed_cost"][driven["vehicle"]].sum() / visits
         leg = rate * self.prepared.spacing
         cost = (

@@ -2,6 +2,7 @@
 
 import math
 
+from routebound.evaluation.duty import duty_pay
 from routebound.evaluation.legs import leg_distance
 from routebound.evaluation.route_cost import driving_cost
 from routebound.heuristics.search.journal import added_price
@@ -23,7 +24,7 @@ def refit_routes(data: SearchData, plan: WorkingSolution, apply: bool) -> float:
         slot = plan.dirty_routes[i]
         route = plan.routes[slot]
         current = route.vehicle
-        if current < 0 or (route.size > 0 and len(data.vehicles) == 1):
+        if current < 0 or route.kept or (route.size > 0 and len(data.vehicles) == 1):
             continue
         best, saving = (-1, route.cost) if route.size == 0 else _cheapest_vehicle(data, plan, slot)
         if not apply:
@@ -38,7 +39,7 @@ def refit_routes(data: SearchData, plan: WorkingSolution, apply: bool) -> float:
 
 @inline
 def _cheapest_vehicle(data: SearchData, plan: WorkingSolution, slot: int) -> tuple[int, float]:
-    """The type and what it saves, judged by distance and load alone."""
+    """The type and what it saves, judged by distance, load and the pay for driving and service."""
     route, head, price = (
         plan.routes[slot],
         plan.nodes[data.shape[0].first_head + slot],
@@ -46,15 +47,19 @@ def _cheapest_vehicle(data: SearchData, plan: WorkingSolution, slot: int) -> tup
     )
     first, last = plan.nodes[head.next], plan.nodes[head.prev]
     now = route.cost - route.time_cost + price * route.overload
+    now += duty_pay(data.vehicles[route.vehicle], route.drive * route.pace + route.service)
     best, least = route.vehicle, now * (1 - 1e-12)
     for kind in range(len(data.vehicles)):
         if plan.spare[route.day, kind] > 0 and data.allowed[kind, first.place] and data.allowed[kind, last.place]:
             vehicle, distance = data.vehicles[kind], route.distance
-            if vehicle.start != head.place and route.missing_arcs == 0:
+            if (
+                vehicle.start != head.place or vehicle.end != head.entry or vehicle.profile != route.profile
+            ) and route.missing_arcs == 0:
                 distance += leg_distance(data.travel, vehicle.profile, vehicle.start, first.place) - head.leg
                 distance += leg_distance(data.travel, vehicle.profile, last.place, vehicle.end) - last.leg
             cost = driving_cost(vehicle, distance) + price * overload(data, plan, slot, kind, 0, 0.0)
-            if cost < least and distance <= vehicle.max_distance:
+            cost += duty_pay(vehicle, route.drive * vehicle.pace + route.service)
+            if cost < least and distance <= vehicle.max_distance and route.size <= vehicle.max_stops:
                 best, least = kind, cost
     return best, now - least
 

@@ -4,12 +4,13 @@ import math
 
 import numpy as np
 
+from routebound.evaluation.duty import duty_pay
 from routebound.evaluation.legs import leg_distance, leg_duration
 from routebound.evaluation.route_cost import driving_cost, limit_excess, schedule_route
 from routebound.evaluation.segments import Segment
 from routebound.heuristics.search.layout import SearchData, WorkingSolution
-from routebound.heuristics.search.pricing import exact_time_cost, on_road, overload
-from routebound.heuristics.search.routes import start_after
+from routebound.heuristics.search.pricing import certain_breaks, exact_time_cost, on_road, overload
+from routebound.heuristics.search.routes import may_add_route, start_after
 from routebound.jit.kernels import inline, inner
 from routebound.jit.rng import below, uniform
 
@@ -35,7 +36,7 @@ def best_insertion(
         _try_legs(data, plan, node, day, _all_legs(data, plan, node, day))
         if best.cost < near_cost:
             plan.far_legs[node, below(plan.random, plan.far_legs.shape[1])] = best.after
-    if data.stops[node].least_solo_cost < best.cost:
+    if data.stops[node].least_solo_cost < best.cost and may_add_route(plan, day):
         _try_new_route(data, plan, node, day)
     if best.vehicle < 0:
         best.cost = math.inf
@@ -101,18 +102,22 @@ def _estimate_legs(data: SearchData, plan: WorkingSolution, node: int, quantity:
     place, longest, price = nodes[node].place, tally.missing_arc_length, tally.overload_price
     opens, closes, service = stop.opens, stop.closes, stop.service
     check_times = shape.timed and not shape.own_times
+    paid, open_profile, depots, driving_paid = shape.paid, data.travel.open_profile, shape.depots, 1 - shape.own_times
     least = math.inf
     for i in range(count):
         tail = nodes[edges[i]]
         tip, route = nodes[tail.next], routes[tail.route]
         if dense:
-            there, onward = float(inbound[place, tail.place]), float(outbound[place, tip.place])
+            there, onward = float(inbound[place, tail.place]), float(outbound[place, tip.entry])
         else:
-            there, onward = _straight(points, tail.place, place), _straight(points, place, tip.place)
+            there, onward = _straight(points, tail.place, place), _straight(points, place, tip.entry)
+            onward = 0.0 if route.profile == open_profile and tip.entry < depots else onward
         excess = _lesser(quantity, _greater(route.load + quantity - route.capacity, 0.0))
         detour = _lesser(there, longest) + _lesser(onward, longest) - _lesser(tail.leg, longest)
         estimate = route.distance_cost * detour
         estimate += _lesser(price * excess, route.upgrade)
+        if paid:
+            estimate += _greater(route.wage * (service + detour * route.pace * driving_paid) - route.paid_slack, 0.0)
         if check_times:
             start = _greater(tail.depart + there * route.pace, opens)
             late = _greater(start - closes, start + service + onward * route.pace - tip.latest)
@@ -165,14 +170,14 @@ def _try_leg(data: SearchData, plan: WorkingSolution, node: int, day: int, after
     if route.load_priced_at != tally.stamp & _STAMP_BITS:
         _price_load(data, plan, tail.route, node, best.quantity)
     travel, profile, longest = data.travel, route.profile, tally.missing_arc_length
-    there, onward = leg_distance(travel, profile, tail.place, place), leg_distance(travel, profile, place, tip.place)
+    there, onward = leg_distance(travel, profile, tail.place, place), leg_distance(travel, profile, place, tip.entry)
     distance = route.distance + on_road(there) + on_road(onward) - on_road(tail.leg)
     detour = min(there, longest) + min(onward, longest) - min(tail.leg, longest)
     cost = route.load_price + route.distance_cost * detour
     if cost >= best.cost or uniform(plan.random) < plan.tuning[0].blink_rate:
         return
     there = route.pace * on_road(leg_duration(travel, profile, tail.place, place))
-    onward = route.pace * on_road(leg_duration(travel, profile, place, tip.place))
+    onward = route.pace * on_road(leg_duration(travel, profile, place, tip.entry))
     busy = (route.drive - tail.drive) * route.pace + route.service + there + stop.service + onward
     start = start_after(data, node, tail.depart + there) if shape.timed else 0.0
     arrival = start + stop.service + onward
@@ -180,8 +185,14 @@ def _try_leg(data: SearchData, plan: WorkingSolution, node: int, day: int, after
         return
     # These times are the whole route's only if the new stop is at its end, and otherwise err on the short side.
     whole = Segment(distance, busy, max(route.returns, arrival), min(route.leaves, stop.closes - there))
-    if limit_excess(data.vehicles[route.vehicle], whole) > 0:
+    vehicle = data.vehicles[route.vehicle]
+    if limit_excess(vehicle, whole) > 0:
         return
+    if shape.paid:
+        added_pay = duty_pay(vehicle, busy + certain_breaks(plan, vehicle, whole)) - route.time_cost
+        if cost + added_pay >= best.cost:
+            return
+        cost += 0.0 if shape.exact_timing or shape.waits_count else added_pay
     if shape.exact_timing or shape.waits_count:
         if cost + data.sites.late_cost[node] * max(0.0, start - data.sites.preferred[node, 1]) >= best.cost:
             return
@@ -196,10 +207,12 @@ def _price_load(data: SearchData, plan: WorkingSolution, slot: int, node: int, q
     tally, route = plan.tally[0], plan.routes[slot]
     route.load_priced_at, route.load_vehicle, route.load_price = tally.stamp & _STAMP_BITS, route.vehicle, math.inf
     place = plan.nodes[node].place
+    if route.size >= data.vehicles[route.vehicle].max_stops:
+        return
     if data.allowed[route.vehicle, place]:
         excess = overload(data, plan, slot, route.vehicle, node, quantity)
         route.load_price = tally.overload_price * (excess - route.overload)
-    if route.load_price > 0 and data.shape[0].mixed:
+    if route.load_price > 0 and data.shape[0].mixed and not route.kept:
         now = driving_cost(data.vehicles[route.vehicle], route.distance)
         for kind in range(len(data.vehicles)):
             if plan.spare[route.day, kind] > 0 and data.can_replace[route.vehicle, kind] and data.allowed[kind, place]:

@@ -23,6 +23,7 @@ class Node(Struct):
     next: uint32
     prev: uint32
     place: uint32
+    entry: uint32  # the place that a leg to it leads to, which for a head is where the route ends
     route: int32  # -1 for a node on none
     dirty: int32  # whether the move under way has touched it
 
@@ -38,7 +39,11 @@ class NodeRules(Struct):
 
 
 class RouteSlot(Struct):
-    distance_cost: float  # this, `pace`, `profile` and `capacity` are the vehicle's
+    distance_cost: float  # this, `wage`, `pace`, `profile` and `capacity` are the vehicle's
+    wage: float
+    paid_slack: (
+        float  # what its times cost beyond the wage for driving, service and breaks, which a new stop may use up
+    )
     pace: float
     load: float  # in the first dimension
     capacity: float
@@ -63,6 +68,7 @@ class RouteSlot(Struct):
     faulty: int32  # by overload or missing arcs, it is accepted only at a price
     dirty: int32
     ruined: int32
+    kept: int32  # whether it has stops that must stay, and so must keep its vehicle
     load_priced_at: int32  # the tally's `stamp` when `load_price` was worked out
     load_vehicle: int32
 
@@ -76,7 +82,7 @@ class CustomerState(Struct):
     priority: int32  # how many visits each missed one counts as
     has_stock: int32
     has_options: int32  # whether it has more than one complete pattern
-    active: int32  # if not, another thread has it
+    active: int32  # if not, another thread has it, or it must stay where it is
     pending: int32
     dirty: int32
 
@@ -132,13 +138,16 @@ class Shape(Struct):
     estimate_error: float  # the most by which single precision makes an insertion's estimate too low
     missing_arc_rate: float  # the cost of a unit of `missing_arc_length`
     largest_load: float
+    time_per_distance: float  # on a short leg, before a vehicle's pace
     depots: int
     places: int
     days: int
     first_head: int
     timed: int  # whether a route can be late
     exact_timing: int  # whether a route's totals are not enough to judge its times
-    waits_count: int  # whether waiting can break a limit
+    waits_count: int  # whether waiting can break a limit, or is paid
+    paid: int  # whether time costs anything
+    keeps: int  # whether some stops must stay
     own_times: int  # whether a leg's duration does not follow from its distance
     mixed: int  # whether some vehicle type can replace another
 
@@ -175,6 +184,7 @@ class WorkingSolution(NamedTuple):
     customers: np.ndarray  # [place] of CustomerState
     loads: np.ndarray  # [slot, dimension], but for the first dimension
     spare: np.ndarray  # [day, type]: unused vehicles
+    reserve: np.ndarray  # [day]: how many of those must stay unused; empty if none
     pending: np.ndarray  # the customers to put back
     holes: np.ndarray  # the nodes that precede what a ruin removed
     far_legs: np.ndarray  # [node, slot]: far nodes whose leg has suited it

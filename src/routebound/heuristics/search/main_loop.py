@@ -10,7 +10,7 @@ from routebound.heuristics.search.layout import SavedSolutions, SearchData, Work
 from routebound.heuristics.search.pool import RoutePool, collect_routes
 from routebound.heuristics.search.recreate import recreate, withdraw
 from routebound.heuristics.search.routes import change_vehicle, make_pending
-from routebound.heuristics.search.ruin import ruin
+from routebound.heuristics.search.ruin import remove_free_customers, ruin
 from routebound.heuristics.search.two_opt_star import two_opt_star
 from routebound.jit.inner_kernels import by_reference
 from routebound.jit.kernels import inline, lean_kernel
@@ -63,6 +63,9 @@ def anneal(
 def _disturb(data: SearchData, plan: WorkingSolution, seed: int, threshold: float) -> float:
     """Ruin, and perhaps rearrange what is left. Returns what better-fitting vehicles might still save."""
     tally, tuning = plan.tally[0], plan.tuning[0]
+    if data.shape[0].keeps:
+        remove_free_customers(data, plan, seed)
+        return refit_routes(data, plan, True)
     ruin(data, plan, seed)
     if tally.holes == 0:
         return 0.0

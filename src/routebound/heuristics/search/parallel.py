@@ -55,7 +55,7 @@ class ParallelSearch:
             self.annealings[0].advance(iterations, cooled)
             return
         shape = self.prepared.data.shape[0]
-        large = shape["days"] == 1 and shape["places"] >= REGION_CUSTOMERS * len(self.annealings)
+        large = shape["days"] == 1 and not shape["keeps"] and shape["places"] >= REGION_CUSTOMERS * len(self.annealings)
         by_region = large and self.rank[0] == 0 and self._searchers[0].tally["routes_used"] > 1
         meeting = int(cooled * (REGION_MEETINGS if by_region else RIVAL_MEETINGS))
         if meeting != self._meeting:

@@ -1,5 +1,6 @@
 """The search's own tables, from a ProblemData."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 import numpy as np
@@ -14,8 +15,8 @@ from routebound.heuristics.search.numbering import by_neighbourhood
 
 # How many near customers a ruin may reach, how many set the numbering, and how many the length of a short leg.
 ADJACENT, NUMBERED_BY, SPACED_BY = 160, 9, 10
-# How many missed visits an overdue one counts as.
-OVERDUE_PRIORITY = 100
+# A missed visit counts as at least so many of the next lower priority, while the highest stays within the second.
+PRIORITY_STEP, MOST_PRIORITY = 100, 10**9
 # What a unit of waiting counts as, in travel time, when neighbours are ranked (Vidal et al. 2013).
 WAITING_WEIGHT = 0.2
 # Keeps a single-precision distance from coming out above the true one.
@@ -33,9 +34,13 @@ class PreparedSearch(NamedTuple):
     longest_leg: float
     longest_real_leg: float  # the same without stand-ins
     spacing: float  # the length of a short leg
+    kept: np.ndarray  # [place]: whether it must stay where the first plan has it
+    most_routes: int | None  # on any day
 
 
-def prepare_search(source: ProblemData, renumber: bool = True) -> PreparedSearch:
+def prepare_search(
+    source: ProblemData, renumber: bool = True, kept: Collection[int] = (), most_routes: int | None = None
+) -> PreparedSearch:
     adjacent = nearest_customers(source.travel, source.depots, ADJACENT)
     order = by_neighbourhood(adjacent[:, :NUMBERED_BY], source.depots) if renumber else np.arange(source.places)
     adjacent = np.argsort(order).astype(np.uint32)[adjacent[order]]
@@ -73,7 +78,13 @@ def prepare_search(source: ProblemData, renumber: bool = True) -> PreparedSearch
     customers["absence"] = customers["priority"] * _absence_price(source, data, longest)
     legs = distances_between(travel, np.arange(source.places)[:, None], adjacent[:, : SPACED_BY + 1])
     spacing = float(legs[legs < real.stand_in].sum() / max(1, (legs < real.stand_in).sum()))
-    return PreparedSearch(data, day, order, customers, source.count[: source.days], longest, real.longest, spacing)
+    times = durations_between(travel, np.arange(source.places)[:, None], adjacent[:, : SPACED_BY + 1])
+    real_legs = (legs < real.stand_in) & (times < source.scale.duration.stand_in)
+    data.shape[0].time_per_distance = times[real_legs].sum() / (legs[real_legs].sum() or 1.0)
+    data.shape[0].keeps, fleet_size = len(kept) > 0, source.count[: source.days]
+    return PreparedSearch(
+        data, day, order, customers, fleet_size, longest, real.longest, spacing, np.isin(order, list(kept)), most_routes
+    )
 
 
 def _shape(source: ProblemData, day: RouteData, can_replace: np.ndarray) -> np.ndarray:
@@ -85,13 +96,15 @@ def _shape(source: ProblemData, day: RouteData, can_replace: np.ndarray) -> np.n
         source.days,
         len(sites.place),
     )
-    shape.waits_count = sites.windows[:, :, 0].any() and np.isfinite(vehicles["max_duration"]).any()
-    shape.exact_timing = day.soft or (shape.waits_count and sites.windows.shape[1] > 1)
+    shape.paid, has_breaks = source.paid, len(day.breaks) > 0
+    may_wait = sites.windows[:, :, 0].any() or vehicles["earliest_end"].any()
+    shape.waits_count = may_wait and (source.paid or np.isfinite(vehicles["max_duration"]).any())
+    shape.exact_timing = day.soft or has_breaks or (shape.waits_count and sites.windows.shape[1] > 1)
     closes = np.isfinite(sites.windows[:, :, 1]).any() or np.isfinite(vehicles["closes"]).any()
-    shape.timed = day.soft or closes or not sites.window_count.all()
+    shape.timed = shape.exact_timing or shape.waits_count or closes or not sites.window_count.all()
     shape.own_times = day.travel.duration is not day.travel.distance or np.isinf(day.travel.distance).any()
     shape.mixed = can_replace.any()
-    shape.missing_arc_rate = vehicles["distance_cost"].max() or 1.0
+    shape.missing_arc_rate = (vehicles["distance_cost"] + vehicles["time_cost"] * vehicles["pace"]).max() or 1.0
     shape.largest_load = day.capacity[:, 0].max()
     shape.estimate_error = 1e-6 * source.scale.distance.longest * vehicles["distance_cost"].max()
     return table
@@ -106,7 +119,9 @@ def _stops(sites: Sites, least_solo_cost: np.ndarray) -> np.ndarray:
 
 def _can_replace(day: RouteData) -> np.ndarray:
     """Any field of a vehicle that is not named here must be equal."""
-    higher, lower = ("closes", "max_distance", "max_duration"), ("pace", "opens")
+    # A faster vehicle could wait longer, and would be paid otherwise.
+    paid = day.vehicles["time_cost"].any() or day.vehicles["overtime_cost"].any()
+    higher, lower = ("closes", "max_distance", "max_duration", "max_stops"), ["opens"] if paid else ["opens", "pace"]
     can_replace = ~np.eye(len(day.vehicles), dtype=np.bool_)
     for name in set(day.vehicles.dtype.names or ()) - {"fixed_cost", "distance_cost"}:
         compare = np.less_equal if name in higher else np.greater_equal if name in lower else np.equal
@@ -134,7 +149,7 @@ def _worth_trying(source: ProblemData, place: int) -> CustomerPatterns:
     if len(patterns.cost) <= 2:
         return patterns
     order = 1 + np.argsort(patterns.missing[1:], kind="stable")
-    if not source.sites[0].has_stock[place] and problem.distances is None and problem.durations is None:
+    if not source.sites[0].has_stock[place] and not problem.has_matrices:
         masks = _day_masks(patterns.visits)
         complete = masks[1:][patterns.missing[1:] == 0]
         one_day_fewer = masks[order, None] ^ (patterns.visits[order] << np.arange(source.days))
@@ -159,9 +174,20 @@ def _customers(sites: Sites, patterns: list[CustomerPatterns], shortest_trip: np
     customers, counts = table[sites.depots :], np.array([len(own.cost) for own in patterns])
     customers["end_pattern"] = np.cumsum(counts)
     customers["pattern"] = customers["first_pattern"] = customers["end_pattern"] - counts
-    customers["priority"] = OVERDUE_PRIORITY ** sites.priority[sites.depots : len(table)]
+    customers["priority"] = _priority_weights(sites.priority[sites.depots : len(table)], len(sites.place) // len(table))
     customers["has_options"] = [np.count_nonzero(own.missing == 0) != 1 for own in patterns]
     return table
+
+
+def _priority_weights(urgency: np.ndarray, days: int) -> np.ndarray:
+    """A missed visit outweighs all less urgent ones together. With too many priorities for that, it outweighs some."""
+    _, ranks, counts = np.unique(urgency, return_inverse=True, return_counts=True)
+    weights = [1.0]
+    for count in counts[:-1].tolist():
+        weights.append(min(weights[-1] * max(PRIORITY_STEP, 1 + days * count), 1e18))
+    if weights[-1] > MOST_PRIORITY:
+        weights = (np.geomspace(1, MOST_PRIORITY, len(weights)) + np.arange(len(weights))).tolist()
+    return np.array(weights)[ranks]
 
 
 def _absence_price(source: ProblemData, data: SearchData, longest_leg: float) -> float:
@@ -170,11 +196,24 @@ def _absence_price(source: ProblemData, data: SearchData, longest_leg: float) ->
     price = (
         vehicles["fixed_cost"].max() + 4 * data.shape[0].missing_arc_rate * longest_leg + data.patterns["cost"].max()
     )
-    if source.soft:
-        times = np.concatenate([sites.windows.ravel(), sites.preferred.ravel(), vehicles["opens"]])
+    if source.soft or source.paid:
+        times = np.concatenate(
+            [
+                sites.windows.ravel(),
+                sites.preferred.ravel(),
+                vehicles["opens"],
+                vehicles["earliest_end"],
+                source.breaks["opens"],
+            ]
+        )
         longest_drive = source.scale.duration.longest * vehicles["pace"].max()
-        span = times[np.isfinite(times)].max() + 10 * (longest_drive + sites.service.max())
+        span = (
+            times[np.isfinite(times)].max()
+            + 10 * (longest_drive + sites.service.max())
+            + source.breaks["duration"].sum()
+        )
         price += 10 * span * max(sites.early_cost.max(), sites.late_cost.max())
+        price += span * (vehicles["time_cost"] + vehicles["overtime_cost"]).max()
     return 100 * source.days * (price or 1.0)
 
 

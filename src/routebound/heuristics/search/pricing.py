@@ -2,8 +2,10 @@
 
 import math
 
+from routebound.evaluation.arrays import Vehicle
+from routebound.evaluation.duty import duty_pay
 from routebound.evaluation.route_cost import driving_cost, limit_excess, schedule_route
-from routebound.evaluation.segments import Segment
+from routebound.evaluation.segments import Segment, duration
 from routebound.heuristics.search.journal import touch_route
 from routebound.heuristics.search.layout import SearchData, WorkingSolution
 from routebound.jit.kernels import inline, inner
@@ -34,19 +36,25 @@ def reprice(data: SearchData, plan: WorkingSolution, slot: int) -> None:
     admissible = True
     if route.vehicle >= 0:
         vehicle, head = data.vehicles[route.vehicle], plan.nodes[shape.first_head + slot]
-        admissible = route.banned == 0
+        admissible = route.banned == 0 and route.size <= vehicle.max_stops
         if shape.timed:
             admissible &= head.depart + head.drive * route.pace <= plan.nodes[head.next].latest
-            route.leaves = plan.nodes[head.next].latest - head.drive * route.pace
-            route.returns = plan.nodes[head.prev].depart + plan.nodes[head.prev].drive * route.pace
+            route.leaves = min(plan.nodes[head.next].latest - head.drive * route.pace, vehicle.last_departure)
+            route.returns = max(
+                plan.nodes[head.prev].depart + plan.nodes[head.prev].drive * route.pace, vehicle.earliest_end
+            )
         whole = Segment(route.distance, route.drive * route.pace + route.service, route.returns, route.leaves)
         admissible &= limit_excess(vehicle, whole) == 0
         if admissible and shape.exact_timing:
             time_cost = exact_time_cost(data, plan, slot, -1, 0)
             admissible, route.time_cost = time_cost < math.inf, on_road(time_cost)
+        elif shape.paid:
+            route.time_cost = duty_pay(vehicle, on_road(duration(whole)))
+        if shape.paid:
+            route.paid_slack = route.time_cost - route.wage * (whole.busy + certain_breaks(plan, vehicle, whole))
         cost = driving_cost(vehicle, route.distance) + route.time_cost
         excess = overload(data, plan, slot, route.vehicle, 0, 0.0)
-        route.upgrade = _cheapest_upgrade(data, plan, slot) if shape.mixed else math.inf
+        route.upgrade = _cheapest_upgrade(data, plan, slot) if shape.mixed and not route.kept else math.inf
     faulty = int(excess > 0 or route.missing_arcs > 0)
     tally.added_cost += cost - route.cost
     tally.added_overload += excess - route.overload
@@ -54,6 +62,16 @@ def reprice(data: SearchData, plan: WorkingSolution, slot: int) -> None:
     tally.added_faults += faulty - route.faulty
     route.cost, route.overload, route.priced_missing_arcs = cost, excess, route.missing_arcs
     route.faulty, route.admissible = faulty, admissible
+
+
+@inline
+def certain_breaks(plan: WorkingSolution, vehicle: Vehicle, whole: Segment) -> float:
+    """The duration of the breaks that the route can neither leave after nor end before."""
+    total = 0.0
+    for number in range(vehicle.first_break, vehicle.end_break):
+        rest = plan.evaluator.breaks[number]
+        total += rest.duration * (whole.due < rest.opens + rest.duration and whole.ready > rest.closes)
+    return total
 
 
 @inline

@@ -2,7 +2,7 @@
 
 import math
 
-from routebound.evaluation.legs import leg_distance
+from routebound.evaluation.legs import leg_distance, leg_duration
 from routebound.heuristics.search.insertion import best_insertion
 from routebound.heuristics.search.journal import added_price, set_pattern
 from routebound.heuristics.search.layout import SearchData, WorkingSolution
@@ -46,8 +46,11 @@ def _skip_if_cheaper(data: SearchData, plan: WorkingSolution, place: int) -> Non
         node = plan.nodes[day * shape.places + place]
         if node.route >= 0:
             before, route = plan.nodes[node.prev], plan.routes[node.route]
-            direct = leg_distance(data.travel, route.profile, before.place, plan.nodes[node.next].place)
+            direct = leg_distance(data.travel, route.profile, before.place, plan.nodes[node.next].entry)
             saving += route.distance_cost * (before.leg + node.leg - direct)
+            if route.wage > 0 and direct < math.inf:
+                drive = leg_duration(data.travel, route.profile, before.place, plan.nodes[node.next].entry)
+                saving += route.wage * (data.stops[place].service + route.pace * (before.drive + node.drive - drive))
     if saving > 0:
         withdraw(data, plan, place)
         set_pattern(data, plan, place, customer.first_pattern)

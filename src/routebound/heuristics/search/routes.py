@@ -35,8 +35,8 @@ def _link(data: SearchData, plan: WorkingSolution, slot: int, origin: int, targe
     touch_node(plan, target)
     tail.next, tip.prev = target, origin
     profile = plan.routes[slot].profile
-    tail.leg = leg_distance(data.travel, profile, tail.place, tip.place)
-    tail.drive = on_road(data.travel.duration[profile, tail.place, tip.place] if data.shape[0].own_times else tail.leg)
+    tail.leg = leg_distance(data.travel, profile, tail.place, tip.entry)
+    tail.drive = on_road(data.travel.duration[profile, tail.place, tip.entry] if data.shape[0].own_times else tail.leg)
     _count_leg(plan, slot, origin, 1)
 
 
@@ -159,6 +159,7 @@ def set_route(data: SearchData, plan: WorkingSolution, slot: int, kind: int, fir
         vehicle, depot = data.vehicles[kind], plan.nodes[head]
         plan.spare[route.day, kind] -= 1
         route.distance_cost, route.pace, route.capacity = vehicle.distance_cost, vehicle.pace, data.capacity[kind, 0]
+        route.wage, depot.entry = vehicle.time_cost, vehicle.end
         route.profile, route.leaves, route.returns = vehicle.profile, math.inf, 0.0
         depot.place, depot.depart, depot.latest, depot.route = vehicle.start, vehicle.opens, vehicle.closes, slot
         before = head
@@ -185,9 +186,19 @@ def change_vehicle(data: SearchData, plan: WorkingSolution, slot: int, kind: int
 
 
 @inline
+def may_add_route(plan: WorkingSolution, day: int) -> bool:
+    spare = 0
+    for kind in range(plan.spare.shape[1] if len(plan.reserve) else 0):
+        spare += plan.spare[day, kind]
+    return len(plan.reserve) == 0 or spare > plan.reserve[day]
+
+
+@inline
 def free_slot(plan: WorkingSolution, day: int) -> int:
     """The lowest free slot, so that scans of the routes stay short; -1 if there is none."""
     tally = plan.tally[0]
+    if not may_add_route(plan, day):
+        return -1
     for slot in range(len(plan.routes)):
         if plan.routes[slot].vehicle < 0:
             touch_route(plan, slot)

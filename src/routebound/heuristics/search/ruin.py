@@ -43,6 +43,21 @@ def ruin(data: SearchData, plan: WorkingSolution, seed: int) -> None:
 
 
 @inline
+def remove_free_customers(data: SearchData, plan: WorkingSolution, seed: int) -> None:
+    """The ruin for a plan that keeps some stops: a few of the others, near the seed or anywhere."""
+    shape, left = data.shape[0], 1 + below(plan.random, int(plan.tuning[0].removed))
+    anywhere = below(plan.random, shape.places) if uniform(plan.random) < 0.3 else -1
+    for i in range(data.adjacent.shape[1] if anywhere < 0 else shape.places):
+        place = data.adjacent[seed, i] if anywhere < 0 else (anywhere + i) % shape.places
+        if plan.customers[place].active:
+            make_pending(plan, place)
+            withdraw(data, plan, place)
+            left -= 1
+            if left == 0:
+                return
+
+
+@inline
 def _remove_string(data: SearchData, plan: WorkingSolution, node: int, longest: float) -> None:
     """A string through `node`; a split one leaves a stretch in its middle alone."""
     tuning, random, nodes, first_head = plan.tuning[0], plan.random, plan.nodes, data.shape[0].first_head

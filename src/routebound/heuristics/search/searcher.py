@@ -60,6 +60,7 @@ class Searcher:
         """Start from these tours, with only some of the customers and vehicles if given. `repair` takes any tours."""
         plan, tally = self.plan, self.tally
         self.seeds = self.everyone if customers is None else np.sort(customers).astype(np.uint32)
+        self.seeds = self.seeds[~self.prepared.kept[self.seeds]]
         plan.customers["active"] = 0
         plan.customers["active"][self.seeds] = 1
         plan.spare[:] = self.fleet_size = self.prepared.fleet_size if fleet_size is None else fleet_size
@@ -70,10 +71,8 @@ class Searcher:
         self._link(self._choose_days(list(tours)))
         self.saved.customers[:] = plan.customers
         chosen = self.data.patterns[plan.customers["pattern"][self.seeds]]
-        tally["cost"], tally["missed"] = (
-            chosen["cost"].sum(),
-            chosen["missing"] @ plan.customers["priority"][self.seeds],
-        )
+        tally["cost"] = chosen["cost"].sum()
+        tally["missed"] = chosen["missing"].astype(np.int64) @ plan.customers["priority"][self.seeds]
         tally["faults"] = tally["missing_arcs"] = tally["visits"] = tally["routes_used"] = 0
         tally["best_missed"], tally["best_cost"] = NO_PLAN, math.inf
         rebuild(self.data, plan, self.saved, repair)
@@ -118,7 +117,7 @@ class Searcher:
         masks = [0] * self.places
         driven = []
         for vehicle, stops, day in tours:
-            if day < len(spare) and spare[day].any():
+            if day < len(spare) and spare[day].sum() > (self.plan.reserve[day] if len(self.plan.reserve) else 0):
                 vehicle = vehicle if spare[day, vehicle] else int(spare[day].argmax())
                 spare[day, vehicle] -= 1
                 driven.append(Tour(vehicle, tuple(p for p in dict.fromkeys(stops) if not masks[p] >> day & 1), day))
@@ -142,6 +141,7 @@ class Searcher:
             origins += ring
             targets += ring[1:] + ring[:1]
             plan.routes["vehicle"][slot], plan.routes["day"][slot] = vehicle, day
+            plan.routes["kept"][slot] = self.prepared.kept[list(stops)].any()
             plan.spare[day, vehicle] -= 1
         plan.nodes["next"][origins] = targets
         self.tally["slot_end"] = len(tours)
@@ -156,8 +156,8 @@ def _empty_solution(prepared: PreparedSearch, random: np.ndarray, pool_every: in
     places, days, first_head = (int(data.shape[0][key]) for key in ("places", "days", "first_head"))
     # A move may hold a few emptied routes open while it starts others.
     slots = max(1, int(np.minimum(prepared.fleet_size.sum(axis=1), 2 * places).sum()))
-    nodes = Node.zeros(first_head + slots)
-    nodes["place"][:first_head] = np.tile(np.arange(places), days)
+    nodes, most = Node.zeros(first_head + slots), prepared.most_routes
+    nodes["place"][:first_head] = nodes["entry"][:first_head] = np.tile(np.arange(places), days)
 
     def numbers(count: int) -> np.ndarray:
         return np.zeros(count + 1, np.uint32)
@@ -171,6 +171,7 @@ def _empty_solution(prepared: PreparedSearch, random: np.ndarray, pool_every: in
         customers=prepared.customers.copy(),
         loads=np.zeros((slots, data.capacity.shape[1])),
         spare=prepared.fleet_size.copy(),
+        reserve=np.maximum(prepared.fleet_size.sum(axis=1) - (most or 0), 0)[: 0 if most is None else days],
         pending=numbers(places),
         holes=numbers(HOLES),
         far_legs=np.zeros((first_head, FAR_LEGS), np.uint32),

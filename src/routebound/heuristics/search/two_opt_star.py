@@ -22,6 +22,7 @@ def two_opt_star(data: SearchData, plan: WorkingSolution, room: float) -> None:
         return
     route = plan.routes[nodes[one].route]
     reversing = uniform(plan.random) < tuning.reversal_rate
+    rate = route.distance_cost + route.wage * route.pace * data.shape[0].time_per_distance
     first, best = route.day * shape.places, -1
     for i in range(tally.holes + (tuning.neighbours if uniform(plan.random) < 0.5 else 0)):
         if i < tally.holes:
@@ -37,7 +38,7 @@ def two_opt_star(data: SearchData, plan: WorkingSolution, room: float) -> None:
             and (reversing or slot != nodes[one].route)
             and plan.routes[slot].day == route.day
         ):
-            added = route.distance_cost * _added_distance(data, plan, one, other, reversing)
+            added = rate * _added_distance(data, plan, one, other, reversing)
             if added < room:
                 best, room = other, added
     if best >= 0 and nodes[best].route == nodes[one].route:
@@ -55,13 +56,13 @@ def _added_distance(data: SearchData, plan: WorkingSolution, one: int, other: in
     removed = on_road(tail.leg) + on_road(other_tail.leg)
     if reversing:
         added = leg_distance(data.travel, profile, tail.place, other_tail.place)
-        return added + leg_distance(data.travel, profile, tip.place, other_tip.place) - removed
+        return added + leg_distance(data.travel, profile, tip.place, other_tip.entry) - removed
     if data.shape[0].timed and not (
         _in_time(data, plan, one, other_tail.next) and _in_time(data, plan, other, tail.next)
     ):
         return math.inf
-    added = leg_distance(data.travel, profile, tail.place, other_tip.place)
-    return added + leg_distance(data.travel, profile, other_tail.place, tip.place) - removed
+    added = leg_distance(data.travel, profile, tail.place, other_tip.entry)
+    return added + leg_distance(data.travel, profile, other_tail.place, tip.entry) - removed
 
 
 @inline
@@ -102,7 +103,7 @@ def _reverse(plan: WorkingSolution, first: int, end: int) -> None:
 def _in_time(data: SearchData, plan: WorkingSolution, origin: int, target: int) -> bool:
     tail, tip = plan.nodes[origin], plan.nodes[target]
     pace, profile = plan.routes[tail.route].pace, plan.routes[tail.route].profile
-    return tail.depart + pace * leg_duration(data.travel, profile, tail.place, tip.place) <= tip.latest
+    return tail.depart + pace * leg_duration(data.travel, profile, tail.place, tip.entry) <= tip.latest
 
 
 @inline

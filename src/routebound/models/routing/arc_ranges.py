@@ -47,6 +47,7 @@ def legs_of(data: ProblemData, day: int, kind: int, least_load: np.ndarray, ceil
         data.sites[day].service[places, None] + vehicle.pace * durations_between(*legs),
     )
     barred = np.eye(len(places), dtype=bool) | (loads[:, None] + loads > capacity).any(axis=2)
+    barred[1:, 1:] |= vehicle.max_stops < 2
     barred |= vehicle.distance_cost * np.nan_to_num(distance, posinf=0) > ceiling
     return TypeLegs(places, np.where(barred, np.inf, distance), np.where(barred, np.inf, time))
 
@@ -64,9 +65,21 @@ def horizon_of(data: ProblemData, day: int, legs: dict[int, TypeLegs], wide: boo
     if not legs:
         return 0.0, 0.0
     sites, vehicles = data.sites[day], data.vehicles[list(legs)]
-    longest = max(longest_route(of_kind.time) for of_kind in legs.values())
+    breaks = data.breaks
+    longest = max(longest_route(of_kind.time) for of_kind in legs.values()) + breaks["duration"].sum()
     last_opening = max(sites.windows[:, :, 0].max(), sites.preferred[:, 0].max(), vehicles["opens"].max())
-    closes = np.concatenate([sites.windows[:, :, 1].ravel(), sites.preferred[:, 1], vehicles["closes"]])
+    last_opening = max(
+        last_opening, vehicles["earliest_end"].max(), (breaks["opens"] + breaks["duration"]).max(initial=0)
+    )
+    closes = np.concatenate(
+        [
+            sites.windows[:, :, 1].ravel(),
+            sites.preferred[:, 1],
+            vehicles["closes"],
+            vehicles["last_departure"],
+            breaks["closes"],
+        ]
+    )
     begin, end = min(last_opening, closes.min()) - longest, last_opening + longest
     if wide:
         room = _WIDEST * (end - max(begin, 0.0))
@@ -90,8 +103,10 @@ def arc_ranges(data: ProblemData, day: int, vehicle: Any, legs: TypeLegs) -> Arc
     earliest, latest = by_node(vehicle.opens, reach.earliest), by_node(relaxed_limit(vehicle.closes), reach.latest)
     least = np.repeat(earliest[:, None], len(earliest), axis=1)
     # Nothing is gained by waiting at the first stop, as the vehicle can leave later.
-    least[0] = np.maximum(least[0], earliest - legs.time[0])
+    if vehicle.first_break == vehicle.end_break:
+        least[0] = np.maximum(least[0], np.minimum(earliest - legs.time[0], vehicle.last_departure))
     start = Range(least, np.minimum(latest[:, None], latest - legs.time))
+    start.most[0] = np.minimum(start.most[0], relaxed_limit(vehicle.last_departure))
     with_waiting = legs.time.copy()
     with_waiting[1:, 1:] = np.maximum(legs.time[1:, 1:], earliest[1:] - latest[1:, None])
     out, back = reachability.shortest(vehicle, timed=True).least()

@@ -69,9 +69,11 @@ def _add_routes(day: Any, net: ModelDay) -> None:
     def distance_cost(day: Any) -> Any:
         return driven(day, net.arcs.values(), lambda arc: net.vehicles[arc.key[0]].kind.distance_cost * arc.distance)
 
+    day.duty_cost = pyo.Expression(expr=0)  # wages and overtime, where there are any
+
     @day.Expression()
     def fleet_cost(day: Any) -> Any:
-        return sum(vehicle.kind.fixed_cost * day.routes[name] for name, vehicle in net.vehicles.items())
+        return day.duty_cost + sum(vehicle.kind.fixed_cost * day.routes[name] for name, vehicle in net.vehicles.items())
 
 
 def _add_loads(day: Any, net: ModelDay, quantity: Callable[[str], Any]) -> None:

@@ -10,6 +10,7 @@ import pyomo.core as pyo
 
 from routebound.models.routing.base import driven
 from routebound.models.routing.day_data import Arc, ModelDay, Span
+from routebound.models.routing.duty import add_break_choices, add_break_rules, add_route_ends, resting
 
 
 def add_commodity_flow(day: Any, net: ModelDay) -> None:
@@ -17,14 +18,20 @@ def add_commodity_flow(day: Any, net: ModelDay) -> None:
     day.load_flow = pyo.Block(day.dimensions)
     for dimension in day.dimensions:
         _add_load_flow(day, net, dimension)
+    add_break_choices(day, net)
     if net.rules.time:
         _add_time_flow(day, net)
         _add_penalties_by_road(day, net)
     if net.rules.duration:
         _add_duration_flow(day, net)
+    if net.rules.duty:
+        add_route_ends(day, net)
+        for number in day.break_numbers:
+            _add_break_flow(day, net, number)
+        add_break_rules(day, net)
     if net.rules.distance:
         _add_distance_flow(day, net)
-    if not (net.time_rules_out_loops or _loads_rule_out_loops(net)):
+    if net.rules.stops or not (net.time_rules_out_loops or _loads_rule_out_loops(net)):
         _add_stop_count_flow(day, net)
 
 
@@ -71,7 +78,10 @@ def _add_time_flow(day: Any, net: ModelDay) -> None:
 
     @flow.Constraint(day.stops)  # s(j) >= Σi a(i,j) + Σk,i t(k,i,j) x(k,i,j)
     def start_after_arriving(flow: Any, stop: str) -> Any:
-        return day.clock[stop] >= flow.received[stop] + driven(day, net.into(stop), lambda arc: arc.time)
+        arcs = net.into(stop)
+        return day.clock[stop] >= flow.received[stop] + driven(day, arcs, lambda arc: arc.time) + resting(
+            day, net, arcs
+        )
 
 
 def _add_penalties_by_road(day: Any, net: ModelDay) -> None:
@@ -110,6 +120,15 @@ def _add_duration_flow(day: Any, net: ModelDay) -> None:
     _add_running_total(day.duration_flow, day, net, lambda arc: arc.elapsed, since_the_place_before)
 
 
+def _add_break_flow(day: Any, net: ModelDay, number: int) -> None:
+    """1 on the roads after the one on which the break is taken."""
+
+    def taken_before(stop: str) -> Any:
+        return sum(day.rests[*arc.key, number] for arc in net.into(stop) if (*arc.key, number) in day.break_arcs)
+
+    _add_running_total(day.break_flow[number], day, net, lambda _: (0, 1), taken_before)
+
+
 def _add_distance_flow(day: Any, net: ModelDay) -> None:
     day.distance_flow = pyo.Block()
 
@@ -120,11 +139,13 @@ def _add_distance_flow(day: Any, net: ModelDay) -> None:
 
 
 def _add_stop_count_flow(day: Any, net: ModelDay) -> None:
-    """Rules out loops of customers that take no time and no load."""
+    """Keeps `max_stops`, and rules out loops of customers that take no time and no load."""
     day.stop_count_flow = pyo.Block()
 
     def span(arc: Arc) -> Span:
-        return 1, len(net.stops) - (arc.key[2] in net.stops)
+        return 1, min(len(net.stops), net.vehicles[arc.key[0]].kind.max_stops or len(net.stops)) - (
+            arc.key[2] in net.stops
+        )
 
     _add_running_total(day.stop_count_flow, day, net, span, lambda stop: day.visited[stop])
 

@@ -58,12 +58,23 @@ class ModelVehicle(NamedTuple):
     hours: Span
     max_distance: float
     max_duration: float
+    end_depot: str  # for an open route, the depot to which its last arc leads at no cost
+    earliest_end: float
+    regular_duration: float
+    breaks: list["ModelBreak"]
+
+
+class ModelBreak(NamedTuple):
+    duration: float
+    opens: float
+    closes: float
 
 
 class ModelStop(NamedTuple):
     """`windows` are cut to the day's horizon. The two loads differ where stock builds up."""
 
     windows: list[Span]
+    service: float
     preferred: Span
     early_cost: float
     late_cost: float
@@ -90,6 +101,8 @@ class BindingLimits(NamedTuple):
     time: bool
     distance: bool
     duration: bool
+    duty: bool  # whether routes need their own ends and durations, for pay, breaks or a depot that opens late
+    stops: bool
 
 
 class BuildOptions(NamedTuple):
@@ -145,6 +158,13 @@ class ModelDay:
                 hours=(self.time.point(finite.opens), self.time.point(relaxed_limit(finite.closes))),
                 max_distance=self.length.size(relaxed_limit(finite.max_distance)),
                 max_duration=min(self.end, self.time.size(relaxed_limit(data.vehicles[kind].max_duration))),
+                end_depot=problem.depots[finite.end].id,
+                earliest_end=max(0.0, self.time.point(finite.earliest_end)),
+                regular_duration=min(self.end, self.time.size(finite.regular_duration)),
+                breaks=[
+                    ModelBreak(self.time.size(rest.duration), *self.time.point(relaxed_windows(np.array(rest.window))))
+                    for rest in problem.vehicles[kind].breaks
+                ],
             )
             self._add(problem, vehicle, of_kind, arc_ranges(data, day, finite, of_kind))
         self._into, self._out_of = self._grouped(2), self._grouped(1)
@@ -181,6 +201,7 @@ class ModelDay:
         spans = self.time.point(relaxed_windows(windows))
         return ModelStop(
             windows=[(max(opens, 0.0), min(closes, self.end)) for opens, closes in spans],
+            service=self.time.size(sites.service[place]),
             preferred=tuple(self.time.point(relaxed_windows(sites.preferred[place]))),
             early_cost=customer.early_cost * self.time.unit,
             late_cost=customer.late_cost * self.time.unit,
@@ -209,7 +230,7 @@ class ModelDay:
                 self.checkpoint()
                 # Like vehicles take their routes in the order of their lowest customers, so the n-th skips n - 1.
                 if self.build.open_ended or not (0 < origin <= copy or 0 < target <= copy):
-                    arc = Arc((name, ids[origin], ids[target]), *data)
+                    arc = Arc((name, ids[origin], ids[target] if target else vehicle.end_depot), *data)
                     self.arcs[arc.key] = arc
 
     def _grouped(self, part: int | slice) -> dict[Any, list[Arc]]:
@@ -241,11 +262,15 @@ def _binding_limits(
     data: ProblemData, sites: Sites, legs: dict[int, TypeLegs], horizon: Span, total_load: np.ndarray
 ) -> BindingLimits:
     vehicles = data.vehicles[list(legs)]
-    duration = bool((vehicles["max_duration"] < horizon[1] - horizon[0]).any())
+    duty = any(vehicles[key].any() for key in ("time_cost", "overtime_cost", "earliest_end"))
+    duty = bool(duty or (vehicles["end_break"] > vehicles["first_break"]).any())
+    duration = duty or bool((vehicles["max_duration"] < horizon[1] - horizon[0]).any())
     closings = np.isfinite(sites.windows[:, :, 1]).any() or np.isfinite(vehicles["closes"]).any()
     return BindingLimits(
         dimensions=np.flatnonzero((data.capacity[list(legs)] < total_load).any(axis=0)).tolist(),
         time=bool(data.problem.has_soft_windows or duration or closings),
         distance=any(data.vehicles[kind].max_distance < longest_route(legs[kind].distance) for kind in legs),
         duration=duration,
+        duty=duty,
+        stops=bool((vehicles["max_stops"] < len(data.customers)).any()),
     )

@@ -10,7 +10,6 @@ from typing import Any
 import pyomo.core as pyo
 from pyomo.common.gc_manager import PauseGC
 
-from routebound.core.checker.verdict import Verdict
 from routebound.core.problem import Problem
 from routebound.evaluation.data import ProblemData
 from routebound.evaluation.patterns import CustomerPatterns
@@ -20,6 +19,7 @@ from routebound.models.routing.commodity_flow import add_commodity_flow
 from routebound.models.routing.day_data import BuildOptions, ModelDay
 
 _CRITERIA = ("distance_cost", "fleet_cost", "window_penalty")
+_HEAVIEST_MISS = 10**9
 
 
 class _Stopped(Exception):
@@ -66,15 +66,10 @@ def choice_name(visits: Iterable[bool]) -> str:
     return "".join("1" if visit else "0" for visit in visits)
 
 
-def shortfall_of(problem: Problem, verdict: Verdict) -> int:
-    """The value that the model's `shortfall` has for a checked plan."""
-    return _weighted_misses(problem, lambda customer: verdict.missed_visits.get(customer, 0))
-
-
 def _weighted_misses(problem: Problem, missed: Callable[[str], Any]) -> Any:
-    """One overdue visit outweighs all others together."""
-    extra = sum(max(problem.day_count, customer.frequency) for customer in problem.customers)
-    return sum((1 + extra * customer.overdue) * missed(customer.id) for customer in problem.customers)
+    """One missed visit outweighs all less urgent ones together, as far as a solver's numbers reach."""
+    step = 1 + sum(max(problem.day_count, customer.frequency) for customer in problem.customers)
+    return sum(min(step**rank, _HEAVIEST_MISS * (1 + rank)) * missed(name) for name, rank in problem.urgency.items())
 
 
 def _built(data: ProblemData, build: BuildOptions) -> Any:

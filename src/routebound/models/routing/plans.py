@@ -103,8 +103,8 @@ def _vehicles(problem: Problem, day: Any, kind: int) -> list[str]:
 
 
 def _legs(problem: Problem, tour: Tour) -> list[tuple[int, int]]:
-    depot = problem.depot_of(problem.vehicles[tour.vehicle])
-    return list(pairwise((depot, *tour.stops, depot)))
+    start, end = problem.depot_of(problem.vehicles[tour.vehicle]), problem.end_of(problem.vehicles[tour.vehicle])
+    return list(pairwise((start, *tour.stops, start if end is None else end)))
 
 
 def _drives(problem: Problem, day: Any, vehicles: Iterable[str], legs: Iterable[tuple[int, int]]) -> Iterator[Any]:

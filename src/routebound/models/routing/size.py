@@ -2,9 +2,11 @@
 
 from routebound.core.errors import InputError
 from routebound.core.problem import Problem
+from routebound.core.problem.features import DAY_RULES, WEEK_RULES, Feature, Support, features_of, named
 from routebound.core.problem.fields import suggestion
 
 FORMULATIONS = ("tight", "vehicle")
+BY_VEHICLE = Support(DAY_RULES | WEEK_RULES | {Feature.SKILLS})
 # Half a gigabyte and many seconds in Pyomo, and far beyond what a solver proves.
 MAX_MODEL_SIZE = 100_000
 # A model that is only handed over has no deadline to keep.
@@ -18,13 +20,21 @@ def model_size(problem: Problem, formulation: str = "tight") -> int:
     for vehicle in problem.vehicles:
         count = customers if vehicle.count is None else min(vehicle.count, customers)
         days = sum(problem.runs_on(vehicle, day) for day in range(problem.day_count))
-        size += days * (count if formulation == "vehicle" else min(count, 1)) * customers * (customers + 1)
+        size += (
+            days
+            * (count if formulation == "vehicle" else min(count, 1))
+            * customers
+            * (customers + 1)
+            * (1 + len(vehicle.breaks))
+        )
     return size
 
 
 def require_buildable(problem: Problem, formulation: str, limit: int = MAX_MODEL_SIZE) -> None:
     if formulation not in FORMULATIONS:
         raise InputError(f"there is no routing formulation {formulation!r}; {suggestion(formulation, FORMULATIONS)}")
+    if formulation == "vehicle" and (lacking := BY_VEHICLE.lacks(features_of(problem))):
+        raise InputError(f"the formulation 'vehicle' cannot handle {named(lacking)}; use 'tight'")
     size = model_size(problem, formulation)
     if size > limit:
         raise InputError(

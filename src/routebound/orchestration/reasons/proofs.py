@@ -36,6 +36,8 @@ class Proofs:
         """A proof only if `obstacle` gives proofs."""
         customer = self.problem.customer(place)
         allowed = self._carriers(customer, ())
+        if not allowed and (lack := self._lack_of_skills(customer)):
+            return lack
         if not allowed:
             names = _listed(customer.vehicles or ()) or "none"
             return f"no vehicle that may call ({names}) is available" if self.fleet else "no vehicle is available"
@@ -61,8 +63,17 @@ class Proofs:
         carriers = self._carriers(customer, load) if windows else []
         return any(self.trips.proven_obstacle(place, vehicle, windows) is None for vehicle in carriers)
 
+    def _lack_of_skills(self, customer: Customer) -> str | None:
+        named = [v for v in self.fleet if customer.vehicles is None or v.id in customer.vehicles]
+        if not named or not customer.skills:
+            return None
+        who = "no vehicle that may call" if len(named) < len(self.fleet) else "no vehicle"
+        absent = [skill for skill in customer.skills if not any(skill in vehicle.skills for vehicle in named)]
+        skills = ", ".join(map(repr, absent or customer.skills))
+        return f"{who} has the skill{'s' * (len(absent) != 1)} {skills}{'' if absent else ' together'}"
+
     def _carriers(self, customer: Customer, load: tuple[float, ...]) -> list[VehicleType]:
-        allowed = (v for v in self.fleet if customer.vehicles is None or v.id in customer.vehicles)
+        allowed = (v for v in self.fleet if v.may_call(customer))
         return [vehicle for vehicle in allowed if not any(map(exceeds, load, vehicle.capacity or ()))]
 
     def _days(self, place: int, fleet: list[VehicleType], obstacle: Obstacle) -> tuple[list[float], dict[int, str]]:

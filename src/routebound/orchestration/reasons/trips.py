@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from routebound.core.checker.duty import DutyRules, Work, best_duty
+from routebound.core.checker.schedule import Call, Pay
 from routebound.core.problem.parts import Customer, VehicleType
 from routebound.core.tolerance import exceeds
 from routebound.evaluation.data import ProblemData
@@ -51,15 +53,39 @@ class Trips:
     def _obstacle(self, place: int, vehicle: VehicleType, windows: Windows, trip: Trip) -> str | None:
         problem, customer = self.problem, self.problem.customer(place)
         if trip.distance == math.inf:
-            depot = problem.depots[problem.depot_of(vehicle)].id
+            end = problem.end_of(vehicle)
+            depot = problem.depots[problem.depot_of(vehicle) if trip.out == math.inf or end is None else end].id
             return f"no road leads {'to it from' if trip.out == math.inf else 'from it to'} depot {depot!r}"
+        way = "round trip" if problem.end_of(vehicle) == problem.depot_of(vehicle) else "trip"
         if exceeds(trip.distance, vehicle.max_distance):
             limit = figure(vehicle.max_distance or 0)
-            return f"the round trip is {figure(trip.distance)} long, against the distance limit {limit}"
+            return f"the {way} is {figure(trip.distance)} long, against the distance limit {limit}"
         if exceeds(duration := trip.out + customer.service + trip.back, vehicle.max_duration):
             limit = figure(vehicle.max_duration or 0)
-            return f"the round trip takes {figure(duration)}, against the duration limit {limit}"
-        return self._time_obstacle(customer, vehicle, windows, trip)
+            return f"the {way} takes {figure(duration)}, against the duration limit {limit}"
+        return self._time_obstacle(customer, vehicle, windows, trip) or self._duty_obstacle(
+            customer, vehicle, windows, trip
+        )
+
+    def _duty_obstacle(self, customer: Customer, vehicle: VehicleType, windows: Windows, trip: Trip) -> str | None:
+        """Other stops take the place of driving here, and can only leave less room for a break."""
+        problem, limits = self.problem, self.problem.depot_limits(vehicle)
+        if not vehicle.breaks and limits == (math.inf, 0.0):
+            return None
+        longest = math.inf if vehicle.max_duration is None else vehicle.max_duration
+        opens, closes = problem.hours_of(vehicle)
+        work = Work([Call(trip.out, windows)], [trip.out, trip.back], trip.out + customer.service + trip.back)
+        duty, lacks_break = best_duty(work, DutyRules(opens, *limits, closes, longest, Pay(), vehicle.breaks))
+        if lacks_break:
+            wanted = (
+                f"{figure(r.duration)} from between {self.time(r.window[0])} and {self.time(r.window[1])}"
+                for r in vehicle.breaks
+            )
+            return f"its service and hours leave no room for the driver's break ({'; '.join(wanted)})"
+        if exceeds(duration := duty.busy + duty.waiting, vehicle.max_duration):
+            limit = figure(longest)
+            return f"with waiting and breaks the trip takes {figure(duration)}, against the duration limit {limit}"
+        return None
 
     def _time_obstacle(self, customer: Customer, vehicle: VehicleType, windows: Windows, trip: Trip) -> str | None:
         opens, closes = self.problem.hours_of(vehicle)
@@ -68,7 +94,8 @@ class Trips:
         if start is None:
             return f"earliest arrival {self.time(arrival)}, but it closes at {self.time(windows[-1][1])}"
         if exceeds(home := start + customer.service + trip.back, closes):
-            return f"earliest return {self.time(home)}, but the vehicle must be back by {self.time(closes)}"
+            end, ended = ("return", "back") if vehicle.returns else ("end", "done")
+            return f"earliest {end} {self.time(home)}, but the vehicle must be {ended} by {self.time(closes)}"
         return None
 
     def time(self, minutes: float) -> str:

@@ -59,6 +59,7 @@ def _guess(proofs: Proofs, place: int, shortfall: str | None, verdict: Verdict |
     needs = ["stock" if customer.has_stock else f"demand {', '.join(map(figure, customer.demand))}"]
     needs += [f"service {figure(customer.service)}"] if customer.service else []
     needs += [f"window {proofs.trips.time(a)} to {proofs.trips.time(b)}" for a, b in customer.windows[:2]]
+    needs += [f"priority {customer.priority}"] if any(other.priority for other in proofs.problem.customers) else []
     routes = f"{len(verdict.routes)} route{'' if len(verdict.routes) == 1 else 's'}"
     return f"no room or time was found for it ({', '.join(needs)}) beside the other customers on {routes}"
 
@@ -75,9 +76,13 @@ def _outlook(run: Run, verdict: Verdict | None, known_incomplete: bool) -> str |
 
 
 def _fleet_shortfalls(proofs: Proofs, customers: list[Customer]) -> Iterator[str]:
-    """Each load dimension in which these customers need more than all vehicles carry on all days."""
+    """Each way in which these customers need more than all vehicles can do on all days: stops, or a load."""
     problem = proofs.problem
     trips = [(v, sum(problem.runs_on(v, day) for day in range(problem.day_count))) for v in proofs.fleet]
+    if all(not days or (vehicle.count and vehicle.max_stops) for vehicle, days in trips):
+        stops = sum(days * (vehicle.count or 0) * (vehicle.max_stops or 0) for vehicle, days in trips)
+        if (visits := sum(map(_least_visits, customers))) > stops:
+            yield f"{visits:,} visits against the {stops:,} that the fleet's max_stops allow"
     if any(days and (vehicle.count is None or vehicle.capacity is None) for vehicle, days in trips):
         return
     for dimension in range(problem.dimensions):
@@ -93,5 +98,8 @@ def _least_load(customer: Customer, dimension: int) -> float:
     """What any complete plan carries for this customer."""
     if customer.has_stock:
         return customer.initial_inventory + (customer.daily_demand or (0.0,))[0] if dimension == 0 else 0.0
-    visits = min(map(len, customer.patterns)) if customer.patterns else customer.frequency
-    return visits * customer.demand[dimension] if any(customer.demand) else 0.0
+    return _least_visits(customer) * customer.demand[dimension] if any(customer.demand) else 0.0
+
+
+def _least_visits(customer: Customer) -> int:
+    return min(map(len, customer.patterns)) if customer.patterns else customer.frequency

@@ -119,9 +119,10 @@ class WeekEditor:
         slots: list[tuple[Tour, int]] = []
         ends: list[tuple[int, int]] = []
         for tour in tours:
-            depot = self.problem.depot_of(self.problem.vehicles[tour.vehicle])
+            kind = self.problem.vehicles[tour.vehicle]
+            start, end = self.problem.depot_of(kind), self.problem.end_of(kind)
             slots += [(tour, position) for position in range(len(tour.stops) + 1)]
-            ends += zip((depot, *tour.stops), (*tour.stops, depot), strict=True)
+            ends += zip((start, *tour.stops), (*tour.stops, tour.stops[-1] if end is None else end), strict=True)
         self._stops_checked += len(slots) // 20
         before, after = np.array(ends, dtype=np.int64).reshape(-1, 2).T
         detour = distances_between(self.travel, before, np.array(place))

@@ -32,7 +32,9 @@ def with_overflow_day(data: ProblemData, run: Run) -> Verdict:
     """
     assert run.best is not None
     problem = run.problem
-    tours = brought_forward(data, run.best.tours, _overtime(run, SECONDS_FOR_OVERDUE))
+    tours = run.best.tours
+    if not run.options.keep:
+        tours = brought_forward(data, tours, _overtime(run, SECONDS_FOR_OVERDUE))
     if tours != run.best.tours:
         run.offer(tours)  # a move may even have saved money, and the gap must know
     routed = any(tour.day == problem.day_count for tour in tours) or any(step.day == OVERFLOW for step in run.trace)

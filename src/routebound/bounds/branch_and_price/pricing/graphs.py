@@ -21,7 +21,7 @@ class NgNeighbourhoods:
 
     def __init__(self, preprocessor: ArcPreprocessor) -> None:
         data, size = preprocessor.data, preprocessor.data.size
-        distance = data.travel.distance[0][data.places][:, data.places]
+        distance = data.lenient_travel.distance[0][data.places][:, data.places]
         apart = np.minimum(distance, distance.T) - np.eye(size)
         self._counts = np.full(size, min(size, _FIRST_NEIGHBOURS))
         self.neighbours = np.full((size + 1, min(size, _MOST_NEIGHBOURS)), size, dtype=np.int64)
@@ -90,6 +90,7 @@ class ResourceModel:
         resources.sort(key=lambda load: -load.amount.sum() / load.limit)
         duration = min(group.max_duration, np.inf if self.timed else group.closes - group.opens)
         lengths = [Resource(duration, nothing, per_step=1.0), Resource(group.max_distance, nothing, per_distance=1.0)]
+        lengths.append(Resource(group.max_stops + 0.5, stop_count.amount))
         self.resources = resources + [length for length in lengths if length.limit < np.inf]
         self.soft = np.tile([-np.inf, np.inf, 0.0, 0.0], (size + 1, 1))
         if self.timed:

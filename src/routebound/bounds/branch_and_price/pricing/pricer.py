@@ -122,7 +122,7 @@ class Pricer:
         group = self.data.groups[offer.group]
         roads = self.preprocessor.arcs(group)
         keys = roads.keys(self.data.size)
-        cost, kept = group.distance_cost * roads.distance - offer.arc_duals.ravel()[keys], offer.allowed.ravel()[keys]
+        cost, kept = self.preprocessor.costs(group, roads) - offer.arc_duals.ravel()[keys], offer.allowed.ravel()[keys]
         if arcs < self.data.size:
             kept &= _best_arcs(keys, np.where(kept, cost, np.inf), self.data.size, arcs).ravel()[keys]
         roads = roads.only(kept := np.flatnonzero(kept))

@@ -1,0 +1,119 @@
+"""Re-planning: the part of a plan that can stay as it is, now that the problem has changed."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator
+from itertools import combinations
+
+from routebound.core.checker import check_plan
+from routebound.core.checker.route_check import check_route
+from routebound.core.checker.verdict import Verdict, Violation
+from routebound.core.problem.plan import Plan, Tour, day_number, plan_of
+from routebound.core.run import Run
+from routebound.evaluation.data import ProblemData
+from routebound.orchestration.week.editor import Change, Effect, WeekEditor, days_visited
+
+
+def kept_part(data: ProblemData, plan: Plan, run: Run) -> Plan:
+    """The plan without the stops that no longer fit, which the run's notes name.
+
+    In a week, a kept customer who now needs more visits gets them here, as the search leaves kept customers alone.
+    """
+    problem, dropped = data.problem, dict[str, str]()
+    tours = list(_known_tours(data, plan, dropped))
+    while True:
+        tours = sorted((tour for tour in tours if tour.stops), key=lambda tour: (tour.day, tour.vehicle, tour.stops))
+        verdict = check_plan(problem, plan_of(problem, tours))
+        if not (removals := _removals(data, tours, verdict)):
+            break
+        for number, places, why in removals:
+            tours[number] = tours[number]._replace(stops=tuple(s for s in tours[number].stops if s not in places))
+            dropped |= {_named(data, place, tours[number].day): why for place in places}
+    if dropped:
+        listed = "; ".join(f"{stop} ({why})" for stop, why in dropped.items())
+        run.note(f"These kept stops no longer fit, and are placed afresh if they can be: {listed}.")
+    return plan_of(problem, _completed(data, tours, verdict, run) if problem.days else tours)
+
+
+def _named(data: ProblemData, place: int, day: int) -> str:
+    return repr(data.problem.places[place].id) + (f" on {data.problem.day_name(day)}" if data.problem.days else "")
+
+
+def _known_tours(data: ProblemData, plan: Plan, dropped: dict[str, str]) -> Iterator[Tour]:
+    """Customers who are gone are simply left out, and one who is listed twice on a day stays where it comes first."""
+    problem, seen = data.problem, set[tuple[int, int | None]]()
+    for route in plan.routes:
+        day, stops = day_number(problem, route.day), []
+        for place in (problem.place_number.get(stop, -1) for stop in route.stops):
+            if place >= data.depots and (place, day) not in seen:
+                seen.add((place, day))
+                stops.append(place)
+        if day is None:
+            dropped |= {repr(problem.places[place].id): f"there is no day {route.day!r}" for place in stops}
+        elif route.vehicle not in problem.vehicle_number:
+            dropped |= {_named(data, place, day): f"there is no vehicle {route.vehicle!r}" for place in stops}
+        elif day < data.days:
+            yield Tour(problem.vehicle_number[route.vehicle], tuple(stops), day)
+
+
+def _removals(data: ProblemData, tours: list[Tour], verdict: Verdict) -> list[tuple[int, tuple[int, ...], str]]:
+    """By route number, stops to take out and why: one from each faulty route, else for one fault of the whole plan."""
+    problem, faults = data.problem, dict[int, Violation]()
+    for violation in verdict.violations:
+        if violation.route is not None:
+            faults.setdefault(violation.route - 1, violation)
+    if faults:
+        return [
+            (number, _culprits(data, tours[number], verdict, number, fault), fault.message.partition(": ")[2])
+            for number, fault in faults.items()
+        ]
+    for violation in verdict.violations:
+        if violation.kind == "fleet":
+            used = Counter((tour.day, tour.vehicle) for tour in tours)
+            surplus = [n for n, t in enumerate(tours) if used[t.day, t.vehicle] > data.count[t.day, t.vehicle]]
+            number = min(surplus, key=lambda number: len(tours[number].stops))
+            return [(number, tours[number].stops, violation.message)]
+        if violation.kind != "unserved":
+            place = problem.place_number[str(violation.customer)]
+            return [(max(n for n, tour in enumerate(tours) if place in tour.stops), (place,), violation.message)]
+    return []
+
+
+def _culprits(data: ProblemData, tour: Tour, verdict: Verdict, number: int, fault: Violation) -> tuple[int, ...]:
+    """The one stop without which the route breaks the rules least; of equals, the one named, or the least urgent."""
+    problem, loads = data.problem, [stop.load for stop in verdict.routes[number].stops]
+    if fault.kind == "vehicle_day" or len(tour.stops) == 1:
+        return tour.stops
+
+    def left_wrong(at: int) -> tuple[float, ...]:
+        customer = problem.customer(tour.stops[at])
+        rest = tour._replace(stops=tour.stops[:at] + tour.stops[at + 1 :])
+        check = check_route(problem, rest, loads[:at] + loads[at + 1 :])
+        size = math.fsum(violation.size for violation in check.violations)
+        return (
+            len(check.violations),
+            size,
+            customer.id != fault.customer,
+            problem.urgency[customer.id],
+            check.route.cost,
+        )
+
+    if fault.kind in ("access", "skills", "closed"):
+        return (problem.place_number[str(fault.customer)],)
+    return (tour.stops[min(range(len(tour.stops)), key=left_wrong)],)
+
+
+def _completed(data: ProblemData, tours: list[Tour], verdict: Verdict, run: Run) -> list[Tour]:
+    editor, visited = WeekEditor(data.problem, data.travel, tours, lambda: False), days_visited(tours)
+    for name, missing in verdict.missed_visits.items():
+        place = data.problem.place_number[name]
+        free = [day for day in range(data.days) if day not in visited[place]] if visited[place] else []
+        options: list[tuple[Effect, int, Change]] = []
+        for more in (days for count in range(missing, 0, -1) for days in combinations(free, count)):
+            change = None if editor.spent or run.done else editor.revisit(place, [*visited[place], *more])
+            # A visit that it has must not move to another route.
+            if change and all(tour.day in more for tour in change.added) and (effect := editor.effect(change)):
+                options.append((effect, len(options), change))
+        if options:
+            editor.apply(min(options)[2])
+    return editor.tours
