@@ -10,6 +10,7 @@ from routebound.core.checker.verdict import Verdict
 from routebound.core.errors import InputError
 from routebound.core.problem import Problem
 from routebound.core.problem.fields import suggestion
+from routebound.core.problem.model import awaiting_profiles
 from routebound.core.problem.plan import Plan, tours_of
 from routebound.core.result import Result
 from routebound.core.run import Run
@@ -36,7 +37,7 @@ def read(
     rounding: str | None = None,
     weights: Mapping[str, float] | None = None,
     previous: Any = None,
-    osrm: str | None = None,
+    osrm: Any = None,
     strict: bool = False,
     on_note: Callable[[str], None] | None = None,
     **table_options: Any,
@@ -44,8 +45,8 @@ def read(
     """A problem from a path, a dict of the JSON format's keys, a table, or another Problem.
 
     `first` keeps that many customers, `weights` multiply the criteria, `previous` is the last horizon's result, `osrm`
-    is the address of your road server, and `on_note` hears how the input was understood. Doubts about that are the
-    problem's `warnings`, or with `strict` an InputError.
+    is the address of your road server, or a dict of them by profile, and `on_note` hears how the input was understood.
+    Doubts about that are the problem's `warnings`, or with `strict` an InputError.
     """
     problem = _read(source, Findings(on_note), first, rounding, weights, previous, osrm, **table_options)
     if strict:
@@ -90,23 +91,27 @@ def _read(
     rounding: str | None = None,
     weights: Mapping[str, float] | None = None,
     previous: Any = None,
-    osrm: str | None = None,
+    osrm: Any = None,
     **table_options: Any,
 ) -> Problem:
     _refuse_unknown_options(table_options)
-    problem = read_problem(source, first=first, rounding=rounding, findings=findings, **table_options)
-    for warning in problem.warnings:
-        findings.note(f"warning: {warning}")
-    if weights is not None:
-        problem = problem.replace(weights=weights)
-    if previous is not None:
-        from routebound.orchestration.week.previous import carry_over
-
-        problem = carry_over(problem, read_result(previous))
+    servers: dict[str | None, str] = {}
     if osrm is not None:
-        from routebound.instances.osrm import with_roads
+        from routebound.instances.osrm import servers_by_profile, with_roads
 
-        problem = with_roads(problem, osrm, on_note=findings.note)
+        servers = servers_by_profile(osrm)
+    with awaiting_profiles(filter(None, servers)):
+        problem = read_problem(source, first=first, rounding=rounding, findings=findings, **table_options)
+        for warning in problem.warnings:
+            findings.note(f"warning: {warning}")
+        if weights is not None:
+            problem = problem.replace(weights=weights)
+        if previous is not None:
+            from routebound.orchestration.week.previous import carry_over
+
+            problem = carry_over(problem, read_result(previous))
+        for profile, url in servers.items():
+            problem = with_roads(problem, url, findings.note, profile)
     return problem
 
 

@@ -28,7 +28,7 @@ def solved(problem, start=None, **parameters):
 
 def assert_equals_brute_force(problem, **parameters):
     optimum, run = brute_force(problem), solved(problem, **parameters)
-    assert run.best.rank[1:] == (optimum.missed, pytest.approx(optimum.cost, rel=1e-6))
+    assert (run.best.missed, run.best.verdict.cost) == (optimum.missed, pytest.approx(optimum.cost, rel=1e-6))
     if optimum.missed:
         assert run.bound == math.inf
         assert run.settled

@@ -94,7 +94,7 @@ def test_bringing_forward_never_loses_a_visit_or_money():
         after = check_plan(problem, plan_of(problem, sooner))
         assert after.drivable
         assert after.cost <= run.best.verdict.cost + 1e-6
-        assert sum(after.missed_visits.values()) == run.best.rank[1]
+        assert sum(after.missed_visits.values()) == run.best.missed
         moved += sooner != run.best.tours
     assert moved >= 10
 

@@ -14,6 +14,7 @@ def example(
     day: Annotated[bool, typer.Option("--day", help="A day of 131 customers: the default for JSON.")] = False,
     small: Annotated[bool, typer.Option("--small", help="A day that is proven optimal in seconds.")] = False,
     week: Annotated[bool, typer.Option("--week", help="A week: the default for a workbook.")] = False,
+    drivers: Annotated[bool, typer.Option("--drivers", help="A day with wages, lunch and chilled goods.")] = False,
     out: ProblemFiles = None,
     as_json: Json = False,
 ) -> None:
@@ -23,9 +24,9 @@ def example(
     from routebound.report.outputs import suffix_of
 
     paths = ([] if file is None else [file]) + (out or [])
-    chosen = [name for name, asked in {"day": day, "small": small, "week": week}.items() if asked]
+    chosen = [name for name, asked in {"day": day, "small": small, "week": week, "drivers": drivers}.items() if asked]
     if len(chosen) > 1:
-        raise InputError("choose one of --day, --small and --week")
+        raise InputError("choose one of --day, --small, --week and --drivers")
     for path in paths:
         if suffix_of(path) == ".xlsx" and Path(path).exists():
             raise InputError(f"{path}: exists, and may be filled in; choose another name, or delete it first")

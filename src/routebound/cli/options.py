@@ -48,7 +48,9 @@ class Source:
     previous: Annotated[
         str | None, option("--previous", "RESULT", "Carry in the last horizon's stock and missed visits.")
     ] = None
-    osrm: Annotated[str | None, option("--osrm", "URL", "Take road distances and times from your OSRM server.")] = None
+    osrm: Annotated[
+        list[str] | None, option("--osrm", "[PROFILE=]URL", "Take roads from your OSRM server; repeat it for profiles.")
+    ] = None
     vehicles: Annotated[str | None, option("--vehicles", "FILE", "Tables: the fleet.")] = None
     depots: Annotated[str | None, option("--depots", "FILE", "Tables: the depots.")] = None
     places: Annotated[str | None, option("--places", "FILE", "Tables: the places that the orders name by id.")] = None
@@ -96,6 +98,7 @@ class Source:
             "units": pairs("--unit", self.unit) or None,
             "ignore": self.ignore or None,
             "where": where or None,
+            "osrm": self.osrm or None,
         }
 
     def read(self) -> "Problem":

@@ -5,8 +5,9 @@ import hashlib
 import itertools
 import json
 import os
+import re
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -16,6 +17,7 @@ import numpy as np
 from routebound.core.cache import cache_folder
 from routebound.core.errors import InputError
 from routebound.core.problem import Problem, refuse_past_limit
+from routebound.core.problem.fields import suggestion
 
 MAX_PLACES = 5_000
 # OSRM's default limit is 100 by 100 cells, and 200 coordinates keep the URL well under the 8 kB that proxies allow.
@@ -40,9 +42,34 @@ class _TooBig(Exception):
     """The server takes fewer cells, or a shorter URL."""
 
 
-def with_roads(problem: Problem, url: str, on_note: Callable[[str], None] | None = None) -> Problem:
-    """The problem with matrices in kilometres and minutes. `url` may end in /table/v1/PROFILE."""
+def servers_by_profile(osrm: Any) -> dict[str | None, str]:
+    """From an address, PROFILE=ADDRESS, a list of those, or a dict. None stands for the types without a profile."""
+    if isinstance(osrm, Mapping):
+        return dict(osrm)
+    servers: dict[str | None, str] = {}
+    for given in osrm if isinstance(osrm, list | tuple) else [osrm]:
+        named = re.fullmatch(r"([^=:/]+)=(.*)", given) if isinstance(given, str) else None
+        profile, url = (named[1].strip(), named[2].strip()) if named else (None, given)
+        if profile in servers:
+            raise InputError(
+                f"--osrm: {profile or 'the server for vehicles without a profile'!r} is given twice; keep one"
+            )
+        servers[profile] = url
+    return servers
+
+
+def with_roads(
+    problem: Problem, url: str, on_note: Callable[[str], None] | None = None, profile: str | None = None
+) -> Problem:
+    """The problem with matrices in kilometres and minutes, for a `profile` or at the top level.
+
+    `url` may end in /table/v1/NAME.
+    """
     note = on_note or (lambda line: None)
+    used = {vehicle.profile for vehicle in problem.vehicles if vehicle.profile}
+    if profile is not None and profile not in used:
+        fix = suggestion(profile, sorted(used)) if used else "give some vehicles that `profile`"
+        raise InputError(f"--osrm: no vehicle has the profile {profile!r}; {fix}")
     refuse_past_limit("places for --osrm", len(problem.places), MAX_PLACES)
     for place in problem.places:
         if place.lat is None:
@@ -56,21 +83,21 @@ def with_roads(problem: Problem, url: str, on_note: Callable[[str], None] | None
     distances, durations = (matrix[np.ix_(point_of, point_of)] for matrix in table[:2])
     missing = ~(np.minimum(distances, durations) >= -_ROUNDING_ERROR)
     np.fill_diagonal(missing, False)
-    note(f"roads from {server.name}, in km and minutes: {server.asked} requests, {server.cached} blocks from the cache")
+    source = f"roads for {profile!r} from {server.name}" if profile else f"roads from {server.name}"
+    note(f"{source}, in km and minutes: {server.asked} requests, {server.cached} blocks from the cache")
     warnings = list(_doubts(problem, table.snaps[point_of], missing, distances))
     for warning in warnings:
         note(f"warning: {warning}")
-    if problem.distances is not None or problem.durations is not None:
+    if profile is None and (problem.distances is not None or problem.durations is not None):
         note("the roads replace the matrices of the input")
 
     def finished(matrix: np.ndarray, per: float) -> np.ndarray:
         return np.where(missing, np.inf, np.maximum(np.nan_to_num(matrix), 0) / per)
 
-    return problem.replace(
-        distances=finished(distances, 1000),
-        durations=finished(durations, 60),
-        warnings=list(dict.fromkeys([*problem.warnings, *warnings])),
-    )
+    roads: dict[str, Any] = {"distances": finished(distances, 1000), "durations": finished(durations, 60)}
+    if profile is not None:
+        roads = {"profiles": {**(problem.profiles or {}), profile: roads}}
+    return problem.replace(**roads, warnings=list(dict.fromkeys([*problem.warnings, *warnings])))
 
 
 def _whole_table(server: "_Server", points: list[str]) -> _Block:

@@ -1,7 +1,8 @@
-"""The trade-off front between operating cost and window penalty."""
+"""The trade-off front between cost and window penalty, the longest route, or the busiest day."""
 
 import dataclasses
 import json
+import math
 import numbers
 from collections.abc import Iterable
 from typing import Any, Literal, NamedTuple
@@ -11,7 +12,7 @@ import numpy as np
 from routebound.core.checker import check_plan
 from routebound.core.errors import InputError
 from routebound.core.problem import Problem
-from routebound.core.problem.fields import LARGEST_NUMBER
+from routebound.core.problem.fields import LARGEST_NUMBER, suggestion
 from routebound.core.problem.plan import Tour, plan_of, renumbered
 from routebound.core.result import Record, Result
 from routebound.core.run import Run
@@ -22,9 +23,12 @@ from routebound.evaluation.conditioning import conditioned
 from routebound.evaluation.data import ProblemData
 from routebound.models.criteria import operating_cost, window_penalty
 from routebound.models.routing.size import model_size
+from routebound.orchestration.balance import BUSIEST_DAY, LONGEST_ROUTE, Balance, busiest_day, longest_route
 from routebound.orchestration.results import result_of
 from routebound.orchestration.runner import execute, stopped_by_interrupt
 
+PENALTY = "penalty"
+CRITERIA = (PENALTY, LONGEST_ROUTE, BUSIEST_DAY)
 DEFAULT_POINTS, MAX_POINTS = 10, 200
 # About 10 customers with three vehicle types, or 19 with one.
 _EXACT_SIZE = 400
@@ -40,6 +44,9 @@ class Point(Record):
     penalty: float
     proven: bool
     result: Result
+    cost: float | None = None
+    longest_route: float | None = None
+    busiest_day: int | None = None
 
 
 class Front(Record):
@@ -47,6 +54,7 @@ class Front(Record):
 
     format: Literal["routebound-front/1"] = "routebound-front/1"
     name: str
+    against: str = PENALTY
     exact: bool
     complete: bool
     notes: tuple[str, ...]
@@ -61,6 +69,8 @@ class Front(Record):
 
 
 class _Candidate(NamedTuple):
+    """`penalty` is whatever the cost is traded against."""
+
     cost: float
     penalty: float
     proven: bool
@@ -70,40 +80,54 @@ class _Candidate(NamedTuple):
 def trade_off(
     problem: Problem,
     *,
+    against: str = PENALTY,
     time_limit: float | None = None,
     iterations: int | None = None,
     points: int = DEFAULT_POINTS,
     seed: int = 0,
 ) -> Front:
-    """Up to `points` plans from the cheapest to the most punctual, none beaten by another on both counts.
+    """Up to `points` plans from the cheapest to the best by another count, none beaten by another on both.
 
-    They are proven where the problem is small enough, and otherwise come from searches with different weights.
+    That count is the window "penalty", the "longest-route" by duration, or the routes on a week's "busiest-day". The
+    plans are proven where the problem is small enough, and otherwise come from searches.
     """
     if not isinstance(problem, Problem):
         raise InputError("trade_off takes a Problem; make one with read()")
     options = Options(time_limit, iterations, seed)
-    return front_of(problem, options, Deadline(options.seconds), points)
+    return front_of(problem, options, Deadline(options.seconds), points, against)
 
 
-def front_of(problem: Problem, options: Options, deadline: Deadline, points: int) -> Front:
+def front_of(problem: Problem, options: Options, deadline: Deadline, points: int, against: str = PENALTY) -> Front:
     if not isinstance(points, numbers.Integral) or not 2 <= points <= MAX_POINTS:
         raise InputError(f"points: {points!r} will not do; give a whole number from 2 to {MAX_POINTS}")
-    if not problem.has_soft_windows:
+    if against not in CRITERIA:
+        raise InputError(f"against: {against!r} is not known; {suggestion(str(against), CRITERIA)}")
+    if against == PENALTY and not problem.has_soft_windows:
         raise InputError(
-            "there is no penalty to trade off; give customers preferred windows with early_cost or late_cost"
+            "there is no penalty to trade off; give customers preferred windows with early_cost or late_cost, "
+            f"or give --against {LONGEST_ROUTE}"
+        )
+    if against == BUSIEST_DAY and not problem.days:
+        raise InputError(
+            f"against: {BUSIEST_DAY!r} needs a problem of several days; add 'days', or use {LONGEST_ROUTE!r}"
         )
     data, run, found = ProblemData(problem), Run(problem, options, deadline), _Candidates(problem)
+    provable = model_size(problem) <= _EXACT_SIZE
     with stopped_by_interrupt(deadline):
-        finished, complete = _prove(data, run, found, points) if model_size(problem) <= _EXACT_SIZE else (False, False)
-        if not finished:
-            _sweep(run, found, points)
+        if against == PENALTY:
+            finished, complete = _prove(data, run, found, points) if provable else (False, False)
+            if not finished:
+                _sweep(run, found, points)
+        else:
+            finished = _balance(Balance(run, against, provable), found, points)
+            complete = finished and len(found.unbeaten) <= points
         kept = _thinned(found.unbeaten, points)
         exact = finished or (bool(kept) and all(candidate.proven for candidate in kept))
         notes = [_verdict_on(kept, exact, complete)] + [
             "Interrupted: this is the best found so far."
         ] * deadline.interrupted
         shown = tuple(_point(data, run, candidate) for candidate in kept)
-    return Front(name=problem.name, exact=exact, complete=complete, notes=tuple(notes), points=shown)
+    return Front(name=problem.name, against=against, exact=exact, complete=complete, notes=tuple(notes), points=shown)
 
 
 class _Candidates:
@@ -117,9 +141,11 @@ class _Candidates:
         kept = tuple(tours)
         verdict = check_plan(self._problem, plan_of(self._problem, kept))
         if verdict.feasible:
-            new = _Candidate(operating_cost(self._problem, verdict), window_penalty(verdict), proven, kept)
-            if proven or not any(_as_good(old, new) for old in self.unbeaten):
-                self.unbeaten = sorted([new, *(old for old in self.unbeaten if not _as_good(new, old))])
+            self.take(_Candidate(operating_cost(self._problem, verdict), window_penalty(verdict), proven, kept))
+
+    def take(self, new: _Candidate) -> None:
+        if new.proven or not any(_as_good(old, new) for old in self.unbeaten):
+            self.unbeaten = sorted([new, *(old for old in self.unbeaten if not _as_good(new, old))])
 
     def keep_only_proven(self) -> None:
         self.unbeaten = [candidate for candidate in self.unbeaten if candidate.proven]
@@ -144,6 +170,19 @@ def _prove(data: ProblemData, run: Run, found: _Candidates, points: int) -> tupl
     if front.finished:
         found.keep_only_proven()
     return front.finished, front.complete
+
+
+def _balance(balance: Balance, found: _Candidates, points: int) -> bool:
+    """Says whether it is proven that no point is missing."""
+    balance.explore(points)
+    for attempt in balance.attempts:
+        if attempt.cost < math.inf:
+            found.take(_Candidate(attempt.cost, attempt.measure, False, attempt.tours))
+    efficient = {
+        attempt.tours for attempt in balance.attempts if attempt.cost < math.inf and balance.is_efficient(attempt)
+    }
+    found.unbeaten = [candidate._replace(proven=candidate.tours in efficient) for candidate in found.unbeaten]
+    return balance.complete
 
 
 def _sweep(run: Run, found: _Candidates, points: int) -> None:
@@ -197,5 +236,14 @@ def _verdict_on(kept: list[_Candidate], exact: bool, complete: bool) -> str:
 def _point(data: ProblemData, run: Run, candidate: _Candidate) -> Point:
     alone = Run(run.problem, run.options, run.deadline)
     alone.offer(candidate.tours)
-    result = result_of(data, alone, "front")
-    return Point(operating_cost=candidate.cost, penalty=candidate.penalty, proven=candidate.proven, result=result)
+    assert alone.best is not None
+    verdict = alone.best.verdict
+    return Point(
+        operating_cost=operating_cost(run.problem, verdict),
+        penalty=window_penalty(verdict),
+        proven=candidate.proven,
+        result=result_of(data, alone, "front"),
+        cost=verdict.cost,
+        longest_route=longest_route(verdict),
+        busiest_day=busiest_day(verdict),
+    )

@@ -34,7 +34,8 @@ def _route_features(problem: Problem, trip: Itinerary) -> Iterator[dict[str, Any
     totals = {"stops": len(route.stops), "departure": route.start, "arrival": route.end, "distance": route.distance}
     totals |= dict(zip(numbered_columns(problem, "load"), route.load, strict=False)) | {"cost": route.cost}
     yield _feature(problem, places, "route", day=route.day, route=trip.number, vehicle=route.vehicle, **totals)
-    for place, row in zip(places[1:-1], route_rows(problem, trip)[1:-1], strict=True):
+    stops = slice(1, 1 + len(trip.visits))
+    for place, row in zip(places[stops], route_rows(problem, trip)[stops], strict=True):
         yield _feature(problem, [place], "stop", **row)
 
 

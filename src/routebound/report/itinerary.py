@@ -5,30 +5,33 @@ from typing import NamedTuple
 from routebound.core.checker.legs import leg
 from routebound.core.problem import Problem
 from routebound.core.problem.parts import Place, VehicleType
-from routebound.core.result import Result, Stop, TimedRoute
+from routebound.core.result import Result, Stop, TakenBreak, TimedRoute
 
 
 class Visit(NamedTuple):
-    """`distance` is that of the leg that ends here."""
+    """`distance` and `breaks` are those of the leg that ends here."""
 
     place: int
     stop: Stop
     distance: float
+    breaks: list[TakenBreak]
 
 
 class Itinerary(NamedTuple):
-    """`number` counts from 1 through the whole plan, as the checker's messages do."""
+    """`number` counts from 1 through the whole plan, as the checker's messages do. An open route has no `end`."""
 
     number: int
     route: TimedRoute
     vehicle: VehicleType
     depot: int
     visits: list[Visit]
+    end: int | None
     distance_home: float
+    breaks_home: list[TakenBreak]
 
     @property
     def path(self) -> list[int]:
-        return [self.depot, *(visit.place for visit in self.visits), self.depot]
+        return [self.depot, *(visit.place for visit in self.visits), *([] if self.end is None else [self.end])]
 
 
 def itineraries(problem: Problem, result: Result) -> list[Itinerary]:
@@ -37,10 +40,14 @@ def itineraries(problem: Problem, result: Result) -> list[Itinerary]:
 
 def _itinerary(problem: Problem, number: int, route: TimedRoute) -> Itinerary:
     vehicle = problem.vehicles[problem.vehicle_number[route.vehicle]]
-    depot = problem.depot_of(vehicle)
+    depot, end = problem.depot_of(vehicle), problem.end_of(vehicle)
     places = [problem.place_number[stop.id] for stop in route.stops]
-    legs = [leg(problem, vehicle, *ends)[0] for ends in zip([depot, *places], [*places, depot], strict=True)]
-    return Itinerary(number, route, vehicle, depot, list(map(Visit, places, route.stops, legs)), legs[-1])
+    legs = [leg(problem, vehicle, *ends)[0] for ends in zip([depot, *places], [*places, end], strict=True)]
+    breaks: list[list[TakenBreak]] = [[] for _ in legs]
+    for rest in route.breaks:
+        breaks[sum(stop.start <= rest.start for stop in route.stops)].append(rest)
+    visits = list(map(Visit, places, route.stops, legs, breaks))
+    return Itinerary(number, route, vehicle, depot, visits, end, legs[-1], breaks[-1])
 
 
 def left_out(problem: Problem, result: Result) -> list[tuple[Place, str, str]]:

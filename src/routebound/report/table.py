@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any
 
 from routebound.core.problem import Problem
-from routebound.core.result import Result
+from routebound.core.result import Result, TakenBreak
 from routebound.report.figures import hours_and_minutes
 from routebound.report.itinerary import Itinerary, itineraries
 
@@ -45,21 +45,32 @@ def route_columns(problem: Problem) -> list[str]:
         *numbered_columns(problem, "load"),
         "distance",
         *units_by_column(problem),
+        *["break_before"] * any(vehicle.breaks for vehicle in problem.vehicles),
     ]
 
 
 def route_rows(problem: Problem, trip: Itinerary) -> list[dict[str, Any]]:
-    """The depot, the stops, and the depot again. Loads and distances add up to the route's."""
+    """The depot, the stops, and the depot where the route ends, if any. Loads and distances add up to the route's."""
     calls: list[dict[str, Any]] = [{"departure": trip.route.start}]
     for visit in trip.visits:
         loads = dict(zip(numbered_columns(problem, "load"), visit.stop.load, strict=False)) | units_by_column(problem)
-        calls.append({key: getattr(visit.stop, key) for key in TIME_COLUMNS} | loads | {"distance": visit.distance})
-    calls.append({"arrival": trip.route.end, "distance": trip.distance_home})
+        calls.append(
+            {key: getattr(visit.stop, key) for key in TIME_COLUMNS}
+            | loads
+            | _leg(problem, visit.distance, visit.breaks)
+        )
+    if trip.end is not None:
+        calls.append({"arrival": trip.route.end} | _leg(problem, trip.distance_home, trip.breaks_home))
     route = {"day": trip.route.day, "route": trip.number, "vehicle": trip.vehicle.id}
     return [
         route | {"stop": position, "id": problem.places[place].id, "name": problem.places[place].name} | call
         for position, (place, call) in enumerate(zip(trip.path, calls, strict=True))
     ]
+
+
+def _leg(problem: Problem, distance: float, breaks: list[TakenBreak]) -> dict[str, Any]:
+    spans = ("-".join(str(_cell(problem, "start", time)) for time in (rest.start, rest.end)) for rest in breaks)
+    return {"distance": distance, "break_before": "; ".join(spans) or None}
 
 
 def write_csv(path: Path, rows: Iterable[Sequence[Any]]) -> None:

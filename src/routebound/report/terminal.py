@@ -135,11 +135,15 @@ def _distances(problem: Problem) -> tuple[str, str]:
     source = "given matrix" if problem.distances is not None else "straight line"
     if problem.geographic:
         source = f"great circle x detour factor {figure(problem.detour_factor)}"
+    if profiles := dict.fromkeys(vehicle.profile for vehicle in problem.vehicles if vehicle.profile):
+        named = f"the matrices of profile{'s' * (len(profiles) > 1)} {', '.join(profiles)}"
+        source = named if all(vehicle.profile for vehicle in problem.vehicles) else f"{source}, and {named}"
     return "distances", f"{source}; rounding {_ROUNDING[problem.rounding]}"
 
 
 def _routes(problem: Problem, routes: Sequence[TimedRoute], most: int | None) -> list[str]:
-    heading = ("route", "day", "vehicle", "stops", "leaves", "returns", "distance", "load", "cost")
+    ends = "returns" if all(route.end_depot == route.depot for route in routes) else "ends"
+    heading = ("route", "day", "vehicle", "stops", "leaves", ends, "distance", "load", "cost")
     rows = [_route_row(problem, count, route) for count, route in enumerate(routes, start=1)]
     overview = _table("Routes", heading, rows, "><<>>>>>>", most)
     if most is not None and sum(len(route.stops) for route in routes) > MOST_STOPS:
@@ -156,13 +160,18 @@ def _route_row(problem: Problem, count: int, route: TimedRoute) -> tuple[str, ..
 
 
 def _schedule(problem: Problem, count: int, route: TimedRoute) -> list[str]:
-    depot = route.depot or ""
+    timed = [(stop.start, _stop_row(problem, stop)) for stop in route.stops]
+    for rest in route.breaks:
+        timed.append(
+            (rest.start, ("(break)", "", "", "", moment(problem, rest.start), moment(problem, rest.end), "", ""))
+        )
     rows = [
         ("stop", "name", "arrival", "wait", "start", "departure", "load", ""),
-        (depot, "", "", "", "", moment(problem, route.start), "", ""),
-        *(_stop_row(problem, stop) for stop in route.stops),
-        (depot, "", moment(problem, route.end), "", "", "", "", ""),
+        (route.depot or "", "", "", "", "", moment(problem, route.start), "", ""),
+        *(row for _, row in sorted(timed, key=lambda pair: pair[0])),
     ]
+    if route.end_depot is not None:
+        rows.append((route.end_depot, "", moment(problem, route.end), "", "", "", "", ""))
     day = f", day {route.day}" if route.day else ""
     return [f"Route {count}: vehicle {route.vehicle}{day}", *columns(rows, "<<>>>>><"), ""]
 

@@ -1,7 +1,9 @@
 """The immutable, validated problem. Places are numbered depots first, then customers."""
 
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from contextvars import ContextVar
 from functools import cached_property
 from typing import Annotated, Any, Literal, Self
 
@@ -27,6 +29,7 @@ ANY_TIME = ((0.0, math.inf),)
 LIMITS = {"customers": 20_000, "depots": 1_000, "vehicles": 1_000, "days": 14}
 MAX_DIMENSIONS = 16
 _MATRIX_KEYS = {"distances", "durations", "profiles"}
+_AWAITED = ContextVar("awaited profiles", default=frozenset[str]())
 
 Rounding = Literal["none", "round", "dimacs"]
 
@@ -266,7 +269,7 @@ class Problem(Part):
         for key in ("depot", "end_depot"):
             if (name := getattr(vehicle, key)) is not None:
                 _refuse_unknown(f"{where}.{key}", [name], [depot.id for depot in self.depots])
-        if vehicle.profile is not None:
+        if vehicle.profile is not None and vehicle.profile not in _AWAITED.get():
             if not self.profiles:
                 raise ValueError(
                     f"{where}.profile: {vehicle.profile!r} is not defined; give its matrices under 'profiles', "
@@ -277,6 +280,16 @@ class Problem(Part):
             if self.days is None:
                 raise ValueError(f"{where}.days: needs a problem of several days; add 'days' or remove it")
             _refuse_unknown(f"{where}.days", vehicle.days, self.days)
+
+
+@contextmanager
+def awaiting_profiles(names: Iterable[str]) -> Iterator[None]:
+    """Within the block, vehicles may name these profiles before their roads are fetched."""
+    token = _AWAITED.set(frozenset(names))
+    try:
+        yield
+    finally:
+        _AWAITED.reset(token)
 
 
 def refuse_past_limit(what: str, count: int, limit: int) -> None:

@@ -30,6 +30,10 @@ class Incumbent(NamedTuple):
     verdict: Verdict
     rank: tuple[float, ...]
 
+    @property
+    def missed(self) -> int:
+        return sum(self.verdict.missed_visits.values())
+
 
 class ServedBound(NamedTuple):
     """A bound on the plans that miss just these required visits, counted by customer."""

@@ -12,11 +12,13 @@ import numpy as np
 
 from routebound.core.errors import InputError
 from routebound.core.problem import Problem
+from routebound.core.problem.model import awaiting_profiles
 from routebound.core.problem.parts import Customer, Place
 from routebound.instances.sheets.cells.times import DAY, clock
 from routebound.instances.sheets.cells.units import LOAD_KINDS, UNITS
-from routebound.instances.sheets.cells.values import cleaned, folded, is_dash
+from routebound.instances.sheets.cells.values import cleaned, folded, is_dash, word_list
 from routebound.instances.sheets.columns.layout import says_total
+from routebound.instances.sheets.columns.roles import ROLES
 from routebound.instances.sheets.files.workbooks import MAX_BYTES
 from routebound.instances.sheets.problem.matrices import NO_ROAD
 from routebound.instances.sheets.reader import read_tables
@@ -24,7 +26,7 @@ from routebound.instances.sheets.reader import read_tables
 Rows = list[list[Any]]
 Record = dict[str, Any]
 _BYTES_A_CELL = 50
-_TEXT_COLUMNS = ("id", "name", "vehicles", "depot", "days", "patterns")
+_TEXT_COLUMNS = ("id", "name", "vehicles", "depot", "days", "patterns", "skills", "end_depot", "profile", "breaks")
 # Shown even when empty, as an invitation to fill them in.
 _OFFERED = {"name", "demand", "service", "opens", "closes", "count", "capacity", "fixed_cost", "frequency", "patterns"}
 
@@ -33,11 +35,17 @@ def write_template(problem: Problem, path: str | os.PathLike[str]) -> None:
     import xlsxwriter
 
     matrices = {key: matrix for key in ("distances", "durations") if (matrix := getattr(problem, key)) is not None}
+    corners = dict.fromkeys(matrices, "from / to")
+    for number, (name, roads) in enumerate((problem.profiles or {}).items(), start=1):
+        for key, matrix in roads:
+            if matrix is not None:
+                matrices[f"{key} {number}"], corners[f"{key} {number}"] = matrix, f"profile: {_text(name)}"
     if sum(matrix.size for matrix in matrices.values()) * _BYTES_A_CELL > MAX_BYTES:
         raise InputError(f"the matrices of {len(problem.places):,} places are too large for a workbook; write JSON")
-    sheets = _Sheets(problem).all() | {key: _matrix(problem, matrix) for key, matrix in matrices.items()}
+    sheets = _Sheets(problem).all() | {key: _matrix(problem, matrix, corners[key]) for key, matrix in matrices.items()}
     try:
-        again = read_tables(sheets)
+        with awaiting_profiles(problem.profiles or ()):
+            again = read_tables({role: rows for role, rows in sheets.items() if role in ROLES})
     except InputError:
         again = None
     if again is None or again.warnings:
@@ -106,6 +114,7 @@ class _Sheets:
         record |= self._ends("preferred_from", "preferred_to", customer.preferred)
         record |= _changed(customer, "early_cost", "late_cost", "skip_cost")
         record["vehicles"] = None if customer.vehicles is None else _names(customer.vehicles)
+        record |= {"skills": _skills(customer.skills)} | _changed(customer, "priority")
         if days is None:
             return record
         record |= _changed(customer, "frequency", "min_gap") | {"patterns": _patterns(customer.patterns)}
@@ -128,8 +137,25 @@ class _Sheets:
             "depot": _text(vehicle.depot),
             **self._ends("shift_from", "shift_to", vehicle.shift),
             "days": None if vehicle.days is None else _names(vehicle.days),
-            **_changed(vehicle, "max_distance", "max_duration"),
+            **_changed(vehicle, "max_distance", "max_duration", "max_stops"),
+            **self._rate(vehicle, "time_cost"),
+            **_changed(vehicle, "regular_duration"),
+            **self._rate(vehicle, "overtime_cost"),
+            "end_depot": _text(vehicle.end_depot),
+            "returns": None if vehicle.returns else "no",
+            "breaks": "; ".join(f"{self._windows([r.window])}, {_number(r.duration)} min" for r in vehicle.breaks)
+            or None,
+            "skills": _skills(vehicle.skills),
+            "profile": _text(vehicle.profile),
         }
+
+    def _rate(self, vehicle: Any, key: str) -> Record:
+        """Per hour on a clock, where every type's reads back as the same number."""
+        rates = [getattr(other, key) for other in self.problem.vehicles]
+        if self.problem.clock and all(round(60 * rate, 6) / 60 == rate for rate in rates):
+            header = "cost per hour" if key == "time_cost" else "overtime cost per hour"
+            return {header: round(60 * getattr(vehicle, key), 6) or None}
+        return _changed(vehicle, key)
 
     def _loads(self, key: str, values: Sequence[float] | None) -> Record:
         count = self.problem.dimensions
@@ -166,10 +192,10 @@ def _table(records: list[Record]) -> Rows:
     return [list(used), *([record[key] for key in used] for record in records)]
 
 
-def _matrix(problem: Problem, matrix: np.ndarray) -> Rows:
+def _matrix(problem: Problem, matrix: np.ndarray, corner: str) -> Rows:
     ids = [_text(place.id) for place in problem.places]
     cells = [[NO_ROAD if cell == np.inf else cell for cell in row] for row in matrix.tolist()]
-    return [["from / to", *ids], *([id_, *row] for id_, row in zip(ids, cells, strict=True))]
+    return [[corner, *ids], *([id_, *row] for id_, row in zip(ids, cells, strict=True))]
 
 
 def _place(place: Place) -> Record:
@@ -201,6 +227,17 @@ def _names(names: Sequence[str], single: bool = True) -> str:
     """A plain list where that reads back the same, else JSON. A `single` number would be a count of days."""
     simple = len(names) > (not single) and all(re.fullmatch(r"[^\W_]+", name, re.ASCII) for name in names)
     return ", ".join(names) if simple and not any(map(says_total, names)) else json.dumps(list(names))
+
+
+def _skills(skills: Sequence[str]) -> str | None:
+    plain = ", ".join(skills)
+    return (
+        None
+        if not skills
+        else plain
+        if _text(plain) == plain and word_list(plain) == list(skills)
+        else json.dumps(skills)
+    )
 
 
 def _patterns(patterns: Sequence[Sequence[str]] | None) -> str | None:

@@ -11,7 +11,7 @@ from routebound.report.itinerary import Itinerary, Visit
 from routebound.report.page.axis import Axis, axis_over
 
 # The height of each kind of bar, as a share of its lane, in drawing order.
-_BAR_HEIGHTS = {"window": 0.84, "preferred": 0.84, "drive": 0.16, "wait": 0.4, "service": 0.6}
+_BAR_HEIGHTS = {"window": 0.84, "preferred": 0.84, "drive": 0.16, "wait": 0.4, "break": 0.5, "service": 0.6}
 
 
 class Bar(NamedTuple):
@@ -57,7 +57,9 @@ def _activity(trip: Itinerary) -> list[Bar]:
         if stop.start > stop.arrival:
             bars.append(Bar("wait", lane, stop.arrival, stop.start))
         left = stop.departure
-    return [*bars, Bar("drive", len(trip.visits), left, trip.route.end)]
+    for lane, breaks in enumerate([*(visit.breaks for visit in trip.visits), trip.breaks_home]):
+        bars += [Bar("break", lane, rest.start, rest.end) for rest in breaks]
+    return bars if trip.end is None else [*bars, Bar("drive", len(trip.visits), left, trip.route.end)]
 
 
 def _paths(bars: Iterable[Bar], time: Axis) -> dict[str, str]:

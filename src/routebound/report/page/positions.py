@@ -15,9 +15,10 @@ def positions(problem: Problem) -> tuple[str, list[list[float]]]:
         # Keeps neighbours on both sides of the date line together.
         points[:, 1] -= 360 * np.round((points[:, 1] - points[0, 1]) / 360)
         return "earth", points.round(6).tolist()
-    if problem.distances is None or all(place.x is not None for place in problem.places):
+    distances = problem.roads_of(problem.vehicles[0]).distances
+    if distances is None or all(place.x is not None for place in problem.places):
         return "plane", _fitted(np.array([[place.y, place.x] for place in problem.places], dtype=float))
-    return "sketch", _fitted(_sketch(problem.distances))
+    return "sketch", _fitted(_sketch(distances))
 
 
 def _fitted(points: np.ndarray) -> list[list[float]]:

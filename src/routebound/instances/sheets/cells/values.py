@@ -62,6 +62,14 @@ def listed(value: Any) -> list[Any] | None:
     return list(value) if isinstance(value, list | tuple) else None
 
 
+def word_list(value: Any) -> list[str]:
+    """Words with commas or the like between them, in lower case. A JSON list keeps them to the letter."""
+    if (items := listed(value)) is not None:
+        return list(map(shown, items))
+    words = (word.strip().casefold() for word in re.split(r"[,;/|+\n]", text(value)))
+    return list(dict.fromkeys(word for word in words if word and word != "none"))
+
+
 def yes_or_no(value: Any) -> bool:
     word = "x" if value in ("✓", "✔") else folded(shown(value))
     if word not in _YES and word not in _NO:

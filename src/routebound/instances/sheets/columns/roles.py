@@ -1,5 +1,6 @@
 """Which sheet or file holds what."""
 
+import re
 from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any
@@ -8,7 +9,7 @@ from routebound.core.errors import InputError
 from routebound.core.problem.fields import suggestion
 from routebound.instances.sheets.cells.shapes import is_value
 from routebound.instances.sheets.cells.units import LOAD_KINDS
-from routebound.instances.sheets.cells.values import folded
+from routebound.instances.sheets.cells.values import folded, text
 from routebound.instances.sheets.columns.choices import Choices, as_typed
 from routebound.instances.sheets.columns.headers import role_named, unit_marked
 from routebound.instances.sheets.columns.join import links
@@ -34,7 +35,8 @@ def assign_sheet_roles(source: Any, apart: Mapping[str, Any], chosen: Choices, f
         cast["customers"] = grids[0]
     else:
         grids = [grid for grid in grids if folded(grid.title) not in map(folded, chosen.ignore)]
-        claims = _claims(grids, chosen)
+        cast |= {role: grid for grid in grids if (role := _profile_role(grid))}
+        claims = _claims([grid for grid in grids if not _profile_role(grid)], chosen)
         cast = _orders_and_places(claims["customers"], chosen) | cast
         for role, ranked in claims.items():
             if role in ROLES and role not in cast and ranked:
@@ -49,6 +51,19 @@ def assign_sheet_roles(source: Any, apart: Mapping[str, Any], chosen: Choices, f
         if given in cast and other in leg_keys(cast[given]):
             cast.setdefault(other, cast[given])
     return cast
+
+
+def has_distances(grids: Mapping[str, Grid]) -> bool:
+    return any(role.startswith("distances") for role in grids)
+
+
+def _profile_role(grid: Grid) -> str | None:
+    """ "distances: heavy" for a matrix that says "profile heavy" in its name, or else in its first cell."""
+    key, corner = role_named(grid.title), grid.rows[0][0] if grid.rows and grid.rows[0] else None
+    for label in (corner, grid.title) if key in ("distances", "durations") else ():
+        if isinstance(label, str) and (named := re.search(r"(?is)(?<![a-z])profile[ _:-]+(.+)", label)):
+            return f"{key}: {text(named[1].strip())}"
+    return None
 
 
 def _only(role: str, grids: list[Grid], chosen: Choices) -> Grid:

@@ -1,12 +1,14 @@
 """When a column's cells rule out what its header says."""
 
+from routebound.instances.sheets.cells.priorities import is_priority
 from routebound.instances.sheets.cells.shapes import CellShape, Profile
+from routebound.instances.sheets.cells.values import is_no, is_yes
 from routebound.instances.sheets.columns.headers import CHOSEN, LOAD_KEYS, Column
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.columns.vocabulary import LABEL_KEYS, POSITION_KEYS
 
 _SMALL = 100  # pallets and priorities stay below this, and codes seldom do
-_TAKE_WINDOWS = ("windows", "preferred", "windows_by_day")
+_TAKE_WINDOWS = ("windows", "preferred", "windows_by_day", "breaks")
 
 
 def veto(table: Table, column: Column) -> str | None:
@@ -17,8 +19,12 @@ def veto(table: Table, column: Column) -> str | None:
         return None
     if column.key == "count" and _numbers_the_rows(table, column, cells, "id" in other_keys):
         return "the vehicles' own numbers"
+    if column.key == "priority" and not any(map(is_priority, cells.texts)):
+        return "words"
     if column.rank == 0:
         return None
+    if column.key in ("returns", "open_route") and not any(is_yes(text) or is_no(text) for text in cells.texts):
+        return "neither yes nor no"
     if column.key in LABEL_KEYS:
         return _label_veto(table, column, cells, other_keys)
     if cells.all_are(CellShape.DATE) and not (

@@ -78,6 +78,13 @@ _PLATE = "placa, placas, matricula, patente, immatriculation, plaque, license pl
 _VEHICLE = "vehicle, vehiculo, veiculo, vehicule, truck, camion, caminhao, van"
 _CUSTOMER = "customer, cliente, client, store, tienda, loja, magasin, shop, place, site, destinatario, razon social"
 _DEPOT = "depot, deposito, warehouse, almacen, bodega, armazem, entrepot, base, cd, cedi, hub, centro distribucion"
+_SKILLS = "skill, equipment, habilidades, equipamiento, equipamento, competences, equipement, qualifikationen"
+_PAY = "cost, wage, rate, pay, driver cost, costo, coste, custo, cout, kosten"
+_PER_TIME = "per hour, hour, per h, per hr, per minute, per min, por hora, hora, par heure, heure, pro stunde, per uur"
+_OVERTIME = "overtime, horas extra, hora extra, heures supplementaires, uberstunden"
+_BREAK = (
+    "break, lunch, lunch break, almuerzo, descanso, comida, almoco, pausa, pause, pause dejeuner, mittagspause, pauze"
+)
 
 
 def _each(firsts: str, seconds: str) -> str:
@@ -125,6 +132,9 @@ _CUSTOMERS = _PLACE | {
     "skip_cost": "skip penalty, costo omision, custo omissao, cout omission",
     "vehicles": "allowed vehicles, vehiculos, vehiculos permitidos, veiculos, veiculos permitidos, vehicules,"
     "vehicules autorises",
+    "skills": f"{_SKILLS}, {_each('required, needed, requeridas, requises', _SKILLS + ', skills')},"
+    "needs, requires, requirements, requisitos",
+    "priority": "prio, prioridad, prioridade, priorite, prioritat, prioritaet, priorita, prioriteit, prioritas",
     "frequency": "visits, visits per week, frecuencia, visitas, frequencia, frequence, visites,"
     "frecuencia semanal, frequencia semanal, weekly frequency, frecuencia visita, visit frequency",
     "min_gap": "minimum gap, separacion minima, intervalo minimo, ecart minimum",
@@ -168,6 +178,26 @@ _VEHICLES = {
     "max_duration": _each(
         _MAX, "duration, duracion, duracao, duree, time, tiempo, tempo, temps, hours, horas, jornada"
     ),
+    "max_stops": _each(
+        _MAX, "stops, customers, deliveries, drops, paradas, clientes, entregas, arrets, stopps, fermate"
+    ),
+    "time_cost": f"{_each(_PAY, _PER_TIME)}, hourly rate, hourly wage, hourly cost, hourly pay,"
+    "driver hourly rate, wage, wages, stundenlohn, stundensatz, uurloon, uurtarief, taux horaire, cout horaire, costo orario",
+    "regular_duration": "regular hours, regular time, normal hours, standard hours, contract hours, overtime after,"
+    "overtime from, jornada ordinaria, horas ordinarias, horas normais, heures normales, regelarbeitszeit",
+    "overtime_cost": f"{_each(_OVERTIME, _PAY + ', premium, surcharge')},"
+    f"{_each(_OVERTIME, _each(_PAY + ', premium', _PER_TIME))},"
+    f"{_each(_OVERTIME, 'per hour, per minute')}, uberstundenzuschlag",
+    "end_depot": f"ends at, finishes at, {_each(_DEPOT, 'end, finish, final, fin, fim, llegada, arrivee')},"
+    "enddepot, einddepot",
+    "returns": "round trip, return to depot, returns to depot, return to base, regresa, vuelve, retorna, ruckkehr",
+    "open_route": "open ended, one way, ruta abierta, rota aberta, tournee ouverte",
+    "breaks": f"{_BREAK}, {_each(_BREAK, 'window, time, hours, horario')}",
+    "break_from": _each(_BREAK, "start, from, earliest, begin, inicio, desde, debut, von"),
+    "break_to": _each(_BREAK, "to, until, end, latest, fin, hasta, fim, ate, bis"),
+    "break_duration": _each(_BREAK, "duration, length, minutes, duracion, duracao, duree, dauer"),
+    "skills": f"{_SKILLS}, capabilities",
+    "profile": "routing profile, road profile, osrm profile",
 }
 _COLUMNS = {
     "customers": _CUSTOMERS,

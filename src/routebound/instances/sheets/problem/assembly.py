@@ -8,16 +8,17 @@ from pydantic import ValidationError
 from routebound.core.errors import InputError
 from routebound.core.problem import Problem
 from routebound.core.problem.fields import first_fault
-from routebound.core.problem.parts import Customer
+from routebound.core.problem.parts import Customer, VehicleType
 from routebound.instances.sheets.cells.units import Unit
 from routebound.instances.sheets.cells.weekdays import horizon
 from routebound.instances.sheets.columns.choices import Choices
+from routebound.instances.sheets.columns.roles import has_distances
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.files.grids import Grid
 from routebound.instances.sheets.findings import Findings
 from routebound.instances.sheets.problem.depots import gather_depots
 from routebound.instances.sheets.problem.fleet import Fleet, Roads
-from routebound.instances.sheets.problem.homes import read_homes
+from routebound.instances.sheets.problem.homes import read_ends, read_homes
 from routebound.instances.sheets.problem.hours import Hours
 from routebound.instances.sheets.problem.loads import read_loads
 from routebound.instances.sheets.problem.matrices import MatrixReader
@@ -41,7 +42,7 @@ def assemble(
 ) -> Problem:
     settings = read_settings(grids["settings"], findings) if "settings" in grids else {}
     top: dict[str, Any] = {"name": name} | settings
-    for key in units.keys() - grids.keys():
+    for key in units.keys() - {role.partition(": ")[0] for role in grids}:
         raise InputError(
             f"--unit {key}: there is no table of {key}; give one with --{key} FILE, or leave the option out"
         )
@@ -53,11 +54,11 @@ def assemble(
     top["days"] = _days(days, top.get("days"), tables)
 
     demands, capacities, load_units = read_loads(table, fleet.table)
-    places = read_places(table, need_positions="distances" not in grids)
+    places = read_places(table, need_positions=not has_distances(grids))
     needs = read_needs(table, hours["customers"], demands, top["days"], fleet.named)
     judge_positions(table, places, middle_of(places))
     rows = [place | need for place, need in zip(places, needs, strict=True)]
-    depots, customer_rows = gather_depots(tables, rows, hours.get("depots"), depot, "distances" not in grids)
+    depots, customer_rows = gather_depots(tables, rows, hours.get("depots"), depot, not has_distances(grids))
     homes = read_homes(fleet.table, fleet.ids, depots, [rows[index] for index in customer_rows])
     everywhere = depots + [rows[index] for index in customer_rows]
 
@@ -67,7 +68,14 @@ def assemble(
     on_earth = any("lat" in place for place in everywhere)
     in_km = "distances" in readers and bool(readers["distances"].unit or findings.clock or on_earth)
     roads = Roads(on_earth and "distances" not in readers, in_km, "durations" in readers)
-    vehicles = fleet.read(capacities, homes, top["days"], roads)
+    entries = zip(fleet.read(capacities, homes, top["days"], roads), read_ends(fleet.table, depots), strict=True)
+    vehicles = [
+        _part(VehicleType, fleet.table, n, entry | {"end_depot": end}) for n, (entry, end) in enumerate(entries)
+    ]
+    for role in sorted(role for role in grids if ": " in role):
+        key, profile = role.split(": ", 1)
+        matrix = MatrixReader(grids[role], key, everywhere, units.get(key), findings).read()
+        top.setdefault("profiles", {}).setdefault(profile, {})[key] = matrix
     for times in (*hours.values(), fleet.hours):
         times.judge(in_minutes=on_earth or findings.clock)
     for place in everywhere:
@@ -104,11 +112,15 @@ def _days(option: Any, setting: tuple[str, ...] | None, tables: dict[str, Table]
 
 
 def _customer(table: Table, index: int, entry: Entry) -> Customer | None:
-    """None, and a fault, where the cells of a row do not go together."""
     if entry.get("windows_by_day") is not None and entry.get("windows"):
         table.fault(index, None, "has both hours for every day and hours by day; keep one of the two")
+    return _part(Customer, table, index, entry)
+
+
+def _part(kind: Any, table: Table, index: int, entry: Entry) -> Any:
+    """None, and a fault, where the cells of a row do not go together."""
     try:
-        return Customer(**entry)
+        return kind(**entry)
     except ValidationError as error:
         # A bad cell reads as a blank, which would be reported a second time here.
         if (table.grid.where, table.rows[index].number) not in table.findings.faulty_rows:

@@ -15,6 +15,7 @@ from routebound.instances.sheets.columns.advice import column_option, ignore_opt
 from routebound.instances.sheets.columns.headers import CHOSEN, Column
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.findings import some
+from routebound.instances.sheets.problem.duties import read_duties
 from routebound.instances.sheets.problem.hours import Hours
 from routebound.instances.sheets.problem.loads import Loads
 from routebound.instances.sheets.problem.places import Entry, entries
@@ -108,7 +109,7 @@ class Fleet:
             "max_distance": table.amounts(table.column("max_distance"), "distance"),
             "max_duration": self.hours.durations("max_duration"),
             "speed": self._speeds(roads),
-        }
+        } | read_duties(table, self.hours)
         if days:
             values["days"] = table.read(table.column("days"), lambda cell: day_list(cell, days))
         if capacities:

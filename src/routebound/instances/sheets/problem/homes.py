@@ -1,13 +1,27 @@
-"""Where each vehicle starts and ends: a depot that it names, or a position of its own."""
+"""Where each vehicle starts and ends: at depots that it names, or at a position of its own."""
+
+from typing import Any
 
 from routebound.core.problem.fields import suggestion
 from routebound.instances.sheets.cells.names import Directory, numbered_apart
-from routebound.instances.sheets.cells.values import text
+from routebound.instances.sheets.cells.values import BadCell, text
 from routebound.instances.sheets.columns.advice import ignore_option
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.columns.vocabulary import POSITION_KEYS
 from routebound.instances.sheets.problem.places import Entry
 from routebound.instances.sheets.problem.positions import judge_positions, middle_of, point_of, read_positions
+
+
+def read_ends(table: Table, depots: list[Entry]) -> list[str | None]:
+    directory = Directory((depot["id"], depot.get("name")) for depot in depots)
+
+    def depot_in(cell: Any) -> str:
+        name = text(cell)
+        if not (found := directory.find(name) or directory.find(f"depot {name}")):
+            raise BadCell(f"is not a depot; {suggestion(name, [depot['id'] for depot in depots])}")
+        return found
+
+    return table.read(table.column("end_depot"), depot_in)
 
 
 def read_homes(table: Table, ids: list[str], depots: list[Entry], customers: list[Entry]) -> list[str | None]:

@@ -22,8 +22,9 @@ def with_nights_aligned(problem: Problem, findings: Findings) -> Problem:
         depots[number], fleet = _met(depot, fleet, late)
         vehicles |= {vehicle.id: vehicle for vehicle in fleet}
     aligned = problem
-    if depots != list(problem.depots):
-        aligned = problem.replace(depots=depots, vehicles=list(vehicles.values()))
+    fleet = [_with_breaks_in_shift(vehicle, problem) for vehicle in vehicles.values()]
+    if depots != list(problem.depots) or fleet != list(problem.vehicles):
+        aligned = problem.replace(depots=depots, vehicles=fleet)
     hours = {aligned.hours_of(vehicle) for vehicle in aligned.vehicles}
     # A vehicle without an end to its day would meet each window for ever, so it meets them as they are written.
     shifts = [(start, end) for start, end in hours if start <= end < 2 * DAY]
@@ -34,7 +35,18 @@ def with_nights_aligned(problem: Problem, findings: Findings) -> Problem:
     if changed := [repr(new.id) for new, old in places if dict(new) != dict(old)]:
         findings.note(f"hours placed in the night that the vehicles work: {some(changed)}")
         return aligned.replace(customers=customers)
-    return problem
+    return aligned
+
+
+def _with_breaks_in_shift(vehicle: VehicleType, problem: Problem) -> VehicleType:
+    """In a night shift, a break at 2:00 is that of the next morning."""
+    opens, closes = problem.hours_of(vehicle)
+    if not DAY < closes < 2 * DAY or all(rest.window[1] >= opens for rest in vehicle.breaks):
+        return vehicle
+    moved = [
+        rest if rest.window[1] >= opens else rest.replace(window=_turns(rest.window)[1]) for rest in vehicle.breaks
+    ]
+    return vehicle.replace(breaks=sorted(moved, key=lambda rest: rest.window))
 
 
 def _all_day(window: Window) -> bool:

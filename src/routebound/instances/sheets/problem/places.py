@@ -4,7 +4,8 @@ from collections.abc import Callable, Sequence
 from typing import Any
 
 from routebound.instances.sheets.cells.names import numbered_apart
-from routebound.instances.sheets.cells.values import shown, text
+from routebound.instances.sheets.cells.priorities import priority_of
+from routebound.instances.sheets.cells.values import shown, text, word_list
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.findings import some
 from routebound.instances.sheets.problem.hours import Hours
@@ -67,7 +68,11 @@ def read_needs(
         "windows": hours.windows(),
         "preferred": hours.window("preferred window", ("preferred", "preferred_from", "preferred_to")),
         "vehicles": table.read(table.column("vehicles"), vehicles),
+        "skills": table.read(table.column("skills"), word_list),
+        "priority": table.read(table.column("priority"), priority_of),
     }
+    if any(values["priority"]):
+        table.note("when not all fit, the highest priority is served first: 2 before 1, and a blank is 0")
     values |= {key: table.amounts(table.column(key)) for key in ("skip_cost", "early_cost", "late_cost")}
     for key in ("early_cost", "late_cost"):
         if (column := table.column(key)) and column.unit and column.unit.kind == "time":

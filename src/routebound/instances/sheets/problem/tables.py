@@ -7,6 +7,7 @@ from routebound.core.problem.fields import suggestion
 from routebound.instances.sheets.columns.choices import NO_COLUMN, Choices, aimed
 from routebound.instances.sheets.columns.join import join
 from routebound.instances.sheets.columns.matching import match_columns
+from routebound.instances.sheets.columns.roles import has_distances
 from routebound.instances.sheets.columns.selection import select_rows
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.files.grids import Grid
@@ -32,7 +33,7 @@ def matched_tables(grids: dict[str, Grid], choices: Choices, depot: Any, finding
     for table in tables.values():
         table.neighbours = tables
     for name, table in tables.items():
-        match_columns(table, need_positions=name != "vehicles" and "distances" not in grids)
+        match_columns(table, need_positions=name != "vehicles" and not has_distances(grids))
         if not _is_known(table):
             example = "id, count, capacity" if name == "vehicles" else "id, lat, lon"
             fix = f"start with a row such as: {example}; or name your own with --column KEY=HEADER"

@@ -36,7 +36,7 @@ class RouteMap {
     const opacity = chosen ? 0.2 : 1;
     for (const route of others) this.line(route, this.radius / 2, opacity);
     for (const route of others) {
-      route.path.slice(1, -1).forEach((place, stop) => {
+      route.path.slice(1, 1 + route.starts.length).forEach((place, stop) => {
         const style = { fillColor: route.colour, fillOpacity: opacity };
         this.choosing(this.dot(place, this.stopText(route, stop), style), route);
       });
@@ -114,7 +114,7 @@ class RouteMap {
   numbered(route) {
     this.line(route, 3.5, 1);
     this.map.getContainer().style.setProperty("--route", route.colour);
-    route.path.slice(1, -1).forEach((place, stop) => {
+    route.path.slice(1, 1 + route.starts.length).forEach((place, stop) => {
       const icon = L.divIcon({ className: "stop-number", html: String(stop + 1), iconSize: [20, 20] });
       const marker = L.marker(this.data.points[place], { icon, keyboard: false });
       this.explained(marker, place, this.stopText(route, stop)).addTo(this.drawn);

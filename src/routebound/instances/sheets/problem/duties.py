@@ -1,0 +1,140 @@
+"""The columns about a driver's day: pay, breaks, stops, skills and the way that a route ends."""
+
+import re
+from typing import Any
+
+from routebound.instances.sheets.cells.numbers import amount, whole
+from routebound.instances.sheets.cells.times import duration_of, span, windows_in
+from routebound.instances.sheets.cells.units import UNITS
+from routebound.instances.sheets.cells.values import BadCell, folded, is_no, listed, shown, text, word_list, yes_or_no
+from routebound.instances.sheets.columns.headers import CHOSEN, Column, words_of
+from routebound.instances.sheets.columns.table import Table
+from routebound.instances.sheets.problem.hours import Hours
+
+_HOURLY = {
+    "hourly",
+    "hora",
+    "heure",
+    "horaire",
+    "orario",
+    "stunde",
+    "stundenlohn",
+    "stundensatz",
+    "uur",
+    "uurloon",
+    "uurtarief",
+}
+_TIME_UNITS = "|".join(sorted((word for word, unit in UNITS.items() if unit.kind == "time"), key=len, reverse=True))
+_DURATION = rf"\d+(?:[.,]\d+)? ?(?:{_TIME_UNITS}|')"
+_BREAK_FORMS = (
+    re.compile(rf"(?P<window>.*?\d.*?)(?:, ?| \(?|\()(?:for )?(?P<duration>{_DURATION})\)?"),
+    re.compile(rf"(?P<duration>{_DURATION})(?:, ?| )(?:between |entre |zwischen |from |de )?(?P<window>\d.*)"),
+    re.compile(r"(?P<window>.*?\d.*?), (?P<duration>\d+(?:\.\d+)?)"),
+)
+_HOW_TO_WRITE = "write it as 12:00-14:00, 30 min, with a semicolon before the next break"
+
+
+def read_duties(table: Table, hours: Hours) -> dict[str, list[Any]]:
+    stops = table.column("max_stops")
+    mark = table.mark(stops) if stops else None
+    returns, open_routes = (table.read(table.column(key), yes_or_no) for key in ("returns", "open_route"))
+    values: dict[str, list[Any]] = {
+        "max_stops": table.read(stops, lambda cell: whole(cell, mark)),
+        "time_cost": _rates(table, table.column("time_cost")),
+        "regular_duration": hours.durations("regular_duration"),
+        "overtime_cost": _rates(table, table.column("overtime_cost")),
+        "returns": [
+            back if is_open is None else not is_open for back, is_open in zip(returns, open_routes, strict=True)
+        ],
+        "breaks": _breaks(table, hours),
+        "skills": table.read(table.column("skills"), word_list),
+        "profile": table.read(table.column("profile"), text),
+    }
+    if any(values["overtime_cost"]) and any(values["time_cost"]):
+        table.note("the cost of overtime is paid on top of the cost of time")
+    return values
+
+
+def _rates(table: Table, column: Column | None) -> list[float | None]:
+    """Per minute. The header or the cell may say per hour, and only the key's own name needs no unit."""
+    if column is None:
+        return [None] * len(table.rows)
+    words, mark = words_of(column.header), table.mark(column)
+    units = [UNITS[word].size for word in words if word in UNITS and UNITS[word].kind == "time"]
+    if column.unit and column.unit.kind == "time":
+        units.append(column.unit.size)
+    own_name = {*words} - {*UNITS} == {*column.key.split("_")}
+    per = (
+        units[-1]
+        if units
+        else 60.0
+        if _HOURLY.intersection(words)
+        else 1.0
+        if own_name or column.rank == CHOSEN
+        else None
+    )
+
+    def parse(cell: Any) -> float:
+        if isinstance(cell, str) and (
+            rate := re.fullmatch(rf"(.+?) ?(?:/|per |por |par ) ?({_TIME_UNITS}|hora|heure)", cell)
+        ):
+            return amount(rate[1], mark, None, None) / (UNITS[rate[2]].size if rate[2] in UNITS else 60.0)
+        if per is None:
+            raise BadCell("could be per hour or per minute; end the header with per hour or per minute")
+        return amount(cell, mark, None, None) / per
+
+    return table.read(column, parse, f"{column.key} per {'hour' if per == 60 else 'minute'}")
+
+
+def _breaks(table: Table, hours: Hours) -> list[list[dict[str, Any]] | None]:
+    """From one cell, or from a window and a duration in columns of their own."""
+    column, lengths = table.column("breaks"), hours.durations("break_duration")
+    ends = hours.window("break", ("break_window", "break_from", "break_to"))
+    in_cell = table.read(column, lambda cell: _breaks_in(cell, table, column))
+    found: list[list[dict[str, Any]] | None] = []
+    for index, (own, window, length) in enumerate(zip(in_cell, ends, lengths, strict=True)):
+        parts = own if own is not None else [(window, length)] if window or length else []
+        breaks = [{"window": its_window or window, "duration": duration or length} for its_window, duration in parts]
+        lacking = [key for rest in breaks for key, value in rest.items() if not value]
+        if lacking:
+            where = column if own else table.all("break_duration", "break_from", "break_to")[0]
+            table.fault(index, where, f"is a break without a {lacking[0]}; {_HOW_TO_WRITE}")
+        found.append(None if lacking or not breaks else breaks)
+    return found
+
+
+def _breaks_in(cell: Any, table: Table, column: Column | None) -> list[tuple[Any, float | None]]:
+    """Each break's window and duration, where the cell gives them."""
+    if (items := listed(cell)) is not None:
+        if not all(isinstance(item, dict) and item.keys() == {"window", "duration"} for item in items):
+            raise BadCell(f"is not a list of breaks; {_HOW_TO_WRITE}")
+        return [(item["window"], item["duration"]) for item in items]
+    unit, found = column and column.unit, list[tuple[Any, float | None]]()
+    for part in () if is_no(cell) or folded(shown(cell)) == "none" else re.split(r"[;|\n]", folded(shown(cell))):
+        part = re.sub(r"^[^\d]*", "", part).strip()
+        if re.fullmatch(rf"{_DURATION}|[\d.,]+", part):
+            found.append((None, duration_of(part.replace("'", " min"), None, unit)))
+            continue
+        form = next(
+            (match for pattern in _BREAK_FORMS if (match := pattern.fullmatch(part)) and _is_window(match["window"])),
+            None,
+        )
+        if not _is_window(window := form["window"] if form else part):
+            raise BadCell(f"is not a break; {_HOW_TO_WRITE}")
+        ends = _window(window)
+        table.findings.clock |= ends[0].on_clock
+        found.append((span(*ends), duration_of(form["duration"].replace("'", " min"), None, unit) if form else None))
+    return found
+
+
+def _window(written: str) -> Any:
+    (ends,) = windows_in(re.sub(r" (?:and|y|e|et|und) ", "-", written.strip(" ,")), ".", None)
+    return ends
+
+
+def _is_window(written: str) -> bool:
+    try:
+        _window(written)
+    except ValueError:
+        return False
+    return True
