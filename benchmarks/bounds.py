@@ -1,7 +1,8 @@
 """Lower bounds and proofs on the public benchmarks: python benchmarks/bounds.py DATA SUITE [SUITE ...]
 
 A suite is a folder of DATA, bounded by `routebound.bound`; proofs-25, proofs-50 or proofs-100, Solomon's files under
-`exact`; validity-FOLDER, each bound against a known plan; or soft, the generated family.
+`exact`; validity-FOLDER, each bound against a known plan; soft, the generated family; or working_days,
+whose JSON files get a default `solve`.
 Each row is printed as it ends, and best known costs are only compared with.
 """
 
@@ -11,7 +12,7 @@ import statistics
 from collections.abc import Iterator
 from pathlib import Path
 
-from common import Case, cases, liu_shen_means
+from common import RULES, Case, cases, liu_shen_means, with_rule
 
 import routebound
 from routebound.bounds.portfolio import raise_bounds
@@ -66,6 +67,16 @@ def proofs(chosen: list[Case], seconds: float) -> None:
     print(f"\n{proven} of {len(chosen)} proven at the reference value\n")
 
 
+def working_days(files: list[Path], seconds: float, rule: str | None) -> None:
+    heading("file", "cost", "bound", "gap", "method")
+    gaps = []
+    for path in files:
+        result = routebound.solve(with_rule(routebound.read(path), rule), time_limit=seconds)
+        gaps.append(1.0 if result.gap is None else result.gap)
+        row(path.stem, f"{result.cost:.1f}", f"{result.bound or 0:.1f}", f"{gaps[-1]:.1%}", result.bound_method)
+    print(f"\n{len(gaps)} files, mean gap {statistics.mean(gaps):.2%}, widest {max(gaps):.2%}\n")
+
+
 def validity(chosen: list[Case], seconds: float) -> None:
     """In this process, so that a short limit goes to the bounds and not to starting a second one."""
     heading("file", "known plan", "bound", "method", "valid")
@@ -101,6 +112,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=30)
     parser.add_argument("--only", default="", help="a regular expression that file names must start with")
     parser.add_argument("--method", default="auto", help="the bound to measure")
+    parser.add_argument("--rule", choices=RULES, help="add this rule to the working days")
     parser.add_argument("--seeds", type=int, default=3, help="of the soft family")
     options = parser.parse_args()
 
@@ -110,6 +122,11 @@ def main() -> None:
     for suite in options.suites:
         if suite == "soft":
             soft(options.seconds, options.seeds)
+        elif suite == "working_days":
+            files = [
+                path for path in sorted((options.data / suite).glob("*.json")) if re.match(options.only, path.stem)
+            ]
+            working_days(files, options.seconds, options.rule)
         elif suite.startswith("validity-"):
             validity(chosen(suite.removeprefix("validity-")), options.seconds)
         elif suite.startswith("proofs-"):

@@ -8,6 +8,7 @@ import routebound
 
 # Folders whose files have no reference value of their own.
 UNREFERENCED = {"liu_shen": "*.json", "periodic_windows": "*.txt"}
+RULES = ("wages", "open", "lunch")
 
 
 class Case(NamedTuple):
@@ -22,6 +23,26 @@ class Case(NamedTuple):
 
     def read(self) -> routebound.Problem:
         return routebound.read(self.path, first=self.first, rounding=self.rounding)
+
+
+def with_rule(problem: routebound.Problem, rule: str | None) -> routebound.Problem:
+    """With one rule for all vehicles.
+
+    "wages" pay for an hour on duty what an hour's driving costs. "lunch" is a sixteenth of the vehicles' hours, and
+    starts in their middle quarter. "open" routes do not return.
+    """
+
+    def changed(vehicle):
+        opens, closes = problem.hours_of(vehicle)
+        if rule == "wages":
+            return vehicle.replace(time_cost=vehicle.distance_cost * vehicle.speed / (60 if problem.geographic else 1))
+        if rule == "lunch":
+            eighth = (closes - opens) // 8
+            window = (opens + 3 * eighth, opens + 5 * eighth)
+            return vehicle.replace(breaks=[{"duration": eighth // 2, "window": window}])
+        return vehicle.replace(returns=False)
+
+    return problem.replace(vehicles=list(map(changed, problem.vehicles))) if rule else problem
 
 
 def cases(data: Path, folder: str, first: int = 100) -> list[Case]:

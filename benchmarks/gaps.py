@@ -15,7 +15,7 @@ from collections import defaultdict
 from pathlib import Path
 from statistics import fmean
 
-from common import Case, cases, liu_shen_means
+from common import RULES, Case, cases, liu_shen_means, with_rule
 from peer_process import PEERS, peer_plan
 
 import routebound
@@ -23,14 +23,15 @@ import routebound
 
 def measure(case: Case, solver: str, options: argparse.Namespace) -> dict:
     """Our clock includes reading and checking. A peer's starts once its data is ready."""
+    problem = with_rule(case.read(), options.rule)
     if solver in PEERS:
-        plan, seconds = peer_plan(case.read(), solver, options.seconds, options.seed, options.peer_python)
+        plan, seconds = peer_plan(problem, solver, options.seconds, options.seed, options.peer_python)
     else:
         started = time.monotonic()
         limits = {"time_limit": options.seconds, "seed": options.seed, "workers": options.workers}
-        plan = routebound.solve(case.path, first=case.first, rounding=case.rounding, method="search", **limits).plan
+        plan = routebound.solve(with_rule(case.read(), options.rule), method="search", **limits).plan
         seconds = time.monotonic() - started
-    verdict = routebound.check(case.read(), plan)
+    verdict = routebound.check(problem, plan)
     return {
         "suite": options.suite,
         "file": case.name,
@@ -39,7 +40,7 @@ def measure(case: Case, solver: str, options: argparse.Namespace) -> dict:
         "workers": options.workers,
         "seconds": round(seconds, 2),
         "cost": verdict.cost if verdict.feasible else None,
-        "best_known": case.best_known,
+        "best_known": None if options.rule else case.best_known,
     }
 
 
@@ -63,7 +64,10 @@ def print_table(runs: list[dict], data: Path) -> None:
                 "no plan" if cost == math.inf else f"{cost / reference - 1:.2%}" if reference else f"{cost:.2f}"
             )
         print(f"| {name} | {references[name] or ''} | " + " | ".join(cells) + " |")
-    if gaps:
+    if not gaps:
+        means = (fmean(cost for own in costs.values() for cost in own[solver]) for solver in solvers)
+        print("| mean | | " + " | ".join(f"{mean:.2f}" for mean in means) + " |")
+    else:
         print("| mean | | " + " | ".join(f"{fmean(gaps[solver]):.2%}" for solver in solvers) + " |")
 
 
@@ -74,6 +78,7 @@ def main() -> None:
     parser.add_argument("--seconds", type=float, default=30)
     parser.add_argument("--solvers", nargs="+", default=["routebound"], choices=["routebound", *PEERS])
     parser.add_argument("--only", default="", help="a regular expression for the files' names")
+    parser.add_argument("--rule", choices=RULES, help="add this rule, and compare costs")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--workers", type=int, default=1, help="for routebound")
     parser.add_argument("--log", type=Path, help="append each run to this file, for plot.py")

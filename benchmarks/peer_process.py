@@ -9,8 +9,7 @@ import numpy as np
 
 from routebound import Plan, Problem
 from routebound.core.problem.plan import Tour, plan_of
-from routebound.evaluation.arrays import fleet_of, sites_of
-from routebound.evaluation.travel import travel_of
+from routebound.evaluation.data import ProblemData
 
 PEERS = ("pyvrp", "ortools", "vroom")
 NO_LIMIT = 2**31 - 1
@@ -28,12 +27,17 @@ def peer_plan(problem: Problem, peer: str, seconds: float, seed: int, python: st
 
 
 def _in_whole_numbers(problem: Problem) -> dict:
-    """Scaled as PyVRP's reader scales the same files. Times round up, so that a peer's plan stays on time."""
-    sites, fleet, travel = sites_of(problem), fleet_of(problem), travel_of(problem)
-    if problem.days or problem.has_soft_windows or sites.windows.shape[1] > 1 or (fleet.pace != 1).any():
+    """Scaled as PyVRP's reader scales the same files. Times round up, so that a peer's plan stays on time.
+
+    For open routes, the legs to the depot are 0.
+    """
+    data = ProblemData(problem)
+    sites, fleet, travel = data.sites[0], data.vehicles.view(np.recarray), data.travel
+    other_rules = sites.windows.shape[1] > 1 or (fleet.pace != 1).any() or len(travel.distance) > 1
+    if problem.days or problem.has_soft_windows or other_rules or fleet.overtime_cost.any():
         raise SystemExit(f"{problem.name} has rules that the peers are not set up for")
     scale = {"round": 1, "dimacs": 10, "none": 1000}[problem.rounding]
-    rates = fleet.distance_cost
+    rates = np.append(fleet.distance_cost, fleet.time_cost)
     money = next((factor for factor in (1, 10, 100) if np.allclose(factor * rates, np.round(factor * rates))), 1000)
 
     def whole(values: np.ndarray, factor: float = scale) -> list:
@@ -43,22 +47,24 @@ def _in_whole_numbers(problem: Problem) -> dict:
         "no_limit": NO_LIMIT,
         "depots": sites.depots,
         "points": travel.points[:, :2].tolist(),
-        "distance": whole(travel.distance),
-        "duration": np.ceil(travel.duration * scale - 1e-6).astype(np.int64).tolist(),
+        "distance": whole(travel.distance[0]),
+        "duration": np.ceil(travel.duration[0] * scale - 1e-6).astype(np.int64).tolist(),
         "demand": whole(sites.demand),
         "service": whole(sites.service),
         "windows": whole(sites.windows[:, 0]),
         "prize": [None if np.isinf(cost) else round(cost * scale * money) for cost in sites.skip_cost],
         "vehicles": [
             {
-                "count": int(fleet.size[kind]),
-                "depot": int(fleet.depot[kind]),
-                "capacity": whole(fleet.capacity[kind]),
+                "count": int(data.count[0, kind]),
+                "depot": int(fleet.start[kind]),
+                "capacity": whole(data.capacity[kind]),
                 "fixed_cost": whole(fleet.fixed_cost[kind], scale * money),
                 "rate": whole(fleet.distance_cost[kind], money),
-                "allowed": fleet.allowed[kind].tolist(),
+                "allowed": data.allowed[kind].tolist(),
+                "wage": whole(fleet.time_cost[kind], money),
+                "breaks": [whole(np.array([rest.duration, *rest.window])) for rest in problem.vehicles[kind].breaks],
             }
             | {key: whole(getattr(fleet, key)[kind]) for key in ("opens", "closes", "max_duration")}
-            for kind in range(len(fleet.size))
+            for kind in range(len(fleet))
         ],
     }

@@ -13,6 +13,8 @@ def solve(data: dict) -> Answer:
     def limits(**values: int) -> dict:
         return {name: value for name, value in values.items() if value < data["no_limit"]}
 
+    if any(vehicle["breaks"] for vehicle in data["vehicles"]):
+        return [], 0.0  # PyVRP has no breaks
     depots = data["depots"]
     clients = [
         pyvrp.Client(
@@ -34,6 +36,7 @@ def solve(data: dict) -> Answer:
             vehicle["depot"],
             vehicle["fixed_cost"],
             unit_distance_cost=vehicle["rate"],
+            unit_duration_cost=vehicle["wage"],
             profile=profiles.index(tuple(vehicle["allowed"])),
             **limits(tw_early=vehicle["opens"], tw_late=vehicle["closes"], shift_duration=vehicle["max_duration"]),
         )

@@ -15,6 +15,8 @@ def solve(data: dict) -> Answer:
     types = data["vehicles"]
     if any(prize is not None for prize in data["prize"]) or any(v["max_duration"] < data["no_limit"] for v in types):
         return [], 0.0  # VROOM has no prizes, and no limit on a duration that includes service
+    if any(vehicle["wage"] for vehicle in types):
+        return [], 0.0  # it does not pay for waiting
     distance = np.array(data["distance"])
     dearest = max(v["rate"] * distance.max() * 3 + v["fixed_cost"] for v in types) * len(distance)
     money = min(1.0, LARGEST_TOTAL / dearest)
@@ -28,8 +30,14 @@ def solve(data: dict) -> Answer:
         hours = vroom.TimeWindow(vehicle["opens"], vehicle["closes"]) if vehicle["closes"] < data["no_limit"] else None
         costs = vroom.VehicleCosts(fixed=round(money * vehicle["fixed_cost"]))
         depot, profile = vehicle["depot"], str(vehicle["rate"])
+        breaks = [
+            vroom.Break(k, [vroom.TimeWindow(opens, closes)], duration)
+            for k, (duration, opens, closes) in enumerate(vehicle["breaks"])
+        ]
         problem.add_vehicle(
-            vroom.Vehicle(number, depot, depot, profile, vehicle["capacity"], time_window=hours, costs=costs)
+            vroom.Vehicle(
+                number, depot, depot, profile, vehicle["capacity"], time_window=hours, costs=costs, breaks=breaks
+            )
         )
     for place in range(data["depots"], len(distance)):
         opens, closes = data["windows"][place]

@@ -38,8 +38,8 @@ def test_plans_pass_the_checker_and_never_beat_brute_force(method):
         problem, optimum = tiny_with_optimum(seed)
         best = run_of(method, problem, iterations=40 if method == "tabu" else 10_000).best
         assert best.verdict.drivable
-        assert best.rank[1:] >= (optimum.missed, optimum.cost - 1e-6)
-        as_many_served += best.rank[1] == optimum.missed
+        assert (best.missed, best.verdict.cost) >= (optimum.missed, optimum.cost - 1e-6)
+        as_many_served += best.missed == optimum.missed
     assert as_many_served >= (45 if method in SEARCHES else 35)
 
 
@@ -172,7 +172,8 @@ def test_a_start_that_leaves_customers_out_is_completed(method):
     ],
 )
 def test_edge_cases(method, customers, van, missed, cost):
-    assert run_of(method, on_a_line(customers, **van), iterations=500).best.rank[1:] == (missed, cost)
+    best = run_of(method, on_a_line(customers, **van), iterations=500).best
+    assert (best.missed, best.verdict.cost) == (missed, cost)
 
 
 @pytest.mark.parametrize("method", METHODS)

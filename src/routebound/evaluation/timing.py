@@ -104,7 +104,7 @@ def _latest_departure(day: RouteData, stops: np.ndarray, count: int, breaks: int
 @inner
 def least_wait(day: RouteData, stops: np.ndarray, count: int, breaks: int, limits: PaceLimits, enough: float) -> float:
     """The least waiting when the vehicle may leave late, or any up to `enough`; infinite if there is no schedule."""
-    least, earliest, busy = math.inf, limits.earliest, day.offsets[count]
+    least, earliest, busy, nudge = math.inf, limits.earliest, day.offsets[count], 0.0
     while earliest <= limits.last_departure:
         end = max(soonest_end(day, stops, count, breaks, earliest), limits.earliest_end)
         if end > limits.latest or end == math.inf:
@@ -117,5 +117,7 @@ def least_wait(day: RouteData, stops: np.ndarray, count: int, breaks: int, limit
         if least <= enough or heuristic_time(end + busy) >= end + busy + least:
             break
         # Leaving any later moves some stop to its next window, or a break to another leg, which may wait less.
-        earliest = departure + 1e-8 + 1e-13 * abs(end + busy)
+        # Where it does not, the wait is dust, and the nudge grows so that the loop ends.
+        nudge = 4 * nudge * (departure - earliest <= nudge) + 1e-8 + 1e-13 * abs(end + busy)
+        earliest = departure + nudge
     return least

@@ -132,6 +132,8 @@ class Balance:
 
 def _proven(data: ProblemData, run: Run) -> bool:
     """Solve the model. Says whether the run then holds the best, or there is none."""
+    import pyomo.core as pyo
+
     from routebound.models.proof import extra_rows, minimise
     from routebound.models.routing.model import day_blocks, routing_model
 
@@ -145,7 +147,7 @@ def _proven(data: ProblemData, run: Run) -> bool:
         with extra_rows(model) as rows:
             for day in day_blocks(inner.problem, model) if most is not None else ():
                 if len(day.routes):
-                    rows.add(sum(day.routes.values()) <= most)
+                    rows.add(pyo.quicksum(day.routes.values()) <= most)
             proof = minimise(model, inner, lambda verdict: verdict.cost)
     if proof.verdict is not None:
         run.offer(renumbered(proof.tours, restated.original))

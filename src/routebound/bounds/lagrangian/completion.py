@@ -10,7 +10,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from routebound.jit.kernels import inline, lean_kernel
+from routebound.jit.kernels import inline, inner, lean_kernel
 from routebound.jit.lanes import LANES, any_less, exp2, greater, least_lane, lesser, load, log2, store, suffix_minima
 from routebound.jit.rng import uniform
 
@@ -160,17 +160,19 @@ def spread_flows(
     """
     size = len(graph.order)
     for block in range(graph.toll.shape[1] // LANES - 1):
-        k, moved = size, False
-        while k > 0:
-            k -= 1
-            moved |= _is_near(graph, graph.order[k], block) and _spread(
-                graph, value, mass, graph.order[k], block, least_mass, flow, prefix
-            )
-            if k == graph.first_light and moved:
-                k, moved = size, False
+        # Each sweep of the light customers moves their mass up a lane. What float error leaves after that is dropped.
+        for sweep in range(LANES + 2):
+            moved = False
+            for k in range(size - 1, graph.first_light - 1, -1):
+                least = least_mass if sweep <= LANES else np.inf
+                moved |= _spread(graph, value, mass, graph.order[k], block, least, flow, prefix)
+            if not moved:
+                break
+        for k in range(graph.first_light):
+            _spread(graph, value, mass, graph.order[k], block, least_mass, flow, prefix)
 
 
-@inline
+@inner
 def _spread(
     graph: LevelGraph,
     value: np.ndarray,
@@ -181,6 +183,8 @@ def _spread(
     flow: np.ndarray,
     prefix: np.ndarray,
 ) -> bool:
+    if not _is_near(graph, customer, block):
+        return False
     states, cell = graph.first_state[len(graph.order) + 1], customer * graph.toll.shape[1] + block * LANES
     layer, toll = ENTRY * states, load(graph.toll, cell)
     base = (block + 1) * layer

@@ -182,7 +182,8 @@ _VEHICLES = {
         _MAX, "stops, customers, deliveries, drops, paradas, clientes, entregas, arrets, stopps, fermate"
     ),
     "time_cost": f"{_each(_PAY, _PER_TIME)}, hourly rate, hourly wage, hourly cost, hourly pay,"
-    "driver hourly rate, wage, wages, stundenlohn, stundensatz, uurloon, uurtarief, taux horaire, cout horaire, costo orario",
+    "driver hourly rate, wage, wages, stundenlohn, stundensatz,"
+    "uurloon, uurtarief, taux horaire, cout horaire, costo orario",
     "regular_duration": "regular hours, regular time, normal hours, standard hours, contract hours, overtime after,"
     "overtime from, jornada ordinaria, horas ordinarias, horas normais, heures normales, regelarbeitszeit",
     "overtime_cost": f"{_each(_OVERTIME, _PAY + ', premium, surcharge')},"

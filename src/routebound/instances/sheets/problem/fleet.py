@@ -109,7 +109,8 @@ class Fleet:
             "max_distance": table.amounts(table.column("max_distance"), "distance"),
             "max_duration": self.hours.durations("max_duration"),
             "speed": self._speeds(roads),
-        } | read_duties(table, self.hours)
+        }
+        values |= read_duties(table, self.hours)
         if days:
             values["days"] = table.read(table.column("days"), lambda cell: day_list(cell, days))
         if capacities:
