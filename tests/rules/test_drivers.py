@@ -199,6 +199,16 @@ def test_keep_adds_a_visit_to_a_week():
     assert stays(old, result.plan)
 
 
+def test_keep_leaves_a_visit_that_is_not_needed():
+    old = Plan([Route("v0", ["c0"], "Mon"), Route("v0", ["c0"], "Tue")])
+    assert stays(old, routebound.solve(day({}, {}, days=["Mon", "Tue"]), start=old, keep=True, iterations=100).plan)
+
+
+def test_the_allocation_model_refuses_by_name():
+    with pytest.raises(InputError, match="cannot handle breaks"):
+        routebound.allocate(day({}, vehicles=[{"breaks": [LUNCH]}], days=["Mon", "Tue"]))
+
+
 def test_keep_needs_a_plan_and_a_method_that_keeps():
     with pytest.raises(InputError, match="no plan to keep"):
         routebound.solve(day({}), keep=True)

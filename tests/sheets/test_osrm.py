@@ -13,6 +13,7 @@ from urllib.parse import parse_qs, urlsplit
 import numpy as np
 import pytest
 
+import routebound
 from routebound.core.errors import InputError
 from routebound.core.problem import Problem
 from routebound.instances import osrm
@@ -68,6 +69,17 @@ def server():
         threading.Thread(target=server.serve_forever, args=(0.01,), daemon=True).start()
         yield server
         server.shutdown()
+
+
+def test_each_profile_has_its_own_server(server):
+    data = along_a_street(3).to_dict() | {"vehicles": [{"id": "van"}, {"id": "truck", "profile": "heavy"}]}
+    problem = routebound.read(data, osrm=[server.url, f"heavy={server.url}/table/v1/hgv"])
+    assert [path.split("/")[3] for path in server.requests] == ["driving", "hgv"]
+    assert problem.profiles["heavy"].distances[0, 2] == problem.distances[0, 2] == pytest.approx(0.4)
+    with pytest.raises(InputError, match="--osrm heavy=URL"):
+        routebound.read(data, osrm=server.url)
+    with pytest.raises(InputError, match="no vehicle has the profile 'light'"):
+        routebound.read(data, osrm={"heavy": server.url, "light": server.url})
 
 
 @pytest.mark.parametrize(("count", "cells"), [(3, 10_000), (201, 10_000), (21, 100)])

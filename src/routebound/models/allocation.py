@@ -10,7 +10,9 @@ from typing import Any, NamedTuple
 
 import pyomo.core as pyo
 
+from routebound.core.errors import InputError
 from routebound.core.problem import Problem
+from routebound.core.problem.features import AS_PUBLISHED_WEEK, features_of, named
 from routebound.core.problem.parts import Customer
 from routebound.core.tolerance import exceeds
 
@@ -32,6 +34,8 @@ def allocation_model(problem: Problem, *, collect_all: bool = False, pooled: boo
     objective that finds the allowance. `collect_all` imposes (10). `pooled` adds up the capacity of each type's
     vehicles, which makes the model far smaller but leaves their packing unchecked.
     """
+    if lacking := AS_PUBLISHED_WEEK.lacks(features_of(problem)):
+        raise InputError(f"the allocation model cannot handle {named(lacking)}; use the method 'auto' or 'mip'")
     model = pyo.ConcreteModel(name=problem.name or "allocation")
     _declare_sets(model, problem, pooled)
     _add_visits(model, problem, collect_all)

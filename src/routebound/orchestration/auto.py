@@ -111,19 +111,15 @@ def _bounds_alone(data: ProblemData, run: Run) -> None:
     """The plans that the bounds find would not keep the stops, so they stay in a run of their own."""
     inner = run.child()
 
-    def follow(_: Run) -> None:
+    def exchange(_: Run) -> None:
+        run.merge(inner.findings()._replace(served=None, settled=False))
+        inner.stopped |= run.done
         if run.best is not None:
             inner.adopt(run.best)
-        inner.stopped |= run.done
 
-    follow(run)
-    run.listeners.append(follow)
-    inner.listeners.append(lambda _: run.merge(inner.findings()._replace(served=None, settled=False)))
-    try:
-        with inner.phase(run.remaining):
-            _raise_bounds(data, inner)
-    finally:
-        run.listeners.remove(follow)
+    inner.listeners.append(exchange)
+    with inner.phase(run.remaining):
+        _raise_bounds(data, inner)
 
 
 def _prove(data: ProblemData, run: Run) -> None:

@@ -1,5 +1,6 @@
 """Among plans of equal cost, one with less time on duty. Only changes that keep the distance are tried."""
 
+import itertools
 from collections.abc import Iterator
 
 import numpy as np
@@ -13,6 +14,7 @@ from routebound.evaluation.travel import distances_between
 
 # The work allowed, in stops checked and in legs compared: about a tenth of a second of each.
 _STOPS_CHECKED, _LEGS_COMPARED = 8_000, 5_000_000
+_LONGEST_ROUTE = 500
 Change = dict[int, Tour]
 
 
@@ -69,9 +71,10 @@ class _Ties:
 
     def _changes(self, number: int) -> Iterator[Change]:
         """A part reversed, a stop moved, or another type of vehicle."""
-        for change in (*self._other_vehicles(number), *self._reversals(number), *self._moves(number)):
-            if self._has_room:
-                yield change
+        if len(self.tours[number].stops) > _LONGEST_ROUTE:
+            return iter(())
+        changes = itertools.chain(self._other_vehicles(number), self._reversals(number), self._moves(number))
+        return itertools.takewhile(lambda _: self._has_room, changes)
 
     def _other_vehicles(self, number: int) -> Iterator[Change]:
         tour, vehicles = self.tours[number], self._data.vehicles

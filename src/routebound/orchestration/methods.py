@@ -6,7 +6,17 @@ from typing import NamedTuple
 
 from routebound.core.errors import InputError
 from routebound.core.problem import Problem
-from routebound.core.problem.features import DAY_RULES, DRIVER_RULES, WEEK_RULES, Feature, Support, features_of, named
+from routebound.core.problem.features import (
+    AS_PUBLISHED,
+    AS_PUBLISHED_WEEK,
+    DAY_RULES,
+    DRIVER_RULES,
+    WEEK_RULES,
+    Feature,
+    Support,
+    features_of,
+    named,
+)
 from routebound.core.problem.fields import suggestion
 from routebound.core.run import Run
 from routebound.evaluation.data import ProblemData
@@ -29,21 +39,18 @@ class Entry(NamedTuple):
 
 
 _EVERYTHING = Support(DAY_RULES | DRIVER_RULES | WEEK_RULES)
-_AS_PUBLISHED = Support(DAY_RULES | {Feature.SKILLS})
 
 METHODS = {
     "auto": Entry("orchestration.auto:auto", _EVERYTHING, bounds=True, keeps=True),
     "search": Entry("orchestration.search:search", _EVERYTHING, keeps=True),
     "exact": Entry("orchestration.auto:exact", _EVERYTHING, bounds=True),
     "mip": Entry("orchestration.modelling:mip", _EVERYTHING, tunable=True, bounds=True),
-    "annealing": Entry("heuristics.papers.annealing:annealing", _AS_PUBLISHED, tunable=True),
-    "sweep": Entry("heuristics.papers.sweep:sweep", _AS_PUBLISHED),
-    "tabu": Entry("heuristics.papers.tabu:tabu", _AS_PUBLISHED, tunable=True),
-    "soft-annealing": Entry("heuristics.papers.soft_annealing:soft_annealing", _AS_PUBLISHED, tunable=True),
-    "ants": Entry("orchestration.two_phase:ants", _AS_PUBLISHED, tunable=True),
-    "two-phase": Entry(
-        "orchestration.two_phase:two_phase", Support(_AS_PUBLISHED.handles | WEEK_RULES), tunable=True, needs_days=True
-    ),
+    "annealing": Entry("heuristics.papers.annealing:annealing", AS_PUBLISHED, tunable=True),
+    "sweep": Entry("heuristics.papers.sweep:sweep", AS_PUBLISHED),
+    "tabu": Entry("heuristics.papers.tabu:tabu", AS_PUBLISHED, tunable=True),
+    "soft-annealing": Entry("heuristics.papers.soft_annealing:soft_annealing", AS_PUBLISHED, tunable=True),
+    "ants": Entry("orchestration.two_phase:ants", AS_PUBLISHED, tunable=True),
+    "two-phase": Entry("orchestration.two_phase:two_phase", AS_PUBLISHED_WEEK, tunable=True, needs_days=True),
 }
 
 

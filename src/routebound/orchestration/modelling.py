@@ -13,7 +13,6 @@ from routebound.core.checker import check_plan
 from routebound.core.checker.verdict import Verdict
 from routebound.core.errors import InputError
 from routebound.core.problem import Problem
-from routebound.core.problem.features import features_of, named
 from routebound.core.problem.fields import suggestion
 from routebound.core.problem.plan import Tour, plan_of, tours_of
 from routebound.core.result import Result
@@ -24,7 +23,7 @@ from routebound.core.tolerance import PROOF_GAP
 from routebound.evaluation.data import ProblemData
 from routebound.models.milp.process import start_early
 from routebound.models.routing.size import FORMULATIONS, MAX_HANDED_OVER_SIZE, model_size, require_buildable
-from routebound.orchestration.methods import METHODS, require_method
+from routebound.orchestration.methods import require_method
 from routebound.orchestration.results import result_of
 from routebound.orchestration.runner import stopped_by_interrupt
 
@@ -73,8 +72,6 @@ def build_model(problem: Problem, *, formulation: str = "tight") -> Any:
     if formulation == "allocation":
         from routebound.models.allocation import allocation_model
 
-        if lacking := METHODS["two-phase"].support.lacks(features_of(problem)):
-            raise InputError(f"the formulation 'allocation' cannot handle {named(lacking)}; use 'tight'")
         return allocation_model(problem)
     if formulation not in FORMULATIONS:
         fix = suggestion(formulation, (*FORMULATIONS, "allocation"))

@@ -69,6 +69,11 @@ class Support(NamedTuple):
         return [feature for feature in Feature if feature in used - self.handles - self.relaxes]
 
 
+# What the papers model. Skills are no more than access.
+AS_PUBLISHED = Support(DAY_RULES | {Feature.SKILLS})
+AS_PUBLISHED_WEEK = Support(AS_PUBLISHED.handles | WEEK_RULES)
+
+
 def features_of(problem: Problem) -> frozenset[Feature]:
     def is_set(section: str, _: str, key: str) -> bool:
         parts = getattr(problem, section) if section else (problem,)

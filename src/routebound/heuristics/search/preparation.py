@@ -49,7 +49,7 @@ def prepare_search(
     sites = sites._replace(place=np.tile(np.arange(source.places), source.days))
     travel, allowed = source.travel.between(order), source.allowed.take(order, axis=1)
     day = source.route_data()._replace(travel=travel, sites=sites, allowed=allowed)
-    patterns = [_worth_trying(source, place) for place in order[source.depots :].tolist()]
+    patterns = [_worth_trying(source, place, place in kept) for place in order[source.depots :].tolist()]
     shortest_trip, cheapest_trip = (trips[order] for trips in _round_trips(source))
     outbound = (travel.distance.min(axis=0) * _ROUNDED_DOWN).astype(np.float32)
     can_replace = _can_replace(day)
@@ -143,13 +143,13 @@ def _round_trips(source: ProblemData) -> tuple[np.ndarray, np.ndarray]:
     return shortest, cheapest
 
 
-def _worth_trying(source: ProblemData, place: int) -> CustomerPatterns:
+def _worth_trying(source: ProblemData, place: int, kept: bool) -> CustomerPatterns:
     """No visit first, then by visits missed. Extra visits pay only with stock, or as a short cut in a matrix."""
     patterns, problem = source.patterns[place - source.depots], source.problem
     if len(patterns.cost) <= 2:
         return patterns
     order = 1 + np.argsort(patterns.missing[1:], kind="stable")
-    if not source.sites[0].has_stock[place] and not problem.has_matrices:
+    if not source.sites[0].has_stock[place] and not problem.has_matrices and not kept:
         masks = _day_masks(patterns.visits)
         complete = masks[1:][patterns.missing[1:] == 0]
         one_day_fewer = masks[order, None] ^ (patterns.visits[order] << np.arange(source.days))

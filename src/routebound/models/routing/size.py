@@ -2,11 +2,14 @@
 
 from routebound.core.errors import InputError
 from routebound.core.problem import Problem
-from routebound.core.problem.features import DAY_RULES, WEEK_RULES, Feature, Support, features_of, named
+from routebound.core.problem.features import (
+    AS_PUBLISHED_WEEK,
+    features_of,
+    named,
+)
 from routebound.core.problem.fields import suggestion
 
 FORMULATIONS = ("tight", "vehicle")
-BY_VEHICLE = Support(DAY_RULES | WEEK_RULES | {Feature.SKILLS})
 # Half a gigabyte and many seconds in Pyomo, and far beyond what a solver proves.
 MAX_MODEL_SIZE = 100_000
 # A model that is only handed over has no deadline to keep.
@@ -33,7 +36,7 @@ def model_size(problem: Problem, formulation: str = "tight") -> int:
 def require_buildable(problem: Problem, formulation: str, limit: int = MAX_MODEL_SIZE) -> None:
     if formulation not in FORMULATIONS:
         raise InputError(f"there is no routing formulation {formulation!r}; {suggestion(formulation, FORMULATIONS)}")
-    if formulation == "vehicle" and (lacking := BY_VEHICLE.lacks(features_of(problem))):
+    if formulation == "vehicle" and (lacking := AS_PUBLISHED_WEEK.lacks(features_of(problem))):
         raise InputError(f"the formulation 'vehicle' cannot handle {named(lacking)}; use 'tight'")
     size = model_size(problem, formulation)
     if size > limit:
