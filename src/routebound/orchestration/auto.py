@@ -45,13 +45,7 @@ def bound_only(data: ProblemData, run: Run) -> None:
     name = run.options.parameters.get("method", "auto")
     require_bound(name, data.features)
     # The bounds start from a brief search, whose plan must not take the place of the user's.
-    inner, instant = run.child(), instant_bound(data)
-
-    def pass_on(_: Run) -> None:
-        run.merge(inner.findings()._replace(served=None, settled=False))
-        inner.stopped |= run.done
-
-    inner.listeners.append(pass_on)
+    inner, instant = _sharing_only_bounds(run), instant_bound(data)
     if run.best is not None:
         inner.adopt(run.best)
     with inner.phase(run.remaining):
@@ -59,6 +53,18 @@ def bound_only(data: ProblemData, run: Run) -> None:
     if run.bound is None or (run.remaining == 0 and run.bound < instant):
         run.note(f"The {name} bound does not apply to this problem or had too little time, so this is the instant one.")
         run.raise_bound(instant, "instant")
+
+
+def _sharing_only_bounds(run: Run) -> Run:
+    """A child run that passes on its bounds and notes, and keeps its plans to itself."""
+    inner = run.child()
+
+    def pass_on(_: Run) -> None:
+        run.merge(inner.findings()._replace(served=None, settled=False))
+        inner.stopped |= run.done
+
+    inner.listeners.append(pass_on)
+    return inner
 
 
 def _then_on_served(method: Method, data: ProblemData, run: Run) -> None:
@@ -109,15 +115,13 @@ def _raise_bounds(data: ProblemData, run: Run) -> None:
 
 def _bounds_alone(data: ProblemData, run: Run) -> None:
     """The plans that the bounds find would not keep the stops, so they stay in a run of their own."""
-    inner = run.child()
+    inner = _sharing_only_bounds(run)
 
-    def exchange(_: Run) -> None:
-        run.merge(inner.findings()._replace(served=None, settled=False))
-        inner.stopped |= run.done
+    def take_plan(_: Run) -> None:
         if run.best is not None:
             inner.adopt(run.best)
 
-    inner.listeners.append(exchange)
+    inner.listeners.append(take_plan)
     with inner.phase(run.remaining):
         _raise_bounds(data, inner)
 

@@ -12,12 +12,17 @@ from routebound.instances.sheets.problem.places import Entry
 from routebound.instances.sheets.problem.positions import judge_positions, middle_of, point_of, read_positions
 
 
+def find_depot(directory: Directory, name: str) -> str | None:
+    """A depot that shares its number with a customer has been renamed, so that name is tried too."""
+    return directory.find(name) or directory.find(f"depot {name}")
+
+
 def read_ends(table: Table, depots: list[Entry]) -> list[str | None]:
     directory = Directory((depot["id"], depot.get("name")) for depot in depots)
 
     def depot_in(cell: Any) -> str:
         name = text(cell)
-        if not (found := directory.find(name) or directory.find(f"depot {name}")):
+        if not (found := find_depot(directory, name)):
             raise BadCell(f"is not a depot; {suggestion(name, [depot['id'] for depot in depots])}")
         return found
 
@@ -33,8 +38,7 @@ def read_homes(table: Table, ids: list[str], depots: list[Entry], customers: lis
     taken = [place["id"] for place in (*depots, *customers)]
     homes: list[str | None] = []
     for index, (name, position) in enumerate(zip(table.read(column, text), positions, strict=True)):
-        # A depot that shares its number with a customer has been renamed.
-        home = name and (directory.find(name) or directory.find(f"depot {name}"))
+        home = name and find_depot(directory, name)
         if position and not home:
             here = next((depot for depot in depots if point_of(depot) == point_of(position)), None)
             if here is None:

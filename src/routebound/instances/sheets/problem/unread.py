@@ -25,6 +25,7 @@ from routebound.instances.sheets.columns.headers import BY_CELLS, BY_UNIT, HOUR_
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.columns.vocabulary import IDLE_WORDS, LABEL_KEYS, POSITION_KEYS
 from routebound.instances.sheets.findings import some
+from routebound.instances.sheets.problem.homes import find_depot
 
 # The key that numbers in a unit of this kind would most likely be.
 _BY_UNIT = {
@@ -168,7 +169,7 @@ def _likeliest_key(table: Table) -> str | None:
 
 def _names(texts: list[str], parts: Sequence[Depot | VehicleType]) -> bool:
     directory = Directory((part.id, getattr(part, "name", None)) for part in parts)
-    return all(directory.find(text) or directory.find(f"depot {text}") for text in set(texts))
+    return all(find_depot(directory, text) for text in set(texts))
 
 
 def _options(table: Table, suspicion: Suspicion, positions: list[int]) -> Iterator[str]:
