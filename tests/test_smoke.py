@@ -43,7 +43,7 @@ def test_tables_and_pages(tmp_path):
 
 
 def test_the_modules_that_no_other_step_loads():
-    import routebound.instances.osrm
+    import routebound.maps.osrm
     import routebound.study
 
-    assert routebound.study.validate and routebound.instances.osrm.with_roads
+    assert routebound.study.validate and routebound.maps.osrm.with_roads

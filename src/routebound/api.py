@@ -97,10 +97,10 @@ def _read(
     _refuse_unknown_options(table_options)
     servers: dict[str | None, str] = {}
     if osrm is not None:
-        from routebound.instances.osrm import servers_by_profile, with_roads
+        from routebound.maps.osrm import servers_by_profile, with_roads
 
         servers = servers_by_profile(osrm)
-    with awaiting_profiles(filter(None, servers)):
+    with awaiting_profiles(servers.__contains__):
         problem = read_problem(source, first=first, rounding=rounding, findings=findings, **table_options)
         for warning in problem.warnings:
             findings.note(f"warning: {warning}")

@@ -11,6 +11,7 @@ LAYERS = [
     "core",
     "jit",
     "evaluation",
+    "maps",
     "instances",
     "heuristics",
     "models",

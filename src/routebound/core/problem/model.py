@@ -1,13 +1,14 @@
 """The immutable, validated problem. Places are numbered depots first, then customers."""
 
 import math
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cached_property
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, Field, StrictBool, ValidationError, model_validator
+from pydantic import AfterValidator, Field, PrivateAttr, StrictBool, ValidationError, model_validator
 
 from routebound.core.errors import InputError
 from routebound.core.problem.fields import Matrix, Name, Number, first_fault, suggestion
@@ -23,6 +24,7 @@ from routebound.core.problem.parts import (
     VehicleType,
     Weights,
 )
+from routebound.core.problem.road_sources import RoadSources
 from routebound.core.problem.shipments import first_shipment_fault, shipments_of
 
 OVERFLOW = "overflow"
@@ -30,7 +32,7 @@ ANY_TIME = ((0.0, math.inf),)
 LIMITS = {"customers": 100_000, "depots": 1_000, "vehicles": 1_000, "days": 14}
 MAX_DIMENSIONS = 16
 _MATRIX_KEYS = {"distances", "durations", "profiles"}
-_AWAITED = ContextVar("awaited profiles", default=frozenset[str]())
+_AWAITED = ContextVar[Callable[[str], bool]]("awaited profiles", default=lambda name: False)
 
 Rounding = Literal["none", "round", "dimacs"]
 
@@ -54,6 +56,7 @@ class Problem(Part):
     distances: Matrix | None = None
     durations: Matrix | None = None
     profiles: Annotated[Mapping[Name, RoadProfile], AfterValidator(FrozenDict)] | None = None
+    _road_sources: RoadSources = PrivateAttr(RoadSources())
 
     def __init__(self, /, **data: Any) -> None:
         for key, limit in LIMITS.items():
@@ -81,6 +84,17 @@ class Problem(Part):
 
     def __hash__(self) -> int:
         return hash((self.depots, self.customers, self.vehicles))
+
+    def replace(self, **changes: Any) -> Self:
+        """A validated copy with some keys changed."""
+        changed = super().replace(**changes)
+        changed._road_sources = self._road_sources
+        return changed
+
+    def with_road_sources(self, sources: RoadSources) -> Self:
+        marked = self.model_copy()
+        marked._road_sources = sources
+        return marked
 
     def to_dict(self) -> dict[str, Any]:
         """The problem in the JSON format, without the keys that have their default."""
@@ -159,6 +173,24 @@ class Problem(Part):
     def geographic(self) -> bool:
         """Whether distances are kilometres computed from latitude and longitude, with times in minutes."""
         return self.distances is None and self.depots[0].lat is not None
+
+    @property
+    def estimated(self) -> bool:
+        """Whether some vehicle's distances are only the straight line times the detour factor."""
+        return self.geographic and any(self.roads_of(vehicle) is self for vehicle in self.vehicles)
+
+    @property
+    def on_roads(self) -> bool:
+        """Whether it has matrices from a map or a road server, which are in kilometres and minutes."""
+        return self.has_matrices and bool(self._road_sources.servers or self._road_sources.from_map)
+
+    @property
+    def road_sources(self) -> RoadSources:
+        return self._road_sources
+
+    @property
+    def map_file(self) -> Path | None:
+        return self._road_sources.map_file
 
     def customer(self, place: int) -> Customer:
         return self.customers[place - len(self.depots)]
@@ -295,11 +327,11 @@ class Problem(Part):
             if (name := getattr(vehicle, key)) is not None:
                 _refuse_unknown(f"{where}.{key}", [name], [depot.id for depot in self.depots])
         _refuse_unknown(f"{where}.reload_depots", vehicle.reload_depots or (), [depot.id for depot in self.depots])
-        if vehicle.profile is not None and vehicle.profile not in _AWAITED.get():
+        if vehicle.profile is not None and not _AWAITED.get()(vehicle.profile):
             if not self.profiles:
                 raise ValueError(
                     f"{where}.profile: {vehicle.profile!r} is not defined; give its matrices under 'profiles', "
-                    f"or its road server with --osrm {vehicle.profile}=URL"
+                    f"a map with --map FILE, or its road server with --osrm {vehicle.profile}=URL"
                 )
             _refuse_unknown(f"{where}.profile", [vehicle.profile], self.profiles)
         if vehicle.days is not None:
@@ -309,9 +341,9 @@ class Problem(Part):
 
 
 @contextmanager
-def awaiting_profiles(names: Iterable[str]) -> Iterator[None]:
-    """Within the block, vehicles may name these profiles before their roads are fetched."""
-    token = _AWAITED.set(frozenset(names))
+def awaiting_profiles(awaited: Callable[[str], bool]) -> Iterator[None]:
+    """Within the block, vehicles may name the `awaited` profiles before their roads are fetched."""
+    token = _AWAITED.set(awaited)
     try:
         yield
     finally:

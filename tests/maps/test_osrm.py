@@ -16,8 +16,8 @@ import pytest
 import routebound
 from routebound.core.errors import InputError
 from routebound.core.problem import Problem
-from routebound.instances import osrm
-from routebound.instances.osrm import with_roads
+from routebound.maps import osrm
+from routebound.maps.osrm import with_roads
 
 
 @pytest.fixture(autouse=True)

@@ -1,0 +1,1 @@
+"""Roads, streets and addresses: from an OpenStreetMap file, or from the user's own servers."""

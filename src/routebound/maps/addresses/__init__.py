@@ -1,0 +1,1 @@
+"""Positions for addresses as people type them."""

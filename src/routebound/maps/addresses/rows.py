@@ -1,0 +1,111 @@
+"""Addresses of table rows to positions, with one warning for each kind of doubt."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Literal, NamedTuple
+
+from routebound.core.errors import InputError
+
+# By kind: "address" (free text), "street", "number", "postcode", "town", "region" and "country".
+Parts = Mapping[str, str]
+Grade = Literal["exact", "close", "street", "none"]
+Warn = Callable[[str, str], None]
+# Every row that is not found is named. Of the doubtful ones, which stay in the plan, only so many are.
+MOST_DOUBTS_NAMED = 50
+
+
+class AddressRow(NamedTuple):
+    """`label` names the row in messages."""
+
+    label: str
+    parts: Parts
+
+
+class AddressMatch(NamedTuple):
+    """`found` is the map's own wording. `doubt` says why a user should look, or why nothing was found."""
+
+    grade: Grade
+    point: tuple[float, float] | None = None
+    found: str = ""
+    doubt: str = ""
+
+
+def no_match(reason: str) -> AddressMatch:
+    return AddressMatch("none", doubt=reason)
+
+
+class Locator:
+    """`search` answers a list of addresses, and `source` names it in messages. `answers` keeps all that it said."""
+
+    def __init__(
+        self, search: Callable[[Sequence[Parts]], list[AddressMatch]], source: str, note: Callable[[str], None]
+    ) -> None:
+        self._search = search
+        self._source = source
+        self._note = note
+        self.answers: list[tuple[AddressRow, AddressMatch]] = []
+
+    def matches(self, where: str, rows: Sequence[AddressRow]) -> list[AddressMatch]:
+        asked = list(dict.fromkeys(tuple(row.parts.items()) for row in rows if row.parts))
+        answered = dict(zip(asked, self._search([dict(parts) for parts in asked]), strict=True)) if asked else {}
+        matches = [answered.get(tuple(row.parts.items())) or no_match("has no address") for row in rows]
+        self.answers += zip(rows, matches, strict=True)
+        grades = [match.grade for match in matches]
+        tally = [
+            f"{grades.count(grade):,} {grade}" for grade in ("exact", "close", "street", "none") if grade in grades
+        ]
+        if tally:
+            self._note(f"{where}: addresses from {self._source}: {', '.join(tally)}")
+        return matches
+
+    def positions(
+        self, where: str, rows: Sequence[AddressRow], warn: Warn, essential: bool = False, others: bool = False
+    ) -> list[tuple[float, float] | None]:
+        """None for a row that is not found, which the caller leaves out. An `essential` row must be found.
+
+        So must at least one row, unless the table has `others` that came with a position.
+        """
+        matches = self.matches(where, rows)
+        lost = unfound(rows, matches)
+        if lost and essential:
+            raise InputError(f"{where}: not found in {self._source}: {'; '.join(lost)}. {_fix(len(lost))}")
+        if lost and len(lost) == len(rows) and not others:
+            fix = "See that it covers these places, and that the address columns are the right ones"
+            raise InputError(f"{where}: no address is found in {self._source}: {_listed(lost, 5)}. {fix}")
+        self.warn_of(where, rows, matches, warn, "left out of the plan")
+        return [match.point for match in matches]
+
+    def warn_of(
+        self, where: str, rows: Sequence[AddressRow], matches: Sequence[AddressMatch], warn: Warn, fate: str
+    ) -> None:
+        """`fate` is what becomes of the rows that are not found."""
+        if lost := unfound(rows, matches):
+            warn(where, f"{_addresses(len(lost))} not found, and {fate}: {'; '.join(lost)}. {_fix(len(lost))}")
+        doubtful = [
+            f"{_named(row)} is placed at {match.found!r}, but {match.doubt}"
+            for row, match in zip(rows, matches, strict=True)
+            if match.point and match.doubt
+        ]
+        if doubtful:
+            listed = _listed(doubtful, MOST_DOUBTS_NAMED)
+            warn(where, f"{_addresses(len(doubtful))} in doubt: {listed}. {_fix(len(doubtful))}")
+
+
+def unfound(rows: Sequence[AddressRow], matches: Sequence[AddressMatch]) -> list[str]:
+    return [f"{_named(row)} {match.doubt}" for row, match in zip(rows, matches, strict=True) if not match.point]
+
+
+def _named(row: AddressRow) -> str:
+    return f"{row.label} {', '.join(row.parts.values())!r}" if row.parts else row.label
+
+
+def _addresses(count: int) -> str:
+    return "1 address is" if count == 1 else f"{count:,} addresses are"
+
+
+def _fix(count: int) -> str:
+    return f"Correct {'it' if count == 1 else 'them'}, or give lat and lon"
+
+
+def _listed(lines: list[str], most: int) -> str:
+    more = f"; and {len(lines) - most:,} more, which `routebound locate` marks" if len(lines) > most else ""
+    return "; ".join(lines[:most]) + more
