@@ -13,7 +13,11 @@ class Record(BaseModel):
 
 
 class Stop(Record):
-    """A customer's visit, or a `reload` at a depot. `load` is what is delivered, and `on_board` what it leaves with."""
+    """A customer's visit, or a `reload` at a depot. `load` is what is delivered, and `on_board` what it leaves with.
+
+    `slack` is the delay here that the rest of the route can absorb before a window or the shift breaks, or None for
+    no limit.
+    """
 
     id: str
     arrival: float
@@ -25,6 +29,7 @@ class Stop(Record):
     late: float = 0.0
     on_board: tuple[float, ...] = ()
     reload: bool = False
+    slack: float | None = None
 
 
 class TakenBreak(Record):
@@ -135,6 +140,7 @@ class Moment(Record):
 class Result(Record):
     """A checked plan, a lower bound on every complete plan, and the gap between them.
 
+    With a `margin`, the status and the bounds are for the plans that keep so much time before each window closes.
     A partial plan has `served_bound` and `served_gap` instead, for the plans that make the same required visits.
     `warnings` are doubts about how the input was read: all the rest holds for the problem as it was read.
     """
@@ -168,6 +174,7 @@ class Result(Record):
     version: str = ""
     seconds: float | None = None
     history: tuple[Moment, ...] = ()
+    margin: float = 0.0
 
     @property
     def plan(self) -> Plan:
