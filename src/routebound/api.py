@@ -100,7 +100,7 @@ def _read(
         from routebound.maps.osrm import servers_by_profile, with_roads
 
         servers = servers_by_profile(osrm)
-    with awaiting_profiles(servers.__contains__):
+    with awaiting_profiles(servers):
         problem = read_problem(source, first=first, rounding=rounding, findings=findings, **table_options)
         for warning in problem.warnings:
             findings.note(f"warning: {warning}")

@@ -1,7 +1,7 @@
 """The immutable, validated problem. Places are numbered depots first, then customers."""
 
 import math
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Container, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from functools import cached_property
@@ -32,7 +32,7 @@ ANY_TIME = ((0.0, math.inf),)
 LIMITS = {"customers": 100_000, "depots": 1_000, "vehicles": 1_000, "days": 14}
 MAX_DIMENSIONS = 16
 _MATRIX_KEYS = {"distances", "durations", "profiles"}
-_AWAITED = ContextVar[Callable[[str], bool]]("awaited profiles", default=lambda name: False)
+_AWAITED = ContextVar[Container[str] | None]("awaited profiles", default=())
 
 Rounding = Literal["none", "round", "dimacs"]
 
@@ -327,7 +327,8 @@ class Problem(Part):
             if (name := getattr(vehicle, key)) is not None:
                 _refuse_unknown(f"{where}.{key}", [name], [depot.id for depot in self.depots])
         _refuse_unknown(f"{where}.reload_depots", vehicle.reload_depots or (), [depot.id for depot in self.depots])
-        if vehicle.profile is not None and not _AWAITED.get()(vehicle.profile):
+        awaited = _AWAITED.get()
+        if vehicle.profile is not None and awaited is not None and vehicle.profile not in awaited:
             if not self.profiles:
                 raise ValueError(
                     f"{where}.profile: {vehicle.profile!r} is not defined; give its matrices under 'profiles', "
@@ -341,9 +342,9 @@ class Problem(Part):
 
 
 @contextmanager
-def awaiting_profiles(awaited: Callable[[str], bool]) -> Iterator[None]:
-    """Within the block, vehicles may name the `awaited` profiles before their roads are fetched."""
-    token = _AWAITED.set(awaited)
+def awaiting_profiles(names: Container[str] | None) -> Iterator[None]:
+    """Within the block, vehicles may name these profiles, or with None any, before their roads are fetched."""
+    token = _AWAITED.set(names)
     try:
         yield
     finally:
