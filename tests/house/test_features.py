@@ -8,8 +8,9 @@ import pytest
 import routebound
 from routebound.bounds import declarations
 from routebound.core.problem.cost_terms import COST_TERMS
-from routebound.core.problem.features import COMMON_KEYS, Feature, Support, features_of
-from routebound.core.problem.parts import Customer, Depot, VehicleType, Weights
+from routebound.core.problem.features import Feature, Support, features_of
+from routebound.core.problem.keys import declared
+from routebound.core.problem.parts import Customer, Depot, VehicleType
 from routebound.core.result import Breakdown
 from routebound.orchestration.methods import METHODS
 from support.weeks import small_problem
@@ -23,7 +24,7 @@ def table(supports):
         return "yes" if feature in support.handles else "relaxed" if feature in support.relaxes else "no"
 
     rows = [["feature", *(f"`{name}`" for name in supports)], ["---"] * (len(supports) + 1)]
-    rows += [[feature.label, *(cell(feature, support) for support in supports.values())] for feature in Feature]
+    rows += [[feature.value, *(cell(feature, support) for support in supports.values())] for feature in Feature]
     return "".join(f"| {' | '.join(row)} |\n" for row in rows) + "\n"
 
 
@@ -31,22 +32,25 @@ def tables():
     return [table({name: entry.support for name, entry in METHODS.items()}), table(declarations.BOUNDS)]
 
 
-def test_every_input_key_belongs_to_one_feature():
-    parts = {
-        "": routebound.Problem,
-        "depots.": Depot,
-        "customers.": Customer,
-        "vehicles.": VehicleType,
-        "weights.": Weights,
-    }
-    keys = [section + key for section, part in parts.items() for key in part.model_fields]
-    assert sorted(keys) == sorted([*COMMON_KEYS, *(key for feature in Feature for key in feature.keys)])
+# What every problem has, and so every method handles.
+COMMON_KEYS = {"id", "name", "x", "y", "lat", "lon", "service", "speed", "depots", "vehicles", "customers", "weights"}
+COMMON_KEYS |= {"format", "description", "clock", "rounding", "detour_factor", "load_units", "warnings"}
+
+
+@pytest.mark.parametrize("part", [routebound.Problem, Depot, Customer, VehicleType])
+def test_every_input_key_is_declared_or_common(part):
+    assert part.model_fields.keys() - declared(part).keys() <= COMMON_KEYS
+
+
+def test_every_feature_has_a_key():
+    parts = (routebound.Problem, Depot, Customer, VehicleType)
+    assert {key.feature for part in parts for key in declared(part).values()} >= set(Feature)
 
 
 def test_every_price_is_a_cost_term():
     prices = {key for part in (Customer, VehicleType) for key in part.model_fields if key.endswith("_cost")}
     assert prices == {term.key for term in COST_TERMS.values()}
-    assert list(COST_TERMS) == list(Breakdown.model_fields)
+    assert COST_TERMS.keys() == Breakdown.model_fields.keys()
 
 
 def test_a_problem_knows_its_features():

@@ -14,6 +14,8 @@ import numpy as np
 from routebound.core.checker.visits import ledger
 from routebound.core.problem import Problem
 from routebound.core.problem.cost_terms import COST_TERMS, weight_of
+from routebound.core.problem.keys import Kind, declared
+from routebound.core.problem.parts import Part
 from routebound.core.tolerance import CLOCK_ERROR, relaxed_limit
 from routebound.evaluation.data import ProblemData
 from routebound.evaluation.derived import changed, with_customers
@@ -25,8 +27,6 @@ from routebound.evaluation.shipments import collected_loads
 _SMALL_STEP, _WORTH_SHRINKING = 8, 4
 # The common step of the large costs is sought among so many of the smallest, each divided by up to this.
 _CANDIDATES, _DIVISORS = 8, 100
-# The keys that hold times of day, as a window or as windows within any nesting.
-_CLOCK_KEYS = {"depots": ("window",), "vehicles": ("shift",), "customers": ("windows", "windows_by_day", "preferred")}
 
 
 class Conditioned(NamedTuple):
@@ -124,27 +124,34 @@ def _from_day_start(data: ProblemData) -> Problem:
     # What the checker forgives in the last digits of the user's times is kept, where that is more than dust.
     forgiven = CLOCK_ERROR * start if start > 1e4 else 0.0
 
-    def moved(times: Any, hard: bool) -> Any:
-        if isinstance(times, dict):
-            return type(times)({day: moved(own, hard) for day, own in times.items()})
-        if not times or isinstance(times[0], tuple):
-            return times and tuple(moved(window, hard) for window in times)
-        return max(times[0] - start, 0.0), max(times[1] - start + forgiven * hard, 0.0)
+    sections = ("depots", "vehicles", "customers")
+    return changed(problem, **{key: [_moved(p, start, forgiven) for p in getattr(problem, key)] for key in sections})
 
-    parts = {
-        owners: [
-            part.model_copy(update={key: moved(getattr(part, key), key != "preferred") for key in keys})
-            for part in getattr(problem, owners)
-        ]
-        for owners, keys in _CLOCK_KEYS.items()
-    }
-    for number, vehicle in enumerate(parts["vehicles"]):
-        breaks = tuple(rest.model_copy(update={"window": moved(rest.window, True)}) for rest in vehicle.breaks)
-        parts["vehicles"][number] = vehicle.model_copy(update={"breaks": breaks})
-    parts["customers"] = [
-        c.model_copy(update={"release": max(c.release - start, 0.0)}) if c.release else c for c in parts["customers"]
-    ]
-    return changed(problem, **parts)
+
+def _moved(part: Part, start: float, forgiven: float) -> Part:
+    """With its times of day counted from `start`, and its hard windows longer by `forgiven`."""
+    changes: dict[str, Any] = {}
+    for name, key in declared(type(part)).items():
+        if not (value := getattr(part, name)):
+            continue
+        match key.kind:
+            case Kind.TIME_OF_DAY:
+                changes[name] = max(value - start, 0.0)
+            case Kind.WINDOWS:
+                changes[name] = _moved_windows(value, start, forgiven)
+            case Kind.SOFT_WINDOW:
+                changes[name] = _moved_windows(value, start, 0.0)
+            case Kind.BREAKS:
+                changes[name] = tuple(_moved(rest, start, forgiven) for rest in value)
+    return part.model_copy(update=changes) if changes else part
+
+
+def _moved_windows(windows: Any, start: float, forgiven: float) -> Any:
+    if isinstance(windows, dict):
+        return type(windows)({day: _moved_windows(own, start, forgiven) for day, own in windows.items()})
+    if not windows or isinstance(windows[0], tuple):
+        return tuple(_moved_windows(window, start, forgiven) for window in windows)
+    return max(windows[0] - start, 0.0), max(windows[1] - start + forgiven, 0.0)
 
 
 def _with_small_steps(data: ProblemData, cost_map: CostMap) -> CostMap:

@@ -1,10 +1,11 @@
-"""The one table of the terms that a cost is made of."""
+"""The terms that a cost is made of, from the declarations of their prices."""
 
 import math
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from routebound.core.problem.parts import Weights
+from routebound.core.problem.keys import Kind, declared
+from routebound.core.problem.parts import Customer, VehicleType, Weights
 
 
 class CostTerm(NamedTuple):
@@ -20,17 +21,10 @@ class CostTerm(NamedTuple):
 
 # By their names in a result's `breakdown`.
 COST_TERMS = {
-    "distance": CostTerm("Distance", "vehicles", "distance_cost", "distance"),
-    "fleet": CostTerm("Vehicles used", "vehicles", "fixed_cost", "fleet", counted=True),
-    "time": CostTerm("Time on duty", "vehicles", "time_cost", "fleet"),
-    "overtime": CostTerm("Overtime", "vehicles", "overtime_cost", "fleet"),
-    "earliness": CostTerm("Early service", "customers", "early_cost", "penalty"),
-    "lateness": CostTerm("Late service", "customers", "late_cost", "penalty"),
-    "skips": CostTerm("Skipped customers", "customers", "skip_cost", counted=True),
-    "visits": CostTerm("Visits", "customers", "visit_cost", counted=True),
-    "shortage": CostTerm("Shortage", "customers", "shortage_cost"),
-    "excess": CostTerm("Excess", "customers", "excess_cost"),
-    "holding": CostTerm("Stock held", "customers", "holding_cost"),
+    key.price.term: CostTerm(key.price.label, owners, name, key.price.weight, counted=key.kind is Kind.COST)
+    for owners, part in (("vehicles", VehicleType), ("customers", Customer))
+    for name, key in declared(part).items()
+    if key.price
 }
 
 

@@ -11,7 +11,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, PrivateAttr, StrictBool, ValidationError, model_validator
 
 from routebound.core.errors import InputError
+from routebound.core.problem.features import Feature
 from routebound.core.problem.fields import Matrix, Name, Number, first_fault, suggestion
+from routebound.core.problem.keys import Key
 from routebound.core.problem.parts import (
     PERIODIC_KEYS,
     Break,
@@ -43,7 +45,7 @@ class Problem(Part):
     format: Literal["routebound/1"] = "routebound/1"
     name: str = ""
     description: str = ""
-    days: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
+    days: Annotated[Annotated[tuple[Name, ...], Field(min_length=1)] | None, Key(Feature.WEEKS)] = None
     rounding: Rounding = "none"
     detour_factor: Annotated[Number, Field(ge=1)] = 1.3
     clock: StrictBool = False
@@ -53,9 +55,11 @@ class Problem(Part):
     depots: Annotated[tuple[Depot, ...], Field(min_length=1)]
     vehicles: Annotated[tuple[VehicleType, ...], Field(min_length=1)]
     customers: tuple[Customer, ...]
-    distances: Matrix | None = None
-    durations: Matrix | None = None
-    profiles: Annotated[Mapping[Name, RoadProfile], AfterValidator(FrozenDict)] | None = None
+    distances: Annotated[Matrix | None, Key(Feature.MATRICES)] = None
+    durations: Annotated[Matrix | None, Key(Feature.MATRICES)] = None
+    profiles: Annotated[
+        Annotated[Mapping[Name, RoadProfile], AfterValidator(FrozenDict)] | None, Key(Feature.PROFILES)
+    ] = None
     _road_sources: RoadSources = PrivateAttr(RoadSources())
 
     def __init__(self, /, **data: Any) -> None:

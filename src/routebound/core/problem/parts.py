@@ -1,4 +1,7 @@
-"""The parts of a problem: depots, customers, vehicle types and the weights of the cost."""
+"""The parts of a problem: depots, customers, vehicle types and the weights of the cost.
+
+The `Key` on a field is all that features, cost terms, conditioning and sheets need to know of it.
+"""
 
 import math
 from collections.abc import Mapping
@@ -6,7 +9,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StrictBool, model_validator
 
+from routebound.core.problem.features import Feature
 from routebound.core.problem.fields import Coordinate, Count, Matrix, Name, Number, Numbers, Window
+from routebound.core.problem.keys import Key, Kind, PlainColumn, Price
 
 MAX_BREAKS = 8
 
@@ -35,8 +40,8 @@ class Part(BaseModel):
 
 
 class Place(Part):
-    id: Name
-    name: str | None = None
+    id: Annotated[Name, Key(kind=Kind.TEXT)]
+    name: Annotated[str | None, Key(kind=Kind.TEXT)] = None
     x: Coordinate | None = None
     y: Coordinate | None = None
     lat: Annotated[Coordinate, Field(ge=-90, le=90)] | None = None
@@ -54,38 +59,144 @@ class Place(Part):
 class Depot(Place):
     """Where routes start and end."""
 
-    window: Window | None = None
+    window: Annotated[Window | None, Key(Feature.WINDOWS, Kind.WINDOWS)] = None
 
 
 class Customer(Place):
     """A place to visit. The keys from `frequency` on need a problem with `days`."""
 
-    demand: Numbers = (0.0,)
-    service: Number = 0.0
-    windows: tuple[Window, ...] = ()
-    preferred: Window | None = None
-    early_cost: Number = 0.0
-    late_cost: Number = 0.0
-    skip_cost: Number | None = None
-    vehicles: tuple[Name, ...] | None = None
-    skills: tuple[Name, ...] = ()
-    priority: Count = 0
-    release: Number = 0.0
-    pickup: Numbers = (0.0,)
-    pickup_from: Name | None = None
+    demand: Annotated[Numbers, Key(Feature.CAPACITY, Kind.LOAD)] = (0.0,)
+    service: Annotated[
+        Number, Key(kind=Kind.STOP_TIME, column=PlainColumn("Minutes spent at the stop.", offered=True))
+    ] = 0.0
+    windows: Annotated[tuple[Window, ...], Key(Feature.WINDOWS, Kind.WINDOWS)] = ()
+    preferred: Annotated[Window | None, Key(Feature.SOFT_WINDOWS, Kind.SOFT_WINDOW)] = None
+    early_cost: Annotated[
+        Number,
+        Key(
+            Feature.SOFT_WINDOWS,
+            Kind.COST_PER_TIME,
+            PlainColumn(
+                "The cost of each minute that service starts before preferred_from.",
+                "early penalty, costo anticipo, custo antecipacao, cout avance",
+            ),
+            price=Price("earliness", "Early service", "penalty"),
+        ),
+    ] = 0.0
+    late_cost: Annotated[
+        Number,
+        Key(
+            Feature.SOFT_WINDOWS,
+            Kind.COST_PER_TIME,
+            PlainColumn(
+                "The cost of each minute that service starts after preferred_to.",
+                "late penalty, costo retraso, custo atraso, cout retard",
+            ),
+            price=Price("lateness", "Late service", "penalty"),
+        ),
+    ] = 0.0
+    skip_cost: Annotated[
+        Number | None,
+        Key(
+            Feature.OPTIONAL,
+            Kind.COST,
+            PlainColumn(
+                "Makes the customer optional, at this price.",
+                "skip penalty, costo omision, custo omissao, cout omission",
+            ),
+            price=Price("skips", "Skipped customers"),
+        ),
+    ] = None
+    vehicles: Annotated[tuple[Name, ...] | None, Key(Feature.ACCESS, Kind.TEXT)] = None
+    skills: Annotated[
+        tuple[Name, ...],
+        Key(
+            Feature.SKILLS,
+            Kind.WORDS,
+            PlainColumn("Words such as chilled, with commas between them. Only a vehicle that has them all may call."),
+        ),
+    ] = ()
+    priority: Annotated[Count, Key(Feature.PRIORITY, Kind.WHOLE_NUMBER)] = 0
+    release: Annotated[
+        Number,
+        Key(
+            Feature.RELEASE,
+            Kind.TIME_OF_DAY,
+            PlainColumn(
+                "When its goods are ready at the depot. The trip that carries them is not loaded earlier.", offered=True
+            ),
+        ),
+    ] = 0.0
+    pickup: Annotated[Numbers, Key(Feature.PICKUPS, Kind.LOAD)] = (0.0,)
+    pickup_from: Annotated[Name | None, Key(Feature.SHIPMENTS, Kind.TEXT)] = None
 
-    frequency: Annotated[Count, Field(ge=1)] = 1
-    min_gap: Annotated[Count, Field(ge=1)] = 1
-    patterns: Annotated[tuple[Annotated[tuple[Name, ...], Field(min_length=1)], ...], Field(min_length=1)] | None = None
-    windows_by_day: Annotated[Mapping[Name, tuple[Window, ...]], AfterValidator(FrozenDict)] | None = None
-    visit_cost: Numbers = (0.0,)
-    daily_demand: Numbers | None = None
-    initial_inventory: Number = 0.0
-    desired_quantity: Number | None = None
-    shortage_cost: Number = 0.0
-    excess_cost: Number = 0.0
-    holding_cost: Number = 0.0
-    overdue: StrictBool = False
+    frequency: Annotated[Count, Field(ge=1), Key(Feature.WEEKS, Kind.WHOLE_NUMBER)] = 1
+    min_gap: Annotated[Count, Field(ge=1), Key(Feature.WEEKS, Kind.WHOLE_NUMBER)] = 1
+    patterns: Annotated[
+        Annotated[tuple[Annotated[tuple[Name, ...], Field(min_length=1)], ...], Field(min_length=1)] | None,
+        Key(Feature.WEEKS, Kind.TEXT),
+    ] = None
+    windows_by_day: Annotated[
+        Annotated[Mapping[Name, tuple[Window, ...]], AfterValidator(FrozenDict)] | None,
+        Key(Feature.WEEKS, Kind.WINDOWS),
+    ] = None
+    visit_cost: Annotated[Numbers, Key(Feature.WEEKS, Kind.COST, price=Price("visits", "Visits"))] = (0.0,)
+    daily_demand: Annotated[Numbers | None, Key(Feature.STOCK, Kind.LOAD)] = None
+    initial_inventory: Annotated[
+        Number,
+        Key(
+            Feature.STOCK,
+            Kind.LOAD,
+            PlainColumn("The stock before the first day.", "initial stock, inventario inicial, estoque inicial"),
+        ),
+    ] = 0.0
+    desired_quantity: Annotated[
+        Number | None,
+        Key(
+            Feature.STOCK,
+            Kind.LOAD,
+            PlainColumn("What a visit should take.", "cantidad deseada, quantidade desejada, quantite souhaitee"),
+        ),
+    ] = None
+    shortage_cost: Annotated[
+        Number,
+        Key(
+            Feature.STOCK,
+            Kind.COST_PER_LOAD,
+            PlainColumn(
+                "The cost of each unit that a visit takes below desired_quantity.",
+                "costo faltante, custo falta, cout manque",
+            ),
+            price=Price("shortage", "Shortage"),
+        ),
+    ] = 0.0
+    excess_cost: Annotated[
+        Number,
+        Key(
+            Feature.STOCK,
+            Kind.COST_PER_LOAD,
+            PlainColumn(
+                "The cost of each unit that a visit takes above desired_quantity.",
+                "costo exceso, custo excesso, cout exces",
+            ),
+            price=Price("excess", "Excess"),
+        ),
+    ] = 0.0
+    holding_cost: Annotated[
+        Number,
+        Key(
+            Feature.STOCK,
+            Kind.COST_PER_LOAD,
+            PlainColumn(
+                "The cost of a unit of stock left at the end of a day.",
+                "costo inventario, custo estoque, cout stockage",
+            ),
+            price=Price("holding", "Stock held"),
+        ),
+    ] = 0.0
+    overdue: Annotated[
+        StrictBool, Key(Feature.WEEKS, Kind.YES_OR_NO, PlainColumn("In a week: yes puts it ahead of every priority."))
+    ] = False
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
@@ -117,7 +228,7 @@ class Break(Part):
     """A rest that starts inside its window. A route that ends by then, or leaves late enough, needs none."""
 
     duration: Annotated[Number, Field(gt=0)]
-    window: Window
+    window: Annotated[Window, Key(Feature.BREAKS, Kind.WINDOWS)]
 
     @property
     def excused_from(self) -> float:
@@ -128,29 +239,88 @@ class Break(Part):
 class VehicleType(Part):
     """Vehicles that are alike. Without `count` there are as many as needed."""
 
-    id: Name
-    count: Count | None = None
-    capacity: Numbers | None = None
-    fixed_cost: Number = 0.0
-    distance_cost: Number = 1.0
+    id: Annotated[Name, Key(kind=Kind.TEXT)]
+    count: Annotated[Count | None, Key(Feature.MIXED_FLEET, Kind.WHOLE_NUMBER)] = None
+    capacity: Annotated[Numbers | None, Key(Feature.CAPACITY, Kind.LOAD)] = None
+    fixed_cost: Annotated[
+        Number,
+        Key(
+            Feature.MIXED_FLEET,
+            Kind.COST,
+            PlainColumn(
+                "The cost of a route.",
+                "costo fijo, coste fijo, custo fixo, cout fixe, cost per day, cost per route",
+                offered=True,
+            ),
+            price=Price("fleet", "Vehicles used", "fleet"),
+        ),
+    ] = 0.0
+    distance_cost: Annotated[
+        Number,
+        Key(
+            Feature.MIXED_FLEET,
+            Kind.COST_PER_DISTANCE,
+            PlainColumn("The cost of a unit of distance.", offered=True),
+            price=Price("distance", "Distance", "distance"),
+        ),
+    ] = 1.0
     speed: Annotated[Number, Field(gt=0)] = 1.0
-    depot: Name | None = None
-    shift: Window | None = None
-    days: tuple[Name, ...] | None = None
-    max_distance: Number | None = None
-    max_duration: Number | None = None
-    max_stops: Annotated[Count, Field(ge=1)] | None = None
-    time_cost: Number = 0.0
-    regular_duration: Number | None = None
-    overtime_cost: Number = 0.0
-    end_depot: Name | None = None
-    returns: StrictBool = True
-    breaks: Annotated[tuple[Break, ...], Field(max_length=MAX_BREAKS)] = ()
-    skills: tuple[Name, ...] = ()
-    profile: Name | None = None
-    max_trips: Annotated[Count, Field(ge=1)] = 1
-    reload_depots: Annotated[tuple[Name, ...], Field(min_length=1)] | None = None
-    reload_time: Number = 0.0
+    depot: Annotated[Name | None, Key(Feature.DEPOTS, Kind.TEXT)] = None
+    shift: Annotated[Window | None, Key(Feature.WINDOWS, Kind.WINDOWS)] = None
+    days: Annotated[tuple[Name, ...] | None, Key(Feature.WEEKS, Kind.TEXT)] = None
+    max_distance: Annotated[
+        Number | None, Key(Feature.MAX_DISTANCE, Kind.DISTANCE, PlainColumn("The longest that a route may be."))
+    ] = None
+    max_duration: Annotated[
+        Number | None, Key(Feature.MAX_DURATION, Kind.DURATION, PlainColumn("The longest that a route may last."))
+    ] = None
+    max_stops: Annotated[
+        Annotated[Count, Field(ge=1)] | None,
+        Key(Feature.MAX_STOPS, Kind.WHOLE_NUMBER, PlainColumn("The most customers on a route.")),
+    ] = None
+    time_cost: Annotated[
+        Number,
+        Key(
+            Feature.WAGES,
+            Kind.WAGE,
+            PlainColumn("The pay a minute on duty, with waiting and breaks. Or use a column named cost per hour."),
+            price=Price("time", "Time on duty", "fleet"),
+        ),
+    ] = 0.0
+    regular_duration: Annotated[
+        Number | None,
+        Key(Feature.OVERTIME, Kind.DURATION, PlainColumn("The time on duty after which overtime starts.")),
+    ] = None
+    overtime_cost: Annotated[
+        Number,
+        Key(
+            Feature.OVERTIME,
+            Kind.WAGE,
+            PlainColumn("The extra pay for a minute of overtime. Or use a column named overtime cost per hour."),
+            price=Price("overtime", "Overtime", "fleet"),
+        ),
+    ] = 0.0
+    end_depot: Annotated[Name | None, Key(Feature.END_DEPOT, Kind.TEXT)] = None
+    returns: Annotated[StrictBool, Key(Feature.OPEN_ROUTES, Kind.YES_OR_NO)] = True
+    breaks: Annotated[tuple[Break, ...], Field(max_length=MAX_BREAKS), Key(Feature.BREAKS, Kind.BREAKS)] = ()
+    skills: Annotated[
+        tuple[Name, ...], Key(Feature.SKILLS, Kind.WORDS, PlainColumn("What it can do, with commas between the words."))
+    ] = ()
+    profile: Annotated[
+        Name | None,
+        Key(
+            Feature.PROFILES,
+            Kind.TEXT,
+            PlainColumn("The name of its own roads.", "routing profile, road profile, osrm profile"),
+        ),
+    ] = None
+    max_trips: Annotated[Count, Field(ge=1), Key(Feature.TRIPS, Kind.WHOLE_NUMBER)] = 1
+    reload_depots: Annotated[Annotated[tuple[Name, ...], Field(min_length=1)] | None, Key(Feature.TRIPS, Kind.TEXT)] = (
+        None
+    )
+    reload_time: Annotated[
+        Number, Key(Feature.TRIPS, Kind.STOP_TIME, PlainColumn("The minutes that a reload takes.", offered=True))
+    ] = 0.0
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:

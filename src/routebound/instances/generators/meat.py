@@ -31,7 +31,7 @@ DISTRICTS = (
 )
 
 
-class Kind(NamedTuple):
+class _Kind(NamedTuple):
     """A category of customer: how common it is, its open weekdays and hours, and a large order in kilograms."""
 
     name: str
@@ -43,21 +43,21 @@ class Kind(NamedTuple):
 
 _SPLIT_DAY = ((7, 10), (15, 17))
 KINDS = (
-    Kind("Chain restaurant", 14, range(6), _SPLIT_DAY, 300),
-    Kind("Compensation fund", 1, (1,), ((7, 8),), 500),
-    Kind("Own restaurant", 5, (0, 2, 4), ((14, 17),), 250),
-    Kind("Caterer", 3, (3,), ((7, 12),), 450),
-    Kind("Club", 2, (0,), ((7, 9),), 300),
-    Kind("Fast food", 12, range(7), _SPLIT_DAY, 140),
-    Kind("School", 6, range(5), ((8, 12), (13, 22)), 350),
-    Kind("Food company", 3, (2,), ((8, 12),), 900),
-    Kind("Events", 2, (5,), ((8, 11),), 300),
-    Kind("Butcher", 11, range(7), ((7, 12), (14, 19)), 550),
-    Kind("Grocery", 10, range(7), _SPLIT_DAY, 120),
-    Kind("Charity", 1, (4,), ((8, 11),), 150),
-    Kind("Hotel", 5, range(5), ((7, 9),), 300),
-    Kind("Restaurant", 17, range(7), _SPLIT_DAY, 140),
-    Kind("Supermarket", 8, range(7), _SPLIT_DAY, 900),
+    _Kind("Chain restaurant", 14, range(6), _SPLIT_DAY, 300),
+    _Kind("Compensation fund", 1, (1,), ((7, 8),), 500),
+    _Kind("Own restaurant", 5, (0, 2, 4), ((14, 17),), 250),
+    _Kind("Caterer", 3, (3,), ((7, 12),), 450),
+    _Kind("Club", 2, (0,), ((7, 9),), 300),
+    _Kind("Fast food", 12, range(7), _SPLIT_DAY, 140),
+    _Kind("School", 6, range(5), ((8, 12), (13, 22)), 350),
+    _Kind("Food company", 3, (2,), ((8, 12),), 900),
+    _Kind("Events", 2, (5,), ((8, 11),), 300),
+    _Kind("Butcher", 11, range(7), ((7, 12), (14, 19)), 550),
+    _Kind("Grocery", 10, range(7), _SPLIT_DAY, 120),
+    _Kind("Charity", 1, (4,), ((8, 11),), 150),
+    _Kind("Hotel", 5, range(5), ((7, 9),), 300),
+    _Kind("Restaurant", 17, range(7), _SPLIT_DAY, 140),
+    _Kind("Supermarket", 8, range(7), _SPLIT_DAY, 900),
 )
 
 
@@ -84,7 +84,7 @@ def _vehicle(plate: str, kilograms: int, volume: int) -> dict[str, Any]:
     }
 
 
-def _customer(rng: random.Random, number: int, kind: Kind) -> dict[str, Any]:
+def _customer(rng: random.Random, number: int, kind: _Kind) -> dict[str, Any]:
     lat, lon = rng.choice(DISTRICTS)
     kilograms = 5 * round(kind.order * rng.uniform(0.3, 1.1) / 5)
     return {
@@ -98,7 +98,7 @@ def _customer(rng: random.Random, number: int, kind: Kind) -> dict[str, Any]:
     }
 
 
-def _weekly(rng: random.Random, customer: dict[str, Any], kind: Kind, days: int) -> dict[str, Any]:
+def _weekly(rng: random.Random, customer: dict[str, Any], kind: _Kind, days: int) -> dict[str, Any]:
     hours = {WEEKDAYS[day]: customer["windows"] for day in kind.days if day < days}
     frequency = rng.randint(1, max(1, len(hours) // 2))
     return customer | {"windows": (), "windows_by_day": hours, "frequency": frequency, "min_gap": min(frequency, 2)}

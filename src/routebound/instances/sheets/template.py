@@ -12,13 +12,15 @@ import numpy as np
 
 from routebound.core.errors import InputError
 from routebound.core.problem import Problem
+from routebound.core.problem.keys import Kind, declared, plain_columns
 from routebound.core.problem.model import awaiting_profiles
-from routebound.core.problem.parts import Customer, Place
+from routebound.core.problem.parts import Customer, Place, VehicleType
 from routebound.instances.sheets.cells.times import DAY, clock
 from routebound.instances.sheets.cells.units import LOAD_KINDS, UNITS
 from routebound.instances.sheets.cells.values import cleaned, folded, is_dash, word_list
 from routebound.instances.sheets.columns.layout import says_total
 from routebound.instances.sheets.columns.roles import ROLES
+from routebound.instances.sheets.columns.vocabulary import PARTS, TEXT_KEYS
 from routebound.instances.sheets.files.workbooks import MAX_BYTES
 from routebound.instances.sheets.problem.matrices import NO_ROAD
 from routebound.instances.sheets.reader import read_tables
@@ -26,22 +28,10 @@ from routebound.instances.sheets.reader import read_tables
 Rows = list[list[Any]]
 Record = dict[str, Any]
 _BYTES_A_CELL = 50
-_TEXT_COLUMNS: tuple[str, ...] = (
-    "id",
-    "name",
-    "vehicles",
-    "depot",
-    "days",
-    "patterns",
-    "skills",
-    "end_depot",
-    "profile",
-    "breaks",
-)
-_TEXT_COLUMNS += ("pickup_from", "reload_depots")
 # Shown even when empty, as an invitation to fill them in.
-_OFFERED = {"name", "demand", "service", "opens", "closes", "count", "capacity", "fixed_cost", "frequency", "patterns"}
-_OFFERED |= {"release", "pickup", "pickup_from", "max_trips", "reload_depots", "reload_time"}
+_OFFERED = {"name", "demand", "opens", "closes", "count", "capacity", "frequency", "patterns"}
+_OFFERED |= {"pickup", "pickup_from", "max_trips", "reload_depots"}
+_OFFERED |= {key for part in PARTS.values() for key, column in plain_columns(part).items() if column.offered}
 
 
 def write_template(problem: Problem, path: str | os.PathLike[str]) -> None:
@@ -57,7 +47,7 @@ def write_template(problem: Problem, path: str | os.PathLike[str]) -> None:
         raise InputError(f"the matrices of {len(problem.places):,} places are too large for a workbook; write JSON")
     sheets = _Sheets(problem).all() | {key: _matrix(problem, matrix, corners[key]) for key, matrix in matrices.items()}
     try:
-        with awaiting_profiles(problem.profiles or ()):
+        with awaiting_profiles(lambda name: name in (problem.profiles or ())):
             again = read_tables({role: rows for role, rows in sheets.items() if role in ROLES})
     except InputError:
         again = None
@@ -67,11 +57,19 @@ def write_template(problem: Problem, path: str | os.PathLike[str]) -> None:
     for key in ("load_units", "warnings"):
         if (values := getattr(problem, key)) and (again is None or getattr(again, key) != values):
             sheets["settings"].append([key, json.dumps(values, ensure_ascii=False)])
-    instructions = resources.files(__package__).joinpath("instructions.txt").read_text(encoding="utf-8")
-    sheets = {"instructions": [line.split(" | ") for line in instructions.splitlines()]} | sheets
+    sheets = {"instructions": _instructions()} | sheets
     with open(path, "wb") as file, xlsxwriter.Workbook(file, {"in_memory": True}) as book:
         for title, rows in sheets.items():
             _write_sheet(book, title, rows)
+
+
+def _instructions() -> Rows:
+    plain = {
+        role: "\n".join(f"{key} | {column.help}" for key, column in plain_columns(part).items())
+        for role, part in PARTS.items()
+    }
+    text = resources.files(__package__).joinpath("instructions.txt").read_text(encoding="utf-8")
+    return [line.split(" | ") for line in text.format_map(plain).splitlines()]
 
 
 def _write_sheet(book: Any, title: str, rows: Rows) -> None:
@@ -81,7 +79,7 @@ def _write_sheet(book: Any, title: str, rows: Rows) -> None:
     for column, label in enumerate(rows[0]):
         width = max(len(str(row[column])) for row in rows[:100] if column < len(row))
         # Text columns keep the zeros of an id such as 007.
-        sheet.set_column(column, column, min(max(width + 2, 10), 120), as_text if label in _TEXT_COLUMNS else None)
+        sheet.set_column(column, column, min(max(width + 2, 10), 120), as_text if label in TEXT_KEYS else None)
     for number, row in enumerate(rows):
         for column, cell in enumerate(row):
             if isinstance(cell, datetime.timedelta):
@@ -119,16 +117,15 @@ class _Sheets:
     def _customer(self, customer: Customer) -> Record:
         days = self.problem.days
         demand = None if customer.has_stock else (*customer.demand, *[0.0] * self.problem.dimensions)
-        record = _place(customer) | self._loads("demand", demand) | {"service": customer.service}
+        record = _place(customer) | self._loads("demand", demand)
         if len(customer.windows) > 1:
             record |= {"opens": None, "closes": None, "windows": self._windows(customer.windows)}
         else:
             record |= self._ends("opens", "closes", next(iter(customer.windows), None)) | {"windows": None}
         record |= self._ends("preferred_from", "preferred_to", customer.preferred)
-        record |= _changed(customer, "early_cost", "late_cost", "skip_cost")
+        record |= self._plain(customer)
         record["vehicles"] = None if customer.vehicles is None else _names(customer.vehicles)
-        record |= {"skills": _skills(customer.skills)} | _changed(customer, "priority")
-        record["release"] = self._time_cell(customer.release) if customer.release else None
+        record |= _changed(customer, "priority")
         record |= self._loads("pickup", customer.pickup if any(customer.pickup) else None)
         record["pickup_from"] = _text(customer.pickup_from)
         if days is None:
@@ -139,42 +136,46 @@ class _Sheets:
             record[f"windows: {_text(day)}"] = None if by_day is None else self._windows(by_day.get(day, ()))
         for key, values in _changed(customer, "visit_cost", "daily_demand").items():
             record[key] = values[0] if values and len(values) == 1 else values and "; ".join(map(_number, values))
-        record |= _changed(customer, "initial_inventory", "desired_quantity", "shortage_cost", "excess_cost")
-        return record | _changed(customer, "holding_cost") | {"overdue": "yes" if customer.overdue else None}
+        return record
 
-    def _vehicle(self, vehicle: Any) -> Record:
+    def _vehicle(self, vehicle: VehicleType) -> Record:
         return {
             "id": _text(vehicle.id),
             "count": vehicle.count,
             **self._loads("capacity", vehicle.capacity),
-            "fixed_cost": vehicle.fixed_cost,
-            "distance_cost": vehicle.distance_cost,
             "speed (km/h)" if self.problem.geographic else "speed": vehicle.speed,
             "depot": _text(vehicle.depot),
             **self._ends("shift_from", "shift_to", vehicle.shift),
             "days": None if vehicle.days is None else _names(vehicle.days),
-            **_changed(vehicle, "max_distance", "max_duration", "max_stops"),
-            **self._rate(vehicle, "time_cost"),
-            **_changed(vehicle, "regular_duration"),
-            **self._rate(vehicle, "overtime_cost"),
+            **self._plain(vehicle),
             "end_depot": _text(vehicle.end_depot),
             "returns": None if vehicle.returns else "no",
             "breaks": "; ".join(f"{self._windows([r.window])}, {_number(r.duration)} min" for r in vehicle.breaks)
             or None,
-            "skills": _skills(vehicle.skills),
-            "profile": _text(vehicle.profile),
             **_changed(vehicle, "max_trips"),
             "reload_depots": vehicle.reload_depots and _names(vehicle.reload_depots),
-            **_changed(vehicle, "reload_time"),
         }
 
-    def _rate(self, vehicle: Any, key: str) -> Record:
-        """Per hour on a clock, where every type's reads back as the same number."""
-        rates = [getattr(other, key) for other in self.problem.vehicles]
-        if self.problem.clock and all(round(60 * rate, 6) / 60 == rate for rate in rates):
-            header = "cost per hour" if key == "time_cost" else "overtime cost per hour"
-            return {header: round(60 * getattr(vehicle, key), 6) or None}
-        return _changed(vehicle, key)
+    def _plain(self, part: Customer | VehicleType) -> Record:
+        keys = declared(type(part)).items()
+        return dict(self._plain_cell(part, name, key.kind, key.column.offered) for name, key in keys if key.column)
+
+    def _plain_cell(self, part: Any, name: str, kind: Kind | None, offered: bool) -> tuple[str, Any]:
+        """The header and the cell."""
+        value = getattr(part, name)
+        if kind is Kind.WAGE and self._paid_by_the_hour(name):
+            return name.removeprefix("time_").replace("_", " ") + " per hour", round(60 * value, 6) or None
+        if value == type(part).model_fields[name].default and not (offered and value):
+            return name, None
+        if kind is Kind.YES_OR_NO:
+            return name, "yes" if value else "no"
+        writers: dict[Kind | None, Any] = {Kind.TIME_OF_DAY: self._time_cell, Kind.WORDS: _words, Kind.TEXT: _text}
+        return name, writers[kind](value) if kind in writers else value
+
+    def _paid_by_the_hour(self, key: str) -> bool:
+        """On a clock, where every type's wage reads back as the same number."""
+        wages = [getattr(vehicle, key) for vehicle in self.problem.vehicles]
+        return self.problem.clock and all(round(60 * wage, 6) / 60 == wage for wage in wages)
 
     def _loads(self, key: str, values: Sequence[float] | None) -> Record:
         count = self.problem.dimensions
@@ -248,15 +249,9 @@ def _names(names: Sequence[str], single: bool = True) -> str:
     return ", ".join(names) if simple and not any(map(says_total, names)) else json.dumps(list(names))
 
 
-def _skills(skills: Sequence[str]) -> str | None:
-    plain = ", ".join(skills)
-    return (
-        None
-        if not skills
-        else plain
-        if _text(plain) == plain and word_list(plain) == list(skills)
-        else json.dumps(skills)
-    )
+def _words(words: Sequence[str]) -> str:
+    plain = ", ".join(words)
+    return plain if _text(plain) == plain and word_list(plain) == list(words) else json.dumps(words)
 
 
 def _patterns(patterns: Sequence[Sequence[str]] | None) -> str | None:

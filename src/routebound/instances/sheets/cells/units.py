@@ -46,3 +46,5 @@ _SPELLINGS = {
 }
 UNITS = {spelling: unit for unit, spellings in _SPELLINGS.items() for spelling in spellings.split()}
 LOAD_KINDS = ("weight", "volume", "pallets", "boxes", "units")
+# As alternatives in a pattern, the longest first.
+TIME_UNITS = "|".join(sorted((word for word, unit in UNITS.items() if unit.kind == "time"), key=len, reverse=True))

@@ -11,14 +11,13 @@ from routebound.instances.sheets.columns.body import Row, data_rows
 from routebound.instances.sheets.columns.choices import TABLES, Choices
 from routebound.instances.sheets.columns.headers import BY_CELLS, Column, unit_marked
 from routebound.instances.sheets.columns.layout import find_header
-from routebound.instances.sheets.columns.vocabulary import LABEL_KEYS, POSITION_KEYS
+from routebound.instances.sheets.columns.vocabulary import LABEL_KEYS, POSITION_KEYS, TEXT_KEYS
 from routebound.instances.sheets.files.grids import Grid
 from routebound.instances.sheets.findings import Findings, some
 
 T = TypeVar("T")
 _COORDINATES = ("lat", "lon", "x", "y")
-_NOT_QUANTITIES: tuple[str, ...] = (*LABEL_KEYS, *POSITION_KEYS, "days", "patterns", "vehicles", "depot", "place_id")
-_NOT_QUANTITIES += ("skills", "end_depot", "profile", "breaks", "pickup_from", "reload_depots")
+_NOT_QUANTITIES = {*LABEL_KEYS, *POSITION_KEYS, *TEXT_KEYS, "place_id"}
 
 
 class Join(NamedTuple):

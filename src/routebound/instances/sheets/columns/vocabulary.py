@@ -1,15 +1,19 @@
 """What columns and sheets are called in English, Spanish, Portuguese and French.
 
-`more_languages` and `trip_vocabulary` add to them.
+`more_languages`, `trip_vocabulary` and the declarations of the plain columns add to them.
 Each key is its own first name. Word order, case, accents and the words in `SMALL_WORDS` do not matter.
 A name may stand under two keys: the cells then decide, and if they cannot, the key that lists it sooner has it.
 """
 
+from routebound.core.problem.keys import Kind, keys_of_kind, plain_columns
+from routebound.core.problem.parts import Customer, VehicleType
 from routebound.instances.sheets.columns import more_languages as more
 from routebound.instances.sheets.columns import trip_vocabulary
 
 LABEL_KEYS = ("id", "name", "type", "plate")
 POSITION_KEYS = ("lat", "lon", "x", "y", "position")
+PARTS: dict[str, type[Customer | VehicleType]] = {"customers": Customer, "vehicles": VehicleType}
+TEXT_KEYS = {key for part in PARTS.values() for key in keys_of_kind(part, Kind.TEXT, Kind.WORDS, Kind.BREAKS)}
 
 SMALL_WORDS = {
     "de",
@@ -129,9 +133,6 @@ _CUSTOMERS = _PLACE | {
     "preferred": "preferred window, horario preferido, ventana preferida, janela preferida, creneau prefere",
     "preferred_from": _each("preferred, preferido, prefere, preferred window", _START),
     "preferred_to": _each("preferred, preferido, prefere, preferred window", _END),
-    "early_cost": "early penalty, costo anticipo, custo antecipacao, cout avance",
-    "late_cost": "late penalty, costo retraso, custo atraso, cout retard",
-    "skip_cost": "skip penalty, costo omision, custo omissao, cout omission",
     "vehicles": "allowed vehicles, vehiculos, vehiculos permitidos, veiculos, veiculos permitidos, vehicules,"
     "vehicules autorises",
     "skills": f"{_SKILLS}, {_each('required, needed, requeridas, requises', _SKILLS + ', skills')},"
@@ -146,12 +147,6 @@ _CUSTOMERS = _PLACE | {
     "windows_by_day": "",
     "visit_cost": "costo visita, custo visita, cout visite",
     "daily_demand": "demanda diaria, demande quotidienne",
-    "initial_inventory": "initial stock, inventario inicial, estoque inicial",
-    "desired_quantity": "cantidad deseada, quantidade desejada, quantite souhaitee",
-    "shortage_cost": "costo faltante, custo falta, cout manque",
-    "excess_cost": "costo exceso, custo excesso, cout exces",
-    "holding_cost": "costo inventario, custo estoque, cout stockage",
-    "overdue": "",
 }
 _VEHICLES = {
     "id": f"{_ID}, {_each(_VEHICLE, 'number, no, nr, n, numero')}",
@@ -162,7 +157,6 @@ _VEHICLES = {
     "quantite, number vehicles, numero vehiculos, cantidad vehiculos, numero veiculos, nombre vehicules,"
     "units, unidades, nombre, vehicle number",
     "capacity": f"{_CAPACITY}, {_GOODS}, {_each(_MAX, _CAPACITY)}, {_each(_MAX, _GOODS)}, {_each(_CAPACITY, _GOODS)}",
-    "fixed_cost": "costo fijo, coste fijo, custo fixo, cout fixe, cost per day, cost per route",
     "distance_cost": "variable cost, costo variable, coste variable, custo variavel, cout variable, cost per distance,"
     + _each("cost, costo, coste, custo, cout", "km, per km, por km, par km, au km, mile, per mile"),
     "speed": "velocidad, velocidade, vitesse",
@@ -200,7 +194,6 @@ _VEHICLES = {
     "break_to": _each(_BREAK, "to, until, end, latest, fin, hasta, fim, ate, bis"),
     "break_duration": _each(_BREAK, "duration, length, minutes, duracion, duracao, duree, dauer"),
     "skills": f"{_SKILLS}, capabilities",
-    "profile": "routing profile, road profile, osrm profile",
 }
 _COLUMNS = {
     "customers": _CUSTOMERS,
@@ -224,11 +217,15 @@ _COLUMNS = {
         "activity": "",
     },
 }
-COLUMNS = {
-    role: {key: f"{names}, {more.COLUMNS.get(role, {}).get(key, '')}" for key, names in keys.items()}
-    | trip_vocabulary.COLUMNS.get(role, {})
-    for role, keys in _COLUMNS.items()
-}
+
+
+def _names_by_key(role: str) -> dict[str, str]:
+    plain = {key: column.headers for key, column in plain_columns(PARTS[role]).items()} if role in PARTS else {}
+    sources = (_COLUMNS[role], plain, more.COLUMNS.get(role, {}), trip_vocabulary.COLUMNS.get(role, {}))
+    return {key: ", ".join(filter(None, (names.get(key) for names in sources))) for keys in sources for key in keys}
+
+
+COLUMNS = {role: _names_by_key(role) for role in _COLUMNS}
 LOAD_WORDS = dict.fromkeys(f"{_WEIGHT}, {more.WEIGHT}".split(", "), "weight")
 LOAD_WORDS |= dict.fromkeys(_VOLUME.split(", "), "volume")
 DEPOT_WORDS = set(f"{_DEPOT}, {more.DEPOT}".split(", "))

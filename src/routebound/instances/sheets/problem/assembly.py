@@ -71,7 +71,7 @@ def assemble(
     in_km = "distances" in readers and bool(readers["distances"].unit or findings.clock or on_earth)
     roads = Roads(on_earth and "distances" not in readers, in_km, "durations" in readers)
     entries = fleet.read(loads.capacities, homes, top["days"], roads)
-    ends, trips = read_ends(fleet.table, depots), read_trips(fleet.table, fleet.hours, depots)
+    ends, trips = read_ends(fleet.table, depots), read_trips(fleet.table, depots)
     vehicles = [
         _part(VehicleType, fleet.table, n, entry | trips[n] | {"end_depot": ends[n]}) for n, entry in enumerate(entries)
     ]

@@ -1,31 +1,16 @@
-"""The columns about a driver's day: pay, breaks, stops, skills and the way that a route ends."""
+"""The columns about a driver's day: its breaks, and the way that a route ends."""
 
 import re
 from typing import Any
 
-from routebound.instances.sheets.cells.numbers import amount, whole
 from routebound.instances.sheets.cells.times import duration_of, span, windows_in
-from routebound.instances.sheets.cells.units import UNITS
-from routebound.instances.sheets.cells.values import BadCell, folded, is_no, listed, shown, text, word_list, yes_or_no
-from routebound.instances.sheets.columns.headers import CHOSEN, Column, words_of
+from routebound.instances.sheets.cells.units import TIME_UNITS
+from routebound.instances.sheets.cells.values import BadCell, folded, is_no, listed, shown, yes_or_no
+from routebound.instances.sheets.columns.headers import Column
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.problem.hours import Hours
 
-_HOURLY = {
-    "hourly",
-    "hora",
-    "heure",
-    "horaire",
-    "orario",
-    "stunde",
-    "stundenlohn",
-    "stundensatz",
-    "uur",
-    "uurloon",
-    "uurtarief",
-}
-_TIME_UNITS = "|".join(sorted((word for word, unit in UNITS.items() if unit.kind == "time"), key=len, reverse=True))
-_DURATION = rf"\d+(?:[.,]\d+)? ?(?:{_TIME_UNITS}|')"
+_DURATION = rf"\d+(?:[.,]\d+)? ?(?:{TIME_UNITS}|')"
 _BREAK_FORMS = (
     re.compile(rf"(?P<window>.*?\d.*?)(?:, ?| \(?|\()(?:for )?(?P<duration>{_DURATION})\)?"),
     re.compile(rf"(?P<duration>{_DURATION})(?:, ?| )(?:between |entre |zwischen |from |de )?(?P<window>\d.*)"),
@@ -35,55 +20,13 @@ _HOW_TO_WRITE = "write it as 12:00-14:00, 30 min, with a semicolon before the ne
 
 
 def read_duties(table: Table, hours: Hours) -> dict[str, list[Any]]:
-    stops = table.column("max_stops")
-    mark = table.mark(stops) if stops else None
     returns, open_routes = (table.read(table.column(key), yes_or_no) for key in ("returns", "open_route"))
-    values: dict[str, list[Any]] = {
-        "max_stops": table.read(stops, lambda cell: whole(cell, mark)),
-        "time_cost": _rates(table, table.column("time_cost")),
-        "regular_duration": hours.durations("regular_duration"),
-        "overtime_cost": _rates(table, table.column("overtime_cost")),
+    return {
         "returns": [
             back if is_open is None else not is_open for back, is_open in zip(returns, open_routes, strict=True)
         ],
         "breaks": _breaks(table, hours),
-        "skills": table.read(table.column("skills"), word_list),
-        "profile": table.read(table.column("profile"), text),
     }
-    if any(values["overtime_cost"]) and any(values["time_cost"]):
-        table.note("the cost of overtime is paid on top of the cost of time")
-    return values
-
-
-def _rates(table: Table, column: Column | None) -> list[float | None]:
-    """Per minute. The header or the cell may say per hour, and only the key's own name needs no unit."""
-    if column is None:
-        return [None] * len(table.rows)
-    words, mark = words_of(column.header), table.mark(column)
-    units = [UNITS[word].size for word in words if word in UNITS and UNITS[word].kind == "time"]
-    if column.unit and column.unit.kind == "time":
-        units.append(column.unit.size)
-    own_name = {*words} - {*UNITS} == {*column.key.split("_")}
-    per = (
-        units[-1]
-        if units
-        else 60.0
-        if _HOURLY.intersection(words)
-        else 1.0
-        if own_name or column.rank == CHOSEN
-        else None
-    )
-
-    def parse(cell: Any) -> float:
-        if isinstance(cell, str) and (
-            rate := re.fullmatch(rf"(.+?) ?(?:/|per |por |par ) ?({_TIME_UNITS}|hora|heure)", cell)
-        ):
-            return amount(rate[1], mark, None, None) / (UNITS[rate[2]].size if rate[2] in UNITS else 60.0)
-        if per is None:
-            raise BadCell("could be per hour or per minute; end the header with per hour or per minute")
-        return amount(cell, mark, None, None) / per
-
-    return table.read(column, parse, f"{column.key} per {'hour' if per == 60 else 'minute'}")
 
 
 def _breaks(table: Table, hours: Hours) -> list[list[dict[str, Any]] | None]:

@@ -5,6 +5,7 @@ from collections import defaultdict
 from typing import Any, NamedTuple
 
 from routebound.core.problem.fields import LARGEST_NUMBER, suggestion
+from routebound.core.problem.parts import VehicleType
 from routebound.instances.sheets.cells.dates import date_in
 from routebound.instances.sheets.cells.names import Directory, loose, numbered_apart
 from routebound.instances.sheets.cells.numbers import unit_in, whole
@@ -19,6 +20,7 @@ from routebound.instances.sheets.problem.duties import read_duties
 from routebound.instances.sheets.problem.hours import Hours
 from routebound.instances.sheets.problem.loads import Loads
 from routebound.instances.sheets.problem.places import Entry, entries
+from routebound.instances.sheets.problem.plain import read_plain
 
 ASSUMED_KMH = 30.0
 _FIRST = re.compile(r"[ #-]0*1$")
@@ -102,15 +104,13 @@ class Fleet:
         values: dict[str, list[Any]] = {
             "id": self.ids,
             "count": self._counts(),
-            "fixed_cost": table.amounts(table.column("fixed_cost")),
-            "distance_cost": self._distance_costs(),
             "depot": homes,
             "shift": self._shifts,
-            "max_distance": table.amounts(table.column("max_distance"), "distance"),
-            "max_duration": self.hours.durations("max_duration"),
             "speed": self._speeds(roads),
         }
-        values |= read_duties(table, self.hours)
+        values |= read_plain(self.hours, VehicleType) | read_duties(table, self.hours)
+        if any(values["overtime_cost"]) and any(values["time_cost"]):
+            table.note("the cost of overtime is paid on top of the cost of time")
         if days:
             values["days"] = table.read(table.column("days"), lambda cell: day_list(cell, days))
         if capacities:
@@ -156,11 +156,6 @@ class Fleet:
             len(self.ids) > 1 or bool(_FIRST.search(self.ids[0]))
         )
         return numbered and (label is None or label.key != "type")
-
-    def _distance_costs(self) -> list[float | None]:
-        column = self.table.column("distance_cost")
-        per = column.unit.size if column and column.unit and column.unit.kind == "distance" else 1.0
-        return [cost and cost / per for cost in self.table.amounts(column)]
 
     def _speeds(self, roads: Roads) -> list[float | None]:
         """A problem's speed is in km/h between latitudes and longitudes, and otherwise per minute."""

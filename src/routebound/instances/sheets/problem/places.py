@@ -3,18 +3,19 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from routebound.core.problem.parts import PERIODIC_KEYS, Customer
 from routebound.instances.sheets.cells.names import numbered_apart
 from routebound.instances.sheets.cells.priorities import priority_of
-from routebound.instances.sheets.cells.values import shown, text, word_list
+from routebound.instances.sheets.cells.values import shown, text
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.findings import some
 from routebound.instances.sheets.problem.hours import Hours
 from routebound.instances.sheets.problem.loads import LoadColumns
+from routebound.instances.sheets.problem.plain import read_plain
 from routebound.instances.sheets.problem.positions import read_positions
 from routebound.instances.sheets.problem.week import read_week
 
 Entry = dict[str, Any]
-LONGEST_LIKELY_SERVICE = 5 * 60
 
 
 def entries(values: dict[str, list[Any]]) -> list[Entry]:
@@ -64,20 +65,14 @@ def read_needs(
 ) -> list[Entry]:
     """What each customer asks for."""
     values: dict[str, list[Any]] = {
-        "service": hours.durations("service", LONGEST_LIKELY_SERVICE),
         "windows": hours.windows(),
         "preferred": hours.window("preferred window", ("preferred", "preferred_from", "preferred_to")),
-        "release": hours.moments("release"),
         "vehicles": table.read(table.column("vehicles"), vehicles),
-        "skills": table.read(table.column("skills"), word_list),
         "priority": table.read(table.column("priority"), priority_of),
     }
     if any(values["priority"]):
         table.note("when not all fit, the highest priority is served first: 2 before 1, and a blank is 0")
-    values |= {key: table.amounts(table.column(key)) for key in ("skip_cost", "early_cost", "late_cost")}
-    for key in ("early_cost", "late_cost"):
-        if (column := table.column(key)) and column.unit and column.unit.kind == "time":
-            values[key] = [cost and cost / column.unit.size for cost in values[key]]
+    values |= read_plain(hours, Customer, without=() if days else PERIODIC_KEYS)
     for key, columns in (("demand", loads.demands), ("pickup", loads.pickups)):
         if columns:
             values[key] = [[value or 0.0 for value in row] if any(row) else None for row in zip(*columns, strict=True)]

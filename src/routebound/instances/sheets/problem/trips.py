@@ -13,14 +13,13 @@ from routebound.instances.sheets.columns.advice import ignore_option
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.findings import some
 from routebound.instances.sheets.problem.homes import find_depot
-from routebound.instances.sheets.problem.hours import Hours
-from routebound.instances.sheets.problem.places import LONGEST_LIKELY_SERVICE, Entry, entries
+from routebound.instances.sheets.problem.places import Entry, entries
 
 _EVERY_DEPOT = {"any", "all", "todos", "tous", "alle", "tutti", "semua"}
 
 
-def read_trips(table: Table, hours: Hours, depots: list[Entry]) -> list[Entry]:
-    """For each vehicle, its number of trips and how it reloads."""
+def read_trips(table: Table, depots: list[Entry]) -> list[Entry]:
+    """For each vehicle, its number of trips and where it reloads."""
     column, ids = table.column("max_trips"), [depot["id"] for depot in depots]
     mark = table.mark(column) if column else None
     directory = Directory((depot["id"], depot.get("name")) for depot in depots)
@@ -47,7 +46,6 @@ def read_trips(table: Table, hours: Hours, depots: list[Entry]) -> list[Entry]:
     values: dict[str, list[Any]] = {
         "max_trips": table.read(column, trips_in),
         "reload_depots": table.read(table.column("reload_depots"), depots_in),
-        "reload_time": hours.durations("reload_time", LONGEST_LIKELY_SERVICE),
     }
     if column is None and (idle := [c.position for c in table.all("reload_depots", "reload_time") if table.filled(c)]):
         fix = f"add a column named max_trips, or confirm with {' '.join(ignore_option(table, at) for at in idle)}"

@@ -8,7 +8,7 @@ from typing import Any
 from routebound.core.problem.parts import PERIODIC_KEYS
 from routebound.instances.sheets.cells.numbers import amount, whole
 from routebound.instances.sheets.cells.times import span, windows_in
-from routebound.instances.sheets.cells.values import BadCell, is_yes, listed, shown, yes_or_no
+from routebound.instances.sheets.cells.values import BadCell, is_yes, listed, shown
 from routebound.instances.sheets.cells.weekdays import (
     WEEK,
     day_list,
@@ -25,7 +25,6 @@ from routebound.instances.sheets.columns.vocabulary import LONG_PERIODS
 from routebound.instances.sheets.problem.hours import Hours, Window
 
 _DAY_LISTS = ("days", "open_days", "patterns")
-_AMOUNTS = ("initial_inventory", "desired_quantity", "shortage_cost", "excess_cost", "holding_cost")
 
 
 def spell_out_days(table: Table) -> None:
@@ -61,16 +60,14 @@ def inferred_days(customers: Table, fleet: Table | None) -> tuple[str, ...] | No
 
 
 def read_week(table: Table, hours: Hours, days: Sequence[str]) -> dict[str, list[Any]]:
-    """The periodic keys, each with one value a row."""
+    """The periodic keys that are not plain, each with one value a row."""
     if (column := table.column("frequency")) and column.rank != CHOSEN and LONG_PERIODS & {*words_of(column.header)}:
         fix = f"write those under frequency, or plan one visit each with {ignore_option(table, column.position)}"
         table.header_fault(
             column, f"is for a longer period, but frequency counts visits within the planned days; {fix}"
         )
-    values: dict[str, list[Any]] = {key: table.amounts(table.column(key)) for key in _AMOUNTS}
-    values |= {key: table.read(table.column(key), _from_one) for key in ("frequency", "min_gap")}
+    values: dict[str, list[Any]] = {key: table.read(table.column(key), _from_one) for key in ("frequency", "min_gap")}
     values |= {key: _by_day(table, key, days) for key in ("visit_cost", "daily_demand")}
-    values["overdue"] = table.read(table.column("overdue"), yes_or_no)
     values["windows_by_day"] = _windows_by_day(table, hours, days)
     values["patterns"] = _patterns(table, days, values)
     return values
