@@ -16,6 +16,12 @@ SUM_ERROR = 1e-11
 CLOCK_ERROR = 4e-15
 # HiGHS's and CBC's tolerances are at most a tenth of this, in their own units. Their bounds are lowered by it.
 SOLVER_ERROR = 1e-5
+# A local search takes a move only if it gains this share of the cost. To chase less could go on for ever.
+LEAST_GAIN = 1e-9
+# Added to a distance before it is rounded, so that float error does not put it on the wrong side of a step.
+ROUNDING_ERROR = 1e-9
+# The relative error of a number in single precision, with room for one more rounding.
+SINGLE_PRECISION_ERROR = 2e-7
 
 
 def heuristic_limit(limit: Any) -> Any:
@@ -26,6 +32,11 @@ def heuristic_limit(limit: Any) -> Any:
 def heuristic_time(time: Any) -> Any:
     """The same for a time of day."""
     return time + 2.5e-10 + 1e-15 * abs(time)
+
+
+def least_time_step(time: float) -> float:
+    """A step from this time of day that is well past the slack of `heuristic_time`."""
+    return 1e-8 + 1e-13 * abs(time)
 
 
 def relaxed_limit(limit: Any) -> Any:
