@@ -41,7 +41,7 @@ class TimedRoute(Record):
     """A route with its schedule. `cost` is its distance, fixed, time and window costs, weighted.
 
     `end_depot` is None for a route that ends at its last stop. `load` is all that it delivers, and `on_board` what
-    it starts with.
+    it starts with. `week` counts from 1, and so does `unit`, which says which vehicle of its type drives it.
     """
 
     vehicle: str
@@ -56,6 +56,8 @@ class TimedRoute(Record):
     on_board: tuple[float, ...] = ()
     stops: tuple[Stop, ...]
     breaks: tuple[TakenBreak, ...] = ()
+    week: int = 1
+    unit: int | None = None
 
     @property
     def visits(self) -> tuple[Stop, ...]:
@@ -90,6 +92,7 @@ class Breakdown(Record):
     shortage: float = 0.0
     excess: float = 0.0
     holding: float = 0.0
+    horizon: float = 0.0
 
 
 class Unserved(Record):
@@ -110,6 +113,7 @@ class DayMeasures(Record):
     routing_cost: float
     utilisation: float | None
     fleet_utilisation: float | None = None
+    week: int = 1
 
 
 class WeekMeasures(Record):
@@ -178,7 +182,8 @@ class Result(Record):
 
     @property
     def plan(self) -> Plan:
-        return Plan(tuple(Route(r.vehicle, tuple(stop.id for stop in r.stops), r.day) for r in self.routes))
+        routes = (Route(r.vehicle, tuple(stop.id for stop in r.stops), r.day, r.week, r.unit) for r in self.routes)
+        return Plan(tuple(routes))
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON format. A run limited by iterations leaves its timings out, so that it repeats to the byte."""

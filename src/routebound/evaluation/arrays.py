@@ -35,6 +35,7 @@ class Vehicle(Struct):
     reload_profile: int  # and on a leg to a reload, which an open route's own matrix gives as 0
     max_trips: int  # at most one for each customer
     reload_time: float
+    horizon_cost: float  # paid once for each of its units that drives on any day
 
 
 class BreakRule(Struct):

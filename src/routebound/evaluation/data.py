@@ -27,7 +27,11 @@ class ProblemData:
     def __init__(self, problem: Problem, travel: Travel | None = None, cost_map: CostMap | None = None) -> None:
         self.problem, self.cost_map = problem, cost_map or CostMap()
         self.depots, self.places, self.days = len(problem.depots), len(problem.places), problem.day_count
+        self.weeks = problem.weeks
+        self.week_length = problem.week_length
         self.customers = np.arange(self.depots, self.places)
+        self.every = np.array([1] * self.depots + [customer.every for customer in problem.customers])  # [place]
+        self.same_vehicle = np.isin(np.arange(self.places), problem.same_vehicle_places)  # [place]
         self.travel = travel_of(problem) if travel is None else travel
         days = range(self.days + bool(problem.days))
         self.sites = _sites(problem, days)
@@ -102,7 +106,8 @@ class ProblemData:
             return 0.0
         skips = self.sites[0].skip_cost
         others = [own.cost for own in self.patterns] if problem.days else [skips[skips < np.inf]]
-        costs = np.concatenate([self.vehicles["distance_cost"] * length, self.vehicles["fixed_cost"], *others])
+        costs = np.concatenate([self.vehicles["distance_cost"] * length, *others])
+        costs = np.concatenate([costs, self.vehicles["fixed_cost"], self.vehicles["horizon_cost"]])
         return common_step(costs * unit) / unit
 
     def safe_bound(self, bound: float) -> float:
@@ -146,7 +151,10 @@ def _sites(problem: Problem, days: range) -> list[Sites]:
     def column(values: Iterable[object], at_depot: object = 0.0) -> np.ndarray:
         return np.array([at_depot] * depots + list(values), dtype=float)
 
-    distinct_days = days if any(customer.windows_by_day is not None for customer in customers) else days[:1]
+    # Each day has the sites of the first day with the same hours.
+    differ = any(customer.windows_by_day is not None for customer in customers)
+    like = [(problem.weekday(day) if day < problem.day_count else day) if differ else 0 for day in days]
+    distinct_days = sorted(set(like))
     windows = [[ANY_TIME] * depots + [problem.windows_on(c, day) for c in customers] for day in distinct_days]
     slots, no_load = max(len(spans) for of_day in windows for spans in of_day), (0.0,) * problem.dimensions
     every_day = Sites(
@@ -166,13 +174,14 @@ def _sites(problem: Problem, days: range) -> list[Sites]:
         pickup=column((c.pickup if any(c.pickup) else no_load for c in customers), no_load),
         pickup_place=np.array([problem.pickup_place.get(place, -1) for place in range(len(problem.places))]),
     )
-    return [
+    distinct = [
         every_day._replace(
             windows=np.array([(spans + spans[-1:] * slots)[:slots] or ANY_TIME * slots for spans in of_day], float),
             window_count=np.array([len(spans) for spans in of_day], dtype=np.int64),
         )
         for of_day in windows
-    ] * (len(days) // len(distinct_days))
+    ]
+    return [distinct[distinct_days.index(day)] for day in like]
 
 
 def _vehicles(problem: Problem) -> tuple[np.ndarray, np.ndarray]:

@@ -51,7 +51,7 @@ class SingleTrips:
 
     def split(self, tours: Iterable[Tour]) -> Iterator[Tour]:
         problem = self._source.problem
-        for kind, stops, day in tours:
+        for kind, stops, day, _ in tours:
             trips, vehicle = trips_of(stops, self._source.depots), problem.vehicles[kind]
             starts = [problem.depot_of(vehicle), *(stop for stop in stops if stop < self._source.depots)]
             for start, end, (_, places) in zip(starts, [*starts[1:], problem.end_of(vehicle)], trips, strict=True):

@@ -2,22 +2,24 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 
 from routebound.core.checker.route_check import RouteCheck, check_route
 from routebound.core.checker.slack import tidy
+from routebound.core.checker.units import numbered_tours
 from routebound.core.checker.verdict import Verdict, Violation
-from routebound.core.checker.visits import Ledger, gap_shortfall, ledger, missing_visits
+from routebound.core.checker.visits import Ledger, gap_shortfall, ledger, missing_visits, rhythm_fault
 from routebound.core.problem import Problem
 from routebound.core.problem.cost_terms import weighted_cost
 from routebound.core.problem.parts import Customer
-from routebound.core.problem.plan import Plan, Tour, day_number
+from routebound.core.problem.plan import NOT_NUMBERED, Plan, Tour, day_number
 from routebound.core.result import Breakdown
 
 
 def check_plan(problem: Problem, plan: Plan) -> Verdict:
     """Time and cost any plan, and name each rule it breaks."""
-    tours, violations = _known_tours(problem, plan)
+    known, violations = _known_tours(problem, plan)
+    tours, unit_violations, notes = numbered_tours(problem, known)
     calls: dict[int, list[int]] = defaultdict(list)
     for tour in tours.values():
         for stop in tour.stops:
@@ -30,6 +32,7 @@ def check_plan(problem: Problem, plan: Plan) -> Verdict:
         checks.append(check_route(problem, tour, loads))
         violations += [_in_route(violation, number) for violation in checks[-1].violations]
     violations += _fleet_violations(problem, list(tours.values()))
+    violations += unit_violations
     violations += _undelivered_shipments(problem, calls)
     skipped = []
     for place, customer in zip(problem.customer_places, problem.customers, strict=True):
@@ -38,7 +41,7 @@ def check_plan(problem: Problem, plan: Plan) -> Verdict:
         else:
             violations += _visit_violations(problem, customer, calls[place])
 
-    breakdown = _breakdown(checks, list(ledgers.values()), skipped)
+    breakdown = _breakdown(checks, list(ledgers.values()), skipped, _horizon_costs(problem, tours.values()))
     stops = [stop for check in checks for stop in check.route.visits]
     off_time = {(v.route, v.customer) for v in violations if v.kind == "window"}
     off_time = {(route, name) for route, name in off_time if problem.place_number[str(name)] in ledgers}
@@ -52,6 +55,7 @@ def check_plan(problem: Problem, plan: Plan) -> Verdict:
         skipped=tuple(customer.id for customer in skipped),
         missed_visits={str(v.customer): int(v.size) for v in violations if v.kind == "unserved"},
         ending_inventory={problem.places[p].id: tidy(book.ending_inventory) for p, book in ledgers.items()},
+        notes=tuple(notes),
     )
 
 
@@ -63,19 +67,26 @@ def _known_tours(problem: Problem, plan: Plan) -> tuple[dict[int, Tour], list[Vi
     """The routes that can be costed, by their number in the plan, and a violation for each unknown name."""
     tours, violations = {}, []
     for number, route in enumerate(plan.routes, start=1):
-        day = day_number(problem, route.day)
+        day = day_number(problem, route.day, route.week)
         places = [problem.place_number.get(stop, -1) for stop in route.stops]
-        unknown = [("customer", stop) for stop, p in zip(route.stops, places, strict=True) if p < 0]
+        unknown: list[tuple[str, str | int]] = [
+            ("customer", stop) for stop, place in zip(route.stops, places, strict=True) if place < 0
+        ]
         if places and route.vehicle not in problem.vehicle_number:
             unknown.append(("vehicle", route.vehicle))
-        if places and day is None:
+        if places and day_number(problem, route.day) is None:
             unknown.append(("day", str(route.day)))
+        elif places and day is None:
+            unknown.append(("week", route.week))
+        if places and route.unit is not None and route.unit < 1:
+            unknown.append(("unit", route.unit))
         for kind, name in unknown:
             message = f"the problem has no {kind} {name!r}"
             violations.append(_in_route(Violation(kind=f"unknown_{kind}", message=message, size=1), number))
         stops = tuple(place for place in places if place >= 0)
         if stops and day is not None and route.vehicle in problem.vehicle_number:
-            tours[number] = Tour(problem.vehicle_number[route.vehicle], stops, day)
+            unit = NOT_NUMBERED if route.unit is None or route.unit < 1 else route.unit - 1
+            tours[number] = Tour(problem.vehicle_number[route.vehicle], stops, day, unit)
     return tours, violations
 
 
@@ -83,8 +94,7 @@ def _fleet_violations(problem: Problem, tours: list[Tour]) -> Iterator[Violation
     for (number, day), used in Counter((tour.vehicle, tour.day) for tour in tours).items():
         vehicle = problem.vehicles[number]
         if vehicle.count is not None and used > vehicle.count:
-            when = f" on {problem.day_name(day)}" if problem.days else ""
-            message = f"{used} routes use {vehicle.id!r}{when}, but there are {vehicle.count}"
+            message = f"{used} routes use {vehicle.id!r}{problem.on_day(day)}, but there are {vehicle.count}"
             yield Violation(kind="fleet", message=message, size=used - vehicle.count)
 
 
@@ -93,7 +103,7 @@ def _undelivered_shipments(problem: Problem, calls: dict[int, list[int]]) -> Ite
     for delivery, source in problem.pickup_place.items():
         for day in sorted({*calls[source]} - {*calls[delivery]}):
             pickup, name = problem.places[source].id, problem.places[delivery].id
-            when = f" on {problem.day_name(day)}" if problem.days else ""
+            when = problem.on_day(day)
             message = (
                 f"{pickup!r} is visited{when}, but not {name!r}, whose goods are loaded there; serve both or neither"
             )
@@ -112,8 +122,10 @@ def _visit_violations(problem: Problem, customer: Customer, calls: list[int]) ->
             "gap", f"has visits {customer.min_gap - shortfall} apart, not {customer.min_gap} days", shortfall
         )
     missing = missing_visits(problem, customer, days)
-    if missing is None:
-        names = ", ".join(str(problem.day_name(day)) for day in days)
+    if fault := rhythm_fault(problem, customer, days):
+        yield violation("rhythm", *fault)
+    elif missing is None:
+        names = ", ".join(dict.fromkeys(str(problem.day_name(day)) for day in days))
         yield violation("pattern", f"is visited on {names}, which is none of its patterns", 1)
     elif missing:
         message = f"gets {len(days)} of its {len(days) + missing} visits" if problem.days else "is not visited"
@@ -121,9 +133,18 @@ def _visit_violations(problem: Problem, customer: Customer, calls: list[int]) ->
         yield violation("unserved" if customer.skip_cost is None else "frequency", message, missing)
 
 
-def _breakdown(checks: list[RouteCheck], ledgers: list[Ledger], skipped: list[Customer]) -> Breakdown:
+def _horizon_costs(problem: Problem, tours: Iterable[Tour]) -> list[float]:
+    """One for each vehicle that drives on a real day."""
+    driving = {(tour.vehicle, tour.unit) for tour in tours if tour.day < problem.day_count}
+    return [problem.vehicles[kind].horizon_cost for kind, _ in driving]
+
+
+def _breakdown(
+    checks: list[RouteCheck], ledgers: list[Ledger], skipped: list[Customer], horizon_costs: list[float]
+) -> Breakdown:
     parts = {key: [getattr(book, key) for book in ledgers] for key in ("visits", "shortage", "excess", "holding")}
     parts["skips"] = [customer.skip_cost or 0.0 for customer in skipped]
+    parts["horizon"] = horizon_costs
     for check in checks:
         for key, amount in check.parts.items():
             parts.setdefault(key, []).append(amount)

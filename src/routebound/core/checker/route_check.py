@@ -13,7 +13,7 @@ from routebound.core.checker.verdict import Violation
 from routebound.core.problem import ANY_TIME, Problem
 from routebound.core.problem.cost_terms import weighted_cost
 from routebound.core.problem.parts import Customer, Depot, VehicleType
-from routebound.core.problem.plan import Tour
+from routebound.core.problem.plan import NOT_NUMBERED, Tour
 from routebound.core.result import Stop, TakenBreak, TimedRoute
 
 
@@ -54,6 +54,8 @@ def check_route(problem: Problem, tour: Tour, loads: Sequence[Load]) -> RouteChe
     route = TimedRoute(
         vehicle=vehicle.id,
         day=problem.day_name(tour.day),
+        week=problem.week_of(tour.day),
+        unit=None if tour.unit == NOT_NUMBERED else tour.unit + 1,
         depot=problem.depots[problem.depot_of(vehicle)].id,
         end_depot=None if end is None else problem.depots[end].id,
         start=tidy_time(duty.start(0)),

@@ -36,6 +36,9 @@ class Feature(Enum):
     SHIPMENTS = "shipments (pickup_from)"
     WEEKS = "several days"
     STOCK = "stock"
+    RHYTHMS = "cycles of weeks (weeks, every)"
+    SAME_VEHICLE = "same_vehicle"
+    HORIZON_COST = "horizon_cost"
 
 
 # Groups for declarations. They list their members, so that a new feature is in none until it is put there.
@@ -47,6 +50,7 @@ ROUTE_ENDS = frozenset({Feature.END_DEPOT, Feature.OPEN_ROUTES})
 DRIVER_RULES = DRIVER_TIME | ROUTE_ENDS | {Feature.MAX_STOPS, Feature.SKILLS, Feature.PRIORITY, Feature.PROFILES}
 LOAD_RULES = frozenset({Feature.TRIPS, Feature.RELEASE, Feature.PICKUPS, Feature.SHIPMENTS})
 WEEK_RULES = frozenset({Feature.WEEKS, Feature.STOCK})
+CYCLE_RULES = frozenset({Feature.RHYTHMS, Feature.SAME_VEHICLE, Feature.HORIZON_COST})
 
 
 class Support(NamedTuple):

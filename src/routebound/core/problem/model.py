@@ -12,7 +12,7 @@ from pydantic import AfterValidator, Field, PrivateAttr, StrictBool, ValidationE
 
 from routebound.core.errors import InputError
 from routebound.core.problem.features import Feature
-from routebound.core.problem.fields import Matrix, Name, Number, first_fault, suggestion
+from routebound.core.problem.fields import Count, Matrix, Name, Number, first_fault, suggestion
 from routebound.core.problem.keys import Key
 from routebound.core.problem.parts import (
     PERIODIC_KEYS,
@@ -33,6 +33,7 @@ OVERFLOW = "overflow"
 ANY_TIME = ((0.0, math.inf),)
 LIMITS = {"customers": 100_000, "depots": 1_000, "vehicles": 1_000, "days": 14}
 MAX_DIMENSIONS = 16
+MAX_WEEKS = 13
 _MATRIX_KEYS = {"distances", "durations", "profiles"}
 _AWAITED = ContextVar[Container[str] | None]("awaited profiles", default=())
 
@@ -40,12 +41,13 @@ Rounding = Literal["none", "round", "dimacs"]
 
 
 class Problem(Part):
-    """A day, or with `days` a week, to plan. Takes the keys of the JSON format."""
+    """A day, with `days` a week, or with `weeks` a cycle, to plan. Takes the keys of the JSON format."""
 
     format: Literal["routebound/1"] = "routebound/1"
     name: str = ""
     description: str = ""
     days: Annotated[Annotated[tuple[Name, ...], Field(min_length=1)] | None, Key(Feature.WEEKS)] = None
+    weeks: Annotated[Count, Field(ge=1, le=MAX_WEEKS), Key(Feature.RHYTHMS)] = 1
     rounding: Rounding = "none"
     detour_factor: Annotated[Number, Field(ge=1)] = 1.3
     clock: StrictBool = False
@@ -168,10 +170,27 @@ class Problem(Part):
     def customer_places(self) -> range:
         return range(len(self.depots), len(self.places))
 
+    @cached_property
+    def same_vehicle_places(self) -> tuple[int, ...]:
+        return tuple(place for place in self.customer_places if self.customer(place).same_vehicle)
+
+    @cached_property
+    def ties_units(self) -> bool:
+        """Whether it matters which vehicle of its type drives a route."""
+        return bool(self.same_vehicle_places) or any(vehicle.horizon_cost for vehicle in self.vehicles)
+
+    @property
+    def is_cycle(self) -> bool:
+        return self.weeks > 1 or self.ties_units
+
+    @property
+    def week_length(self) -> int:
+        return len(self.days) if self.days else 1
+
     @property
     def day_count(self) -> int:
-        """Real days, numbered from 0. In a week, day number `day_count` is the overflow day."""
-        return len(self.days) if self.days else 1
+        """Real days, numbered from 0 through all the weeks. With `days`, day number `day_count` is the overflow day."""
+        return self.weeks * self.week_length
 
     @property
     def geographic(self) -> bool:
@@ -203,7 +222,26 @@ class Problem(Part):
         return self.load_units[dimension] if dimension < len(self.load_units) else ""
 
     def day_name(self, day: int) -> str | None:
-        return (*self.days, OVERFLOW)[day] if self.days else None
+        """Its name in `days`, which is the same in each week."""
+        if not self.days:
+            return None
+        return OVERFLOW if day == self.day_count else self.days[self.weekday(day)]
+
+    def weekday(self, day: int) -> int:
+        return day % self.week_length
+
+    def week_of(self, day: int) -> int:
+        """From 1. The overflow day is in the last week."""
+        return min(day // self.week_length + 1, self.weeks)
+
+    def day_label(self, day: int) -> str:
+        """What tells it from every other day, as in "Tue of week 2"."""
+        name = self.day_name(day) or ""
+        return f"{name} of week {self.week_of(day)}" if self.weeks > 1 and day < self.day_count else name
+
+    def on_day(self, day: int) -> str:
+        """For messages: " on Tue", or nothing in a problem of one day."""
+        return f" on {self.day_label(day)}" if self.days else ""
 
     def depot_of(self, vehicle: VehicleType) -> int:
         return 0 if vehicle.depot is None else self.place_number[vehicle.depot]
@@ -269,6 +307,8 @@ class Problem(Part):
         _refuse_repeats("days", self.days or ())
         if OVERFLOW in (self.days or ()):
             raise ValueError(f"days: {OVERFLOW!r} is the name of the fictitious last day; choose another")
+        if self.weeks > 1 and self.days is None:
+            raise ValueError("weeks: needs the names of one week's days; add 'days' or remove it")
         refuse_past_limit("load dimensions", self.dimensions, MAX_DIMENSIONS)
         self._check_travel()
         for number, customer in enumerate(self.customers):
@@ -309,6 +349,8 @@ class Problem(Part):
                 if getattr(customer, key) != Customer.model_fields[key].default:
                     raise ValueError(f"{where}.{key}: needs a problem of several days; add 'days' or remove it")
             return
+        if self.weeks % customer.every:
+            raise ValueError(f"{where}.every: {_every_fault(customer.every, self.weeks)}")
         if customer.windows and customer.windows_by_day is not None:
             raise ValueError(f"{where}: has both windows and windows_by_day; keep one of the two")
         _refuse_unknown(f"{where}.windows_by_day", customer.windows_by_day or (), self.days)
@@ -358,6 +400,13 @@ def awaiting_profiles(names: Container[str] | None) -> Iterator[None]:
 def refuse_past_limit(what: str, count: int, limit: int) -> None:
     if count > limit:
         raise InputError(f"{what}: {count:,} is more than the limit of {limit:,}; split the problem")
+
+
+def _every_fault(every: int, weeks: int) -> str:
+    divisors = ", ".join(str(number) for number in range(1, weeks + 1) if weeks % number == 0)
+    longer = math.lcm(every, weeks)
+    other_fix = f", or set weeks to {longer}" if longer <= MAX_WEEKS else ""
+    return f"{every} does not divide weeks ({weeks}), so its visits would not repeat; use one of: {divisors}{other_fix}"
 
 
 def _refuse_repeats(where: str, names: Iterable[str]) -> None:

@@ -197,6 +197,11 @@ class Customer(Place):
     overdue: Annotated[
         StrictBool, Key(Feature.WEEKS, Kind.YES_OR_NO, PlainColumn("In a week: yes puts it ahead of every priority."))
     ] = False
+    every: Annotated[Count, Field(ge=1), Key(Feature.RHYTHMS, Kind.WHOLE_NUMBER)] = 1
+    same_vehicle: Annotated[
+        StrictBool,
+        Key(Feature.SAME_VEHICLE, Kind.YES_OR_NO, PlainColumn("Yes: one and the same vehicle makes all its visits.")),
+    ] = False
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
@@ -320,6 +325,15 @@ class VehicleType(Part):
     )
     reload_time: Annotated[
         Number, Key(Feature.TRIPS, Kind.STOP_TIME, PlainColumn("The minutes that a reload takes.", offered=True))
+    ] = 0.0
+    horizon_cost: Annotated[
+        Number,
+        Key(
+            Feature.HORIZON_COST,
+            Kind.COST,
+            PlainColumn("The lease or the salary: paid once for each vehicle that drives on any day of the plan."),
+            price=Price("horizon", "Leases and salaries", "fleet"),
+        ),
     ] = 0.0
 
     @model_validator(mode="after")

@@ -1,21 +1,29 @@
 """Who visits whom in which order: by id for users, by number for methods."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from routebound.core.problem.model import OVERFLOW, Problem
 
+NOT_NUMBERED = -1
+
 
 @dataclass(frozen=True)
 class Route:
-    """A vehicle type's id, the ids of its stops in order, and in a week the day's name. A depot's id is a reload."""
+    """A vehicle type's id, the ids of its stops in order, and in a week the day's name. A depot's id is a reload.
+
+    `week` counts from 1. So does `unit`, which says which vehicle of the type drives; None leaves that to the checker.
+    """
 
     vehicle: str
     stops: tuple[str, ...]
     day: str | None = None
+    week: int = 1
+    # Not compared, so that a plan equals itself once the checker has numbered it.
+    unit: int | None = field(default=None, compare=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "stops", tuple(map(str, self.stops)))
@@ -32,11 +40,12 @@ class Plan:
 
 
 class Tour(NamedTuple):
-    """A route by number: vehicle type, places, and day. It has neither end, so a depot among them is a reload."""
+    """A route by number: vehicle type, places, day and unit. It has neither end, so a depot among them is a reload."""
 
     vehicle: int
     stops: tuple[int, ...]
     day: int = 0
+    unit: int = NOT_NUMBERED
 
 
 def trips_of(stops: Iterable[int], depots: int) -> list[tuple[int | None, list[int]]]:
@@ -58,13 +67,23 @@ def without_empty_trips(stops: Iterable[int], depots: int) -> tuple[int, ...]:
     return tuple(kept)
 
 
+def in_plan_order(tours: Iterable[Tour]) -> list[Tour]:
+    """Those with stops, in an order that does not depend on the method that made them."""
+    return sorted((tour for tour in tours if tour.stops), key=lambda t: (t.day, t.vehicle, t.unit, t.stops))
+
+
 def plan_of(problem: Problem, tours: Iterable[Tour]) -> Plan:
-    """The tours by id, in an order that does not depend on the method that made them."""
+    """The tours by id."""
     return Plan(
         tuple(
-            Route(problem.vehicles[vehicle].id, tuple(problem.places[stop].id for stop in stops), problem.day_name(day))
-            for vehicle, stops, day in sorted(tours, key=lambda tour: (tour.day, tour.vehicle, tour.stops))
-            if stops
+            Route(
+                vehicle=problem.vehicles[tour.vehicle].id,
+                stops=tuple(problem.places[stop].id for stop in tour.stops),
+                day=problem.day_name(tour.day),
+                week=problem.week_of(tour.day),
+                unit=None if tour.unit == NOT_NUMBERED else tour.unit + 1,
+            )
+            for tour in in_plan_order(tours)
         )
     )
 
@@ -74,23 +93,38 @@ def renumbered(tours: Iterable[Tour], numbers: Sequence[int] | np.ndarray) -> li
     return [tour._replace(stops=tuple(np.asarray(numbers)[list(tour.stops)].tolist())) for tour in tours]
 
 
-def day_number(problem: Problem, name: str | None) -> int | None:
+def day_number(problem: Problem, name: str | None, week: int = 1) -> int | None:
     """None where the problem has no such day."""
-    names = [*problem.days, OVERFLOW] if problem.days else [None]
-    return names.index(name) if name in names else None  # type: ignore[arg-type]
+    if not 1 <= week <= problem.weeks:
+        return None
+    if not problem.days:
+        return 0 if name is None else None
+    if name == OVERFLOW:
+        return problem.day_count
+    return (week - 1) * problem.week_length + problem.days.index(name) if name in problem.days else None
+
+
+def unit_number(problem: Problem, route: Route) -> int:
+    """Its unit from 0, if the problem has that unit and it matters."""
+    kind = problem.vehicle_number.get(route.vehicle)
+    if kind is None or route.unit is None or not problem.is_cycle:
+        return NOT_NUMBERED
+    count = problem.vehicles[kind].count
+    return route.unit - 1 if route.unit >= 1 and (count is None or route.unit <= count) else NOT_NUMBERED
 
 
 def tours_of(problem: Problem, plan: Plan) -> list[Tour]:
     """What a possibly stale plan still says about this problem.
 
-    Unknown customers and days are dropped, as are empty trips and the reloads of a vehicle that makes none. An unknown
-    vehicle becomes the first type. The result may need repair.
+    Unknown customers, days and units are dropped, as are empty trips and the reloads of a vehicle that makes none. An
+    unknown vehicle becomes the first type. The result may need repair.
     """
     tours = []
     for route in plan.routes:
-        day, vehicle = day_number(problem, route.day), problem.vehicle_number.get(route.vehicle, 0)
+        day = day_number(problem, route.day, route.week)
+        vehicle = problem.vehicle_number.get(route.vehicle, 0)
         lowest = 0 if problem.vehicles[vehicle].max_trips > 1 else len(problem.depots)
         known = (place for stop in route.stops if (place := problem.place_number.get(stop, -1)) >= lowest)
         if (stops := without_empty_trips(known, len(problem.depots))) and day is not None:
-            tours.append(Tour(vehicle, stops, day))
+            tours.append(Tour(vehicle, stops, day, unit_number(problem, route)))
     return tours

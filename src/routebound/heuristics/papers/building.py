@@ -59,7 +59,7 @@ def drivable(day: RouteData, run: Run, tours: Iterable[Tour]) -> list[Tour]:
     """The routes without repeated customers, surplus vehicles, and the stops that break a rule."""
     kept: list[Tour] = []
     free, seen = day.fleet_size.copy(), set[int]()
-    for vehicle, wanted, _ in tours:
+    for vehicle, wanted, *_ in tours:
         stops = tuple(stop for stop in dict.fromkeys(wanted) if stop not in seen)
         if feasible_cost(day, vehicle, stops) == math.inf:
             stops = filled(day, run, vehicle, np.array(stops), at_end=True)

@@ -12,7 +12,7 @@ def fitted_tours(data: SearchData, plan: WorkingSolution, tours: Iterable[Tour])
     """Give each route a vehicle and each customer the best pattern within its days; drop the visits left over."""
     spare, depots, by_trip = plan.spare.copy(), data.sites.depots, data.shape[0]["by_trip"]
     masks, driven = [0] * len(plan.customers), []
-    for vehicle, stops, day in tours:
+    for vehicle, stops, day, _ in tours:
         if day < len(spare) and spare[day].sum() > plan.reserve[day]:
             vehicle = vehicle if spare[day, vehicle] else int(spare[day].argmax())
             spare[day, vehicle] -= 1

@@ -1,6 +1,7 @@
 """Our own JSON: problems, results, and the routes in them."""
 
 import json
+import numbers
 import re
 from collections import Counter
 from collections.abc import Mapping
@@ -124,12 +125,24 @@ def _route(where: str, route: Any, problem: Problem) -> Route:
         raise InputError(f"{where}.vehicle: is missing, and there are several vehicle types; name one")
     if day is None and problem.days:
         raise InputError(f"{where}.day: is missing, and the problem has several days; name one")
+    week = _counted(f"{where}.week", fields.get("week"))
     ids = [stop.get("id") if isinstance(stop, Mapping) else stop for stop in stops]
     return Route(
         vehicle=problem.vehicles[0].id if vehicle is None else _name(f"{where}.vehicle", vehicle),
         stops=tuple(_name(f"{where}.stops[{number}]", stop) for number, stop in enumerate(ids)),
         day=None if day is None else _name(f"{where}.day", day),
+        week=1 if week is None else week,
+        unit=_counted(f"{where}.unit", fields.get("unit")),
     )
+
+
+def _counted(where: str, value: Any) -> int | None:
+    """A number that the problem lacks is the checker's to name."""
+    if value is None:
+        return None
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 != 0:
+        raise InputError(f"{where}: is not a whole number; write one from 1, without quotes")
+    return int(value // 1)
 
 
 def _name(where: str, value: Any) -> str:

@@ -42,25 +42,29 @@ class _Numbering:
         # Some tools write the depot at both ends.
         inner = [n for at, n in enumerate(numbers) if n or 0 < at < len(numbers) - 1]
         stops = tuple(self.ids.get(number, f"#{number}") for number in inner)
-        return Route(self._type_of(vehicle, day), stops, self.problem.day_name(day))
+        name, unit = self._type_and_unit(vehicle, day)
+        given_unit = unit if self.problem.is_cycle else None
+        return Route(name, stops, self.problem.day_name(day), self.problem.week_of(day), given_unit)
 
     def vehicles_of(self, routes: tuple[TimedRoute, ...]) -> Iterator[tuple[int, int, TimedRoute]]:
         """Each route after its day and the number of its vehicle."""
         used: Counter[tuple[int, str]] = Counter()
         for route in routes:
-            day = day_number(self.problem, route.day) or 0
+            day = day_number(self.problem, route.day, route.week) or 0
             numbers = next(numbers for vehicle, numbers in self._fleet(day) if vehicle.id == route.vehicle)
-            yield day, numbers.start + used[day, route.vehicle], route
+            within_type = route.unit - 1 if route.unit and self.problem.is_cycle else used[day, route.vehicle]
+            yield day, numbers.start + within_type, route
             used[day, route.vehicle] += 1
 
     def stops_of(self, route: TimedRoute) -> str:
         return "".join(f" {self.numbers[stop.id]}" for stop in route.stops)
 
-    def _type_of(self, number: int, day: int) -> str:
+    def _type_and_unit(self, number: int, day: int) -> tuple[str, int | None]:
         fleet = list(self._fleet(day))
-        if len(fleet) == 1:
-            return fleet[0][0].id
-        return next((vehicle.id for vehicle, numbers in fleet if number in numbers), f"#{number}")
+        for vehicle, numbers in fleet:
+            if number in numbers or len(fleet) == 1:
+                return vehicle.id, number - numbers.start + 1
+        return f"#{number}", None
 
     def _fleet(self, day: int) -> Iterator[tuple[VehicleType, range]]:
         first = 1

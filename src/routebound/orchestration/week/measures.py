@@ -7,15 +7,16 @@ from statistics import fmean
 from routebound.core.checker.slack import tidy
 from routebound.core.checker.verdict import Verdict
 from routebound.core.problem import Problem
+from routebound.core.problem.plan import day_number
 from routebound.core.result import DayMeasures, TimedRoute, WeekMeasures
 
 
 def week_measures(problem: Problem, verdict: Verdict) -> WeekMeasures:
     """The overflow day has a row when it has routes. It counts in the totals, but not in the mean utilisations."""
-    routes: dict[str, list[TimedRoute]] = {day: [] for day in problem.days or ()}
+    routes: dict[int, list[TimedRoute]] = {day: [] for day in range(problem.day_count)}
     for route in verdict.routes:
-        routes.setdefault(str(route.day), []).append(route)
-    days = tuple(_day_measures(problem, day, of_day) for day, of_day in enumerate(routes.values()))
+        routes.setdefault(day_number(problem, route.day, route.week) or 0, []).append(route)
+    days = tuple(_day_measures(problem, day, of_day) for day, of_day in routes.items())
     return WeekMeasures(
         visits=sum(day.visits for day in days),
         routing_cost=tidy(math.fsum(day.routing_cost for day in days)),
@@ -33,6 +34,7 @@ def _day_measures(problem: Problem, day: int, routes: list[TimedRoute]) -> DayMe
     rooms = [[v.count * room for room in v.capacity] for v in fleet if v.count and v.capacity]
     return DayMeasures(
         day=str(problem.day_name(day)),
+        week=problem.week_of(day),
         visits=sum(len(route.visits) for route in routes),
         routes=len(routes),
         routing_cost=tidy(math.fsum(route.cost for route in routes)),
