@@ -75,7 +75,7 @@ def completed(day: RouteData, run: Run, tours: Iterable[Tour]) -> list[Tour]:
     kept = drivable(day, run, tours)
     for only_required in (True, False):
         waiting = required(day, unserved(day, kept)) if only_required else unserved(day, kept)
-        for number, (vehicle, stops, _) in enumerate(kept):
+        for number, (vehicle, stops, *_) in enumerate(kept):
             if len(waiting) and not run.done:
                 kept[number] = Tour(vehicle, filled(day, run, vehicle, waiting, stops))
                 waiting = waiting[~np.isin(waiting, kept[number].stops)]

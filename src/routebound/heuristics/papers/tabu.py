@@ -162,7 +162,7 @@ class _Search:
     def _degrees(self, start: list[Tour]) -> list[np.ndarray]:
         """For each beta, how many of each customer's neighbours are within beta times the start's mean arc."""
         day, near = self._state.day, self._state.near
-        paths = [np.array([day.vehicles[v].start, *stops, day.vehicles[v].start]) for v, stops, _ in start]
+        paths = [np.array([day.vehicles[v].start, *stops, day.vehicles[v].start]) for v, stops, *_ in start]
         arcs = [distances_between(day.travel, path[:-1], path[1:]) for path in paths]
         mean_arc = np.concatenate(arcs).mean() if arcs else 0.0
         places = np.arange(len(near))[:, None]

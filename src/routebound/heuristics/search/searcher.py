@@ -160,7 +160,7 @@ class Searcher:
     def _link(self, tours: list[Tour]) -> None:
         plan, data = self.plan, self.data
         origins, targets, reloads = [], [], iter(range(self.first_reload, self.first_head))
-        for slot, (vehicle, stops, day) in enumerate(tours):
+        for slot, (vehicle, stops, day, _) in enumerate(tours):
             ring = [self.first_head + slot]
             for place in stops:
                 if place >= self.depots:

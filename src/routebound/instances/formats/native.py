@@ -140,9 +140,10 @@ def _counted(where: str, value: Any) -> int | None:
     """A number that the problem lacks is the checker's to name."""
     if value is None:
         return None
-    if isinstance(value, bool) or not isinstance(value, numbers.Real) or value % 1 != 0:
+    number: Any = value
+    if isinstance(value, bool) or not isinstance(value, numbers.Real) or number % 1 != 0:
         raise InputError(f"{where}: is not a whole number; write one from 1, without quotes")
-    return int(value // 1)
+    return int(number)
 
 
 def _name(where: str, value: Any) -> str:
