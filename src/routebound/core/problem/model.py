@@ -13,7 +13,7 @@ from pydantic import AfterValidator, Field, PrivateAttr, StrictBool, ValidationE
 from routebound.core.errors import InputError
 from routebound.core.problem.features import Feature
 from routebound.core.problem.fields import Count, Matrix, Name, Number, first_fault, suggestion
-from routebound.core.problem.keys import Key
+from routebound.core.problem.keys import Key, Kind
 from routebound.core.problem.parts import (
     PERIODIC_KEYS,
     Break,
@@ -33,6 +33,8 @@ OVERFLOW = "overflow"
 ANY_TIME = ((0.0, math.inf),)
 LIMITS = {"customers": 100_000, "depots": 1_000, "vehicles": 1_000, "days": 14}
 MAX_DIMENSIONS = 16
+# The minutes that a stop keeps before its window closes, where times are on a clock and the problem names no buffer.
+DEFAULT_BUFFER = 30.0
 MAX_WEEKS = 13
 _MATRIX_KEYS = {"distances", "durations", "profiles"}
 _AWAITED = ContextVar[Container[str] | None]("awaited profiles", default=())
@@ -62,6 +64,8 @@ class Problem(Part):
     profiles: Annotated[
         Annotated[Mapping[Name, RoadProfile], AfterValidator(FrozenDict)] | None, Key(Feature.PROFILES)
     ] = None
+    buffer: Annotated[Number | None, Key(kind=Kind.DURATION)] = None
+    margin: Annotated[Number, Key(kind=Kind.DURATION)] = 0.0
     _road_sources: RoadSources = PrivateAttr(RoadSources())
 
     def __init__(self, /, **data: Any) -> None:
@@ -144,6 +148,37 @@ class Problem(Part):
     @cached_property
     def has_soft_windows(self) -> bool:
         return any(customer.has_soft_window for customer in self.customers)
+
+    @property
+    def wanted_buffer(self) -> float:
+        if self.buffer is not None:
+            return self.buffer
+        return DEFAULT_BUFFER if self.clock else 0.0
+
+    @property
+    def as_planned(self) -> "Problem":
+        """The problem that methods and the checker work on: its windows close sooner by the margin."""
+        return self._with_margin_applied if self.margin else self
+
+    @cached_property
+    def _with_margin_applied(self) -> "Problem":
+        def sooner(windows: Iterable[tuple[float, float]]) -> tuple[tuple[float, float], ...]:
+            return tuple((opens, max(opens, closes - self.margin)) for opens, closes in _merged(windows))
+
+        def customer_sooner(customer: Customer) -> Customer:
+            if customer.windows_by_day is None:
+                return customer.model_copy(update={"windows": sooner(customer.windows)})
+            by_day = {day: sooner(windows) for day, windows in customer.windows_by_day.items()}
+            return customer.model_copy(update={"windows_by_day": FrozenDict(by_day)})
+
+        fields: dict[str, Any] = {key: getattr(self, key) for key in Problem.model_fields}
+        fields["margin"] = 0.0
+        fields["customers"] = tuple(map(customer_sooner, self.customers))
+        fields["depots"] = tuple(
+            depot.model_copy(update={"window": sooner([depot.window])[0]}) if depot.window else depot
+            for depot in self.depots
+        )
+        return Problem.model_construct(**fields).with_road_sources(self._road_sources)
 
     @property
     def has_matrices(self) -> bool:

@@ -12,6 +12,7 @@ from pydantic import AfterValidator, BaseModel, ConfigDict, Field, StrictBool, m
 from routebound.core.problem.features import Feature
 from routebound.core.problem.fields import Coordinate, Count, Matrix, Name, Number, Numbers, Window
 from routebound.core.problem.keys import Key, Kind, PlainColumn, Price
+from routebound.core.tolerance import heuristic_limit, heuristic_time
 
 MAX_BREAKS = 8
 
@@ -31,6 +32,10 @@ class FrozenDict(dict[str, Any]):
         return type(self), (dict(self),)
 
 
+# Text that no method reads, such as an address or a phone number. Outputs pass it on.
+Info = Annotated[Annotated[Mapping[str, str], AfterValidator(FrozenDict)] | None, Key()]
+
+
 class Part(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid")
 
@@ -46,6 +51,7 @@ class Place(Part):
     y: Coordinate | None = None
     lat: Annotated[Coordinate, Field(ge=-90, le=90)] | None = None
     lon: Annotated[Coordinate, Field(ge=-180, le=180)] | None = None
+    info: Info = None
 
     @model_validator(mode="after")
     def _whole_coordinates(self) -> Self:
@@ -335,6 +341,7 @@ class VehicleType(Part):
             price=Price("horizon", "Leases and salaries", "fleet"),
         ),
     ] = 0.0
+    info: Info = None
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
@@ -342,15 +349,20 @@ class VehicleType(Part):
             raise ValueError("has an end_depot but returns: false; keep one of the two")
         if self.overtime_cost and self.regular_duration is None:
             raise ValueError("has overtime_cost but no regular_duration; add the time after which overtime starts")
-        longest = min(math.inf if self.shift is None else self.shift[1] - self.shift[0], self.max_duration or math.inf)
+        return self
+
+    @model_validator(mode="after")
+    def _breaks_fit(self) -> Self:
+        """Float error is forgiven, so that a break of 0.2 from 0.1 is over by 0.3."""
+        opens, closes = self.shift or (0.0, math.inf)
         free_from = 0.0
         for number, rest in enumerate(self.breaks):
-            if rest.duration > longest:
-                limit = "max_duration" if longest == self.max_duration else "the shift"
-                raise ValueError(
-                    f"breaks[{number}] lasts {rest.duration:g}, longer than {limit} ({longest:g}); shorten it"
-                )
-            if free_from > rest.window[1]:
+            too_long = f"breaks[{number}] lasts {rest.duration:g}, longer than"
+            if opens + rest.duration > heuristic_time(closes):
+                raise ValueError(f"{too_long} the shift ({closes - opens:g}); shorten it")
+            if rest.duration > heuristic_limit(self.max_duration or math.inf):
+                raise ValueError(f"{too_long} max_duration ({self.max_duration:g}); shorten it")
+            if free_from > heuristic_time(rest.window[1]):
                 raise ValueError(
                     f"breaks[{number}] must start by {rest.window[1]:g}, but the one before it lasts until at least "
                     f"{free_from:g}; list the breaks in order, with room for each"
