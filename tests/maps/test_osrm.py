@@ -16,14 +16,14 @@ import pytest
 import routebound
 from routebound.core.errors import InputError
 from routebound.core.problem import Problem
-from routebound.maps import osrm
+from routebound.maps import servers
 from routebound.maps.osrm import with_roads
 
 
 @pytest.fixture(autouse=True)
 def _own_cache_and_no_pauses(tmp_path, monkeypatch):
     monkeypatch.setenv("ROUTEBOUND_CACHE", str(tmp_path / "cache"))
-    monkeypatch.setattr(osrm, "RETRY_PAUSES", (0, 0, 0))
+    monkeypatch.setattr(servers, "RETRY_PAUSES", (0, 0, 0))
 
 
 def problem_at(points):

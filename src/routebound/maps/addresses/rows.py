@@ -10,7 +10,8 @@ Parts = Mapping[str, str]
 Grade = Literal["exact", "close", "street", "none"]
 Warn = Callable[[str, str], None]
 # Every row that is not found is named. Of the doubtful ones, which stay in the plan, only so many are.
-MOST_DOUBTS_NAMED = 50
+_MOST_DOUBTS_NAMED = 50
+_MOST_TOWNLESS_NAMED = 5
 
 
 class AddressRow(NamedTuple):
@@ -21,7 +22,10 @@ class AddressRow(NamedTuple):
 
 
 class AddressMatch(NamedTuple):
-    """`found` is the map's own wording. `doubt` says why a user should look, or why nothing was found."""
+    """`found` is the map's own wording. `doubt` says why a user should look, or why nothing was found.
+
+    The only doubt of an `exact` or `close` match is that other towns have its street too.
+    """
 
     grade: Grade
     point: tuple[float, float] | None = None
@@ -80,14 +84,16 @@ class Locator:
         """`fate` is what becomes of the rows that are not found."""
         if lost := unfound(rows, matches):
             warn(where, f"{_addresses(len(lost))} not found, and {fate}: {'; '.join(lost)}. {_fix(len(lost))}")
-        doubtful = [
-            f"{_named(row)} is placed at {match.found!r}, but {match.doubt}"
-            for row, match in zip(rows, matches, strict=True)
-            if match.point and match.doubt
-        ]
-        if doubtful:
-            listed = _listed(doubtful, MOST_DOUBTS_NAMED)
+        pairs = list(zip(rows, matches, strict=True))
+        if doubtful := [
+            f"{_named(r)} is placed at {m.found!r}, but {m.doubt}" for r, m in pairs if m.grade == "street"
+        ]:
+            listed = _listed(doubtful, _MOST_DOUBTS_NAMED)
             warn(where, f"{_addresses(len(doubtful))} in doubt: {listed}. {_fix(len(doubtful))}")
+        if townless := [f"{r.label} at {m.found!r}" for r, m in pairs if m.doubt and m.grade in ("exact", "close")]:
+            why = "without a town, on a street that several towns have, and placed in the only one with that number"
+            listed = _listed(townless, _MOST_TOWNLESS_NAMED)
+            warn(where, f"{_addresses(len(townless))} {why}: {listed}. Add the town to be sure")
 
 
 def unfound(rows: Sequence[AddressRow], matches: Sequence[AddressMatch]) -> list[str]:
