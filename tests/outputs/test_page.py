@@ -32,8 +32,8 @@ class Page:
     def point_at(self, place):
         from selenium.webdriver import ActionChains
 
-        offset = "routeMap.map.latLngToContainerPoint(data.points[arguments[0]])"
-        point = self.run(f"return {offset}.subtract(routeMap.map.getSize().divideBy(2)).round()", place)
+        offset = "routeMap.leaflet.latLngToContainerPoint(data.points[arguments[0]])"
+        point = self.run(f"return {offset}.subtract(routeMap.leaflet.getSize().divideBy(2)).round()", place)
         frame = self.browser.find_element("id", "map")
         return ActionChains(self.browser, duration=0).move_to_element_with_offset(frame, point["x"], point["y"])
 
@@ -103,9 +103,11 @@ def test_reloads_are_shown_and_are_no_stops(trips, opened):
 
 def test_the_map_tells_trips_apart(trips, opened):
     page = opened(trips)
-    assert page.run("return data.routes.map((route) => routeMap.trips(route))") == [
-        [[0, 2, 3, 1], [1, 4, 0]],
-        [[0, 5, 0], [0, 6, 7]],
+    shown = "(points) => points.map((point) => data.points.indexOf(point))"
+    trip = f"(trip) => [trip.between, ...trip.depotLegs].map({shown})"
+    assert page.run(f"return data.routes.map((route) => routeMap.trips(route).map({trip}))") == [
+        [[[2, 3], [0, 2], [3, 1]], [[], [1, 4], [4, 0]]],
+        [[[], [0, 5], [5, 0]], [[6, 7], [0, 6]]],
     ]
     lines = "routeMap.drawn.getLayers().filter((layer) => layer instanceof L.Polyline)"
     assert page.run(f"return {lines}.map((line) => line.options.dashArray)")[:4] == [None, None, "12 8", "12 8"]

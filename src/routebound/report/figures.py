@@ -50,8 +50,16 @@ def moment(problem: Problem, time: float) -> str:
     return hours_and_minutes(minutes) + (f" +{days}d" if days else "")
 
 
+def in_kilometres(problem: Problem) -> bool:
+    return problem.geographic or problem.on_roads
+
+
+def in_minutes(problem: Problem) -> bool:
+    return problem.clock or in_kilometres(problem)
+
+
 def span(problem: Problem, duration: float) -> str:
-    if not (problem.clock or problem.geographic):
+    if not in_minutes(problem):
         return figure(round(duration, 2))
     hours, minutes = divmod(round(duration), 60)
     return f"{hours} h {minutes:02}" if hours else f"{minutes} min"

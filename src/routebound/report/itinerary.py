@@ -1,13 +1,17 @@
 """A result's routes call by call, from the depot and back: what every sheet and map is drawn from."""
 
+import math
 from itertools import accumulate
 from typing import NamedTuple
 
 from routebound.core.checker.legs import leg
+from routebound.core.checker.slack import tidy
+from routebound.core.checker.verdict import Verdict
 from routebound.core.problem import Problem
 from routebound.core.problem.parts import Place, VehicleType
 from routebound.core.result import Result, Stop, TakenBreak, TimedRoute
 from routebound.report.cargo import Load, picked_up, trip_numbers
+from routebound.report.figures import in_minutes, span
 
 
 class ItineraryStop(NamedTuple):
@@ -46,8 +50,8 @@ class Itinerary(NamedTuple):
         return [self.depot, *(call.place for call in self.calls), *([] if self.end is None else [self.end])]
 
 
-def itineraries_of(problem: Problem, result: Result) -> list[Itinerary]:
-    return [_itinerary(problem, number, route) for number, route in enumerate(result.routes, start=1)]
+def itineraries_of(problem: Problem, plan: Result | Verdict) -> list[Itinerary]:
+    return [_itinerary(problem, number, route) for number, route in enumerate(plan.routes, start=1)]
 
 
 def _itinerary(problem: Problem, number: int, route: TimedRoute) -> Itinerary:
@@ -63,6 +67,28 @@ def _itinerary(problem: Problem, number: int, route: TimedRoute) -> Itinerary:
         map(ItineraryStop, places, route.stops, numbers, trip_numbers(route), picked_up(problem, route), legs, breaks)
     )
     return Itinerary(number, route, vehicle, depot, calls, end, legs[-1], breaks[-1])
+
+
+def label(place: Place) -> str:
+    return place.name or place.id
+
+
+def road_legs(problem: Problem, itinerary: Itinerary) -> list[list[tuple[float, float]]] | None:
+    """The latitudes and longitudes along each leg. None where the roads' shapes are not known."""
+    if not problem.on_roads:
+        return None
+    from routebound.maps.shapes import leg_shapes
+
+    return leg_shapes(problem, itinerary.vehicle.id, itinerary.path)
+
+
+def tightness(problem: Problem, stop: Stop) -> str | None:
+    """For a stop with no slack, or less than the problem's buffer, how little it has."""
+    if stop.slack is None or (stop.slack > 0 and tidy(stop.slack) >= problem.wanted_buffer):
+        return None
+    # Rounded down, since it is a promise.
+    spare = math.floor(stop.slack) if in_minutes(problem) else stop.slack
+    return f"{span(problem, spare) if spare else 'no time'} to spare"
 
 
 def left_out(problem: Problem, result: Result) -> list[tuple[Place, str, str]]:

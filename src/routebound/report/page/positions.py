@@ -12,13 +12,17 @@ def positions(problem: Problem) -> tuple[str, list[list[float]]]:
     """The kind of map ("earth", "plane" or "sketch"), and each place as [up, across]."""
     if all(place.lat is not None for place in problem.places):
         points = np.array([[place.lat, place.lon] for place in problem.places], dtype=float)
-        # Keeps neighbours on both sides of the date line together.
-        points[:, 1] -= 360 * np.round((points[:, 1] - points[0, 1]) / 360)
-        return "earth", points.round(6).tolist()
+        return "earth", beside(points, points[0, 1]).round(6).tolist()
     distances = problem.roads_of(problem.vehicles[0]).distances
     if distances is None or all(place.x is not None for place in problem.places):
         return "plane", _fitted(np.array([[place.y, place.x] for place in problem.places], dtype=float))
     return "sketch", _fitted(_sketch(distances))
+
+
+def beside(points: np.ndarray, longitude: float) -> np.ndarray:
+    """The points within half a turn of a longitude, which keeps neighbours across the date line together."""
+    turns = np.round((points[:, 1] - longitude) / 360)
+    return np.column_stack([points[:, 0], points[:, 1] - 360 * turns])
 
 
 def _fitted(points: np.ndarray) -> list[list[float]]:

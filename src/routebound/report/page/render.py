@@ -9,6 +9,9 @@ from markupsafe import Markup
 
 from routebound.report.figures import counted, figure, share
 
+_MAP_SCRIPTS = ("leaflet/leaflet.js", "map/stops.js", "map/streets.js", "map/route_map.js")
+_MAP_STYLES = ("leaflet/leaflet.css", "map/map.css")
+
 
 def render(template: str, path: Path, **values: Any) -> None:
     """Every value is escaped: users' names stay text."""
@@ -20,8 +23,22 @@ def render(template: str, path: Path, **values: Any) -> None:
         lstrip_blocks=True,
     )
     environment.filters |= {"figure": figure, "share": share, "counted": counted}
+    environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     Path(path).write_text(environment.get_template(template).render(asset=_asset, **values), encoding="utf-8")
 
 
+def map_assets() -> dict[str, str]:
+    """The script that defines `RouteMap`, and its styles, each with Leaflet's."""
+    licence = f"/* Leaflet\n{_text('leaflet/LICENSE')}*/"
+    return {
+        "map.js": "\n".join([licence, *map(_text, _MAP_SCRIPTS)]),
+        "map.css": "\n".join(map(_text, _MAP_STYLES)),
+    }
+
+
 def _asset(name: str) -> Markup:
-    return Markup(resources.files(__package__).joinpath("assets", name).read_text(encoding="utf-8"))
+    return Markup(map_assets().get(name) or _text(name))
+
+
+def _text(name: str) -> str:
+    return resources.files(__package__).joinpath("assets", name).read_text(encoding="utf-8")

@@ -2,7 +2,8 @@
 const data = JSON.parse(document.getElementById("map-data").textContent);
 const all = (selector) => document.querySelectorAll(selector);
 const byId = (id) => document.getElementById(id);
-const routeMap = new RouteMap(data, (route) => choose(route));
+const routeMap = new RouteMap(byId("map"), data, { onChoose: (route) => choose(route) });
+routeMap.showStreets(JSON.parse(byId("street-data").textContent));
 let chosen = null;
 
 function choose(route, day = route?.day ?? currentDay()) {
@@ -36,7 +37,7 @@ function reveal(row) {
 }
 
 function chooseAndZoom(route, day) {
-  routeMap.showRoute(route);
+  routeMap.fit(route);
   choose(route, day);
 }
 
@@ -49,10 +50,12 @@ document.addEventListener("click", (event) => {
 document.addEventListener("keydown", (event) => event.key === "Escape" && chooseAndZoom(null));
 byId("show-all")?.addEventListener("click", () => chooseAndZoom(null));
 byId("print")?.addEventListener("click", () => window.print());
+all(".key.trip path").forEach((path, trip) => (path.style.strokeDasharray = RouteMap.tripDashes[trip]));
+const tiles = new OnlineTiles(routeMap.leaflet, byId("streets")?.dataset.server);
 const mapNote = byId("map-note").textContent;
 byId("streets")?.addEventListener("change", (event) => {
   byId("map-note").textContent = mapNote;
-  routeMap.showStreets(event.target.checked, (why) => (byId("map-note").textContent = `The streets could not be loaded. ${why}`));
+  tiles.show(event.target.checked, (why) => (byId("map-note").textContent = `The streets could not be loaded. ${why}`));
 });
 
 choose(null, data.routes[0]?.day ?? document.querySelector("[data-show-day]")?.dataset.showDay ?? null);

@@ -1,0 +1,101 @@
+"""The plain data that a map is drawn from, on the saved page and on the served one."""
+
+import colorsys
+from collections import Counter
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from routebound.core.checker.verdict import Verdict
+from routebound.core.problem import Problem
+from routebound.core.result import Result
+from routebound.maps.streets import streets_around
+from routebound.report.cargo import trip_count
+from routebound.report.figures import moment
+from routebound.report.itinerary import Itinerary, ItineraryStop, itineraries_of, label, road_legs, tightness
+from routebound.report.page.positions import beside, positions
+
+_PALETTE = (
+    *("#2166c4", "#d9590b", "#1a8a4f", "#b5308f", "#0c8599", "#a67c00"),
+    *("#6741d9", "#8a5a3c", "#5c940d", "#e0527d", "#1b3a6b", "#66727f"),
+)
+_GOLDEN_TURN = 0.381966
+_STEPS_A_DEGREE = 100_000  # a step is about a metre
+
+
+def map_data(problem: Problem, plan: Result | Verdict | None = None, *, shapes: bool = True) -> dict[str, Any]:
+    """The places and the routes. Without `shapes` all legs are straight, and no road engine is asked."""
+    kind, points = positions(problem)
+    itineraries = [] if plan is None else itineraries_of(problem, plan)
+    colours = route_colours(itineraries)
+    unserved = plan.unserved if isinstance(plan, Result) else ()
+    routes = [
+        {
+            "number": itinerary.number,
+            "vehicle": itinerary.vehicle.id,
+            "day": itinerary.route.day,
+            "colour": colours[itinerary.number],
+            "path": itinerary.path,
+            "trips": trip_count(itinerary.route),
+            "calls": [_call_data(problem, call) for call in itinerary.calls],
+            "legs": _legs(problem, itinerary) if shapes else None,
+        }
+        for itinerary in itineraries
+    ]
+    return {
+        "kind": kind,
+        "credit": problem.on_roads,
+        "points": points,
+        "labels": [label(place) for place in problem.places],
+        "depots": len(problem.depots),
+        "unserved": [[problem.place_number[one.id], one.reason] for one in unserved],
+        "routes": routes,
+    }
+
+
+def street_data(problem: Problem, plan: Result | Verdict | None = None) -> list[tuple[str, str, list[int]]]:
+    """The kind, name and line of each street around the places and the plan's roads. Empty without a map file."""
+    itineraries = [] if plan is None else itineraries_of(problem, plan)
+    driven = [point for itinerary in itineraries for leg in road_legs(problem, itinerary) or () for point in leg]
+    return [(street.kind, street.name, _steps(problem, street.points)) for street in streets_around(problem, driven)]
+
+
+def route_colours(itineraries: Sequence[Itinerary]) -> dict[int, str]:
+    """By route number. Each day starts the palette again."""
+    earlier: Counter[str | None] = Counter()
+    colours = {}
+    for itinerary in itineraries:
+        colours[itinerary.number] = route_colour(earlier[itinerary.route.day])
+        earlier[itinerary.route.day] += 1
+    return colours
+
+
+def route_colour(index: int) -> str:
+    """Past the palette, each hue is as far as it can be from those before it."""
+    if index < len(_PALETTE):
+        return _PALETTE[index]
+    channels = colorsys.hls_to_rgb(index * _GOLDEN_TURN % 1, (0.28, 0.34, 0.41)[index % 3], 0.66)
+    return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
+
+
+def _call_data(problem: Problem, call: ItineraryStop) -> dict[str, Any]:
+    """A reload has no `stop`."""
+    return {
+        "place": call.place,
+        "stop": None if call.stop.reload else call.number,
+        "trip": call.trip,
+        "start": moment(problem, call.stop.start),
+        "tight": tightness(problem, call.stop),
+    }
+
+
+def _legs(problem: Problem, itinerary: Itinerary) -> list[list[int]] | None:
+    legs = road_legs(problem, itinerary)
+    return None if legs is None else [_steps(problem, leg) for leg in legs]
+
+
+def _steps(problem: Problem, line: Sequence[tuple[float, float]]) -> list[int]:
+    """Latitudes and longitudes in turn, each as whole steps from the one before: a third of the text."""
+    points = beside(np.array(line, dtype=float), problem.depots[0].lon or 0.0)
+    return np.diff(np.rint(points * _STEPS_A_DEGREE).astype(int), axis=0, prepend=0).ravel().tolist()
