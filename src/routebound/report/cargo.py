@@ -1,5 +1,6 @@
 """What a route carries: its trips, and what it picks up."""
 
+from collections.abc import Iterable
 from itertools import accumulate
 
 from routebound.core.checker.slack import tidy
@@ -18,12 +19,18 @@ def has_pickups(problem: Problem) -> bool:
 
 
 def trip_numbers(route: TimedRoute) -> list[int]:
-    """For each stop, from 1. A reload belongs to the trip that it loads."""
-    return list(accumulate((stop.reload for stop in route.stops), initial=1))[1:]
+    """For each stop, from 1. A reload belongs to the trip that it loads; one that opens or ends a route adds none."""
+    last = len(route.stops) - 1
+    starts_trip = (stop.reload and 0 < at < last for at, stop in enumerate(route.stops))
+    return list(accumulate(starts_trip, initial=1))[1:]
 
 
 def trip_count(route: TimedRoute) -> int:
-    return 1 + sum(stop.reload for stop in route.stops)
+    return max(trip_numbers(route), default=1)
+
+
+def has_loads(problem: Problem) -> bool:
+    return any(any(customer.demand) or customer.has_stock for customer in problem.customers)
 
 
 def picked_up(problem: Problem, route: TimedRoute) -> list[Load]:
@@ -41,4 +48,8 @@ def picked_up(problem: Problem, route: TimedRoute) -> list[Load]:
         if any(customer.pickup):
             loads[-1].append(customer.pickup)
         passed[stop.id] = loads[-1]
-    return [tuple(tidy(sum(column)) for column in zip(*parts, strict=True)) for parts in loads]
+    return [total(parts) for parts in loads]
+
+
+def total(loads: Iterable[Load]) -> Load:
+    return tuple(tidy(sum(column)) for column in zip(*loads, strict=True))

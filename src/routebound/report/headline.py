@@ -1,5 +1,6 @@
 """Cost, bound and gap in plain words."""
 
+from routebound.core.problem import Problem
 from routebound.core.problem.cost_terms import COST_TERMS, weight_of
 from routebound.core.problem.parts import Weights
 from routebound.core.result import Result
@@ -7,6 +8,15 @@ from routebound.report.figures import counted, figure, lower_figure, share
 
 # A gap from this on is explained. More time is worth advising if the run's second half closed this share of it.
 _WIDE_GAP, _STILL_CLOSING = 0.03, 0.1
+
+MAP_CREDIT = "© OpenStreetMap contributors"
+ESTIMATES = "Times and distances are estimates, from straight lines."
+HOW_TO_GET_ROADS = "For real roads, add --map FILE (an OpenStreetMap extract) or --osrm URL."
+
+
+def caveats(problem: Problem, result: Result) -> list[str]:
+    """What must stay with any part of a plan that is handed on."""
+    return [ESTIMATES] * problem.estimated + [f"Warning: {warning.rstrip('.')}." for warning in result.warnings]
 
 
 def headline(result: Result) -> str:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from routebound.core.checker.legs import leg
 from routebound.core.checker.slack import tidy
 from routebound.core.checker.verdict import Verdict
-from routebound.core.problem import Problem
+from routebound.core.problem import OVERFLOW, Problem
 from routebound.core.problem.parts import Place, VehicleType
 from routebound.core.result import Result, Stop, TakenBreak, TimedRoute
 from routebound.report.cargo import Load, picked_up, trip_numbers
@@ -51,10 +51,10 @@ class Itinerary(NamedTuple):
 
 
 def itineraries_of(problem: Problem, plan: Result | Verdict) -> list[Itinerary]:
-    return [_itinerary(problem, number, route) for number, route in enumerate(plan.routes, start=1)]
+    return [itinerary_of(problem, number, route) for number, route in enumerate(plan.routes, start=1)]
 
 
-def _itinerary(problem: Problem, number: int, route: TimedRoute) -> Itinerary:
+def itinerary_of(problem: Problem, number: int, route: TimedRoute) -> Itinerary:
     vehicle = problem.vehicles[problem.vehicle_number[route.vehicle]]
     depot, end = problem.depot_of(vehicle), problem.end_of(vehicle)
     places = [problem.place_number[stop.id] for stop in route.stops]
@@ -73,6 +73,12 @@ def label(place: Place) -> str:
     return place.name or place.id
 
 
+def route_title(problem: Problem, itinerary: Itinerary) -> str:
+    route = itinerary.route
+    day = f", {route.day}" if route.day else ""
+    return f"Route {itinerary.number}: {route.vehicle}{day}" + " (not a real day)" * (route.day == OVERFLOW)
+
+
 def road_legs(problem: Problem, itinerary: Itinerary) -> list[list[tuple[float, float]]] | None:
     """The latitudes and longitudes along each leg. None where the roads' shapes are not known."""
     if not problem.on_roads:
@@ -80,6 +86,11 @@ def road_legs(problem: Problem, itinerary: Itinerary) -> list[list[tuple[float, 
     from routebound.maps.shapes import leg_shapes
 
     return leg_shapes(problem, itinerary.vehicle.id, itinerary.path)
+
+
+def joined(legs: list[list[tuple[float, float]]]) -> list[tuple[float, float]]:
+    """One line. Each leg begins where the one before it ends."""
+    return [legs[0][0], *(point for leg in legs for point in leg[1:])]
 
 
 def tightness(problem: Problem, stop: Stop) -> str | None:

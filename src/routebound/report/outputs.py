@@ -2,8 +2,13 @@
 
 import os
 import pkgutil
+import re
+import unicodedata
 from collections.abc import Collection, Iterable
+from contextlib import ExitStack
+from itertools import chain, count
 from pathlib import Path
+from typing import Any
 
 from routebound.core.errors import InputError
 from routebound.core.problem import Problem
@@ -24,11 +29,18 @@ RESULT_WRITERS = {
     ".sol": "report.outputs:_write_sol",
     ".res": "report.outputs:_write_res",
 }
+# These write the whole plan, and beside it a file for each of its parts.
+# Each is a function (problem, result) that yields the name of a part, empty for the whole, and its content.
+PART_WRITERS = {
+    ".gpx": "report.gpx:gpx_files",
+}
+RESULT_SUFFIXES = (*RESULT_WRITERS, *PART_WRITERS)
 PROBLEM_SUFFIXES = (".json", ".xlsx")
+_LONGEST_PART_NAME = 40  # in any script, this stays within the 255 bytes of a file's name
 
 
 def require_outputs(
-    paths: Iterable[FilePath], suffixes: Collection[str] = RESULT_WRITERS, inputs: Collection[FilePath] = ()
+    paths: Iterable[FilePath], suffixes: Collection[str] = RESULT_SUFFIXES, inputs: Collection[FilePath] = ()
 ) -> None:
     """Refuse, before any work, a path with an unknown suffix, one that cannot be written, or one that is an input."""
     for path in paths:
@@ -44,14 +56,42 @@ def require_suited(paths: Iterable[FilePath], problem: Problem) -> None:
     for path in paths:
         if suffix_of(path) == ".sol" and problem.days:
             raise InputError(f"{path}: a .sol file has no days; write .res or .json")
+        if suffix_of(path) == ".gpx" and (lost := [place.id for place in problem.places if place.lat is None]):
+            raise InputError(f"{path}: GPX needs lat and lon, which {lost[0]!r} lacks; give them, or write .html")
 
 
-def write_result(problem: Problem, result: Result, path: FilePath) -> None:
+def write_result(problem: Problem, result: Result, path: FilePath) -> list[Path]:
+    """The files written: this one, and then any that its format puts beside it."""
     require_outputs([path])
     require_suited([path], problem)
     _require_same_problem(problem, result)
+    if suffix_of(path) in PART_WRITERS:
+        return _write_parts(Path(path), _loaded(PART_WRITERS[suffix_of(path)])(problem, result))
     with replaced_atomically(path) as draft:
-        pkgutil.resolve_name(f"routebound.{RESULT_WRITERS[suffix_of(path)]}")(problem, result, draft)
+        _loaded(RESULT_WRITERS[suffix_of(path)])(problem, result, draft)
+    return [Path(path)]
+
+
+def _loaded(writer: str) -> Any:
+    return pkgutil.resolve_name(f"routebound.{writer}")
+
+
+def _write_parts(path: Path, parts: Iterable[tuple[str, bytes]]) -> list[Path]:
+    """No file is replaced before all are drafted, so that old and new routes are never mixed."""
+    written: dict[str, Path] = {}
+    with ExitStack() as drafts:
+        for name, content in parts:
+            stem = f"{path.stem}-{_fit_for_a_file(name)}" if name else path.stem
+            # Some disks tell no capitals apart.
+            numbered = (f"{stem}-{number}" for number in count(2))
+            stem = next(free for free in chain([stem], numbered) if free.casefold() not in written)
+            written[stem.casefold()] = path.with_stem(stem)
+            drafts.enter_context(replaced_atomically(path.with_stem(stem))).write_bytes(content)
+    return list(written.values())
+
+
+def _fit_for_a_file(name: str) -> str:
+    return re.sub(r"\W+", "-", unicodedata.normalize("NFC", name))[:_LONGEST_PART_NAME].strip("-") or "unnamed"
 
 
 def write_problem(problem: Problem, path: FilePath) -> None:

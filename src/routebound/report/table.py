@@ -3,6 +3,7 @@
 import csv
 import io
 from collections.abc import Iterable, Sequence
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -10,16 +11,46 @@ from routebound.core.problem import Problem
 from routebound.core.result import Result, TakenBreak
 from routebound.report.cargo import has_pickups, has_reloads, trip_count
 from routebound.report.figures import hours_and_minutes
+from routebound.report.info import info_columns
 from routebound.report.itinerary import Itinerary, ItineraryStop, itineraries_of
 
 TIME_COLUMNS = ("arrival", "wait", "start", "departure")
+# Headers that only some sheets have, or only GeoJSON. No column of `info` may pass for one of them.
+RESERVED_HEADERS = (
+    *("day", "week", "unit", "trip", "activity", "break_before", "pickup", "on_board"),
+    *("kind", "stops", "trips", "cost", "peak_load", "slack", "reason", "proven"),
+)
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
+class RouteSheet:
+    """The columns of a problem's route sheet, and the rows of any route under them."""
+
+    def __init__(self, problem: Problem) -> None:
+        self.problem = problem
+        own = _own_columns(problem)
+        self.info = info_columns([*own, *RESERVED_HEADERS], problem.places, problem.vehicles)
+        self.columns = own + self.info.headers
+
+    def route_cells(self, itinerary: Itinerary) -> dict[str, Any]:
+        """What says which route it is."""
+        return {"day": itinerary.route.day, "route": itinerary.number, "vehicle": itinerary.vehicle.id}
+
+    def rows(self, itinerary: Itinerary) -> list[list[Any]]:
+        """The depot, the calls, and the depot where it ends, if any. Loads and distances add up to the route's."""
+        rows = []
+        for number, cells in zip(itinerary.path, _schedule(self.problem, itinerary), strict=True):
+            place = self.problem.places[number]
+            cells |= self.route_cells(itinerary) | {"id": place.id, "name": place.name}
+            cells |= self.info.cells(place, itinerary.vehicle)
+            rows.append([cells.get(column) for column in self.columns])
+        return rows
+
+
 def write_table(problem: Problem, result: Result, path: Path) -> None:
-    columns = route_columns(problem)
-    rows = [row for itinerary in itineraries_of(problem, result) for row in route_rows(problem, itinerary)]
-    write_csv(path, [columns, *([_cell(problem, key, row.get(key)) for key in columns] for row in rows)])
+    sheet = RouteSheet(problem)
+    rows = (row for itinerary in itineraries_of(problem, result) for row in sheet.rows(itinerary))
+    write_csv(path, [sheet.columns, *(list(map(partial(_cell, problem), sheet.columns, row)) for row in rows)])
 
 
 def numbered_columns(problem: Problem, word: str) -> list[str]:
@@ -37,7 +68,7 @@ def load_cells(problem: Problem, word: str, load: Sequence[float]) -> dict[str, 
     return dict(zip(numbered_columns(problem, word), load, strict=False))
 
 
-def route_columns(problem: Problem) -> list[str]:
+def _own_columns(problem: Problem) -> list[str]:
     """The columns of a rule come last, and only with that rule, so that programs find the others in their places."""
     day = ["day"] if problem.days else []
     reloads, pickups = has_reloads(problem), has_pickups(problem)
@@ -59,19 +90,14 @@ def route_columns(problem: Problem) -> list[str]:
     ]
 
 
-def route_rows(problem: Problem, itinerary: Itinerary) -> list[dict[str, Any]]:
-    """The depot, the calls, and the depot where the route ends, if any. Loads and distances add up to the route's."""
+def _schedule(problem: Problem, itinerary: Itinerary) -> list[dict[str, Any]]:
     route = itinerary.route
     start = {"stop": 0, "trip": 1, "activity": "start", "departure": route.start}
     rows = [start | load_cells(problem, "on_board", route.on_board), *(_call(problem, c) for c in itinerary.calls)]
     if itinerary.end is not None:
         end = {"stop": len(route.visits) + 1, "trip": trip_count(route), "activity": "end", "arrival": route.end}
         rows.append(end | _leg(problem, itinerary.distance_home, itinerary.breaks_home))
-    label = {"day": route.day, "route": itinerary.number, "vehicle": itinerary.vehicle.id}
-    return [
-        label | {"id": problem.places[place].id, "name": problem.places[place].name} | row
-        for place, row in zip(itinerary.path, rows, strict=True)
-    ]
+    return rows
 
 
 def _call(problem: Problem, call: ItineraryStop) -> dict[str, Any]:

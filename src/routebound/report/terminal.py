@@ -6,9 +6,11 @@ from routebound.core.checker.verdict import Verdict
 from routebound.core.problem import Problem
 from routebound.core.problem.parts import Weights
 from routebound.core.result import Breakdown, DayMeasures, Result, Step, Stop, TimedRoute, Unserved, WeekMeasures
-from routebound.report.cargo import Load, has_pickups, has_reloads, picked_up, trip_count
-from routebound.report.figures import counted, figure, load_figures, lower_figure, moment, share, span
-from routebound.report.headline import bound_figure, gap_advice
+from routebound.report.cargo import Load, has_pickups, has_reloads, trip_count
+from routebound.report.driver import Event, events
+from routebound.report.figures import counted, figure, in_kilometres, load_figures, lower_figure, moment, share, span
+from routebound.report.headline import ESTIMATES, HOW_TO_GET_ROADS, MAP_CREDIT, bound_figure, gap_advice
+from routebound.report.itinerary import itinerary_of, tightness
 from routebound.report.plain import columns, printable
 
 MOST_STOPS = 150  # past this, schedules are shown only on request
@@ -32,7 +34,7 @@ def result_summary(problem: Problem, result: Result, *, full: bool = False) -> s
         _skipped(result.skipped, most),
         _unserved(result.unserved, most, bool(result.warnings)),
         _listed("Notes", [f"  {note}" for note in result.notes], most),
-        [describe(problem), *columns(_with_warnings(_answer(problem, result), result.warnings), "<<")],
+        [describe(problem), *columns(_with_doubts(problem, _answer(problem, result), result.warnings), "<<")],
     )
 
 
@@ -46,7 +48,7 @@ def verdict_summary(problem: Problem, verdict: Verdict, *, full: bool = False) -
         _skipped(verdict.skipped, most),
         _table("Violations", ("kind", "size", "what"), violations, "<><", most),
         _listed("Notes", [f"  {note}" for note in verdict.notes], most),
-        [describe(problem), *columns(_with_warnings(facts, verdict.warnings), "<<")],
+        [describe(problem), *columns(_with_doubts(problem, facts, verdict.warnings), "<<")],
     )
 
 
@@ -59,13 +61,14 @@ def describe(problem: Problem) -> str:
     return f"{problem.name or 'Problem'}: {', '.join(counts)}"
 
 
-def _with_warnings(facts: list[tuple[str, str]], warnings: Sequence[str]) -> list[tuple[str, str]]:
+def _with_doubts(problem: Problem, facts: list[tuple[str, str]], warnings: Sequence[str]) -> list[tuple[str, str]]:
     """The first fact is the status, or else the bound. It never stands alone beside a doubt."""
-    if not warnings:
-        return facts
     (name, claim), *rest = facts
-    claim = claim.replace("every rule", "the rules that were read")
-    return [(name, f"{claim}, but see {counted(len(warnings), 'warning')}"), *(("warning", w) for w in warnings), *rest]
+    if warnings:
+        claim = claim.replace("every rule", "the rules that were read")
+        claim += f", but see {counted(len(warnings), 'warning')}"
+    estimates = [("estimates", f"{ESTIMATES} {HOW_TO_GET_ROADS}")] * problem.estimated
+    return [(name, claim), *estimates, *(("warning", warning) for warning in warnings), *rest]
 
 
 def _page(*blocks: Sequence[str]) -> str:
@@ -120,7 +123,7 @@ def _plan_facts(problem: Problem, plan: Result | Verdict) -> list[tuple[str, str
     trips = sum(map(trip_count, plan.routes))
     routes = counted(len(plan.routes), "route") + f", {counted(trips, 'trip')}" * (trips > len(plan.routes))
     distance = figure(sum(route.distance for route in plan.routes))
-    length = f"{distance} km" if problem.geographic else f"distance {distance}"
+    length = f"{distance} km" if in_kilometres(problem) else f"distance {distance}"
     parts = ", ".join(f"{name} {figure(value)}" for name, value in plan.breakdown or Breakdown() if value)
     facts = [("plan", f"{routes}, {counted(stops, 'stop')}, {length}")]
     if parts:
@@ -141,6 +144,8 @@ def _distances(problem: Problem) -> tuple[str, str]:
     if profiles := dict.fromkeys(vehicle.profile for vehicle in problem.vehicles if vehicle.profile):
         named = f"the matrices of profile{'s' * (len(profiles) > 1)} {', '.join(profiles)}"
         source = named if all(vehicle.profile for vehicle in problem.vehicles) else f"{source}, and {named}"
+    if problem.on_roads:
+        source = f"roads, {MAP_CREDIT}" if not problem.estimated else f"{source} (roads {MAP_CREDIT})"
     return "distances", f"{source}; rounding {_ROUNDING[problem.rounding]}"
 
 
@@ -167,18 +172,14 @@ def _route_row(problem: Problem, count: int, route: TimedRoute, with_trips: bool
 
 
 def _schedule(problem: Problem, count: int, route: TimedRoute, on_board: bool) -> list[str]:
-    pickups = picked_up(problem, route)
-    timed = [(stop.start, _stop_row(problem, stop, load)) for stop, load in zip(route.stops, pickups, strict=True)]
-    for rest in route.breaks:
-        times = {"start": moment(problem, rest.start), "departure": moment(problem, rest.end)}
-        timed.append((rest.start, {"stop": "(break)"} | times))
+    itinerary = itinerary_of(problem, count, route)
     rows = [
         {
             "stop": route.depot or "",
             "departure": moment(problem, route.start),
             "on board": _load(problem, route.on_board),
         },
-        *(row for _, row in sorted(timed, key=lambda pair: pair[0])),
+        *(_event_row(problem, event) for event in events(itinerary)),
     ]
     if route.end_depot is not None:
         rows.append({"stop": route.end_depot, "arrival": moment(problem, route.end)})
@@ -192,11 +193,23 @@ def _schedule(problem: Problem, count: int, route: TimedRoute, on_board: bool) -
     ]
 
 
+def _event_row(problem: Problem, event: Event) -> dict[str, str]:
+    if event.rest is not None:
+        start, end = (moment(problem, time) for time in (event.rest.start, event.rest.end))
+        return {"stop": "(break)", "start": start, "departure": end}
+    assert event.call is not None
+    row = _stop_row(problem, event.call.stop, event.call.picked_up)
+    if event.kind == "arrival":
+        return {key: row[key] for key in ("stop", "name", "arrival")}
+    return row | {"arrival": "", "wait": ""} if event.has_arrived else row
+
+
 def _stop_row(problem: Problem, stop: Stop, pickup: Load) -> dict[str, str]:
     name = problem.places[problem.place_number[stop.id]].name or ""
     off = (
         f"{span(problem, stop.early)} early" if stop.early else f"{span(problem, stop.late)} late" if stop.late else ""
     )
+    tight = tightness(problem, stop) if problem.wanted_buffer else None
     return {
         "stop": f"(reload) {stop.id}" if stop.reload else stop.id,
         "name": "" if name == stop.id else name,
@@ -204,7 +217,7 @@ def _stop_row(problem: Problem, stop: Stop, pickup: Load) -> dict[str, str]:
         "load": "" if stop.reload else _load(problem, stop.load),
         "pickup": _load(problem, pickup),
         "on board": _load(problem, stop.on_board),
-        "": off,
+        "": ", ".join(filter(None, [off, tight and f"tight: {tight}"])),
     } | {key: moment(problem, getattr(stop, key)) for key in ("arrival", "start", "departure")}
 
 

@@ -12,9 +12,10 @@ from routebound.core.problem import Problem
 from routebound.core.result import Result
 from routebound.report.cargo import has_pickups, has_reloads, trip_count
 from routebound.report.figures import MINUTES_A_DAY, load_figures
-from routebound.report.headline import cost_parts, headline
+from routebound.report.headline import ESTIMATES, HOW_TO_GET_ROADS, cost_parts, headline
+from routebound.report.info import info_columns
 from routebound.report.itinerary import Itinerary, calendar, days_shown, itineraries_of, left_out
-from routebound.report.table import TIME_COLUMNS, load_cells, numbered_columns, route_columns, route_rows
+from routebound.report.table import RESERVED_HEADERS, TIME_COLUMNS, RouteSheet, load_cells, numbered_columns
 
 _STYLES: dict[str, dict[str, Any]] = {
     "header": {"bold": True, "font_color": "#FFFFFF", "bg_color": "#1F2D3D"},
@@ -36,14 +37,12 @@ def write_workbook(problem: Problem, result: Result, path: Path) -> None:
     buffer = io.BytesIO()
     with xlsxwriter.Workbook(buffer, {"in_memory": True}) as workbook:
         book = _Book(workbook, problem.clock)
-        _add_summary(book, result)
+        _add_summary(book, problem, result)
         _add_routes(book, problem, itineraries)
         _add_totals(book, problem, itineraries)
         if problem.days:
             _add_calendar(book, problem, days_shown(problem, result), itineraries)
-        if missing := left_out(problem, result):
-            rows = [[place.id, place.name, certainty, reason] for place, certainty, reason in missing]
-            book.add_table("Left out", ["id", "name", "certainty", "reason"], rows)
+        _add_left_out(book, problem, result)
     Path(path).write_bytes(buffer.getvalue())
 
 
@@ -75,17 +74,18 @@ class _Book:
             # XlsxWriter would copy such a string into the file as markup; in pieces, it is escaped.
             sheet.write_rich_string(row, column, value[0], value[1], value[2:], self.styles["text"])
         elif isinstance(value, str):
-            sheet.write_string(row, column, value, self.styles[style or "text"])
+            sheet.write_string(row, column, value, self.styles["text" if style in (None, "clock") else style])
         elif value is not None:
             style = style or ("whole" if value == int(value) else "decimal")
             sheet.write_number(row, column, value / MINUTES_A_DAY if style == "clock" else value, self.styles[style])
 
 
-def _add_summary(book: _Book, result: Result) -> None:
+def _add_summary(book: _Book, problem: Problem, result: Result) -> None:
     rows: list[tuple[str, Any, str | None]] = [
         *(("Warning", warning, "warning") for warning in result.warnings),
         ("In short", headline(result), "prose"),
         ("Status", result.status + (", with warnings" if result.warnings else ""), None),
+        *[("Estimates", f"{ESTIMATES} {HOW_TO_GET_ROADS}", "warning")] * problem.estimated,
         ("Cost", result.cost, None),
         *((f"   {name}", part, None) for name, part in cost_parts(result)),
         ("Lower bound", result.bound, None),
@@ -105,9 +105,10 @@ def _add_summary(book: _Book, result: Result) -> None:
 
 
 def _add_routes(book: _Book, problem: Problem, itineraries: list[Itinerary]) -> None:
-    columns = route_columns(problem)
-    routes = [route_rows(problem, itinerary) for itinerary in itineraries]
-    sheet = book.add_table("Routes", columns, [[row.get(key) for key in columns] for rows in routes for row in rows])
+    route_sheet = RouteSheet(problem)
+    columns = route_sheet.columns
+    routes = [route_sheet.rows(itinerary) for itinerary in itineraries]
+    sheet = book.add_table("Routes", columns, [row for rows in routes for row in rows])
     sheet.set_h_pagebreaks([last_row + 1 for last_row in accumulate(map(len, routes[:-1]))])
     # A rule rather than a fixed fill, so that the shading follows rows that are moved.
     shaded = book.workbook.add_format({"bg_color": "#EEF2F6"})
@@ -121,6 +122,8 @@ def _add_totals(book: _Book, problem: Problem, itineraries: list[Itinerary]) -> 
     columns += numbered_columns(problem, "load") + numbered_columns(problem, "capacity")
     columns += ["carries"] * bool(problem.load_units) + ["trips"] * has_reloads(problem)
     columns += numbered_columns(problem, "peak_load") * (has_reloads(problem) or has_pickups(problem))
+    info = info_columns([*columns, *RESERVED_HEADERS], vehicles=problem.vehicles)
+    columns += info.headers
     rows = []
     for itinerary in itineraries:
         route, capacity, peak = itinerary.route, itinerary.vehicle.capacity, itinerary.route.peak_load
@@ -133,8 +136,17 @@ def _add_totals(book: _Book, problem: Problem, itineraries: list[Itinerary]) -> 
         }
         for word, load in (("load", route.load), ("capacity", capacity or ()), ("peak_load", peak)):
             row |= load_cells(problem, word, load)
+        row |= info.cells(vehicle=itinerary.vehicle)
         rows.append([row.get(key) for key in columns])
     book.add_table("Totals", columns, rows)
+
+
+def _add_left_out(book: _Book, problem: Problem, result: Result) -> None:
+    if missing := left_out(problem, result):
+        columns = ["id", "name", "certainty", "reason"]
+        info = info_columns(columns, problem.customers)
+        rows = [[place.id, place.name, *why, *map(info.cells(place).get, info.headers)] for place, *why in missing]
+        book.add_table("Left out", columns + info.headers, rows)
 
 
 def _add_calendar(book: _Book, problem: Problem, days: list[str], itineraries: list[Itinerary]) -> None:

@@ -7,7 +7,7 @@ from routebound.core.problem import ANY_TIME, Problem
 from routebound.core.problem.plan import day_number
 from routebound.core.result import Result
 from routebound.report.figures import figure
-from routebound.report.itinerary import Itinerary, ItineraryStop
+from routebound.report.itinerary import Itinerary, ItineraryStop, tightness
 from routebound.report.page.axis import Axis, axis_over
 
 # The height of each kind of bar, as a share of its lane, in drawing order.
@@ -17,6 +17,7 @@ _BAR_HEIGHTS = {
     "drive": 0.16,
     "wait": 0.4,
     "break": 0.5,
+    "tight-stop": 0.9,
     "service": 0.6,
     "reload": 0.84,
 }
@@ -44,14 +45,14 @@ def hard_windows(problem: Problem, itinerary: Itinerary, call: ItineraryStop) ->
     return () if windows == ANY_TIME else windows
 
 
-def overview_paths(itinerary: Itinerary, time: Axis) -> dict[str, str]:
+def overview_paths(problem: Problem, itinerary: Itinerary, time: Axis) -> dict[str, str]:
     """The whole route in one lane."""
-    return _paths((bar._replace(lane=0) for bar in _activity(itinerary)), time)
+    return _paths((bar._replace(lane=0) for bar in _activity(problem, itinerary)), time)
 
 
 def stop_paths(problem: Problem, itinerary: Itinerary, time: Axis) -> dict[str, str]:
     """A lane for each stop and reload, over its windows, and one for the way home."""
-    bars = _activity(itinerary)
+    bars = _activity(problem, itinerary)
     for lane, call in enumerate(itinerary.calls):
         windows = hard_windows(problem, itinerary, call)
         bars += [Bar("window", lane, *window) for window in windows]
@@ -60,13 +61,15 @@ def stop_paths(problem: Problem, itinerary: Itinerary, time: Axis) -> dict[str, 
     return _paths((bar for bar in bars if bar.end >= time.low and bar.start <= time.high), time)
 
 
-def _activity(itinerary: Itinerary) -> list[Bar]:
+def _activity(problem: Problem, itinerary: Itinerary) -> list[Bar]:
     bars, left = [], itinerary.route.start
     for lane, stop in enumerate(itinerary.route.stops):
         work = "reload" if stop.reload else "service"
         bars += [Bar("drive", lane, left, stop.arrival), Bar(work, lane, stop.start, stop.departure)]
         if stop.start > stop.arrival:
             bars.append(Bar("wait", lane, stop.arrival, stop.start))
+        if tightness(problem, stop):
+            bars.append(Bar("tight-stop", lane, stop.start, stop.departure))
         left = stop.departure
     for lane, breaks in enumerate([*(call.breaks for call in itinerary.calls), itinerary.breaks_home]):
         bars += [Bar("break", lane, rest.start, rest.end) for rest in breaks]

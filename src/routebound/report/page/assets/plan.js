@@ -41,11 +41,21 @@ function chooseAndZoom(route, day) {
   choose(route, day);
 }
 
+// plan.html#route-3 opens at that driver's sheet.
+function openLinkedSheet() {
+  const route = data.routes[location.hash.match(/^#route-(\d+)$/)?.[1] - 1];
+  if (!route) return;
+  chooseAndZoom(route);
+  byId(`route-${route.number}`).scrollIntoView();
+}
+
 document.addEventListener("click", (event) => {
   const day = event.target.closest("[data-show-day]");
   const row = event.target.closest("[data-route]:not(.sheet)");
   if (day) chooseAndZoom(null, day.dataset.showDay);
   if (row) chooseAndZoom(Number(row.dataset.route) === chosen?.number ? null : data.routes[row.dataset.route - 1]);
+  // On a phone, whoever taps a route wants its sheet, which is screens away.
+  if (row && chosen && matchMedia("(max-width: 800px)").matches) byId(`route-${chosen.number}`).scrollIntoView();
 });
 document.addEventListener("keydown", (event) => event.key === "Escape" && chooseAndZoom(null));
 byId("show-all")?.addEventListener("click", () => chooseAndZoom(null));
@@ -58,4 +68,7 @@ byId("streets")?.addEventListener("change", (event) => {
   tiles.show(event.target.checked, (why) => (byId("map-note").textContent = `The streets could not be loaded. ${why}`));
 });
 
+window.addEventListener("hashchange", openLinkedSheet);
+
 choose(null, data.routes[0]?.day ?? document.querySelector("[data-show-day]")?.dataset.showDay ?? null);
+openLinkedSheet();
