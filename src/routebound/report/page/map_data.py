@@ -10,7 +10,6 @@ import numpy as np
 from routebound.core.checker.verdict import Verdict
 from routebound.core.problem import Problem
 from routebound.core.result import Result
-from routebound.maps.streets import streets_around
 from routebound.report.cargo import trip_count
 from routebound.report.figures import moment
 from routebound.report.itinerary import Itinerary, ItineraryStop, itineraries_of, label, road_legs, tightness
@@ -56,6 +55,10 @@ def map_data(problem: Problem, plan: Result | Verdict | None = None, *, shapes: 
 
 def street_data(problem: Problem, plan: Result | Verdict | None = None) -> list[tuple[str, str, list[int]]]:
     """The kind, name and line of each street around the places and the plan's roads. Empty without a map file."""
+    if problem.map_file is None:
+        return []
+    from routebound.maps.streets import streets_around
+
     itineraries = [] if plan is None else itineraries_of(problem, plan)
     driven = [point for itinerary in itineraries for leg in road_legs(problem, itinerary) or () for point in leg]
     return [(street.kind, street.name, _steps(problem, street.points)) for street in streets_around(problem, driven)]
