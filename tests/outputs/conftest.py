@@ -5,11 +5,13 @@ import shutil
 
 import pytest
 
+import routebound
 from routebound.core.problem import Problem
 from routebound.core.problem.plan import Tour
 from routebound.core.run import Run
 from routebound.evaluation.data import ProblemData
 from routebound.orchestration.results import result_of
+from support.pages import Page
 
 CHROMIUM_FLAGS = (
     *("--headless", "--disable-gpu", "--disable-quic", "--no-first-run", "--window-size=1280,900"),
@@ -116,6 +118,28 @@ def odd_names(planned):
         customers=[{"id": name, "name": name, "x": k + 1, "y": k % 2} for k, name in enumerate(names)],
     )
     return planned(problem, [(0, tuple(problem.customer_places))])
+
+
+@pytest.fixture
+def written(tmp_path):
+    def written(case, suffix):
+        routebound.write(tmp_path / f"plan.{suffix}", *case)
+        return tmp_path / f"plan.{suffix}"
+
+    return written
+
+
+@pytest.fixture
+def opened(browser, tmp_path):
+    """Every page must also run without an error and fetch nothing."""
+
+    def opened(case):
+        routebound.write(tmp_path / "plan.html", *case)
+        return Page(browser, tmp_path / "plan.html")
+
+    yield opened
+    assert browser.get_log("browser") == []
+    assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
 
 
 @pytest.fixture(scope="session")

@@ -1,6 +1,4 @@
-import base64
 import math
-import re
 
 import pytest
 
@@ -12,46 +10,8 @@ from routebound.report.headline import cost_parts, headline
 from routebound.report.page.axis import axis_over
 from routebound.report.page.positions import positions
 from routebound.report.study.files import write_study
+from support.pages import Page
 from support.tiny import tiny_problem
-
-
-class Page:
-    def __init__(self, browser, path):
-        self.browser = browser
-        self.run = browser.execute_script
-        browser.get(path.as_uri())
-
-    def click(self, selector):
-        self.browser.find_element("css selector", selector).click()
-
-    def texts(self, selector):
-        """Of the elements on show."""
-        shown = "[...document.querySelectorAll(arguments[0])].filter((element) => element.checkVisibility())"
-        return self.run(f"return {shown}.map((element) => element.textContent.trim())", selector)
-
-    def point_at(self, place):
-        from selenium.webdriver import ActionChains
-
-        offset = "routeMap.leaflet.latLngToContainerPoint(data.points[arguments[0]])"
-        point = self.run(f"return {offset}.subtract(routeMap.leaflet.getSize().divideBy(2)).round()", place)
-        frame = self.browser.find_element("id", "map")
-        return ActionChains(self.browser, duration=0).move_to_element_with_offset(frame, point["x"], point["y"])
-
-    def printed_pages(self):
-        return len(re.findall(rb"/Type /Page\b", base64.b64decode(self.browser.print_page())))
-
-
-@pytest.fixture
-def opened(browser, tmp_path):
-    """Every page must also run without an error and fetch nothing."""
-
-    def opened(case):
-        routebound.write(tmp_path / "plan.html", *case)
-        return Page(browser, tmp_path / "plan.html")
-
-    yield opened
-    assert browser.get_log("browser") == []
-    assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
 
 
 def test_page_says_what_is_left_out_and_streets_are_off(day, opened):

@@ -1,29 +1,12 @@
-import csv
 import datetime
 import json
 import zipfile
 
 import pytest
-from python_calamine import CalamineWorkbook
 
 import routebound
 from routebound.instances.reading import read_plan
-
-
-@pytest.fixture
-def written(tmp_path):
-    def written(case, suffix):
-        routebound.write(tmp_path / f"plan.{suffix}", *case)
-        return tmp_path / f"plan.{suffix}"
-
-    return written
-
-
-def rows_of(path, sheet="Routes"):
-    if path.suffix == ".xlsx":
-        return CalamineWorkbook.from_path(path).get_sheet_by_name(sheet).to_python()
-    with path.open(encoding="utf-8-sig", newline="") as file:
-        return list(csv.reader(file))
+from support.pages import rows_of
 
 
 def test_table_has_a_row_a_stop_with_clock_times(day, written):

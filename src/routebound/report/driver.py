@@ -14,7 +14,7 @@ from routebound.report.itinerary import Itinerary, ItineraryStop, label
 # This address opens the phone's app where there is one, and a web page on any other device.
 _DIRECTIONS = "https://www.google.com/maps/dir/?"
 # Five digits or more, with what people write between them. A spaced slash or dash parts two whole numbers.
-_PHONE_NUMBER = re.compile(r"(\+?\(?[0-9](?:[ .\-/()]{0,3}[0-9]){4,14}(?![0-9]))")
+_PHONE_NUMBER = re.compile(r"(\(?\+?[0-9](?:(?:[ .\-/]| ?\(|\)[ -]?)?[0-9]){4,14}(?![0-9]))")
 
 
 class Event(NamedTuple):
