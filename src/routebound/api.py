@@ -3,6 +3,7 @@
 import dataclasses
 import math
 from collections.abc import Callable, Mapping
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from routebound.core.checker import check_plan
@@ -115,14 +116,17 @@ def _read(
     return problem
 
 
-def write(path: FilePath, problem: Problem, result: Result | None = None) -> None:
-    """Save a result, or without one the problem, whole or not at all. The suffix picks the format."""
+def write(path: FilePath, problem: Problem, result: Result | None = None) -> list[Path]:
+    """Save a result, or without one the problem, whole or not at all. The suffix picks the format.
+
+    Returns the files written: `.gpx` puts one for each route beside the one that has them all.
+    """
     if not isinstance(problem, Problem) or not isinstance(result, Result | None):
         raise InputError("write takes a path, a Problem, and perhaps a Result, in that order")
-    if result is None:
-        write_problem(problem, path)
-    else:
-        write_result(problem, result, path)
+    if result is not None:
+        return write_result(problem, result, path)
+    write_problem(problem, path)
+    return [Path(path)]
 
 
 def solve(

@@ -1,6 +1,7 @@
 """`routebound check`."""
 
 import json
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -25,15 +26,15 @@ def check(
     verdict = checked(problem, read_plan(plan, problem, say))
     as_json = json.dumps(verdict.to_dict(), indent=1)
 
-    def write(path: str) -> None:
-        if suffix_of(path) == ".json":
-            write_text(as_json + "\n", path)
-        else:
-            write_result(problem, as_result(problem, verdict), path)
+    def write(path: str) -> list[Path] | None:
+        if suffix_of(path) != ".json":
+            return write_result(problem, as_result(problem, verdict), path)
+        write_text(as_json + "\n", path)
+        return None
 
     # A plan that cannot be driven is no result, so it gets no page and no route sheets.
     paths = [path for path in output.files if verdict.drivable or suffix_of(path) == ".json"]
-    failures = write_each(paths, write)
+    outcomes = write_each(paths, write)
     if output.as_json:
         show_json(as_json)
     else:
@@ -41,5 +42,5 @@ def check(
     for path in output.files:
         if path not in paths:
             say(f"Did not write {path}: the plan breaks rules; `solve --start` repairs it")
-    conclude(paths, failures)
+    conclude(outcomes)
     raise typer.Exit(0 if verdict.feasible else 1)

@@ -50,13 +50,13 @@ def front(
         _numbered(path, n): point.result for path in plans or () for n, point in enumerate(found.points, start=1)
     }
     texts = {".json": found.to_json() + "\n", ".csv": front_csv(found)}
-    failures = write_each(paths, lambda path: write_text(texts[suffix_of(path)], path))
-    failures |= write_each(results, lambda path: write_result(problem, results[path], path))
+    outcomes = write_each(paths, lambda path: write_text(texts[suffix_of(path)], path))
+    outcomes |= write_each(results, lambda path: write_result(problem, results[path], path))
     if as_json:
         show_json(texts[".json"])
     else:
         show(front_summary(problem, found))
-    conclude([*paths, *results], failures)
+    conclude(outcomes)
     raise typer.Exit(0 if found.points else 1)
 
 

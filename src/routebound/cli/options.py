@@ -138,7 +138,7 @@ class Output:
 
     out: Annotated[
         list[str] | None,
-        option("--out", "FILE", "Write .json, .html, .xlsx, .csv, .geojson, .sol or .res; repeatable."),
+        option("--out", "FILE", "Write .json, .html, .xlsx, .csv, .geojson, .gpx, .sol or .res; repeatable."),
     ] = None
     as_json: Json = False
     full: Annotated[bool, Option("--full", help="Print every schedule and list, however long.")] = False

@@ -3,6 +3,7 @@
 import dataclasses
 import functools
 from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
 
 from routebound.api import new_run, solve_run
 from routebound.cli.options import Effort, Output, Source, pairs
@@ -17,9 +18,18 @@ from routebound.core.version import VERSION
 from routebound.instances.formats.native import problem_text
 from routebound.orchestration.methods import load_method, require_keeping
 from routebound.orchestration.week.measures import week_measures
-from routebound.report.outputs import PROBLEM_SUFFIXES, require_outputs, require_suited, write_problem, write_result
+from routebound.report.outputs import (
+    PROBLEM_SUFFIXES,
+    require_outputs,
+    require_suited,
+    what_was_written,
+    write_problem,
+    write_result,
+)
 from routebound.report.progress import progress_shown
 from routebound.report.terminal import describe, result_summary
+
+Outcome = list[Path] | InputError  # of writing to a path: the files made, or why there are none
 
 
 def read_for(source: Source, output: Output, plan: str | None = None) -> Problem:
@@ -54,14 +64,14 @@ def find_plan(
 
 
 def deliver(problem: Problem, result: Result, output: Output) -> None:
-    failures = write_each(output.files, functools.partial(write_result, problem, result))
+    outcomes = write_each(output.files, functools.partial(write_result, problem, result))
     if output.as_json:
         show_json(result.to_json())
     else:
         show(result_summary(problem, result, full=output.full))
     if bugs := [note for note in result.notes if note.startswith(BUG)]:
         say(*bugs)
-    conclude(output.files, failures)
+    conclude(outcomes)
 
 
 def as_result(problem: Problem, verdict: Verdict) -> Result:
@@ -84,23 +94,23 @@ def as_result(problem: Problem, verdict: Verdict) -> Result:
     )
 
 
-def write_each(paths: Iterable[str], write: Callable[[str], None]) -> dict[str, InputError]:
-    """The failures by path. One file that fails must not cost the user the others, or the printed answer."""
-    failures = {}
+def write_each(paths: Iterable[str], write: Callable[[str], list[Path] | None]) -> dict[str, Outcome]:
+    """One file that fails must not cost the user the others, or the printed answer."""
+    outcomes: dict[str, Outcome] = {}
     for path in paths:
         try:
-            write(path)
+            outcomes[path] = write(path) or [Path(path)]
         except InputError as error:
-            failures[path] = error
-    return failures
+            outcomes[path] = error
+    return outcomes
 
 
-def conclude(paths: Iterable[str], failures: dict[str, InputError]) -> None:
-    for path in paths:
-        if path not in failures:
-            say(f"Wrote {path}")
-    if failures:
-        raise InputError("\n".join(map(str, failures.values())))
+def conclude(outcomes: dict[str, Outcome]) -> None:
+    for path, files in outcomes.items():
+        if not isinstance(files, InputError):
+            say(*what_was_written(path, files))
+    if failures := [str(error) for error in outcomes.values() if isinstance(error, InputError)]:
+        raise InputError("\n".join(failures))
 
 
 def export_mip(source: Source, output: Output, path: str, settings: list[str] | None) -> int:

@@ -64,7 +64,7 @@ def validate(
         logging.disable(logging.ERROR)  # Dask logs tracebacks for a lost connection, which we report in one line
     study = conduct(problems, design, workers=workers, scheduler=scheduler, fresh=fresh, on_finished=_say_finished)
 
-    failures = write_each(outputs, lambda path: write_study(study, path))
+    outcomes = write_each(outputs, lambda path: write_study(study, path))
     if as_json:
         show_json(study.to_json())
     else:
@@ -73,7 +73,7 @@ def validate(
         say(f"Saved runs and proofs used: {study.conditions.resumed:,}. --fresh runs them again.")
     for fault in study.faults:
         say(f"FAILED: {fault}")
-    conclude(outputs, failures)
+    conclude(outcomes)
     raise typer.Exit(0 if study.passed else 1)
 
 

@@ -1,5 +1,6 @@
 """The file formats that results and problems are written in. The suffix picks one."""
 
+import glob
 import os
 import pkgutil
 import re
@@ -36,6 +37,7 @@ PART_WRITERS = {
 }
 RESULT_SUFFIXES = (*RESULT_WRITERS, *PART_WRITERS)
 PROBLEM_SUFFIXES = (".json", ".xlsx")
+_NAMES_SHOWN = 3
 _LONGEST_PART_NAME = 40  # in any script, this stays within the 255 bytes of a file's name
 
 
@@ -92,6 +94,22 @@ def _write_parts(path: Path, parts: Iterable[tuple[str, bytes]]) -> list[Path]:
 
 def _fit_for_a_file(name: str) -> str:
     return re.sub(r"\W+", "-", unicodedata.normalize("NFC", name))[:_LONGEST_PART_NAME].strip("-") or "unnamed"
+
+
+def what_was_written(path: FilePath, files: list[Path]) -> list[str]:
+    """For the user. A part left by an earlier plan is named, since a driver could take it for today's."""
+    whole, *parts = files
+    lines = [f"Wrote {path}" + (f", and beside it {_some_names(parts)}" if parts else "")]
+    if suffix_of(path) in PART_WRITERS:
+        others = set(whole.parent.glob(f"{glob.escape(whole.stem)}-*{whole.suffix}")) - set(parts)
+        if others:
+            lines.append(f"Not of this plan, and left as found: {_some_names(sorted(others))}")
+    return lines
+
+
+def _some_names(files: list[Path]) -> str:
+    rest = len(files) - _NAMES_SHOWN
+    return ", ".join(file.name for file in files[:_NAMES_SHOWN]) + (f" and {rest:,} more" if rest > 0 else "")
 
 
 def write_problem(problem: Problem, path: FilePath) -> None:
