@@ -7,7 +7,6 @@ from urllib.parse import urlencode
 from routebound.core.problem import Problem
 from routebound.core.problem.parts import Place, VehicleType
 from routebound.core.result import TakenBreak
-from routebound.instances.sheets.columns.contact import Contact, contact_of
 from routebound.report.cargo import Load, total
 from routebound.report.itinerary import Itinerary, ItineraryStop, label
 
@@ -15,6 +14,13 @@ from routebound.report.itinerary import Itinerary, ItineraryStop, label
 _DIRECTIONS = "https://www.google.com/maps/dir/?"
 # Five digits or more, with what people write between them. A spaced slash or dash parts two whole numbers.
 _PHONE_NUMBER = re.compile(r"(\(?\+?[0-9](?:(?:[ .\-/]| ?\(|\)[ -]?)?[0-9]){4,14}(?![0-9]))")
+
+
+class Contact(NamedTuple):
+    address: str
+    phone: str
+    notes: str
+    driver: str
 
 
 class Event(NamedTuple):
@@ -73,7 +79,8 @@ def receivers(problem: Problem, itinerary: Itinerary) -> dict[int, list[Itinerar
 
 
 def contact(part: Place | VehicleType) -> Contact:
-    return contact_of(part.info or {})
+    info = {key.casefold(): text for key, text in (part.info or {}).items()}
+    return Contact(*(info.get(key, "") for key in Contact._fields))
 
 
 def contact_lines(place: Place) -> list[str]:
