@@ -78,7 +78,7 @@ def test_info_reaches_the_other_sheets_and_geojson(addressed, written):
 def test_no_header_of_info_misleads_the_reader(case, written, request):
     problem, result = request.getfixturevalue(case)
     names = [name.strip() for key, names in COLUMNS["routes"].items() for name in [key, *names.split(",")[:6]]]
-    info = {name.title(): "reload" if at % 2 else "2" for at, name in enumerate(names) if name}
+    info = {name.title(): ("reload", "2", "Total")[at % 3] for at, name in enumerate(names) if name}
     problem = problem.replace(customers=[customer.replace(info=info) for customer in problem.customers])
     assert read_plan(written((problem, result), "csv"), problem) == result.plan
 

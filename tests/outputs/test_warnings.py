@@ -45,7 +45,7 @@ def texts(browser, selector):
 def test_the_page_starts_with_the_warnings(doubted, browser, tmp_path):
     routebound.write(tmp_path / "plan.html", *doubted)
     browser.get((tmp_path / "plan.html").as_uri())
-    assert texts(browser, "header .warnings li, .badge") == ["Incomplete, with warnings", WARNING]
+    assert texts(browser, "header .warnings li, h1 .badge") == ["Incomplete, with warnings", WARNING]
     assert texts(browser, ".meter") == ["5.5 of 10 kg", "9 of 10 kg"]
     browser.find_element("id", "streets").click()
     assert "only pages on a web server" in texts(browser, "#map-note")[0]

@@ -22,6 +22,9 @@ from routebound.instances.sheets.columns.trip_vocabulary import RELOAD_WORDS
 from routebound.instances.sheets.files.grids import grids_of
 from routebound.instances.sheets.findings import Findings
 
+# A sheet with exactly these headers is one that routebound wrote.
+_OWN_HEADERS = {"route", "vehicle", "stop", "id", "name", "arrival", "departure"}
+
 
 class Label(NamedTuple):
     """What a row says about its route."""
@@ -63,6 +66,9 @@ def route_table(source: Any, findings: Findings) -> Table:
         fix = "keep one table, on a sheet named Routes, with the columns vehicle (or route) and id"
         raise InputError(f"{where}: found {len(fitting) or 'no'} route sheets; {fix}")
     table = Table(fitting[0], "routes", Choices(), findings)
+    if _OWN_HEADERS.issubset(table.labels):
+        # Its other columns are the places' info, where "Tour" or "Client" means something else.
+        table.readings = [column for column in table.readings if column.header == column.key]
     match_columns(table)
     return table
 
