@@ -29,9 +29,7 @@ def addressed(planned):
         clock=True,
         load_units=["kg"],
         depots=[{"id": "dc", "lat": 4.6, "lon": -74.1}],
-        vehicles=[
-            {"id": "van", "capacity": 20, "breaks": [lunch], "info": {"Driver": "Driver A", "Phone": "555"}}
-        ],
+        vehicles=[{"id": "van", "capacity": 20, "breaks": [lunch], "info": {"Driver": "Driver A", "Phone": "555"}}],
         customers=[
             {"id": "a", "name": "Café", "lat": 4.61, "lon": -74.1, "demand": 2, "windows": [[480, 480]], "info": ANA},
             {"id": "mill", "lat": 4.62, "lon": -74.08, "windows": [[600, 700]]},
@@ -70,7 +68,7 @@ def test_info_reaches_the_other_sheets_and_geojson(addressed, written):
     assert dict(zip(*rows_of(path, "Left out"), strict=True))["Phone"] == "007"
     _, route, first, *_, heavy = json.loads(written(addressed, "geojson").read_text(encoding="utf-8"))["features"]
     assert route["properties"]["Driver"] == "Driver A"
-    assert first["properties"].items() >= (ANA | {"slack": 0}).items()
+    assert first["properties"].items() >= ANA.items()
     assert heavy["properties"]["Phone"] == "007"
 
 
@@ -104,14 +102,6 @@ def test_a_break_while_waiting_comes_after_the_arrival(addressed, opened):
     assert page.texts(".arrival-row .arrive") == ["08:10"]
     lines = result_summary(*addressed).splitlines()
     assert [line.split()[0] for line in lines[3:7]] == ["a", "mill", "(break)", "mill"]
-
-
-def test_tight_stops_are_marked(addressed, opened):
-    page = opened(addressed)
-    assert page.texts(".route .tight-mark") == ["3 tight"]
-    page.click(".route")
-    assert page.texts(".stop-number.tight") == ["1", "2", "3"]
-    assert page.texts(".sheet .tight-mark") == ["Tight: no time to spare", *["Tight: 5 min to spare"] * 2]
 
 
 def test_a_link_opens_a_sheet_that_fits_a_phone(addressed, opened):

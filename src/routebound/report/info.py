@@ -17,7 +17,7 @@ class InfoColumns(NamedTuple):
         return [*self.of_places.values(), *self.of_vehicles.values()]
 
     def cells(self, place: Place | None = None, vehicle: VehicleType | None = None) -> dict[str, str]:
-        cells = {}
+        cells: dict[str, str] = {}
         for part, headers in ((place, self.of_places), (vehicle, self.of_vehicles)):
             if part is not None and part.info:
                 cells |= {headers[key]: text for key, text in part.info.items()}
