@@ -47,7 +47,7 @@ def write_template(problem: Problem, path: str | os.PathLike[str]) -> None:
         raise InputError(f"the matrices of {len(problem.places):,} places are too large for a workbook; write JSON")
     sheets = _Sheets(problem).all() | {key: _matrix(problem, matrix, corners[key]) for key, matrix in matrices.items()}
     try:
-        with awaiting_profiles(lambda name: name in (problem.profiles or ())):
+        with awaiting_profiles(problem.profiles or ()):
             again = read_tables({role: rows for role, rows in sheets.items() if role in ROLES})
     except InputError:
         again = None
