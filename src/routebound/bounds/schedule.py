@@ -8,6 +8,7 @@ from typing import Protocol
 
 from routebound.bounds.relaxation.budget import Budget, OutOfBudgetError
 from routebound.bounds.relaxation.duals import Duals
+from routebound.core.tolerance import NEGLIGIBLE
 
 # A relaxation is expected to gain this many times again what it gained lately, which is in at least so many steps.
 _FURTHER_GAIN, _RECENT_STEPS = 1.25, 2
@@ -18,6 +19,8 @@ _UNTRIED_HOPE, _OVERDUE_HOPE, _TRAILING_HOPE = 1.0, 0.3, 0.05
 _WIDEST_GAP = 0.2
 _STEPS_TO_CONVERGE, _STEPS_TO_SPLIT = 6, 3
 _SHORTEST_TURN = 0.05
+# A step that the clock could not time counts as this many seconds.
+_SHORTEST_STEP = 1e-3
 
 
 class Relaxation(Protocol):
@@ -65,13 +68,15 @@ class Candidate:
             return (_UNTRIED_HOPE if eager else self.hope * (_OVERDUE_HOPE if overdue else 1.0)) * gap / waited
         recent = max(_RECENT_STEPS, sum(seconds > 2 / 3 * self.seconds for seconds, _ in self.history))
         (since, earlier), bound = self.history[-1 - recent :][0], self.history[-1][1]
-        step = max(self.seconds - since, 1e-3) / min(recent, len(self.history) - 1)
+        step = max(self.seconds - since, _SHORTEST_STEP) / min(recent, len(self.history) - 1)
         # One that trails must show that it is still gaining.
         gain = bound - earlier if bound >= best else min(bound - earlier, 2 * (bound - self.history[-2][1]))
         ahead = bound + _FURTHER_GAIN * gain - best
         hope = self.hope * (1.0 if self.exact or ahead >= 0 else _TRAILING_HOPE)
         expected = (bound + self.method.prospect - best) / (_STEPS_TO_SPLIT * step) if self.method else 0.0
-        return max(min(ahead, gap) / _FURTHER_GAIN / max(self.seconds - since, 1e-3), expected, hope * gap / waited)
+        return max(
+            min(ahead, gap) / _FURTHER_GAIN / max(self.seconds - since, _SHORTEST_STEP), expected, hope * gap / waited
+        )
 
 
 def share_time(candidates: list[Candidate], floor: float, budget: Budget) -> None:
@@ -79,7 +84,7 @@ def share_time(candidates: list[Candidate], floor: float, budget: Budget) -> Non
     waiting, best = list(candidates), floor
     with suppress(OutOfBudgetError):
         while waiting and best < math.inf and not budget.over:
-            gap = max(min(budget.run.cost - best, _WIDEST_GAP * abs(best)), 1e-9 * (1 + abs(best)))
+            gap = max(min(budget.run.cost - best, _WIDEST_GAP * abs(best)), NEGLIGIBLE * (1 + abs(best)))
             chosen, began = (
                 max(waiting, key=lambda candidate: candidate.promise(best, gap, budget.remaining)),
                 budget.now,

@@ -22,6 +22,61 @@ LEAST_GAIN = 1e-9
 ROUNDING_ERROR = 1e-9
 # The relative error of a number in single precision, with room for one more rounding.
 SINGLE_PRECISION_ERROR = 2e-7
+# On a front, penalties or durations closer than this share of the largest count as equal.
+FRONT_RESOLUTION = 1e-5
+
+# Float error in the bounds. Each margin is taken on the side that lowers the bound.
+
+# The relative error of a few operations, and of one.
+TERM_ERROR = 1e-12
+LAST_DIGITS = 1e-15
+# The relative error of a sum of loads, taken off before it is rounded up to whole vehicles.
+LOAD_SUM_ERROR = 1e-10
+# The relative error of one step of a walk that is priced in single precision.
+SINGLE_ERROR = 2.0**-22
+# Added before a quotient is rounded down or compared, so that one that is whole on paper stays so.
+NUDGE = 1e-9
+# In levels of a grid: a limit gets room for a route full of nudges, and a table room for such a limit.
+LEVEL_ROOM = 1e-4
+TABLE_ROOM = 1e-3
+# An amount of about 1 counts as none below this. It also keeps such a divisor from being 0.
+NEGLIGIBLE = 1e-9
+# The same for an amount of any size.
+TINY = 1e-300
+
+# What is asked of a solver, and how its answers are read. All are in its own units.
+
+# Next to nothing, as a proof must resolve a leg even where a plan costs a million of them.
+RELATIVE_GAP = 1e-11
+# An interior point only guides the duals, so it may stop early.
+INTERIOR_GAP = 1e-4
+# By default CBC ignores solutions that are better by under 1e-5.
+SOLVER_LEAST_GAIN = 1e-8
+# CBC's log gives a stopped run's bound to three decimals.
+CBC_LOG_ERROR = 1e-3
+# HiGHS's tolerance for rows and duals. A route must gain twice as much, or the solver would not take it in.
+LP_ERROR = 1e-7
+PRICING_LEAST_GAIN = 2 * LP_ERROR
+# A variable or a reduced cost this near to 0 or to a whole number is so.
+LP_VALUE_ERROR = 1e-6
+# A sum of many variables is fractional only this far from a whole number.
+LP_SUM_ERROR = 1e-4
+
+# The numbers in a model.
+
+# A smaller coefficient is the float error of a difference, and is dropped.
+COEFFICIENT_DUST = 1e-11
+# A row without variables is false if it fails by more than this.
+CONSTANT_ROW_ERROR = 1e-9
+# Amounts that have no price are rounded to so many decimals, well inside a solver's tolerance.
+MODEL_DECIMALS = 8
+# A range narrower than this is only the slack of its limits, and sets no unit.
+EMPTY_RANGE = 1e-6
+# Solvers give wrong proofs where the day is more than this many legs long, as with roads of 1e9 that mean "avoid".
+WIDEST_RANGE = 1e6
+# A loop of stops cannot hide in a solver's tolerance if each takes this share of the day, or of a vehicle's load.
+CLEAR_TIME_SHARE = 1e-4
+CLEAR_LOAD_SHARE = 1e-3
 
 
 def heuristic_limit(limit: Any) -> Any:

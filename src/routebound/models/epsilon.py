@@ -7,14 +7,11 @@ from typing import Any, NamedTuple
 from routebound.core.checker.verdict import Verdict
 from routebound.core.problem.plan import Tour
 from routebound.core.run import Run
-from routebound.core.tolerance import proof_tolerance, relaxed_limit
+from routebound.core.tolerance import FRONT_RESOLUTION, proof_tolerance, relaxed_limit
 from routebound.evaluation.data import ProblemData
 from routebound.models.criteria import operating_cost, window_penalty
 from routebound.models.proof import Proof, extra_rows, minimise, other_objective
 from routebound.models.routing.model import routing_model
-
-# Penalties closer than this share of the largest one count as equal.
-_RESOLUTION = 1e-5
 
 
 class ExactFront(NamedTuple):
@@ -57,7 +54,7 @@ def _fill(criteria: "_Criteria", points: list[Proof], most_points: int) -> bool:
     if cheapest.verdict is None:
         return True
     points.append(cheapest)
-    step = relaxed_limit(_RESOLUTION * cheapest.value)
+    step = relaxed_limit(FRONT_RESOLUTION * cheapest.value)
     least = criteria.least_penalty(math.inf, cheapest).value
     if least > cheapest.value - step:
         return True

@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
+from routebound.core.tolerance import LP_VALUE_ERROR
 from routebound.models.milp.job import Job, Program
 from routebound.models.milp.linear import Linear, ShouldStop
 from routebound.models.milp.process import reports_of
@@ -52,12 +53,12 @@ def cheaper_partition(
         if not solution.optimal:
             return start
         reduced = cost - matrix @ solution.duals
-        if not len(new := np.flatnonzero(reduced < -1e-6)):
+        if not len(new := np.flatnonzero(reduced < -LP_VALUE_ERROR)):
             break
         new = new[np.argsort(reduced[new], kind="stable")[: len(once)]]
         relaxed.add_columns(cost[new], matrix[new])
     size = FIRST_COLUMNS
-    while not stop(0) and cost[start].sum() > solution.objective + 1e-6:
+    while not stop(0) and cost[start].sum() > solution.objective + LP_VALUE_ERROR:
         useful = np.flatnonzero(reduced < cost[start].sum() - solution.objective)
         promising = useful[np.argsort(reduced[useful], kind="stable")[: size // 2]]
         kept = np.unique(np.concatenate([start, useful[: size // 2], promising]))

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from routebound.core.tolerance import LAST_DIGITS, TINY
 from routebound.evaluation.legs import leg_distance, leg_duration
 from routebound.evaluation.travel import Travel
 from routebound.jit.kernels import inline, lean_kernel
@@ -68,7 +69,7 @@ def _cheapest_timing(stops: Stops, duals: Potentials, tail: int, head: int, step
     soonest = stops.earliest[tail]
     least = _price_from(duals, tail, soonest) - _price_from(duals, head, max(soonest + step, stops.earliest[head]))
     for row in range(duals.starts[tail], duals.starts[tail + 1]):
-        start = duals.moment[row] * (1 + 1e-15) + 1e-300
+        start = duals.moment[row] * (1 + LAST_DIGITS) + TINY
         if start + step <= stops.latest[head]:
             arrival = max(start + step, stops.earliest[head])
             least = min(least, _price_from(duals, tail, start) - _price_from(duals, head, arrival))

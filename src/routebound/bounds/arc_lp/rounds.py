@@ -14,6 +14,7 @@ from routebound.bounds.relaxation.budget import Budget
 from routebound.bounds.relaxation.capacity_cuts import violated_capacity_cuts
 from routebound.bounds.relaxation.duals import CapacityCuts, Duals
 from routebound.bounds.relaxation.fleet import fleet_term
+from routebound.core.tolerance import INTERIOR_GAP, SUM_ERROR
 from routebound.evaluation.travel import nearest_customers
 from routebound.models.milp.linear import Linear
 
@@ -21,6 +22,8 @@ _FIRST_ARCS, _NEW_ARCS, _MOST_ARCS = 5, 4, 30
 # Rounds have tailed off once the LP is within this share of the bound, or after so many without a gain.
 _TAILED_OFF, _IDLE_ROUNDS = 0.0015, 10
 _LAYER_COUNTS = (4, 8)
+# An interior point prices every cut a little. One priced under this share of a visit's cost is dropped.
+_IDLE_PRICE = 1e-3
 
 
 class _Solved(NamedTuple):
@@ -148,16 +151,16 @@ class ArcBound:
         load = duals[model.block(LOAD)] / data.largest_capacity[data.tightest_dimension]
         visit = np.where(np.isfinite(entering), entering, 0.0)[:-1] + duals[model.block(LEAVE)]
         visit = visit + model.service_pay + load * data.demand[: data.days, :, data.tightest_dimension]
-        return bound - 1e-11 * np.abs(duals).sum(), Duals(visit, self._sets, entry)
+        return bound - SUM_ERROR * np.abs(duals).sum(), Duals(visit, self._sets, entry)
 
     def _renew(self, arcs: Arcs, solved: _Solved, found: np.ndarray) -> None:
         model, entering = self._model, solved.duals[self._model.block(ENTER)]
-        heads, rank = np.nonzero(found[:, :, 0] < entering[:, None] - 1e-4 * self._unit)
+        heads, rank = np.nonzero(found[:, :, 0] < entering[:, None] - INTERIOR_GAP * self._unit)
         new_arcs = model.between(found[heads, rank, 1].astype(np.int64), heads, found[heads, rank, 2])
         reduced = solved.reduced[len(self._depot_arcs.cost) :] - entering[self._arcs.heads]
         kept = np.sort(np.argsort(reduced, kind="stable")[: _MOST_ARCS * model.size])
         self._arcs = self._arcs.only(kept).joined(new_arcs)
         most, height = 20 + min(model.size // 3, 1_000), solved.duals[model.block(LOAD)]
         new_sets = violated_capacity_cuts(self.data, arcs.tails, arcs.heads, solved.flow, most, height)
-        self._sets = self._sets.only(self._cut_prices(solved.duals)[0] > 1e-3 * self._unit).joined(new_sets)
+        self._sets = self._sets.only(self._cut_prices(solved.duals)[0] > _IDLE_PRICE * self._unit).joined(new_sets)
         self._times = self._times.joined(late_paths(model.stops, arcs, solved.flow))

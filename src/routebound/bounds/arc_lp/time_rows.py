@@ -11,6 +11,7 @@ from scipy import sparse
 
 from routebound.bounds.arc_lp.model import Arcs
 from routebound.bounds.arc_lp.pricing import Stops
+from routebound.core.tolerance import INTERIOR_GAP, LAST_DIGITS, TERM_ERROR, TINY
 
 
 class TimeRows(NamedTuple):
@@ -40,7 +41,7 @@ def timed_copies(stops: Stops, rows: TimeRows, arcs: Arcs) -> tuple[np.ndarray, 
     earliest, latest = np.append(stops.earliest, 0.0), np.append(stops.latest, np.inf)
     later, row = rows.of(arcs.tails)
     arc = np.append(np.arange(len(arcs.tails)), later)
-    start = np.append(earliest[arcs.tails], rows.moment[row] * (1 + 1e-15) + 1e-300)
+    start = np.append(earliest[arcs.tails], rows.moment[row] * (1 + LAST_DIGITS) + TINY)
     order = np.lexsort((start, arc))
     order = order[(start + arcs.step[arc] <= latest[arcs.heads[arc]])[order]]
     arc, start = arc[order], start[order]
@@ -69,9 +70,9 @@ def layers(stops: Stops, count: int) -> TimeRows:
 
 def late_paths(stops: Stops, arcs: Arcs, flow: np.ndarray) -> TimeRows:
     """For each customer, the moment by which the most flow must leave that cannot have come."""
-    arcs, flow = arcs.only(flow > 1e-4), flow[flow > 1e-4]
+    arcs, flow = arcs.only(flow > INTERIOR_GAP), flow[flow > INTERIOR_GAP]
     earliest, latest = np.append(stops.earliest, 0.0), np.append(stops.latest, np.inf)
-    departures = np.minimum(latest[arcs.tails], latest[arcs.heads] - arcs.step) * (1 + 1e-12) + 1e-12
+    departures = np.minimum(latest[arcs.tails], latest[arcs.heads] - arcs.step) * (1 + TERM_ERROR) + TERM_ERROR
     customer, moment = np.append(arcs.heads, arcs.tails), np.append(earliest[arcs.tails] + arcs.step, departures)
     order = np.lexsort((moment, customer))
     order = order[customer[order] < len(stops.place)]

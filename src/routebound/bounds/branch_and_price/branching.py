@@ -9,9 +9,9 @@ from routebound.bounds.branch_and_price.columns import ColumnArcs
 from routebound.bounds.branch_and_price.master import Branch
 from routebound.bounds.relaxation.data import BoundData
 from routebound.bounds.relaxation.fleet import split_counts
+from routebound.core.tolerance import LP_SUM_ERROR
 
 Split = Callable[[], list[Branch]]
-_FRACTIONAL = 1e-4
 
 
 def fleet_splits(branch: Branch, legs: ColumnArcs, values: np.ndarray, most: int) -> list[Split]:
@@ -48,7 +48,7 @@ def _totals(cells: tuple[np.ndarray, ...], flow: np.ndarray, shape: tuple[int, .
 
 def _fractional(values: np.ndarray, most: int) -> list[tuple[int, ...]]:
     """The cells furthest from a whole number."""
-    cells = np.argwhere(np.abs(values - np.rint(values)) > _FRACTIONAL)
+    cells = np.argwhere(np.abs(values - np.rint(values)) > LP_SUM_ERROR)
     order = np.argsort(np.abs(values[tuple(cells.T)] % 1 - 0.55), kind="stable")
     return [tuple(cell) for cell in cells[order[:most]].tolist()]
 

@@ -27,11 +27,15 @@ from routebound.bounds.relaxation.budget import Budget
 from routebound.bounds.relaxation.capacity_cuts import violated_capacity_cuts
 from routebound.bounds.relaxation.duals import Duals
 from routebound.bounds.relaxation.fleet import fleet_term
-from routebound.core.tolerance import SUM_ERROR
+from routebound.core.tolerance import LP_ERROR, LP_VALUE_ERROR, NEGLIGIBLE, PRICING_LEAST_GAIN, SOLVER_ERROR, SUM_ERROR
 
-# Widths of the box and gains of routes are shares of the cost of a visit. A gain under the solver's tolerance is none.
+# Widths of the box and gains of routes are shares of the cost of a visit.
 _FIRST_WIDTH, _LATER_WIDTH, _WIDENING, _WIDEST = 0.15, 0.3, 1.4, 1e9
-_TOLERANCE = 2e-7
+# The gains worth finding by guesswork, before and after the first exact pricing.
+_FIRST_GAIN = 0.05
+_LATER_GAIN = 1e-3
+# The master has all but converged once it is within this share of the bound.
+_NEAR = 2e-4
 _MOST_GUESSES, _MOVES_UNPRICED, _FEW_ROUTES = 300, 6, 20
 # In steps of one exact pricing: under the first it beats guessing, and past the second nothing may slow it further.
 _LIGHT_PRICING, _HEAVY_PRICING = 1_000_000, 150_000_000
@@ -58,7 +62,7 @@ class ColumnGeneration:
         self.master, self.pricer = Master(preprocessor.data, visit_cost), Pricer(preprocessor)
         self._work, self._width = _LIGHT_PRICING, _FIRST_WIDTH
         self._plan_seen: object = None
-        self._tolerance = _TOLERANCE * self.master.scale / visit_cost
+        self._tolerance = PRICING_LEAST_GAIN * self.master.scale / visit_cost
 
     def start_from(self, start: Duals) -> None:
         """Centre the box on another relaxation's duals, and take its strongest cuts. Only before any other cuts."""
@@ -77,21 +81,21 @@ class ColumnGeneration:
 
     def converge(self, branch: Branch, budget: Budget, report: Callable[[float], None]) -> Priced:
         """Until the master is as good as optimal over all routes, or the branch is shown to hold no better plan."""
-        master, least_gain, idle = self.master, 0.05, 0
+        master, least_gain, idle = self.master, _FIRST_GAIN, 0
         self._take_in_plan(budget)
         master.restrict(branch)
         master.set_box(self.centre, self._width * master.unit)
         while True:
             answer = self._approach(branch, least_gain, budget)
             least, columns = self._price(answer.duals, branch, EXACT, self._tolerance, budget)
-            bound, least_gain = self._bound(answer.duals, branch, least), 1e-3
+            bound, least_gain = self._bound(answer.duals, branch, least), _LATER_GAIN
             report(bound)
             if columns and answer.objective - bound > 0.01 * abs(bound):
                 report(self._discounted_bound(answer.duals, branch, columns, budget))
-            below, near = cutoff(self.data, budget.run), answer.objective - bound <= 2e-4 * abs(bound)
+            below, near = cutoff(self.data, budget.run), answer.objective - bound <= _NEAR * abs(bound)
             must_split = near and answer.objective < below and not answer.is_whole
             # A solver that is lost, or will not take in routes of next to no gain, must not keep us here.
-            idle += not answer.boxed and answer.objective - bound <= 1e-5 * master.scale
+            idle += not answer.boxed and answer.objective - bound <= SOLVER_ERROR * master.scale
             stuck = idle > 100 or self._width > _WIDEST
             if bound >= below or stuck or (not answer.boxed and (must_split or not columns)):
                 self.centre, self._width = answer.duals.prices.visit, _LATER_WIDTH
@@ -102,7 +106,7 @@ class ColumnGeneration:
 
     def strengthen(self, answer: MasterSolution) -> bool:
         """Cut off a converged answer if possible: by longer memories, by sets, and when those run out, by triples."""
-        master, memory, used = self.master, self.pricer.memory, np.flatnonzero(answer.values > 1e-6)
+        master, memory, used = self.master, self.pricer.memory, np.flatnonzero(answer.values > LP_VALUE_ERROR)
         if not len(used):
             return False
         columns, values = [master.columns[number] for number in used], answer.values[used]
@@ -113,13 +117,13 @@ class ColumnGeneration:
             light and memory.allows(column.stops) and memory.forbid_cycles(column.stops, _LONGEST_MEMORY)
             for column in columns
         ]
-        binding = answer.duals.row_duals > 1e-7 * master.unit
+        binding = answer.duals.row_duals > LP_ERROR * master.unit
         busy = len(sets.needed) >= 5 or (any(remembered) and values @ cycling > 0.2 * values.sum())
         room = min(MOST_SUBSET_ROWS - binding.sum(), 25) if light and not busy else 0
         triples = violated_subset_rows(self.data, columns, values, room)
         if not (any(remembered) or len(sets.needed) or len(triples.day)):
             return False
-        master.keep_cuts(answer.duals.prices.entry > 1e-7 * master.unit, binding)
+        master.keep_cuts(answer.duals.prices.entry > LP_ERROR * master.unit, binding)
         master.keep_columns(np.array([memory.allows(column.stops) for column in master.columns]))
         master.add_cuts(sets, triples)
         return True
@@ -202,5 +206,5 @@ class ColumnGeneration:
         wanted = 200 + 3 * int(self.data.required_visits.sum() + self.data.size)
         if columns and len(self.master.columns) > 2 * wanted:
             costs = np.abs(self.master.reduced_costs())
-            self.master.keep_columns(costs <= np.partition(costs, wanted)[wanted] + 1e-9)
+            self.master.keep_columns(costs <= np.partition(costs, wanted)[wanted] + NEGLIGIBLE)
         self.master.add_columns(columns)

@@ -11,6 +11,7 @@ from routebound.bounds.relaxation.budget import Budget
 from routebound.bounds.relaxation.data import BoundData
 from routebound.bounds.relaxation.duals import CapacityCuts, Duals
 from routebound.bounds.relaxation.fleet import RouteCounts, fleet_rows
+from routebound.core.tolerance import LP_ERROR, LP_VALUE_ERROR
 from routebound.models.milp.linear import Linear
 
 
@@ -51,7 +52,7 @@ class MasterSolution(NamedTuple):
 
     @property
     def is_whole(self) -> bool:
-        return bool((np.abs(self.values - np.rint(self.values)) < 1e-6).all())
+        return bool((np.abs(self.values - np.rint(self.values)) < LP_VALUE_ERROR).all())
 
 
 class Master:
@@ -175,7 +176,7 @@ class Master:
         return MasterSolution(
             objective=found.objective * self.scale + self._certain_cost,
             values=found.values[self._first_route :],
-            boxed=not found.optimal or found.values[self._props].max() > 1e-7,
+            boxed=not found.optimal or found.values[self._props].max() > LP_ERROR,
             duals=MasterDuals(
                 prices, self.triples, np.maximum(-rest[self._is_triple], 0.0), fleet @ self.fleet.weights
             ),

@@ -15,6 +15,7 @@ from routebound.bounds.branch_and_price.master import Branch, MasterSolution
 from routebound.bounds.branch_and_price.plans import cutoff, offer_columns
 from routebound.bounds.relaxation.budget import Budget, OutOfBudgetError
 from routebound.bounds.relaxation.duals import Duals
+from routebound.core.tolerance import LP_VALUE_ERROR
 
 _MOST_BYTES = 300_000_000
 _CANDIDATES = 8
@@ -113,7 +114,7 @@ class BranchAndPrice:
     def _round(self, answer: MasterSolution) -> None:
         """Take routes in order of their value while they do not clash, and offer them if they make enough visits."""
         taken, seen = [], set[tuple[int, int]]()
-        for number in np.argsort(-answer.values, kind="stable")[: (answer.values > 1e-6).sum()]:
+        for number in np.argsort(-answer.values, kind="stable")[: (answer.values > LP_VALUE_ERROR).sum()]:
             column = self.generation.master.columns[number]
             visits = {(self.data.groups[column.group].day, stop) for stop in column.stops}
             if len(visits) == len(column.stops) and seen.isdisjoint(visits):
@@ -149,7 +150,7 @@ class BranchAndPrice:
 
         def rise(part: Branch) -> float:
             master.restrict(part)
-            return max(master.solve(self.budget).objective - answer.objective, 1e-6 * master.unit)
+            return max(master.solve(self.budget).objective - answer.objective, LP_VALUE_ERROR * master.unit)
 
         def score(parts: list[Branch]) -> float:
             return math.prod(sorted(map(rise, parts))[:2])

@@ -100,7 +100,7 @@ class NgRoutePricer:
         levels = self._last.max() + 1 - self._start[:, None] - self._rise[-1, :-1] * self.timed
         return np.where(
             trip < NEVER / 2,
-            ((self._fixed[:, None] + _RADIAL_SHARE * trip) * rise / np.maximum(levels, rise)).min(axis=0),
+            ((self._fixed[:, None] + _RADIAL_SHARE * trip) * rise / np.maximum(levels, rise).clip(min=1)).min(axis=0),
             np.inf,
         )
 

@@ -75,7 +75,9 @@ def _charges(preprocessor: ArcPreprocessor, near: np.ndarray) -> np.ndarray:
         late = sites.late_cost[places] * np.maximum(reach.earliest[able] - sites.preferred[places, 1], 0.0)
         share = data.demand[group.day, able, dimension] / group.capacity[dimension]
         radial = data.rate_of(group) * (share * (out + back)[able] - 2 * loss)
-        ways = np.array([data.rate_of(group) * near[able], radial, radial + share * group.fixed_cost])
+        # Without two legs there is no visit, even where driving is free.
+        legs = np.where(np.isfinite(near[able]), data.rate_of(group) * np.nan_to_num(near[able], posinf=0.0), np.inf)
+        ways = np.array([legs, radial, radial + share * group.fixed_cost])
         ways += late + group.time_cost * data.service[able]
         charges[:, group.day, able] = np.minimum(charges[:, group.day, able], ways)
     return charges

@@ -12,6 +12,7 @@ from routebound.bounds.relaxation.arcs import ArcPreprocessor
 from routebound.bounds.relaxation.budget import Budget
 from routebound.bounds.relaxation.data import BoundData, VehicleGroup
 from routebound.bounds.relaxation.fleet import merged_groups
+from routebound.core.tolerance import TERM_ERROR
 from routebound.evaluation.travel import distances_between
 
 _SHARES = (0.0, 0.5, 0.8, 0.9, 0.94, 0.97, 0.985, 1.0)
@@ -41,7 +42,7 @@ def _with_fleet_limits(data: BoundData, groups: list[VehicleGroup], charges: np.
         least = np.full((data.days, data.size), np.inf)
         for day, own in zip(days, charges + duals[:, None] * loads, strict=True):
             np.minimum(least[day], own, out=least[day])
-        return cheapest_patterns(data, least) - float(duals @ sizes) * (1 + 1e-12)
+        return cheapest_patterns(data, least) - float(duals @ sizes) * (1 + TERM_ERROR)
 
     best = bound(duals := np.zeros(len(groups)))
     if not 0 < best < np.inf:
@@ -91,4 +92,4 @@ def _charges(
         cheapest_tails(data.travel, stops, duals, head, nothing, found)
         way_in[number] = found[0, 0]
         budget.charge(1e-8 * data.size)
-    return (load_price * load + leave - 1e-12 * load_price + group.time_cost * data.service)[heads] + way_in
+    return (load_price * load + leave - TERM_ERROR * load_price + group.time_cost * data.service)[heads] + way_in

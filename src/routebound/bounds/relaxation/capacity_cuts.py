@@ -5,11 +5,14 @@ from scipy import sparse
 
 from routebound.bounds.relaxation.data import BoundData
 from routebound.bounds.relaxation.duals import CapacityCuts
+from routebound.core.tolerance import LOAD_SUM_ERROR
 from routebound.jit.kernels import kernel
 
 # Sets grown by their links alone, and sets that follow a height and so may grow without limit.
 _SEEDS, _LARGEST_SET, _HIGH_SEEDS = 1_000, 400, 60
 _MOST_NEEDS = 40
+# Less flow than this neither links two customers nor makes one set better than another.
+_FAINT_FLOW = 1e-3
 
 
 def violated_capacity_cuts(
@@ -26,11 +29,11 @@ def violated_capacity_cuts(
     """
     size = data.size
     inflow = np.bincount(heads, flow, size + 1)[:size]
-    between = (tails < size) & (heads < size) & (flow > 1e-3)
+    between = (tails < size) & (heads < size) & (flow > _FAINT_FLOW)
     links = sparse.csr_array((flow[between], (tails[between], heads[between])), shape=(size, size))
     links = (links + links.T).tocsr()
     shares = data.required_load / data.largest_capacity
-    share = shares[:, np.argmax(shares.sum(axis=0))] * (1 - 1e-10)
+    share = shares[:, np.argmax(shares.sum(axis=0))] * (1 - LOAD_SUM_ERROR)
     graph = (links.indptr.astype(np.int64), links.indices.astype(np.int64), links.data)
 
     searches = [(0.3 * share, _SEEDS, min(size, _LARGEST_SET))]
@@ -107,5 +110,5 @@ def _grow_sets(
                 if pull[other] >= 0:
                     pull[other] += link[arc]
             short, kind = max(np.ceil(load), most_visits) - entering, int(load) % lengths.shape[1]
-            if short > shortfall[number, kind] + 1e-3:
+            if short > shortfall[number, kind] + _FAINT_FLOW:
                 shortfall[number, kind], lengths[number, kind] = short, length

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from routebound.bounds.relaxation.data import BoundData
+from routebound.core.tolerance import SUM_ERROR
 
 
 class CapacityCuts(NamedTuple):
@@ -56,7 +57,7 @@ class Duals(NamedTuple):
         """The bound, but for the routes. It is lowered by more than the float error of pricing them."""
         paid = data.least(np.where(open_choices, self.choice_costs(data), np.inf)).sum()
         entered = self.entry @ self.cuts.needed
-        return float(paid + entered - 1e-11 * (np.abs(self.visit).sum() + entered))
+        return float(paid + entered - SUM_ERROR * (np.abs(self.visit).sum() + entered))
 
     def arc_duals(self) -> list[np.ndarray]:
         """For each day, [tail, head]: what a route is paid for an arc, split evenly between coming and going."""

@@ -7,8 +7,12 @@ from typing import NamedTuple
 import numpy as np
 
 from routebound.bounds.relaxation.data import BoundData, VehicleGroup
+from routebound.core.tolerance import LOAD_SUM_ERROR
 
 _ROUNDED_SIZES = 8
+# Rounding gains nothing with a unit under this share of the load, or where it leaves under this share of a unit over.
+_SMALLEST_UNIT = 1e-4
+_SMALLEST_REST = 1e-3
 _GROUPS_PER_DAY = 12
 _LOWER_IS_BETTER = ("fixed_cost", "distance_cost", "time_cost", "overtime_cost", "pace", "opens")
 _HIGHER_IS_BETTER = ("closes", "max_distance", "max_duration", "max_stops", "regular_duration")
@@ -44,12 +48,12 @@ def fleet_rows(data: BoundData, groups: Sequence[VehicleGroup]) -> FleetRows:
 
 def _covers(data: BoundData, groups: Sequence[VehicleGroup]) -> Iterator[tuple[np.ndarray, float]]:
     """`capacities @ routes >= load`, and its mixed-integer roundings with each capacity as the unit."""
-    for dimension, load in enumerate(data.required_load.sum(axis=0) * (1 - 1e-10)):
+    for dimension, load in enumerate(data.required_load.sum(axis=0) * (1 - LOAD_SUM_ERROR)):
         room = np.minimum([group.capacity[dimension] for group in groups], load)
         if room.min() < room.max():
             yield room / room.max(), load / room.max()
-            for unit in np.unique(room[room > 1e-4 * load])[-_ROUNDED_SIZES:]:
-                if (rest := load / unit % 1) > 1e-3:
+            for unit in np.unique(room[room > _SMALLEST_UNIT * load])[-_ROUNDED_SIZES:]:
+                if (rest := load / unit % 1) > _SMALLEST_REST:
                     row = np.floor(room / unit) + np.minimum(room / unit % 1 / rest, 1.0)
                     yield row / row.max(), math.ceil(load / unit) / row.max()
 

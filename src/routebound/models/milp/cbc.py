@@ -9,11 +9,10 @@ from typing import Any
 import numpy as np
 import pulp
 
+from routebound.core.tolerance import CBC_LOG_ERROR, SOLVER_LEAST_GAIN
 from routebound.models.milp.job import Job, Program, Report
 
 _SHARE_OF_TIME = 0.85
-# The log gives a stopped run's bound to three decimals.
-_LOG_PRECISION = 1e-3
 
 
 def solve(job: Job, folder: Path) -> Report:
@@ -32,8 +31,8 @@ def solve(job: Job, folder: Path) -> Report:
         gapRel=job.gap,
         warmStart=job.start is not None,
         logPath=str(log),
-        # By default CBC ignores solutions that are better by under 1e-5.
-        options=["increment 1e-8"],
+        # With its preprocessing on, CBC cuts off the optimum of some small routing models.
+        options=[f"increment {SOLVER_LEAST_GAIN}", "preprocess off"],
     )
     command.tmpDir = str(folder)
     problem.solve(command)
@@ -67,12 +66,12 @@ def _last_report(program: Program, problem: Any, values: np.ndarray, log: str, o
     if problem.status == pulp.LpStatusUnbounded:
         return Report(error="Unbounded")
     if problem.status == pulp.LpStatusInfeasible:
-        # CBC also says "infeasible" when time runs out in its preprocessing.
+        # CBC also says "infeasible" when time runs out before its first node.
         return Report(status="stopped") if out_of_time else Report(bound=math.inf, status="infeasible")
     if problem.sol_status == pulp.LpSolutionOptimal:
         objective = _logged("Objective value", log, default=float(program.cost @ values)) + program.offset
         return Report(values, objective - _gap_left(log), "optimal")
-    bound = _logged("Lower bound", log, default=-math.inf) - _LOG_PRECISION + program.offset
+    bound = _logged("Lower bound", log, default=-math.inf) - CBC_LOG_ERROR + program.offset
     return Report(values if problem.sol_status == pulp.LpSolutionIntegerFeasible else None, bound, "stopped")
 
 

@@ -10,12 +10,11 @@ from pyomo.common.gc_manager import PauseGC
 from pyomo.repn.standard_repn import generate_standard_repn
 
 from routebound.core.errors import InputError
+from routebound.core.tolerance import COEFFICIENT_DUST, CONSTANT_ROW_ERROR
 from routebound.models.milp.job import Program
 
 # A typical cost goes to the solver as about the first, and none as more than the second.
 _TYPICAL_COST, _LARGEST_COST = 128, 1e8
-_DUST = 1e-11
-_CONSTANT_ROW_TOLERANCE = 1e-9
 
 
 class Compiled(NamedTuple):
@@ -64,7 +63,7 @@ def _compiled(model: Any, should_stop: Callable[[], bool], leg_cost: float) -> C
             starts.append(len(columns))
             limits.append((lower, upper))
         else:
-            contradicted |= max(lower, -upper) > _CONSTANT_ROW_TOLERANCE
+            contradicted |= max(lower, -upper) > CONSTANT_ROW_ERROR
 
     cost = np.zeros(len(variables))
     cost[priced] = prices
@@ -98,7 +97,7 @@ def _sides(limits: list[tuple[float, float]]) -> tuple[np.ndarray, np.ndarray]:
 
 def _without_dust(entries: list[float]) -> np.ndarray:
     array = np.array(entries, dtype=float)
-    return np.where(np.abs(array) < _DUST, 0.0, array)
+    return np.where(np.abs(array) < COEFFICIENT_DUST, 0.0, array)
 
 
 def _cost_unit(cost: np.ndarray, leg_cost: float) -> float:

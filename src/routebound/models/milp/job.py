@@ -6,8 +6,6 @@ from typing import Literal, NamedTuple
 import numpy as np
 
 Status = Literal["optimal", "infeasible", "stopped"]
-# Next to nothing, as a proof must resolve a leg even where a plan costs a million of them.
-RELATIVE_GAP = 1e-11
 DIED = "its process ended, perhaps for lack of memory"
 
 # HiGHS's settings for finding better solutions than a given one.

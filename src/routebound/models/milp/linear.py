@@ -8,7 +8,7 @@ import highspy
 import numpy as np
 from scipy import sparse
 
-from routebound.core.tolerance import solver_bound
+from routebound.core.tolerance import INTERIOR_GAP, solver_bound
 from routebound.models.milp.job import IMPROVING
 from routebound.models.milp.status import CheckedHighs
 
@@ -95,7 +95,7 @@ class Linear:
             if iterations < 50:
                 seconds *= 2  # on a large program, getting started can take a whole slice
 
-    def solve_inside(self, stop: ShouldStop, solver: str = "ipx", tolerance: float = 1e-4) -> Solution:
+    def solve_inside(self, stop: ShouldStop, solver: str = "ipx", tolerance: float = INTERIOR_GAP) -> Solution:
         """By an interior point, which is faster from nothing on large programs and leaves no basis."""
         self._set(solver=solver, presolve="off", run_crossover="off", ipm_optimality_tolerance=tolerance)
         return self._solution(self._run_until(self._highs.cbIpmInterrupt, stop))

@@ -10,9 +10,9 @@ import numpy as np
 from routebound.core.errors import InputError, SolverError
 from routebound.core.problem.fields import suggestion
 from routebound.core.run import Run
-from routebound.core.tolerance import solver_bound
+from routebound.core.tolerance import RELATIVE_GAP, solver_bound
 from routebound.models.milp.compiler import Compiled, compile_model
-from routebound.models.milp.job import DIED, RELATIVE_GAP, Job, Status
+from routebound.models.milp.job import DIED, Job, Status
 from routebound.models.milp.process import reports_of
 
 SOLVERS = {"highs": "HiGHS", "cbc": "CBC"}

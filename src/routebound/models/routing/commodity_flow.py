@@ -7,6 +7,7 @@ from typing import Any
 
 import pyomo.core as pyo
 
+from routebound.core.tolerance import CLEAR_LOAD_SHARE
 from routebound.models.routing.base import driven
 from routebound.models.routing.day_data import Arc, ModelDay, Span
 from routebound.models.routing.duty import add_break_choices, add_break_rules, add_route_ends, resting
@@ -154,5 +155,8 @@ def _add_stop_count_flow(day: Any, net: ModelDay) -> None:
 
 def _loads_rule_out_loops(net: ModelDay) -> bool:
     """A loop needs two stops, and cannot hold one that adds clearly to some load."""
-    clear = {d: 1e-3 * max(vehicle.capacity[d] for vehicle in net.vehicles.values()) for d in net.rules.dimensions}
+    clear = {
+        d: CLEAR_LOAD_SHARE * max(vehicle.capacity[d] for vehicle in net.vehicles.values())
+        for d in net.rules.dimensions
+    }
     return sum(all(stop.least_load[d] <= clear[d] for d in clear) for stop in net.stops.values()) < 2

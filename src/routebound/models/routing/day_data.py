@@ -10,7 +10,14 @@ import numpy as np
 from routebound.core.problem import ANY_TIME, Problem
 from routebound.core.problem.features import LOAD_RULES
 from routebound.core.problem.parts import VehicleType
-from routebound.core.tolerance import relaxed_limit, relaxed_windows
+from routebound.core.tolerance import (
+    CLEAR_TIME_SHARE,
+    EMPTY_RANGE,
+    MODEL_DECIMALS,
+    WIDEST_RANGE,
+    relaxed_limit,
+    relaxed_windows,
+)
 from routebound.evaluation.arrays import Sites
 from routebound.evaluation.data import ProblemData
 from routebound.evaluation.patterns import CustomerPatterns
@@ -25,8 +32,6 @@ from routebound.models.routing.arc_ranges import (
 )
 
 Span = tuple[float, float]
-# Solvers give wrong proofs where the day is more than this many legs long, as with roads of 1e9 that mean "avoid".
-_WIDEST_RANGE = 1e6
 
 
 class ModelUnit(NamedTuple):
@@ -34,10 +39,12 @@ class ModelUnit(NamedTuple):
 
     unit: float = 1.0
     origin: float = 0.0
+    priced: bool = False  # whether the amounts have a price, which would magnify any rounding
 
     def size(self, amount: Any) -> Any:
-        """Rounded well inside the solvers' tolerance, so that 50 plus its slack is 50."""
-        return np.round(np.asarray(amount) / self.unit, 8).tolist()
+        """Unless priced, rounded well inside the solvers' tolerance, so that 50 plus its slack is 50."""
+        scaled = np.asarray(amount) / self.unit
+        return (scaled if self.priced else np.round(scaled, MODEL_DECIMALS)).tolist()
 
     def point(self, amount: Any) -> Any:
         return self.size(np.asarray(amount) - self.origin)
@@ -46,7 +53,9 @@ class ModelUnit(NamedTuple):
 def unit_for(least: float, most: float) -> ModelUnit:
     origin = least if least > most - least else 0.0
     size = most - origin
-    return ModelUnit(1.0 if 1 <= size <= 1e4 or size < 1e-6 else 10.0 ** (math.floor(math.log10(size)) - 2), origin)
+    return ModelUnit(
+        1.0 if 1 <= size <= 1e4 or size < EMPTY_RANGE else 10.0 ** (math.floor(math.log10(size)) - 2), origin
+    )
 
 
 class ModelVehicle(NamedTuple):
@@ -142,8 +151,8 @@ class ModelDay:
         farthest = {kind: min(data.vehicles[kind].max_distance, longest_route(legs[kind].distance)) for kind in legs}
 
         self.rules = _binding_limits(data, sites, legs, horizon, total_load)
-        self.time = unit_for(*horizon)
-        self.precise = not self.rules.time or horizon[1] - horizon[0] <= _WIDEST_RANGE * _short_leg(legs)
+        self.time = unit_for(*horizon)._replace(priced=problem.has_soft_windows or data.paid)
+        self.precise = not self.rules.time or horizon[1] - horizon[0] <= WIDEST_RANGE * _short_leg(legs)
         self.length = unit_for(0.0, max(farthest.values(), default=0.0))
         self.loads = [unit_for(0.0, most) for most in capacity.max(axis=0).tolist()]
         self.end: float = self.time.point(relaxed_limit(horizon[1]))
@@ -206,7 +215,7 @@ class ModelDay:
     def time_rules_out_loops(self) -> bool:
         """Whether no loop of customers can pass the time rows, with the solver's tolerance to spare."""
         between = (arc for arc in self.arcs.values() if arc.key[1] in self.stops and arc.key[2] in self.stops)
-        return self.rules.time and all(arc.time > 1e-4 * self.end for arc in between)
+        return self.rules.time and all(arc.time > CLEAR_TIME_SHARE * self.end for arc in between)
 
     def _load(self, amounts: np.ndarray) -> list[float]:
         return [scale.size(amount) for scale, amount in zip(self.loads, amounts, strict=True)]

@@ -10,8 +10,8 @@ from routebound.core.problem import Problem
 from routebound.core.result import Breakdown, Record
 from routebound.core.run import Run
 from routebound.core.run.options import Options
+from routebound.core.tolerance import RELATIVE_GAP
 from routebound.instances.reading import read_problem
-from routebound.models.milp.job import RELATIVE_GAP
 from routebound.orchestration.runner import stopped_by_interrupt
 
 Status = Literal["optimal", "feasible", "partial", "infeasible", "unknown"]

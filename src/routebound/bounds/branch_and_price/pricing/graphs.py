@@ -10,7 +10,7 @@ from routebound.bounds.branch_and_price.pricing.q_routes import cheapest_table
 from routebound.bounds.relaxation.arcs import ArcList, ArcPreprocessor
 from routebound.bounds.relaxation.budget import Budget
 from routebound.bounds.relaxation.data import VehicleGroup
-from routebound.core.tolerance import relaxed_limit
+from routebound.core.tolerance import LEVEL_ROOM, NUDGE, TABLE_ROOM, relaxed_limit
 
 _FIRST_NEIGHBOURS, _MOST_NEIGHBOURS = 8, 40
 _LARGEST_COMPLETION_TABLE = 400_000
@@ -163,10 +163,10 @@ def completion_bounds(opposite: PricingGraph, below: float, budget: Budget) -> C
     unit = min(opposite.step[(tails < size) & (opposite.heads < size)].min(initial=np.inf), (closes - opens) / 100)
     if not 0 < (closes - opens) * size < _LARGEST_COMPLETION_TABLE * unit:
         return NO_COMPLETION_BOUNDS
-    top = int((closes - opens) / unit + 1e-3)
+    top = int((closes - opens) / unit + TABLE_ROOM)
     first = np.clip((opposite.windows[:-1, 0, 0] - opens) / unit, 0, top).astype(np.int64)
-    last = np.clip((opposite.windows[:-1, -1, 1] - opens) / unit + 1e-4, 0, top).astype(np.int64)
-    rises = np.minimum(opposite.step / unit + 1e-9, top + 1).astype(np.int32)
+    last = np.clip((opposite.windows[:-1, -1, 1] - opens) / unit + LEVEL_ROOM, 0, top).astype(np.int64)
+    rises = np.minimum(opposite.step / unit + NUDGE, top + 1).astype(np.int32)
     return CompletionBounds(
         cheapest_table(first, last, top, tails, opposite.heads, rises, opposite.cost, budget) - below, -opens, unit
     )

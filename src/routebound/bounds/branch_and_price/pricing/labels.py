@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from routebound.core.tolerance import LEVEL_ROOM
 from routebound.jit.kernels import inline, inner, lean_kernel
 
 COST, CLOCK, UNTIL, RATE, USED = 0, 1, 2, 3, 4
@@ -98,7 +99,7 @@ def grow(graph: PricingGraph, rest: CompletionBounds, labels: Labels, horizon: f
             cost, arrival = numbers[label, COST] + graph.cost[arc], numbers[label, CLOCK] + graph.step[arc]
             if head == depot or cost >= labels.bar[head] or arrival > min(horizon, graph.windows[head, -1, 1]):
                 continue
-            if len(rest.cost) and cost + rest.cost[int((rest.end - arrival) / rest.unit + 1e-4), head] >= 0:
+            if len(rest.cost) and cost + rest.cost[int((rest.end - arrival) / rest.unit + LEVEL_ROOM), head] >= 0:
                 continue
             if graph.bit[node, head] < 0 or not marks[label, MEMORY] >> graph.bit[node, head] & 1:
                 _extend(graph, labels, label, arc, horizon, beam)

@@ -18,6 +18,7 @@ from routebound.bounds.branch_and_price.pricing.label_store import SECONDS_PER_W
 from routebound.bounds.branch_and_price.pricing.labels import CLOCK, UNTIL, USED, WORK, PricingGraph
 from routebound.bounds.relaxation.arcs import ArcList, ArcPreprocessor
 from routebound.bounds.relaxation.budget import Budget
+from routebound.core.tolerance import NUDGE
 
 _NO_LIMIT = 2**40
 
@@ -142,14 +143,14 @@ class Pricer:
 
         opens, closes = graph.windows[-1, 0]
         if not self.rules(group).timed and all(map(np.array_equal, graph[:5], mirror[:5])):
-            forward = grown(0, closes / 2 * (1 + 1e-9))
+            forward = grown(0, closes / 2 * (1 + NUDGE))
             numbers = forward.numbers.copy()
             numbers[:, [CLOCK, UNTIL]] -= closes
             return forward, forward._replace(numbers=numbers)
         share = self._midpoints.get(group, 0.5)
         midpoint = opens + share * (closes - opens)
         forward = grown(0, midpoint)
-        backward = grown(1, 1e-9 * (1 + abs(midpoint)) - midpoint)
+        backward = grown(1, NUDGE * (1 + abs(midpoint)) - midpoint)
         lean = np.log((1 + backward.counts[WORK]) / (1 + forward.counts[WORK]))
         self._midpoints[group] = float(np.clip(share + 0.02 * np.clip(lean, -2, 2), 0.02, 0.98))
         return forward, backward
