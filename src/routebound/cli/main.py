@@ -6,12 +6,14 @@ from collections.abc import Sequence
 
 from routebound.cli.streams import say, settle_streams
 from routebound.core.errors import InputError, SolverError
+from routebound.core.standard_streams import open_missing_streams
 
 BAD_INPUT, FAILED, INTERRUPTED = 2, 3, 130
 
 
 def main(arguments: Sequence[str] | None = None) -> None:
     began = time.monotonic()
+    open_missing_streams()
     try:
         from routebound.cli.app import app
 

@@ -15,6 +15,8 @@ import threading
 from collections.abc import Callable
 from typing import IO, Any, Self, TypeVar
 
+from routebound.core.standard_streams import open_missing_streams
+
 Allow = Callable[[float], None]
 Value = TypeVar("Value")
 
@@ -110,6 +112,7 @@ class _Sandbox:
 
 def serve() -> None:
     """The child's side. What a call prints goes to stderr, and the child ends with its parent."""
+    open_missing_streams()
     calls_in, answers = os.fdopen(os.dup(0), "rb"), os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
     os.dup2(2, 1)

@@ -17,6 +17,7 @@ from typing import IO, Any
 from routebound.core.errors import InputError, SolverError
 from routebound.core.run.deadline import CLOCK, Deadline
 from routebound.core.run.state import Incumbent, Run, RunReport
+from routebound.core.standard_streams import open_missing_streams
 from routebound.evaluation.data import ProblemData
 from routebound.orchestration.methods import Method
 
@@ -156,6 +157,7 @@ def _follow(run: Run, reporter: _Reporter) -> None:
 
 
 def _serve() -> None:
+    open_missing_streams()
     reporter = _Reporter(os.fdopen(os.dup(sys.stdout.fileno()), "wb"))
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a library's print must not reach the pipe
     try:
