@@ -6,6 +6,7 @@ from routebound.bounds.declarations import require_bound
 from routebound.bounds.quick.instant import instant_bound
 from routebound.core.run import Run
 from routebound.evaluation.data import ProblemData
+from routebound.orchestration.cross_check import cross_check
 from routebound.orchestration.methods import Method
 from routebound.orchestration.partial import run_on_served
 from routebound.orchestration.workers.bound_worker import beside
@@ -101,6 +102,7 @@ def _search_with(
                 min(BRIEF_SHARE * run.remaining, 1 + BRIEF_SECONDS_PER_VISIT * _visits(data)) if brief else math.inf
             )
             worker.wait()
+    cross_check(data, run)
 
 
 def _visits(data: ProblemData) -> int:
@@ -128,6 +130,6 @@ def _bounds_alone(data: ProblemData, run: Run) -> None:
 
 def _prove(data: ProblemData, run: Run) -> None:
     from routebound.bounds.exact import prove
-    from routebound.orchestration.modelling import mip
+    from routebound.orchestration.modelling import solve_routing_model
 
-    prove(data, run, mip)
+    prove(data, run, solve_routing_model)

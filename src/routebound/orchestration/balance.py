@@ -11,19 +11,16 @@ from routebound.core.checker.verdict import Verdict
 from routebound.core.problem import Problem
 from routebound.core.problem.plan import Tour, plan_of, renumbered
 from routebound.core.run import Run
-from routebound.core.tolerance import PROOF_GAP, exceeds
+from routebound.core.tolerance import FRONT_RESOLUTION, PROOF_GAP, contradicts, exceeds
 from routebound.evaluation.conditioning import conditioned
 from routebound.evaluation.data import ProblemData
 from routebound.evaluation.derived import changed
+from routebound.orchestration.cross_check import SHORT_ITERATIONS
 from routebound.orchestration.runner import run_conditioned
 
 LONGEST_ROUTE, BUSIEST_DAY = "longest-route", "busiest-day"
-# Durations closer than this share of the longest count as equal.
-_RESOLUTION = 1e-5
 # Caps tried for each point asked for: where points can be proven, and where they cannot.
 _PROVEN_TRIES, _SEARCHED_TRIES = 4, 1.5
-# A search that only starts a proof needs no more.
-_ITERATIONS_BEFORE_PROOF = 2_000
 
 
 def longest_route(verdict: Verdict) -> float:
@@ -64,7 +61,7 @@ class Balance:
         """The cheapest plan, then a cap in the widest range that is left."""
         run, tries = self._run, math.ceil(points * (_PROVEN_TRIES if self._provable else _SEARCHED_TRIES))
         cheapest = self._attempt(math.inf, run.remaining / min(points, 4))
-        self._step = _RESOLUTION * cheapest.measure if self._by_duration else 1.0
+        self._step = FRONT_RESOLUTION * cheapest.measure if self._by_duration else 1.0
         ranges = [_Range(self._least_measure(), cheapest.measure - self._step)] if cheapest.tours else []
         for left in range(tries, 0, -1):
             ranges = sorted((own for own in ranges if 0 < own.high >= own.low), key=lambda own: own.high - own.low)
@@ -106,12 +103,14 @@ class Balance:
             run.options,
             start=None if start is None else plan_of(problem, start.tours),
             most_routes=None if self._by_duration or cap == math.inf else int(cap),
-            iterations=run.options.iterations or (_ITERATIONS_BEFORE_PROOF if self._provable else None),
+            iterations=run.options.iterations or (SHORT_ITERATIONS if self._provable else None),
         )
         inner, data = Run(problem, options, run.deadline), ProblemData(problem)
         with inner.phase(seconds):
             run_conditioned(search, data, inner, bounds=False)
             proven = self._provable and _proven(data, inner)
+        for note in inner.notes:
+            run.note(note)
         tours = inner.best.tours if inner.best is not None and inner.cost < math.inf else None
         attempt = Attempt(cap, math.inf, math.inf, (), proven)
         if tours is not None:
@@ -131,7 +130,7 @@ class Balance:
 
 
 def _proven(data: ProblemData, run: Run) -> bool:
-    """Solve the model. Says whether the run then holds the best, or there is none."""
+    """Solve the model. Says whether the run, which holds a search's plan, then holds the best, or there is none."""
     import pyomo.core as pyo
 
     from routebound.models.proof import extra_rows, minimise
@@ -151,4 +150,8 @@ def _proven(data: ProblemData, run: Run) -> bool:
             proof = minimise(model, inner, lambda verdict: verdict.cost)
     if proof.verdict is not None:
         run.offer(renumbered(proof.tours, restated.original))
+    cost_map = restated.data.cost_map
+    if contradicts(cost_map.to_user(proof.bound), run.cost, restated.leg_cost * cost_map.unit):
+        run.fault("the solver's bound was above a checked plan's cost, and is dropped")
+        return False
     return proof.closed

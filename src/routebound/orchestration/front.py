@@ -4,6 +4,7 @@ import dataclasses
 import json
 import math
 import numbers
+import operator
 from collections.abc import Iterable
 from typing import Any, Literal, NamedTuple
 
@@ -18,12 +19,13 @@ from routebound.core.result import Record, Result
 from routebound.core.run import Run
 from routebound.core.run.deadline import Deadline
 from routebound.core.run.options import Options
-from routebound.core.tolerance import exceeds
+from routebound.core.tolerance import FRONT_RESOLUTION, contradicts, exceeds
 from routebound.evaluation.conditioning import conditioned
 from routebound.evaluation.data import ProblemData
 from routebound.models.criteria import operating_cost, window_penalty
 from routebound.models.routing.size import model_size
 from routebound.orchestration.balance import BUSIEST_DAY, LONGEST_ROUTE, Balance, busiest_day, longest_route
+from routebound.orchestration.cross_check import SHORT_ITERATIONS
 from routebound.orchestration.results import result_of
 from routebound.orchestration.runner import execute, stopped_by_interrupt
 
@@ -33,6 +35,9 @@ DEFAULT_POINTS, MAX_POINTS = 10, 200
 # About 10 customers with three vehicle types, or 19 with one.
 _EXACT_SIZE = 400
 _EXACT_SHARE_OF_TIME = 0.8
+# The proofs are checked against short searches at this many weights of the penalty, in this share of the time.
+_CHECKING_WEIGHTS = 4
+_CHECKING_SHARE_OF_TIME = 0.1
 # Weights swept, as multiples of the one that makes the cheapest plan's penalty equal to its operating cost.
 _SWEEP = (0.03, 30.0)
 
@@ -123,9 +128,9 @@ def front_of(problem: Problem, options: Options, deadline: Deadline, points: int
             complete = finished and len(found.unbeaten) <= points
         kept = _thinned(found.unbeaten, points)
         exact = finished or (bool(kept) and all(candidate.proven for candidate in kept))
-        notes = [_verdict_on(kept, exact, complete)] + [
-            "Interrupted: this is the best found so far."
-        ] * deadline.interrupted
+        if deadline.interrupted:
+            run.note("Interrupted: this is the best found so far.")
+        notes = [_verdict_on(kept, exact, complete), *run.notes]
         shown = tuple(_point(data, run, candidate) for candidate in kept)
     return Front(name=problem.name, against=against, exact=exact, complete=complete, notes=tuple(notes), points=shown)
 
@@ -162,14 +167,46 @@ def _prove(data: ProblemData, run: Run, found: _Candidates, points: int) -> tupl
     restated = conditioned(data)
     if restated.lacks_required:
         return True, True
+    searched = _searched_briefly(run)
     inner = Run(restated.data.problem, run.options, run.deadline, restated.leg_cost)
     with inner.phase(_EXACT_SHARE_OF_TIME * run.remaining):
         front = exact_front(restated.data, inner, points, lambda tours: found.add(renumbered(tours, restated.original)))
     for proof in front.points:
         found.add(renumbered(proof.tours, restated.original), proven=True)
+    proven = [candidate for candidate in found.unbeaten if candidate.proven]
+    leg_cost = restated.leg_cost * restated.data.cost_map.unit
+    if any(_refutes(plan, proven, front.finished, front.complete, leg_cost) for plan in searched):
+        run.fault("a checked plan beat the solver's front, whose proofs are dropped")
+        found.unbeaten = [candidate._replace(proven=False) for candidate in found.unbeaten]
+        for plan in searched:
+            found.take(plan)
+        return False, False
     if front.finished:
         found.keep_only_proven()
     return front.finished, front.complete
+
+
+def _searched_briefly(run: Run) -> list[_Candidate]:
+    own = run.child(iterations=SHORT_ITERATIONS)
+    found = _Candidates(run.problem)
+    with own.phase(_CHECKING_SHARE_OF_TIME * run.remaining):
+        _sweep(own, found, _CHECKING_WEIGHTS)
+    return found.unbeaten
+
+
+def _refutes(plan: _Candidate, proven: list[_Candidate], finished: bool, complete: bool, leg_cost: float) -> bool:
+    """Whether a plan beats a proven point, or shows that a front lacks one that it was proven to have."""
+    # The proofs tell penalties apart only by the resolution, on either side.
+    step = 2 * FRONT_RESOLUTION * max((point.penalty for point in proven), default=0.0)
+    cheaper = [contradicts(point.cost, plan.cost, leg_cost) for point in proven]
+    kinder = [exceeds(point.penalty - step, plan.penalty) for point in proven]
+    beats = any(
+        _as_good(plan, point) and (less_cost or less_penalty)
+        for point, less_cost, less_penalty in zip(proven, cheaper, kinder, strict=True)
+    )
+    past_an_end = all(cheaper) or all(kinder)
+    uncovered = all(map(operator.or_, cheaper, kinder))
+    return beats or (finished and past_an_end) or (complete and uncovered)
 
 
 def _balance(balance: Balance, found: _Candidates, points: int) -> bool:

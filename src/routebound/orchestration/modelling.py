@@ -23,6 +23,7 @@ from routebound.core.tolerance import PROOF_GAP
 from routebound.evaluation.data import ProblemData
 from routebound.models.milp.process import start_early
 from routebound.models.routing.size import FORMULATIONS, MAX_HANDED_OVER_SIZE, model_size, require_buildable
+from routebound.orchestration.cross_check import overrule, short_search
 from routebound.orchestration.methods import require_method
 from routebound.orchestration.results import result_of
 from routebound.orchestration.runner import stopped_by_interrupt
@@ -37,15 +38,26 @@ class MipParameters:
 
 
 def mip(data: ProblemData, run: Run) -> None:
-    """Solve the routing model, from the run's best plan if it has one. Refuses a problem past `MAX_MODEL_SIZE`."""
-    problem, settings = data.problem, run.options.settings(MipParameters())
-    require_buildable(problem, settings.formulation)
-    start_early()
+    """The routing model alone, with its claims checked. Refuses a problem past `MAX_MODEL_SIZE`."""
     from routebound.models.milp.solver import require_solver
+
+    settings = run.options.settings(MipParameters())
+    require_buildable(data.problem, settings.formulation)
+    require_solver(settings.solver)
+    start_early()
+    searched = short_search(data, run)  # first, as the solver may take all the time
+    solve_routing_model(data, run)
+    overrule(run, searched)
+
+
+def solve_routing_model(data: ProblemData, run: Run) -> None:
+    """From the run's best plan if it has one."""
+    problem = data.problem
+    settings = run.options.settings(MipParameters())
+    start_early()
     from routebound.models.proof import IMPRECISE
     from routebound.models.routing.model import is_precise, routing_model
 
-    require_solver(settings.solver)
     if run.best is None and run.options.start is not None:
         _offer_start(problem, run)
     # A first plan rules out the roads and skips that dwarf the others, and a second model can then be precise.
@@ -105,7 +117,7 @@ def solve_model(
     with stopped_by_interrupt(run.deadline):
         from routebound.models.constrained import solve_constrained
 
-        solve_constrained(model, run, solver)
+        solve_constrained(model, run, solver, short_search(data, run))
         return result_of(data, run, "mip")
 
 

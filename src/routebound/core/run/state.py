@@ -158,9 +158,19 @@ class Run:
         with self._lock:
             if self.best is not None and plan.rank >= self.best.rank:
                 return False
+            self._unsettle_by(plan)
             self.best = plan
             self._changed()
         return True
+
+    def confront(self, plan: Incumbent) -> bool:
+        """Drop the claims that this checked plan refutes, without keeping it. Says whether there were any."""
+        with self._lock:
+            before = self._dropped, self.settled
+            self._unsettle_by(plan)
+            self._drop_bounds_above(plan)
+            self._changed()
+            return before != (self._dropped, self.settled)
 
     def raise_bound(self, value: float, method: str) -> None:
         """Report a valid bound on every complete plan. Infinity says that there is no complete plan."""
@@ -219,16 +229,26 @@ class Run:
                 self.notes.append(text)
                 self._changed()
 
-    def _drop_if_wrong(self, method: str, bound: float, cost: float) -> None:
-        if method not in self._dropped and contradicts(bound, cost, self.leg_cost):
-            self._dropped |= {method}
-            self.fault(f"the {method} bound was above a checked plan's cost, and is dropped")
+    def _unsettle_by(self, plan: Incumbent) -> None:
+        if not self.settled or self.best is None or plan.rank >= self.best.rank:
+            return
+        misses_less = plan.rank[:-2] < self.best.rank[:-2]
+        if misses_less or contradicts(self.best.verdict.cost, plan.verdict.cost, self.leg_cost):
+            self.settled = False
+            self.fault("a checked plan beat one that a solver had proven best, and that proof is dropped")
+
+    def _drop_bounds_above(self, plan: Incumbent) -> None:
+        claims = list(self._bounds.items()) if plan.verdict.feasible else []
+        if (served := self._served) and served.missed == plan.verdict.missed_visits:
+            claims.append((served.method, served.value))
+        for method, bound in claims:
+            if method not in self._dropped and contradicts(bound, plan.verdict.cost, self.leg_cost):
+                self._dropped |= {method}
+                self.fault(f"the {method} bound was above a checked plan's cost, and is dropped")
 
     def _changed(self) -> None:
-        for method, value in list(self._bounds.items()):
-            self._drop_if_wrong(method, value, self.cost)
-        if (served := self.served) and self.best:
-            self._drop_if_wrong(served.method, served.value, self.best.verdict.cost)
+        if self.best is not None:
+            self._drop_bounds_above(self.best)
         if self._served and self._served.method in self._dropped:
             self._served = None
         self._bounds = {method: value for method, value in self._bounds.items() if method not in self._dropped}
