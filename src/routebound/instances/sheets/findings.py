@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from routebound.core.errors import InputError
+from routebound.maps.addresses.rows import Locator
 
 MAX_LISTED = 200
 
@@ -25,6 +26,9 @@ class Findings:
     faults: dict[str, tuple[str, int]] = field(default_factory=dict)
     warnings: list[str] = field(default_factory=list)
     tables: list[Any] = field(default_factory=list)
+    locator: Locator | None = None
+    roads_follow: bool = False  # a map or a road server will replace the straight lines
+    row_of: dict[str, str] = field(default_factory=dict)  # by a place's id, for messages after reading
 
     def note(self, line: str) -> None:
         if self.on_note:

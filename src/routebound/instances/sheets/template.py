@@ -108,9 +108,9 @@ class _Sheets:
         depots = [_place(depot) | self._ends("opens", "closes", depot.window) for depot in problem.depots]
         customers = [self._customer(customer) for customer in problem.customers]
         return {
-            "customers": _table(customers) if customers else [list(_table(depots)[0])],
-            "vehicles": _table([self._vehicle(vehicle) for vehicle in problem.vehicles]),
-            "depots": _table(depots),
+            "customers": _table(customers, problem.customers) if customers else _table(depots, problem.depots)[:1],
+            "vehicles": _table([self._vehicle(vehicle) for vehicle in problem.vehicles], problem.vehicles),
+            "depots": _table(depots, problem.depots),
             "settings": [["setting", "value"], *map(list, settings.items())],
         }
 
@@ -203,7 +203,12 @@ class _Sheets:
         return "; ".join(f"{self._time(opens)}-{self._time(closes)}" for opens, closes in windows) or "closed"
 
 
-def _table(records: list[Record]) -> Rows:
+def _table(records: list[Record], parts: Sequence[Place | VehicleType]) -> Rows:
+    """`info` goes last, under headers that no rule can take for its own."""
+    for key in dict.fromkeys(key for part in parts for key in part.info):
+        for record, part in zip(records, parts, strict=True):
+            value = part.info.get(key)
+            record[f"info: {_text(key) or json.dumps(key)}"] = json.dumps(value) if value == "" else _text(value)
     used = [
         key
         for key in records[0]

@@ -13,11 +13,15 @@ _SENTENCE_WORDS = 5  # longer than the name of a shop
 
 
 class Row(NamedTuple):
-    """`number` counts from 1, as a spreadsheet does. After a join, `place` is the row's number among the places."""
+    """`number` counts from 1, as a spreadsheet does. After a join, `place` is the row's number among the places.
+
+    `point` is where its address was found, or where the user pinned it.
+    """
 
     number: int
     cells: list[Any]
     place: int = 0
+    point: tuple[float, float] | None = None
 
 
 def data_rows(grid: Grid, header: Header, findings: Findings, only_data: bool) -> list[Row]:

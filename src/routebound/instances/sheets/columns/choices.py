@@ -9,7 +9,7 @@ from routebound.core.errors import InputError
 from routebound.core.problem.fields import suggestion
 from routebound.instances.sheets.cells.values import folded, letters
 from routebound.instances.sheets.columns.headers import CHOSEN, LOOSE, Column, chosen_column, column_for
-from routebound.instances.sheets.columns.vocabulary import COLUMNS
+from routebound.instances.sheets.columns.vocabulary import COLUMNS, OTHER_KEYS
 
 # The tables that an option can be aimed at, and the role whose keys each takes.
 TABLES = {"customers": "customers", "places": "customers", "depots": "depots", "vehicles": "vehicles"}
@@ -75,7 +75,7 @@ def checked_choices(columns: Any, ignore: Any, where: Any) -> Choices:
         aim, key = aimed(option)
         roles = [TABLES[aim]] if aim else list(TABLES.values())
         if not any(_slot(key, role) for role in roles):
-            known = dict.fromkeys(key for role in roles for key in COLUMNS[role])
+            known = dict.fromkeys(key for role in roles for key in (*COLUMNS[role], *OTHER_KEYS[role]))
             raise InputError(f"--column {option}: unknown key{f' for {aim}' if aim else ''}; {suggestion(key, known)}")
     ignored = (ignore,) if isinstance(ignore, str) else tuple(map(str, ignore or ()))
     return Choices(headers, ignored, {str(header): value for header, value in (where or {}).items()})
@@ -112,7 +112,7 @@ def as_typed(flag: str, value: str) -> str:
 
 def _slot(key: str, role: str) -> Column | None:
     """Any header that the manual gives a column serves as its key: `opens 2`, `weight`, `Mon`, `service (s)`."""
-    if key in COLUMNS[role]:
+    if key in COLUMNS[role] or key in OTHER_KEYS[role]:
         return Column(key, key, 0)
     column = column_for(key, role)
     if column is None or column.rank >= LOOSE:

@@ -11,11 +11,12 @@ from routebound.instances.sheets.cells.shapes import CellShape, is_value
 from routebound.instances.sheets.cells.times import time_of
 from routebound.instances.sheets.cells.units import LOAD_KINDS, UNITS
 from routebound.instances.sheets.cells.values import BadCell, folded
+from routebound.instances.sheets.columns.contact import contact_key
 from routebound.instances.sheets.columns.headers import BY_CELLS, HOUR_KEYS, Column, load_kind, words_of
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.columns.trip_vocabulary import DELIVERY_WORDS
 from routebound.instances.sheets.columns.vocabulary import (
-    ADDRESS_WORDS,
+    ADDRESS_KEYS,
     ASIDE_WORDS,
     LABEL_KEYS,
     LIMIT_WORDS,
@@ -170,7 +171,11 @@ def _label(table: Table, free: list[int]) -> Iterator[Column]:
     if first not in free or (named and table.role != "depots"):
         return
     cells, words = table.profile(first), set(words_of(table.labels[first]))
-    worded = cells.shape in (CellShape.TEXT, CellShape.PLATE) and not ADDRESS_WORDS & words
+    parts = [column.key for column in table.readings if column.key in ("address", "street")]
+    part = contact_key(table.labels[first])
+    if part in parts or (parts and part in ADDRESS_KEYS and not table.all(*POSITION_KEYS)):
+        return
+    worded = cells.shape in (CellShape.TEXT, CellShape.PLATE)
     if cells.unique and not plates and ("id" in words or ((worded or cells.codes) and not named)):
         yield _reading(table, first, "name" if table.role == "vehicles" else "id")
 

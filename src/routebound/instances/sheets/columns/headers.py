@@ -26,6 +26,7 @@ BY_UNIT = 2000  # little but a unit or a weekday
 NUMBERED = 3000  # a name with a number that its key does not take
 LOOSE = 5000  # a name among words that are not known
 BY_CELLS = 20_000
+CONTACT = 30_000  # what is left may be an address, a phone number or a note
 LOAD_KEYS = ("demand", "pickup", "capacity")
 HOUR_KEYS = ("windows", "opens", "closes")
 _DAY_KEYS = (*HOUR_KEYS, "windows_by_day", "visit_cost", "daily_demand")
@@ -48,6 +49,7 @@ class Column(NamedTuple):
     position: int = -1
     addends: tuple[Any, ...] = ()
     option: str | None = None
+    name: str | None = None  # what follows the colon in "info: Phone"
 
 
 def words_of(header: str) -> list[str]:
@@ -80,9 +82,12 @@ def column_for(header: str, role: str) -> Column | None:
 @functools.lru_cache(maxsize=4096)
 def readings_of(header: str, role: str) -> tuple[Column, ...]:
     """All that a header may mean, the likeliest first."""
-    if (exact := re.fullmatch(r"(\w+): (.+)", header, re.DOTALL)) and exact[1] in _DAY_KEYS and role == "customers":
-        day = text(exact[2]) if exact[2].startswith('"') else exact[2]
-        return (Column(header, exact[1].removesuffix("_by_day"), 0, day=day),)
+    if exact := re.fullmatch(r"(\w+): (.+)", header, re.DOTALL):
+        name = text(exact[2]) if exact[2].startswith('"') else exact[2]
+        if exact[1] in _DAY_KEYS and role == "customers":
+            return (Column(header, exact[1].removesuffix("_by_day"), 0, day=name),)
+        if exact[1] == "info":
+            return (Column(header, exact[1], 0, name=name),)
     words = words_of(re.sub(r"[(\[].*?[)\]]", " ", header[:200])) or words_of(header)
     without_marks = [word for word in words if not word.isdigit() and _day_in([word]) is None]
     without_units = [word for word in without_marks if word not in UNITS]

@@ -62,7 +62,8 @@ def join(orders: Table, places: Table) -> None:
 
 def _naming(table: Table) -> list[int]:
     """The columns that could hold ids, those headed as ids first."""
-    other = {column.position for column in table.readings if column.key not in (*LABEL_KEYS, *TRIP_KEYS, "place_id")}
+    may_name = (*LABEL_KEYS, *TRIP_KEYS, "place_id", "position", "address", "town", "postcode")
+    other = {column.position for column in table.readings if column.key not in may_name}
     ids = {column.position: column.rank for column in table.readings if column.key == "id"}
     free = [at for at in range(len(table.labels)) if at not in other | table.ignored and table.unit(at) is None]
     return sorted(free, key=lambda at: ids.get(at, LOOSE))

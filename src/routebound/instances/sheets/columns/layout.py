@@ -9,12 +9,14 @@ from routebound.instances.sheets.cells.shapes import PLATE, is_value
 from routebound.instances.sheets.cells.units import UNITS
 from routebound.instances.sheets.cells.values import BadCell, folded, shown
 from routebound.instances.sheets.columns.choices import TABLES, Choices
-from routebound.instances.sheets.columns.headers import Column, column_for, readings_of, words_of
+from routebound.instances.sheets.columns.contact import contact_key
+from routebound.instances.sheets.columns.headers import CONTACT, Column, column_for, readings_of, words_of
 from routebound.instances.sheets.columns.trip_vocabulary import TRIP_KEYS
 from routebound.instances.sheets.columns.vocabulary import TOTAL_WORDS
 from routebound.instances.sheets.files.grids import Grid
 
 HEADER_WITHIN_ROWS = 50
+_STAND_ANYWHERE = {*TRIP_KEYS, "notes", "phone", "driver", "region", "country"}
 _TOTAL = re.compile(rf"{TOTAL_WORDS}\W*(\(.*|\d+ .*)?")
 
 
@@ -27,8 +29,8 @@ class Header(NamedTuple):
 
     @property
     def keys(self) -> set[str]:
-        """Those that show what a table holds. "Returns" and "Pickup" may stand in any."""
-        return {column.key for column in self.columns} - {*TRIP_KEYS}
+        """Those that show what a table holds."""
+        return {column.key for column in self.columns} - _STAND_ANYWHERE
 
 
 def find_header(grid: Grid, table: str, choices: Choices) -> Header:
@@ -40,7 +42,7 @@ def find_header(grid: Grid, table: str, choices: Choices) -> Header:
 
     def score(index: int) -> tuple[int, bool]:
         labels = _labels(grid, index)
-        telling = [column for column in _columns(labels, table, choices) if column.key not in TRIP_KEYS]
+        telling = [column for column in _columns(labels, table, choices) if column.key not in _STAND_ANYWHERE]
         keys = len({column.key for column in {c.position: c for c in reversed(telling)}.values()})
         values, wide = (
             sum(is_value(label) or bool(PLATE.fullmatch(label)) for label in labels),
@@ -85,7 +87,11 @@ def _columns(labels: list[str], table: str, choices: Choices) -> list[Column]:
     settled = choices.ignored(labels, table) | {part.position for c in columns for part in (c, *c.addends)}
     for position, label in enumerate(labels):
         if position not in settled and any(map(str.isalpha, label)):
-            columns += [column._replace(position=position) for column in readings_of(label, TABLES.get(table, table))]
+            readings = readings_of(label, TABLES.get(table, table))
+            contact = contact_key(label, labels[position - 1] if position else "") if table in TABLES else None
+            if contact and (not readings or contact == "house_number"):
+                readings = (Column(label, contact, CONTACT, name=label),)
+            columns += [column._replace(position=position) for column in readings]
     return columns
 
 

@@ -1,17 +1,18 @@
 """One matching of columns to keys. Headers and cells propose readings, cells veto some, and the best ranks win."""
 
+import re
 from collections.abc import Sequence
 from typing import Any
 
 from routebound.instances.sheets.columns.advice import column_option, key_of
 from routebound.instances.sheets.columns.choices import TABLES, covers
 from routebound.instances.sheets.columns.evidence import readings_by_cells
-from routebound.instances.sheets.columns.headers import CHOSEN, LOAD_KEYS, LOOSE, Column
+from routebound.instances.sheets.columns.headers import CHOSEN, CONTACT, LOAD_KEYS, LOOSE, Column
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.columns.trip_vetoes import admitted
 from routebound.instances.sheets.columns.trip_vocabulary import TRIP_KEYS
 from routebound.instances.sheets.columns.vetoes import veto
-from routebound.instances.sheets.columns.vocabulary import LABEL_KEYS
+from routebound.instances.sheets.columns.vocabulary import CONTACT_WORDS, LABEL_KEYS
 
 
 def match_columns(table: Table, need_positions: bool = False) -> None:
@@ -28,10 +29,14 @@ def match_columns(table: Table, need_positions: bool = False) -> None:
     if more := admitted(table, doubtful):
         _settle(table, readings := readings + more, need_positions)
     _refuse_ties(table, readings)
+    for column in table.all("position") if not table.all("address", "street") else ():
+        cells = table.profile(column.position)
+        if cells.texts and all(re.search(r"(?i)(?!point)\b[^\W\d]{3}", text) for text in cells.texts):
+            table.columns[table.columns.index(column)] = column._replace(key="address", name="position")
 
 
 def _settle(table: Table, readings: list[Column], need_positions: bool) -> None:
-    table.columns = _best(readings)
+    table.columns = _best([column for column in readings if column.rank != CONTACT])
     if table.name in TABLES:
         table.columns = _best(readings + _unsettled(table, readings_by_cells(table, need_positions)))
 
@@ -44,7 +49,7 @@ def _unsettled(table: Table, readings: Sequence[Column]) -> list[Column]:
 
 
 def _slot(column: Column) -> tuple[Any, ...]:
-    return column.key, column.day, column.number, column.kind
+    return column.key, column.day, column.number, column.kind, column.name
 
 
 def _best(readings: list[Column]) -> list[Column]:
@@ -64,7 +69,7 @@ def _refuse_ties(table: Table, readings: list[Column]) -> None:
     taken = {column.position for column in table.columns}
     for column in readings:
         best = winners[_slot(column)] if column.position not in taken else None
-        if best is None or best.key in (*LABEL_KEYS, "position"):
+        if best is None or best.key in (*LABEL_KEYS, "position", *CONTACT_WORDS):
             continue
         if not (best.rank <= 0 < column.rank or best.rank < LOOSE <= column.rank):
             key = key_of(table, best)

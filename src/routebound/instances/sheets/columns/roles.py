@@ -83,6 +83,7 @@ def _orders_and_places(claims: dict[int, list[Grid]], chosen: Choices) -> dict[s
     grids = [grid for strength in sorted(claims) for grid in claims[strength]]
     keys = [find_header(grid, "customers", chosen).keys for grid in grids]
     located = [n for n, own in enumerate(keys) if len(own & {*POSITION_KEYS}) > 1 or "position" in own]
+    located = located or [n for n, own in enumerate(keys) if own & {"address", "street"}]
     orders = [n for n in range(len(grids)) if n not in located]
     # Customers with loads of their own are a whole list, and the other table may be their history.
     if len(orders) != 1 or not located or ("demand" in keys[located[0]] and located[0] < orders[0]):
@@ -138,7 +139,7 @@ def _is_fleet(grid: Grid, chosen: Choices) -> bool:
 
 def _role_by_headers(grid: Grid, chosen: Choices) -> tuple[str | None, int]:
     customers, vehicles = (find_header(grid, role, chosen).keys for role in ("customers", "vehicles"))
-    if len(customers) > 1 and customers.intersection(POSITION_KEYS) and not _is_fleet(grid, chosen):
+    if len(customers) > 1 and customers & {*POSITION_KEYS, "address", "street"} and not _is_fleet(grid, chosen):
         return "customers", 2
     if legs := leg_keys(grid):
         return min(legs), 3

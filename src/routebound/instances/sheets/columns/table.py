@@ -76,6 +76,19 @@ class Table:
     def title(self, position: int) -> str:
         return repr(self.labels[position]) if self.labels[position] else f"column {letters(self.source(position)[1])}"
 
+    def heading(self, position: int) -> str:
+        return self.labels[position] or self.title(position)
+
+    def unread(self) -> list[int]:
+        """The filled columns that no rule has read."""
+        read = {*self.understood, *(column.position for column in self.all("info"))}
+        return [at for at in range(len(self.labels)) if at not in read and self.profile(at).texts]
+
+    def row_label(self, index: int) -> str:
+        names = (shown(self.rows[index].cells[c.position]) for key in LABEL_KEYS for c in self.all(key))
+        name = next(filter(None, names), None)
+        return f"row {self.row_number(index)}" + (f" ({name!r})" if name else "")
+
     def row_number(self, index: int) -> int:
         return self.rows[index].number or self.rows[index].place
 
@@ -149,6 +162,8 @@ class Table:
 
     def fault(self, index: int, column: Column | None, message: str) -> None:
         row = self.rows[index]
+        if row.point and column and column.key in POSITION_KEYS:
+            return  # its own position is not used
         if column is None:
             grid = self.join.places.grid if self.join and not row.number else self.grid
             self.findings.fault(grid.where, f"row {self.row_number(index)}: {message}", self.row_number(index))
@@ -193,13 +208,8 @@ class Table:
         ]
         comma = " (decimal comma)" if "," in self._marks.values() else ""
         self.note(f"{len(self.rows):,} row{'s' * (len(self.rows) != 1)} of {self.role}{comma}: {', '.join(meanings)}")
-        ignored = [
-            self.title(position)
-            for position in range(len(self.labels))
-            if position not in self.understood and any(row.cells[position] is not None for row in self.rows)
-        ]
-        if ignored:
-            self.note(f"ignored {some(ignored, 40)}")
+        if unread := self.unread():
+            self.note(f"kept as info: {some([*map(self.title, unread)], 40)}")
 
     def _marks_in(self, columns: list[Column]) -> set[str]:
         return decimal_marks(cell for column in columns for cell in self.cells(column))

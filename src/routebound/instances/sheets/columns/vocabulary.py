@@ -15,24 +15,8 @@ POSITION_KEYS = ("lat", "lon", "x", "y", "position")
 PARTS: dict[str, type[Customer | VehicleType]] = {"customers": Customer, "vehicles": VehicleType}
 TEXT_KEYS = {key for part in PARTS.values() for key in keys_of_kind(part, Kind.TEXT, Kind.WORDS, Kind.BREAKS)}
 
-SMALL_WORDS = {
-    "de",
-    "del",
-    "da",
-    "do",
-    "du",
-    "des",
-    "d",
-    "of",
-    "the",
-    "la",
-    "le",
-    "el",
-    "l",
-    "en",
-    "in",
-    "em",
-} | more.SMALL_WORDS
+SMALL_WORDS = {"de", "del", "da", "do", "du", "des", "d", "of", "the", "la", "le", "el", "l", "en", "in", "em"}
+SMALL_WORDS |= more.SMALL_WORDS
 # Dropped from a header that is not known with them.
 PREFIXES = {
     *("total", "totale", "customer", "cust", "client", "cliente", "order", "pedido", "commande", "delivery"),
@@ -57,8 +41,29 @@ IDLE_WORDS = {
     *("price", "precio", "preco", "prix", "preis", "prezzo", "prijs", "harga", "invoice", "factura", "revenue"),
     *("house", "hausnummer", "huisnummer", "rating"),
 }
-ADDRESS_WORDS = {"address", "street", "direccion", "calle", "domicilio", "endereco", "morada", "adresse", "rue"}
-ADDRESS_WORDS |= {"anschrift", "strasse", "indirizzo", "adres", "straat", "alamat"}
+# The first key that has a word of a header takes it.
+_CONTACT = {
+    "notes": "notes note comment comments remark remarks instructions notas observaciones comentarios observacoes obs"
+    " remarques commentaire commentaires bemerkung bemerkungen notiz hinweis opmerking opmerkingen catatan keterangan",
+    "phone": "phone telephone tel mobile cell telefono telefone celular movil telefon telefonnummer handy cellulare"
+    " telefoon telefoonnummer telepon whatsapp",
+    "driver": "driver conductor chofer motorista chauffeur conducteur fahrer autista bestuurder sopir pengemudi",
+    "street": "street calle rua logradouro rue strasse str via straat straatnaam jalan",
+    "house_number": "house housenumber hausnummer hausnr huisnummer civico",
+    "postcode": "postcode postal post zip zipcode cp cep plz postleitzahl cap",
+    "town": "town city suburb municipality ciudad localidad municipio poblacion cidade ville commune ort stadt citta"
+    " comune plaats woonplaats stad kota",
+    "region": "state province region county provincia bundesland provincie provinsi",
+    "country": "country pais pays land paese negara",
+    "address": "address addr location direccion domicilio ubicacion endereco morada adresse anschrift lieferadresse"
+    " indirizzo adres afleveradres alamat",
+}
+CONTACT_WORDS = {key: set(words.split()) for key, words in _CONTACT.items()}
+ADDRESS_KEYS = ("address", "street", "house_number", "postcode", "town", "region", "country")
+# The words that may stand in the header of an address.
+_FILLERS = "line full home start name nombre nome nom code codigo no nr number and und y e et"
+_FILLERS += " ship shipping to from billing pickup pick up drop off dropoff origin"
+FILLERS = PREFIXES.union(_FILLERS.split(), SMALL_WORDS, *CONTACT_WORDS.values())
 LONG_PERIODS = {"month", "monthly", "mes", "mensual", "mensal", "mois", "mensuelle", "mensuel", "monat", "monatlich"}
 LONG_PERIODS |= {"mese", "mensile", "maand", "bulan", "year", "yearly", "annual", "anual", "ano", "jahr", "quarterly"}
 LONG_PERIODS |= {"fortnight", "fortnightly", "quincenal", "quinzenal"}
@@ -226,6 +231,8 @@ def _names_by_key(role: str) -> dict[str, str]:
 
 
 COLUMNS = {role: _names_by_key(role) for role in _COLUMNS}
+# Keys that no header means by being their name. They are for `--column`, and for the reader's own proposals.
+OTHER_KEYS = {role: [*CONTACT_WORDS] for role in ("customers", "depots", "vehicles")}
 LOAD_WORDS = dict.fromkeys(f"{_WEIGHT}, {more.WEIGHT}".split(", "), "weight")
 LOAD_WORDS |= dict.fromkeys(_VOLUME.split(", "), "volume")
 DEPOT_WORDS = set(f"{_DEPOT}, {more.DEPOT}".split(", "))

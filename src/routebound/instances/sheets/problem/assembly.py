@@ -16,10 +16,12 @@ from routebound.instances.sheets.columns.roles import has_distances
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.files.grids import Grid
 from routebound.instances.sheets.findings import Findings
-from routebound.instances.sheets.problem.depots import gather_depots
+from routebound.instances.sheets.problem.addresses import locate_rows
+from routebound.instances.sheets.problem.depots import gather_depots, marked_rows
 from routebound.instances.sheets.problem.fleet import Fleet, Roads
 from routebound.instances.sheets.problem.homes import read_ends, read_homes
 from routebound.instances.sheets.problem.hours import Hours
+from routebound.instances.sheets.problem.info import read_info
 from routebound.instances.sheets.problem.loads import read_loads
 from routebound.instances.sheets.problem.matrices import MatrixReader
 from routebound.instances.sheets.problem.nights import with_nights_aligned
@@ -48,6 +50,8 @@ def assemble(
             f"--unit {key}: there is no table of {key}; give one with --{key} FILE, or leave the option out"
         )
     tables = matched_tables(grids, choices, depot, findings)
+    for role, used in tables.items():
+        locate_rows(used, marked_rows(tables, depot) if role == "customers" else [])
     table, fleet = tables["customers"], Fleet(tables["vehicles"])
     hours = {role: Hours(tables[role]) for role in ("customers", "depots") if role in tables}
     for used in tables.values():
@@ -58,7 +62,7 @@ def assemble(
     places = read_places(table, need_positions=not has_distances(grids))
     needs = read_needs(table, hours["customers"], loads, top["days"], fleet.named)
     judge_positions(table, places, middle_of(places))
-    rows = [place | need for place, need in zip(places, needs, strict=True)]
+    rows = [place | need | {"info": {}} for place, need in zip(places, needs, strict=True)]
     depots, customer_rows = gather_depots(tables, rows, hours.get("depots"), depot, not has_distances(grids))
     homes = read_homes(fleet.table, fleet.ids, depots, [rows[index] for index in customer_rows])
     read_shipments(table, {index: rows[index] for index in customer_rows}, depots)
@@ -69,11 +73,12 @@ def assemble(
     top |= {key: reader.read() for key, reader in readers.items()}
     on_earth = any("lat" in place for place in everywhere)
     in_km = "distances" in readers and bool(readers["distances"].unit or findings.clock or on_earth)
-    roads = Roads(on_earth and "distances" not in readers, in_km, "durations" in readers)
+    roads = Roads(on_earth and "distances" not in readers, in_km, "durations" in readers or findings.roads_follow)
     entries = fleet.read(loads.capacities, homes, top["days"], roads)
     ends, trips = read_ends(fleet.table, depots), read_trips(fleet.table, depots)
     vehicles = [
-        _part(VehicleType, fleet.table, n, entry | trips[n] | {"end_depot": ends[n]}) for n, entry in enumerate(entries)
+        _part(VehicleType, fleet.table, n, entry | trips[n] | {"end_depot": ends[n], "info": info})
+        for n, (entry, info) in enumerate(zip(entries, read_info(fleet.table), strict=True))
     ]
     for role in sorted(role for role in grids if ": " in role):
         key, profile = role.split(": ", 1)
@@ -83,6 +88,8 @@ def assemble(
         times.judge(in_minutes=on_earth or findings.clock)
     for place in everywhere:
         place.pop("place", None)
+    for row, info in zip(rows, read_info(table), strict=True):
+        row["info"].update(info)
     customers = [_customer(table, index, rows[index]) for index in customer_rows]
     for used in findings.tables:
         used.note_columns()
@@ -94,7 +101,7 @@ def assemble(
         problem = Problem(**top, depots=depots, vehicles=vehicles, customers=customers)
     except InputError as error:
         raise InputError(f"{table.grid.where}: {error}") from None
-    if problem.geographic:
+    if problem.geographic and not findings.roads_follow:
         findings.note(f"distances: assumed {problem.detour_factor:g} times the straight line, in km; times in minutes")
     # A workbook that routebound wrote states `clock`, and its times are on one time line unless someone edits them.
     if findings.overnight or (findings.clock and "clock" not in settings):

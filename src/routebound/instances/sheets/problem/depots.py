@@ -10,11 +10,14 @@ from routebound.instances.sheets.columns.headers import words_of
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.columns.vocabulary import DEPOT_WORDS, POSITION_KEYS, SMALL_WORDS
 from routebound.instances.sheets.findings import some
+from routebound.instances.sheets.problem.homes import has_homes
 from routebound.instances.sheets.problem.hours import Hours
+from routebound.instances.sheets.problem.info import read_info
 from routebound.instances.sheets.problem.places import Entry, read_places
 from routebound.instances.sheets.problem.positions import is_pair, judge_positions, middle_of, pair, point_of, slip_in
+from routebound.maps.addresses.rows import AddressRow
 
-_PLACE_KEYS = ("id", "name", "lat", "lon", "x", "y", "place")
+_PLACE_KEYS = ("id", "name", "lat", "lon", "x", "y", "place", "info")
 _DEPOT_FIRST = re.compile(r"d[eé]p[oô]t\b", re.IGNORECASE)
 
 
@@ -35,7 +38,7 @@ def gather_depots(
             table.doubt(index, None, "is one of several depots; keep one, or give the vehicles a depot column")
     if option is not None and not _named_rows(table, [option]):
         depots = _at_option(table, rows, depots, option)
-    elif not depots and not any(map(fleet.filled, fleet.all(*POSITION_KEYS))):
+    elif not depots and not has_homes(fleet):
         fix = 'give --depot "LAT,LON" or the id of a row, add a table of depots, or write depot '
         if column := table.column("type"):
             found = some([repr(kind) for kind in dict.fromkeys(table.profile(column.position).texts)])
@@ -113,7 +116,8 @@ def _tell_apart(table: Table, depots: list[Entry], customers: dict[str, int], ro
 def _listed(hours: Hours, customers: list[Entry], need_positions: bool) -> list[Entry]:
     depots = read_places(hours.table, need_positions)
     judge_positions(hours.table, depots, middle_of(customers))
-    return [depot | {"window": window} for depot, window in zip(depots, hours.window("window"), strict=True)]
+    rest = zip(depots, hours.window("window"), read_info(hours.table), strict=True)
+    return [depot | {"window": window, "info": info} for depot, window, info in rest]
 
 
 def _from_row(table: Table, index: int, row: Entry) -> Entry:
@@ -129,11 +133,15 @@ def _from_row(table: Table, index: int, row: Entry) -> Entry:
 def _at_option(table: Table, rows: list[Entry], depots: list[Entry], option: Any) -> list[Entry]:
     """A new depot, or the only one moved."""
     findings, where = table.findings, f"--depot {shown(option)!r}"
+    info = {}
     try:
         point = pair(cleaned(option))
     except BadCell as error:
-        findings.fault(where, f"{error}, or the id of a row")
-        return depots
+        if findings.locator is None or not isinstance(option, str):
+            findings.fault(where, f"{error}, the id of a row, or with --map an address")
+            return depots
+        info["address"] = option
+        point = findings.locator.positions("--depot", [AddressRow("the depot", info)], findings.warn, True)[0] or (0, 0)
     keys = ("x", "y") if any("x" in row for row in rows) else ("lat", "lon")
     if keys[0] == "lat" and (abs(point[0]) > 90 or abs(point[1]) > 180):
         findings.fault(where, "is not on Earth; write the latitude first, up to 90, then the longitude")
@@ -144,4 +152,5 @@ def _at_option(table: Table, rows: list[Entry], depots: list[Entry], option: Any
     elif depots:
         findings.note(f"{where}: replaces the position of {depots[0]['id']!r}")
     depot = depots[0] if depots else {"id": numbered_apart([*(row["id"] for row in rows), "depot"])[-1]}
-    return [{key: depot[key] for key in ("id", "name", "window") if key in depot} | dict(zip(keys, point, strict=True))]
+    kept = {key: depot[key] for key in ("id", "name", "window", "info") if key in depot}
+    return [{"info": info} | kept | dict(zip(keys, point, strict=True))]

@@ -17,6 +17,10 @@ def find_depot(directory: Directory, name: str) -> str | None:
     return directory.find(name) or directory.find(f"depot {name}")
 
 
+def has_homes(fleet: Table) -> bool:
+    return any(row.point for row in fleet.rows) or any(map(fleet.filled, fleet.all(*POSITION_KEYS)))
+
+
 def read_ends(table: Table, depots: list[Entry]) -> list[str | None]:
     directory = Directory((depot["id"], depot.get("name")) for depot in depots)
 
@@ -55,7 +59,7 @@ def read_homes(table: Table, ids: list[str], depots: list[Entry], customers: lis
     if len(depots) > len(given):
         table.note(f"{len(depots) - len(given):,} start positions became depots")
     for index, home in enumerate(homes):
-        if home is None and not given and any(map(table.filled, table.all(*POSITION_KEYS))):
+        if home is None and not given and has_homes(table):
             table.fault(index, None, 'has no start position; fill it in, or give --depot "LAT,LON"')
     if len(depots) > 1:
         table.note_default("depot", homes, repr(depots[0]["id"]))

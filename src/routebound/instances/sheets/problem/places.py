@@ -28,8 +28,10 @@ def read_places(table: Table, need_positions: bool) -> list[Entry]:
     """The id, name and position of each row, and for an order, the id of its `place`."""
     positions = read_positions(table, need_positions)
     id_column, name_column = table.column("id"), table.column("name")
-    if not id_column and not name_column and (spot := table.column("position")) and not any(positions):
-        name_column = spot
+    if not id_column and not name_column:
+        # "Location" may be all that names a place.
+        spots = [c for c in table.all("address") if c.name == "position"] + table.all("position") * (not any(positions))
+        name_column = next(iter(spots), None)
     given = table.read(id_column, text)
     names = table.read(name_column, text, "name" if id_column else "id")
     if not id_column and not name_column:
@@ -52,6 +54,8 @@ def read_places(table: Table, need_positions: bool) -> list[Entry]:
                 table.fault(index, id_column, f"is a duplicate id, as in row {table.rows[earlier].number}; change one")
     if repeats := [repr(id_) for id_, label in zip(ids, labels, strict=True) if id_ != label]:
         table.note(f"one name on several rows makes several stops: {some(repeats)}")
+    prefix = "" if table.role == "customers" else f"{table.grid.where}, "
+    table.findings.row_of |= {id_: f"{prefix}row {table.row_number(n)} ({id_!r})" for n, id_ in enumerate(ids)}
     if not id_column:
         names = [name if name != id_ else None for name, id_ in zip(names, ids, strict=True)]
     return [

@@ -10,7 +10,6 @@ from routebound.instances.sheets.cells.numbers import signed, small, unit_in
 from routebound.instances.sheets.cells.values import BadCell, is_dash, listed, shown
 from routebound.instances.sheets.columns.headers import Column, words_of
 from routebound.instances.sheets.columns.table import Table
-from routebound.instances.sheets.columns.vocabulary import ADDRESS_WORDS
 from routebound.instances.sheets.findings import some
 
 Point = tuple[float, float]
@@ -22,7 +21,7 @@ _SPLITS = (r"\s*[;|/]\s*", r",\s+", r"(?<=[NS])\s*,?\s*", r"\s+", ",")
 _INHABITED = (-56.0, 72.0)
 _MOST_MISSING = 5  # rows without a position are listed one by one up to here, and then in one message
 _MISSING = "leaves a coordinate missing; fill it in, or delete the row"
-_GEOCODE = "routebound does not look up addresses: add the columns lat and lon from a geocoder or a map"
+_LOOK_UP = "give --map FILE (an OpenStreetMap extract) or --geocoder URL to look them up"
 
 
 def degrees(cell: Any) -> float:
@@ -58,17 +57,16 @@ def pair(cell: Any) -> Point:
 
 def read_positions(table: Table, required: bool) -> list[dict[str, float]]:
     """Each row's lat and lon, or x and y; empty where it has none."""
-    positions: list[dict[str, float]] = [{} for _ in table.rows]
+    positions = [dict(zip(("lat", "lon"), row.point or (), strict=False)) for row in table.rows]
     sources = _sources(table, required)
-    lacking = _rows_without_position(table, sources[0][1]) if required and sources else []
-    if required and table.rows and (not sources or len(lacking) == len(table.rows)):
+    lacking = rows_without_position(table) if required else []
+    if lacking and len(lacking) == len(table.rows):
         raise InputError(f"{table.grid.where}: {_no_coordinates(table)}")
-    if len(lacking) > _MOST_MISSING:
+    if len(lacking) > _MOST_MISSING or (lacking and (table.all("address", "street") or not sources)):
         rows = some([str(table.row_number(index)) for index in lacking])
-        fix = "routebound does not look up addresses: fill them in from a geocoder or a map, or delete the rows"
-        raise InputError(
-            f"{table.source(sources[0][1][0].position)[0].grid.where}: rows {rows} have no coordinates; {fix}"
-        )
+        fix = "fill them in, " + (f"or {_LOOK_UP}" if table.all("address", "street") else "or delete the rows")
+        where = table.source(sources[0][1][0].position if sources else 0)[0].grid.where
+        raise InputError(f"{where}: no coordinates in row{'s' * (len(lacking) > 1)} {rows}; {fix}")
     for keys, columns in sources[:1] if required else sources:
         for index, point in enumerate(_points(table, keys, columns)):
             if point and not positions[index]:
@@ -84,34 +82,36 @@ def point_of(place: dict[str, Any]) -> tuple[float, ...] | None:
     return tuple(place[key] for key in ("lat", "lon", "x", "y") if key in place) or None
 
 
-def _rows_without_position(table: Table, columns: list[Column]) -> list[int]:
+def rows_without_position(table: Table) -> list[int]:
     """Those whose cells are blank, or hold words such as an address."""
-    cells = zip(*map(table.cells, columns), strict=True)
+    columns = [column for _, columns in _sources(table, required=True)[:1] for column in columns]
     worded = re.compile(r"(?i)^\W*$|(?!point)\b[^\W\d]{3}|n/a")
-    return [index for index, row in enumerate(cells) if all(worded.search(shown(cell)) for cell in row)]
+    return [
+        index
+        for index, row in enumerate(table.rows)
+        if not row.point and all(worded.search(shown(row.cells[column.position])) for column in columns)
+    ]
 
 
 def _no_coordinates(table: Table) -> str:
-    addresses = [label for label in table.labels if ADDRESS_WORDS.intersection(words_of(label))]
-    addresses += [column.header for column in table.all("position") if table.filled(column)]
-    instead = "or give a table of distances with --distances FILE"
-    if table.name == "customers" and not table.join:
-        instead = f"give a table of places with --places FILE, {instead}"
-    if addresses:
-        return f"has addresses under {addresses[0]!r}, but no coordinates; {_GEOCODE}, {instead}"
+    if addresses := [repr(c.header) for c in table.all("address", "street", "postcode", "town") if table.filled(c)]:
+        return f"has addresses under {some(addresses)}, but no coordinates; add lat and lon, or {_LOOK_UP}"
     headers = some([repr(label) for label in table.labels if label], 40)
-    fix = (
-        "fill them in"
-        if table.all("lat", "x") and table.all("lon", "y")
-        else "add them, name them with --column lat=HEADER --column lon=HEADER"
-    )
-    return f"has no lat and lon, nor x and y, among {headers}; {fix}, {instead}"
+    fix = "name them with --column lat=HEADER --column lon=HEADER, or an address with --column address=HEADER"
+    if table.all("lat", "x") and table.all("lon", "y"):
+        fix = "fill them in"
+    instead = "--places FILE or " * (table.name == "customers" and not table.join) + "--distances FILE"
+    return f"has no lat and lon, nor x and y, among {headers}; {fix}; or give {instead}"
 
 
 def judge_positions(table: Table, positions: list[dict[str, float]], middle: Point | None) -> None:
     column = table.column("lat") or table.column("position")
     for index, position in enumerate(positions):
-        if "lat" in position and (slip := slip_in((position["lat"], position["lon"]), middle)):
+        if (
+            "lat" in position
+            and not table.rows[index].point
+            and (slip := slip_in((position["lat"], position["lon"]), middle))
+        ):
             table.doubt(index, column, f"(lat {position['lat']:g}, lon {position['lon']:g}) {slip}")
 
 

@@ -22,10 +22,7 @@ def matched_tables(grids: dict[str, Grid], choices: Choices, depot: Any, finding
     # In this order, as the vehicles' columns are matched against the depots' ids.
     names: list[str] = [name for name in ("customers", "places", "depots", "vehicles") if name in grids]
     tables = {name: Table(grids[name], name, choices, findings) for name in names}
-    used = {column.option for table in tables.values() for column in table.readings}
-    absent = [option for option, header in choices.columns.items() if header != NO_COLUMN and option not in used]
-    for option in absent:
-        findings.fault(f"--column {option}={choices.columns[option]}", _why_absent(option, choices, tables))
+    absent = refuse_absent_columns(choices, tables, findings)
     if "places" in tables and not absent:
         findings.tables += tables.values()  # to be seen even if the join fails
         join(tables["customers"], tables.pop("places"))
@@ -47,6 +44,14 @@ def matched_tables(grids: dict[str, Grid], choices: Choices, depot: Any, finding
     for name, table in tables.items():
         refuse_past_limit(f"{table.grid.where}: {name}", len(table.rows) - (name == "customers"), LIMITS[name])
     return tables
+
+
+def refuse_absent_columns(choices: Choices, tables: dict[str, Table], findings: Findings) -> list[str]:
+    used = {column.option for table in tables.values() for column in table.readings}
+    absent = [option for option, header in choices.columns.items() if header != NO_COLUMN and option not in used]
+    for option in absent:
+        findings.fault(f"--column {option}={choices.columns[option]}", _why_absent(option, choices, tables))
+    return absent
 
 
 def _is_known(table: Table) -> bool:

@@ -25,7 +25,7 @@ from routebound.instances.sheets.columns.headers import BY_CELLS, BY_UNIT, HOUR_
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.columns.trip_vetoes import LONE_LOAD, UNSURE, names_of
 from routebound.instances.sheets.columns.trip_vocabulary import TRIP_KEYS
-from routebound.instances.sheets.columns.vocabulary import IDLE_WORDS, LABEL_KEYS, POSITION_KEYS
+from routebound.instances.sheets.columns.vocabulary import CONTACT_WORDS, IDLE_WORDS, LABEL_KEYS, POSITION_KEYS
 from routebound.instances.sheets.findings import some
 from routebound.instances.sheets.problem.homes import find_depot
 
@@ -129,7 +129,7 @@ def _of_trip_column(table: Table, position: int) -> Suspicion | None:
 def _suspicion(table: Table, position: int, problem: Problem) -> Suspicion | None:
     cells, role, label = table.profile(position), table.role, table.labels[position]
     matched = next((column for column in table.columns if column.position == position), None)
-    if matched and (matched.day or matched.key in LABEL_KEYS):
+    if matched and (matched.day or matched.key in (*LABEL_KEYS, *CONTACT_WORDS)):
         return None  # a day that is not planned, or a second name
     doubted = not matched and position in table.vetoed and table.vetoed[position][0].key in TRIP_KEYS
     if doubted and (suspicion := _of_trip_column(table, position)):
