@@ -120,7 +120,12 @@ def test_a_chosen_column_and_the_notes():
     header, notes = [*HEADER[:4], "Pedido", "Color", *HEADER[6:]], []
     problem = read([header, *ROWS], columns={"demand": "pedido"}, vehicles=[{"id": "van"}], on_note=notes.append)
     assert [customer.demand for customer in problem.customers] == [(8900,), (120.5,), (40,)]
-    for line in ("'Pedido' as demand", "ignored 'Color'", "no service time: assumed 0", "no speed: assumed 30 km/h"):
+    for line in (
+        "'Pedido' as demand",
+        "kept as info: 'Color'",
+        "no service time: assumed 0",
+        "no speed: assumed 30 km/h",
+    ):
         assert line in "\n".join(notes)
 
 

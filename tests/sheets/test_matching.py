@@ -202,7 +202,9 @@ def test_columns_that_are_no_rule_raise_no_warning():
         "Date": ["2026-03-02"] * 3,
         "Remarks": ["ring twice", None, "call the shop before 10:00 if late"],
     }
-    assert read(customers(**columns), strict=True) == read(customers())
+    first = read(customers(**columns), strict=True).customers[0]
+    assert first.replace(info=None) == read(customers()).customers[0].replace(info=None)
+    assert (first.info["Phone"], first.info["Price"]) == ("555-0101", "10.5")
 
 
 @pytest.mark.parametrize("kind", ["day", "small", "week"])

@@ -18,6 +18,10 @@ def read(cells=WEIGHTS, fleet=FLEET, depots=DEPOTS, **options):
     return read_tables(PLACES | cells, vehicles=[{"id": "van"} | fleet], depots=depots, **options)
 
 
+def rules(problem):
+    return [customer.model_dump(exclude={"info"}) for customer in problem.customers]
+
+
 def column(problem, key):
     return [getattr(customer, key) for customer in problem.customers]
 
@@ -102,7 +106,7 @@ def test_a_kind_of_load_that_is_only_picked_up():
 )
 def test_an_ambiguous_column_is_left_unread_with_a_warning(cells, warning):
     problem = read(WEIGHTS | cells)
-    assert problem.customers == read().customers
+    assert rules(problem) == rules(read())
     assert [warning in line for line in problem.warnings] == [True]
 
 
@@ -122,7 +126,7 @@ def test_the_only_load_stays_the_demand(header):
 @pytest.mark.parametrize("key", ["demand", "pickup"])
 def test_a_lone_pickup_column_is_for_the_user_to_settle(key):
     cells = {"Pickup": [4, 5, 6]}
-    assert read(cells).customers == read({}).customers
+    assert rules(read(cells)) == rules(read({}))
     assert f"--column {key}=Pickup" in " ".join(read(cells).warnings)
     problem = read(cells, columns={key: "Pickup"})
     assert (column(problem, key), problem.warnings) == ([(4,), (5,), (6,)], ())

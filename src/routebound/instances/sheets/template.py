@@ -205,9 +205,9 @@ class _Sheets:
 
 def _table(records: list[Record], parts: Sequence[Place | VehicleType]) -> Rows:
     """`info` goes last, under headers that no rule can take for its own."""
-    for key in dict.fromkeys(key for part in parts for key in part.info):
+    for key in dict.fromkeys(key for part in parts for key in part.info or ()):
         for record, part in zip(records, parts, strict=True):
-            value = part.info.get(key)
+            value = (part.info or {}).get(key)
             record[f"info: {_text(key) or json.dumps(key)}"] = json.dumps(value) if value == "" else _text(value)
     used = [
         key

@@ -62,7 +62,7 @@ def assemble(
     places = read_places(table, need_positions=not has_distances(grids))
     needs = read_needs(table, hours["customers"], loads, top["days"], fleet.named)
     judge_positions(table, places, middle_of(places))
-    rows = [place | need | {"info": {}} for place, need in zip(places, needs, strict=True)]
+    rows = [place | need for place, need in zip(places, needs, strict=True)]
     depots, customer_rows = gather_depots(tables, rows, hours.get("depots"), depot, not has_distances(grids))
     homes = read_homes(fleet.table, fleet.ids, depots, [rows[index] for index in customer_rows])
     read_shipments(table, {index: rows[index] for index in customer_rows}, depots)
@@ -89,7 +89,10 @@ def assemble(
     for place in everywhere:
         place.pop("place", None)
     for row, info in zip(rows, read_info(table), strict=True):
-        row["info"].update(info)
+        row["info"] = info
+    for place in depots:
+        if "row" in place:
+            place["info"] = rows[place.pop("row")]["info"]
     customers = [_customer(table, index, rows[index]) for index in customer_rows]
     for used in findings.tables:
         used.note_columns()

@@ -17,7 +17,7 @@ from routebound.instances.sheets.problem.places import Entry, read_places
 from routebound.instances.sheets.problem.positions import is_pair, judge_positions, middle_of, pair, point_of, slip_in
 from routebound.maps.addresses.rows import AddressRow
 
-_PLACE_KEYS = ("id", "name", "lat", "lon", "x", "y", "place", "info")
+_PLACE_KEYS = ("id", "name", "lat", "lon", "x", "y", "place")
 _DEPOT_FIRST = re.compile(r"d[eé]p[oô]t\b", re.IGNORECASE)
 
 
@@ -127,7 +127,7 @@ def _from_row(table: Table, index: int, row: Entry) -> Entry:
     windows = row.get("windows") or [None]
     if len(windows) > 1 or row.get("windows_by_day"):
         table.fault(index, None, "is a depot, which has one window for all days; keep one")
-    return {key: row[key] for key in _PLACE_KEYS if key in row} | {"window": windows[0]}
+    return {key: row[key] for key in _PLACE_KEYS if key in row} | {"window": windows[0], "row": index}
 
 
 def _at_option(table: Table, rows: list[Entry], depots: list[Entry], option: Any) -> list[Entry]:
@@ -152,5 +152,5 @@ def _at_option(table: Table, rows: list[Entry], depots: list[Entry], option: Any
     elif depots:
         findings.note(f"{where}: replaces the position of {depots[0]['id']!r}")
     depot = depots[0] if depots else {"id": numbered_apart([*(row["id"] for row in rows), "depot"])[-1]}
-    kept = {key: depot[key] for key in ("id", "name", "window", "info") if key in depot}
-    return [{"info": info} | kept | dict(zip(keys, point, strict=True))]
+    kept = {key: depot[key] for key in ("id", "name", "window", "info", "row") if key in depot}
+    return [{"info": info or None} | kept | dict(zip(keys, point, strict=True))]

@@ -12,7 +12,7 @@ from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.columns.vocabulary import CONTACT_WORDS
 
 
-def read_info(table: Table) -> list[dict[str, str]]:
+def read_info(table: Table) -> list[dict[str, str] | None]:
     """Call it last, when it is known which columns were read."""
     contacts = {part.position: c for c in table.all(*CONTACT_WORDS) for part in (c, *c.addends)}
     headers: dict[int, str] = {}
@@ -26,6 +26,7 @@ def read_info(table: Table) -> list[dict[str, str]]:
     columns = [*saved.values(), *([_as_seen(row.cells[at]) for row in table.rows] for at in headers)]
     return [
         {name: cells[index] or "" for name, cells in zip(names, columns, strict=True) if cells[index] is not None}
+        or None
         for index in range(len(table.rows))
     ]
 
