@@ -18,7 +18,7 @@ def inspection_summary(found: Inspection) -> str:
         for table in found.tables
     ]
     # The tables above already say what each column is.
-    notes = [note for note in found.notes if not re.search(r": ([\d,]+ rows? of |ignored ('|column ))", note)]
+    notes = [note for note in found.notes if not re.search(r": ([\d,]+ rows? of |kept as info: )", note)]
     loads = [
         _load(total, number, len(found.loads))
         for number, total in enumerate(found.loads, start=1)
