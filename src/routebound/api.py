@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import pkgutil
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -28,6 +29,30 @@ from routebound.report.outputs import FilePath, write_problem, write_result
 if TYPE_CHECKING:
     from routebound.instances.sheets.inspection import Inspection
 
+# The server reaches the package only through this module. What it alone needs is loaded on first use.
+_FOR_THE_SERVER = {
+    "Route": "core.problem.plan:Route",
+    "RoadSources": "core.problem.road_sources:RoadSources",
+    "CLOCK": "core.run.deadline:CLOCK",
+    "VERSION": "core.version:VERSION",
+    "EXAMPLES": "instances.example:EXAMPLES",
+    "example": "instances.example:example",
+    "parse_json": "instances.formats.native:parse_json",
+    "Text": "instances.formats.text:Text",
+    "TABLE_SUFFIXES": "instances.sheets.files.grids:SUFFIXES",
+    "LAYOUT_FORMAT": "instances.sheets.saved_layout:FORMAT",
+    "Placement": "orchestration.hand_edits:Placement",
+    "EditedPlan": "orchestration.hand_edits:EditedPlan",
+    "edited_plan": "orchestration.hand_edits:edited_plan",
+    "judged_edit": "orchestration.hand_edits:judged_edit",
+    "Replanning": "orchestration.replanning:Replanning",
+    "outline_view": "report.page.views:outline_view",
+    "places_view": "report.page.views:places_view",
+    "plan_view": "report.page.views:plan_view",
+    "shared_assets": "report.page.views:shared_assets",
+    "streets_view": "report.page.views:streets_view",
+    "suited_suffixes": "report.page.views:suited_suffixes",
+}
 _TABLE_OPTIONS = (*TABLE_FILES, "depot", "columns", "ignore", "where", "units", "days", "layout")
 
 
@@ -254,3 +279,9 @@ def _offer_if_complete(run: Run, given: Plan, partial: Run) -> None:
         others = len(verdict.violations) - 1
         more = f", and {others:,} more that `check` lists" if others else ""
         run.note(f"The plan given is infeasible, so it has no gap: {verdict.violations[0].message}{more}.")
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _FOR_THE_SERVER:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return pkgutil.resolve_name(f"routebound.{_FOR_THE_SERVER[name]}")

@@ -20,6 +20,7 @@ LAYERS = [
     "study",
     "report",
     "api",
+    "server",
     "cli",
 ]
 MODULES = {path.relative_to(SOURCE): ast.parse(path.read_text(encoding="utf-8")) for path in SOURCE.rglob("*.py")}
@@ -27,7 +28,9 @@ MODULES = {path.relative_to(SOURCE): ast.parse(path.read_text(encoding="utf-8"))
 
 def imports(tree):
     for node in ast.walk(tree):
-        if isinstance(node, ast.ImportFrom):
+        if isinstance(node, ast.ImportFrom) and node.module == "routebound":
+            yield from (f"routebound.{alias.name}" for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
             yield "routebound" if node.level else node.module
         elif isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
@@ -39,6 +42,12 @@ def test_imports_run_downward():
             below = LAYERS[: LAYERS.index(path.parts[0].removesuffix(".py")) + 1]
             ours = [name for name in imports(tree) if name.partition(".")[0] == "routebound"]
             assert [name for name in ours if f"{name}.".split(".")[1] not in below] == [], path
+
+
+def test_the_server_calls_the_api_and_nothing_below_it():
+    for path, tree in MODULES.items():
+        ours = {".".join(name.split(".")[:2]) for name in imports(tree) if name.startswith("routebound")}
+        assert path.parts[0] != "server" or ours <= {"routebound.api", "routebound.server"}, path
 
 
 def test_the_checker_shares_no_tolerance_and_only_milp_talks_to_a_solver():

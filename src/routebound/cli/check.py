@@ -17,8 +17,9 @@ def check(
 ) -> None:
     """Cost anyone's plan, and name each rule it breaks."""
     from routebound.api import checked
-    from routebound.cli.steps import as_result, conclude, read_for, write_each
+    from routebound.cli.steps import conclude, read_for, write_each
     from routebound.instances.reading import read_plan
+    from routebound.orchestration.interim_results import result_of_verdict
     from routebound.report.outputs import suffix_of, write_result, write_text
     from routebound.report.terminal import verdict_summary
 
@@ -28,7 +29,7 @@ def check(
 
     def write(path: str) -> list[Path] | None:
         if suffix_of(path) != ".json":
-            return write_result(problem, as_result(problem, verdict), path)
+            return write_result(problem, result_of_verdict(problem, verdict), path)
         write_text(as_json + "\n", path)
         return None
 

@@ -8,16 +8,12 @@ from pathlib import Path
 from routebound.api import new_run, solve_run
 from routebound.cli.options import Effort, Output, Source, pairs
 from routebound.cli.streams import say, show, show_json
-from routebound.core.checker.verdict import Verdict
 from routebound.core.errors import InputError
 from routebound.core.problem import Problem
-from routebound.core.problem.parts import Weights
-from routebound.core.result import Result, Unserved
+from routebound.core.result import Result
 from routebound.core.run.state import BUG
-from routebound.core.version import VERSION
 from routebound.instances.formats.native import problem_text
 from routebound.orchestration.methods import load_method, require_keeping
-from routebound.orchestration.week.measures import week_measures
 from routebound.report.outputs import (
     PROBLEM_SUFFIXES,
     require_outputs,
@@ -72,26 +68,6 @@ def deliver(problem: Problem, result: Result, output: Output) -> None:
     if bugs := [note for note in result.notes if note.startswith(BUG)]:
         say(*bugs)
     conclude(outcomes)
-
-
-def as_result(problem: Problem, verdict: Verdict) -> Result:
-    """A checked plan that can be driven, as a result with no bound. It gains no overflow day."""
-    shared = {key: value for key, value in verdict if key in Result.model_fields}
-    if not problem.days:
-        shared |= {"ending_inventory": None, "missed_visits": None}
-    return Result(
-        **shared,
-        name=problem.name,
-        status="feasible" if verdict.feasible else "partial",
-        bound=None,
-        gap=None,
-        unserved=tuple(Unserved(id=name, reason="not in the plan", proven=False) for name in verdict.missed_visits),
-        weights=None if problem.weights == Weights() else problem.weights.model_dump(),
-        measures=week_measures(problem, verdict) if problem.days else None,
-        method="check",
-        rounding=problem.rounding,
-        version=VERSION,
-    )
 
 
 def write_each(paths: Iterable[str], write: Callable[[str], list[Path] | None]) -> dict[str, Outcome]:

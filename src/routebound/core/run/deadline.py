@@ -16,6 +16,10 @@ class _Clock:
         self._excused = 0.0
         self._stopped_at = 0.0
 
+    @property
+    def compiling(self) -> bool:
+        return self._compilers > 0
+
     def now(self) -> float:
         with self._lock:
             return (self._stopped_at if self._compilers else time.monotonic()) - self._excused

@@ -139,6 +139,12 @@ class Run:
         finally:
             self._phase_end = outer
 
+    @contextmanager
+    def frozen(self) -> Iterator[None]:
+        """Within the block, no other thread changes the plan or the bounds."""
+        with self._lock:
+            yield
+
     def offer(self, tours: Iterable[Tour]) -> bool:
         """Check a plan, which may leave visits out, and keep it if it is the best so far."""
         kept = tuple(tour for tour in tours if tour.stops)

@@ -1,0 +1,132 @@
+"""A problem and a plan as the served page shows them: plain data, in the saved page's words and figures."""
+
+import functools
+from collections.abc import Sequence
+from importlib import resources
+from pathlib import Path
+from typing import Any
+
+from routebound.core.checker.verdict import Violation
+from routebound.core.errors import InputError
+from routebound.core.problem import OVERFLOW, Problem
+from routebound.core.problem.parts import Customer
+from routebound.core.problem.plan import day_number
+from routebound.core.problem.road_sources import RoadSources
+from routebound.core.result import Result, TimedRoute
+from routebound.report.figures import counted, figure, load_figures, moment, share
+from routebound.report.headline import bound_figure, cost_parts, headline
+from routebound.report.itinerary import left_out
+from routebound.report.outputs import RESULT_SUFFIXES, require_suited
+from routebound.report.page.map_data import map_data, street_data
+from routebound.report.page.render import map_assets
+
+# A chart a few hundred pixels wide shows no more moments than this.
+_MOST_MOMENTS = 200
+
+
+@functools.cache
+def shared_assets() -> dict[str, str]:
+    return map_assets() | {"base.css": resources.files(__package__).joinpath("assets", "base.css").read_text("utf-8")}
+
+
+def suited_suffixes(problem: Problem) -> list[str]:
+    def suits(suffix: str) -> bool:
+        try:
+            require_suited([f"plan{suffix}"], problem)
+        except InputError:
+            return False
+        return True
+
+    return [suffix for suffix in RESULT_SUFFIXES if suits(suffix)]
+
+
+def places_view(problem: Problem) -> dict[str, Any]:
+    return map_data(problem)
+
+
+def streets_view(map_file: Path | None, corners: Sequence[tuple[float, float]]) -> list[Any]:
+    """The streets around some points, before there is a problem that holds them."""
+    depots = [{"id": str(number), "lat": lat, "lon": lon} for number, (lat, lon) in enumerate(corners)]
+    frame = Problem(depots=depots, vehicles=[{"id": "any"}], customers=[])
+    return street_data(frame.with_road_sources(RoadSources(map_file)))
+
+
+def outline_view(problem: Problem) -> dict[str, Any]:
+    """All that stays the same from plan to plan. A week's last day is the overflow day."""
+    days = range(problem.day_count + bool(problem.days))
+    return {
+        "name": problem.name,
+        "map": map_data(problem),
+        "streets": street_data(problem),
+        "estimated": problem.estimated,
+        "warnings": problem.warnings,
+        "ids": [place.id for place in problem.places],
+        "needs": [""] * len(problem.depots) + [_needs(problem, customer) for customer in problem.customers],
+        "every": [1] * len(problem.depots) + [customer.every for customer in problem.customers],
+        "same_vehicle": [False] * len(problem.depots) + [customer.same_vehicle for customer in problem.customers],
+        "cycle": problem.is_cycle,
+        "weeks": problem.weeks,
+        "days": [{"day": problem.day_name(day), "week": problem.week_of(day)} for day in days],
+        "overflow": OVERFLOW,
+        "vehicles": [{"id": vehicle.id, "count": vehicle.count, "days": vehicle.days} for vehicle in problem.vehicles],
+    }
+
+
+def plan_view(problem: Problem, result: Result, violations: Sequence[Violation], finished: bool) -> dict[str, Any]:
+    """Until the plan is `finished` its legs are straight, as their shapes would take time from the search."""
+    drawn = map_data(problem, result, shapes=finished)
+    broken = f"This plan costs {figure(result.cost or 0.0)}, but it cannot be driven as it is."
+    step = len(result.history) // _MOST_MOMENTS + 1
+    return {
+        "status": "broken" if violations else result.status,
+        "headline": broken if violations else headline(result),
+        "cost": result.cost,
+        "figures": _figures(problem, result),
+        "cost_parts": [(name, figure(amount)) for name, amount in cost_parts(result)],
+        "history": [(one.seconds, one.cost, one.bound) for one in result.history[::-step][::-1]],
+        "routes": [line | _route(problem, route) for line, route in zip(drawn["routes"], result.routes, strict=True)],
+        "unserved": drawn["unserved"],
+        "left_out": [(problem.place_number[place.id], sure, why) for place, sure, why in left_out(problem, result)],
+        "violations": [violation.model_dump() for violation in violations],
+        "notes": result.notes,
+    }
+
+
+def _figures(problem: Problem, result: Result) -> dict[str, str | None]:
+    gap = result.served_gap if result.gap is None else result.gap
+    return {
+        "cost": None if result.cost is None else figure(result.cost),
+        "bound": None if result.bound is None else bound_figure(result),
+        "gap": None if gap is None else share(gap, upwards=True),
+        "distance": _distance(problem, sum(route.distance for route in result.routes)),
+    }
+
+
+def _route(problem: Problem, route: TimedRoute) -> dict[str, Any]:
+    vehicle = problem.vehicles[problem.vehicle_number[route.vehicle]]
+    peak = route.peak_load
+    capacity = vehicle.capacity or ()
+    shares = [load / most if most else float(load > 0) for load, most in zip(peak, capacity, strict=False)]
+    hours = f"{moment(problem, route.start)}\N{EN DASH}{moment(problem, route.end)}"
+    return {
+        "day": route.day,
+        "week": route.week,
+        "unit": route.unit,
+        "day_number": day_number(problem, route.day, route.week),
+        "summary": " · ".join([counted(len(route.visits), "stop"), _distance(problem, route.distance), hours]),
+        "loads": list(zip(load_figures(problem, peak, capacity), shares, strict=False)),
+    }
+
+
+def _distance(problem: Problem, distance: float) -> str:
+    return figure(round(distance, 1)) + " km" * (problem.geographic or problem.on_roads)
+
+
+def _needs(problem: Problem, customer: Customer) -> str:
+    """Its windows, loads and skills, in a line."""
+    parts = [f"{moment(problem, opens)}\N{EN DASH}{moment(problem, closes)}" for opens, closes in customer.windows]
+    if any(customer.demand):
+        parts += load_figures(problem, customer.demand)
+    if any(customer.pickup):
+        parts += [f"collect {load}" for load in load_figures(problem, customer.pickup)]
+    return " · ".join([*parts, *customer.skills])

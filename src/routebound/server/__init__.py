@@ -1,0 +1,1 @@
+"""`routebound serve`: an HTTP API over api.py, and the page that uses it."""

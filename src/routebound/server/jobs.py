@@ -1,0 +1,216 @@
+"""The queue of jobs. It lives in the store, so a server that starts again goes on where the last one was."""
+
+import json
+import logging
+import math
+import queue
+import sqlite3
+import threading
+import time
+from typing import Any
+
+from routebound import api
+from routebound.server.problems import KeptProblems, packed
+from routebound.server.settings import ServerLimits
+from routebound.server.solver_process import Assignment, SolverProcess
+from routebound.server.store import Missing, Store, new_id, now
+
+ENDED = ("done", "failed")
+_POLL_SECONDS = 0.1
+# A solver that is told to stop gets this long to hand in its plan. Then it is killed, and its last report stands.
+_STOP_SECONDS = 5.0
+# A solver is told to stop this long after its own time limit should have ended it.
+_OVERRUN_SECONDS = 10.0
+# A waiting solver spares the next job its start, but holds memory.
+_IDLE_SECONDS = 300.0
+
+
+class QueueFull(Exception):
+    """The job was not taken."""
+
+
+class JobQueue:
+    def __init__(self, store: Store, limits: ServerLimits) -> None:
+        self.problems = KeptProblems(store)
+        self.closing = threading.Event()
+        self._store = store
+        self._limits = limits
+        self._arrived = threading.Condition()
+        self._threads = [threading.Thread(target=self._work, daemon=True) for _ in range(limits.running_jobs)]
+
+    def start(self) -> None:
+        for job in self._store.rows("SELECT id FROM jobs WHERE state IN ('queued', 'running') AND cancelled"):
+            self._end_early(job["id"], "cancelled before any plan was found")
+        self._store.change("UPDATE jobs SET state = 'queued' WHERE state = 'running'")
+        for thread in self._threads:
+            thread.start()
+
+    def close(self) -> None:
+        """Running jobs stay in the store as they are."""
+        self.closing.set()
+        with self._arrived:
+            self._arrived.notify_all()
+        for thread in self._threads:
+            thread.join()
+
+    def require_room(self) -> None:
+        if len(self._store.rows("SELECT 1 FROM jobs WHERE state = 'queued'")) >= self._limits.queued_jobs:
+            raise QueueFull(f"the queue is full, at {self._limits.queued_jobs} jobs; send this one again later")
+
+    def add(self, problem: api.Problem, options: dict[str, Any], upload: str | None, like: str | None) -> str:
+        """`like` is an earlier job, whose problem this is."""
+        job = new_id()
+        content = None if like else packed(problem)
+        with self._store.transaction() as connection:
+            self.require_room()
+            if like:
+                source = self.get(like)
+            else:
+                source = {"problem": job, "upload": upload}  # type: ignore[assignment]
+                connection.execute("INSERT INTO problems VALUES (?, ?)", (job, content))
+            connection.execute(
+                "INSERT INTO jobs (id, created, name, problem, upload) "
+                "VALUES (?, ?, ?, ?, (SELECT id FROM uploads WHERE id = ?))",
+                (job, now(), problem.name, source["problem"], source["upload"]),
+            )
+            connection.execute("INSERT INTO plans (job, options) VALUES (?, ?)", (job, json.dumps(options)))
+            self._forget_oldest(connection)
+        with self._arrived:
+            self._arrived.notify()
+        return job
+
+    def get(self, job: str) -> sqlite3.Row:
+        return self._store.one("job", "SELECT * FROM jobs WHERE id = ?", job)
+
+    def with_plans(self, job: str) -> sqlite3.Row:
+        return self._store.one("job", "SELECT * FROM jobs JOIN plans ON job = id WHERE id = ?", job)
+
+    def latest(self, count: int) -> list[sqlite3.Row]:
+        return self._store.rows("SELECT * FROM jobs ORDER BY rowid DESC LIMIT ?", count)
+
+    def save_edit(self, job: str, edit: dict[str, Any] | None) -> None:
+        self._store.change("UPDATE plans SET edit = ? WHERE job = ?", edit and json.dumps(edit), job)
+
+    def cancel(self, job: str) -> None:
+        """A running job ends a moment later, with its best plan."""
+        with self._store.transaction() as connection:
+            state = self.get(job)["state"]
+            if state not in ENDED:
+                connection.execute("UPDATE jobs SET cancelled = 1 WHERE id = ?", (job,))
+            if state == "queued":
+                self._end_early(job, "cancelled before it began")
+
+    def delete(self, job: str) -> None:
+        with self._store.transaction() as connection:
+            self.get(job)
+            connection.execute("DELETE FROM jobs WHERE id = ?", (job,))
+            self._forget_oldest(connection)
+
+    def _forget_oldest(self, connection: sqlite3.Connection) -> None:
+        ended = "SELECT id FROM jobs WHERE state IN ('done', 'failed') ORDER BY rowid DESC LIMIT -1 OFFSET ?"
+        connection.execute(f"DELETE FROM jobs WHERE id IN ({ended})", (self._limits.kept_jobs,))
+        connection.execute("DELETE FROM problems WHERE id NOT IN (SELECT problem FROM jobs)")
+
+    def _work(self) -> None:
+        solver = None
+        while not self.closing.is_set():
+            job = None
+            try:
+                if job := self._next_job():
+                    solver = solver if solver and solver.alive else SolverProcess()
+                    if self._solve(job, solver):
+                        continue
+            except Missing:
+                pass  # the job was deleted
+            except Exception as error:
+                self._give_up(job, error)
+            if solver:
+                solver.kill()
+                solver = None
+        if solver:
+            solver.kill()
+
+    def _next_job(self) -> str | None:
+        with self._arrived:
+            return self._take_job() or (self._wait_for_job() and self._take_job()) or None
+
+    def _wait_for_job(self) -> bool:
+        return not self.closing.is_set() and self._arrived.wait(_IDLE_SECONDS) and not self.closing.is_set()
+
+    def _take_job(self) -> str | None:
+        with self._store.transaction() as connection:
+            for job in self._store.rows("SELECT id FROM jobs WHERE state = 'queued' ORDER BY rowid LIMIT 1"):
+                connection.execute("UPDATE jobs SET state = 'running' WHERE id = ?", (job["id"],))
+                return job["id"]
+        return None
+
+    def _solve(self, job: str, solver: SolverProcess) -> bool:
+        """Whether the solver is fit for another job."""
+        assignment = self._assignment(job)
+        solver.send("solve", assignment)
+        limit = (assignment.options.get("time_limit") or self._limits.seconds) + _OVERRUN_SECONDS
+        stop_at = time.monotonic() + limit
+        kill_at = math.inf
+        while not self.closing.is_set():
+            if kill_at == math.inf and (self.get(job)["cancelled"] or time.monotonic() > stop_at):
+                solver.send("stop")
+                kill_at = time.monotonic() + _STOP_SECONDS
+            try:
+                kind, *content = solver.messages.get(timeout=_POLL_SECONDS)
+            except queue.Empty:
+                kind = "silent"
+            if kind in ("progress", "done"):
+                self._record(job, "running" if kind == "progress" else "done", *content)
+                stop_at = time.monotonic() + limit - content[0]["seconds"]
+            elif kind == "failed":
+                self._fail(job, content[0])
+            if kind in ENDED:
+                return True
+            if kind == "died":
+                self._fail(job, "the solver's process died, perhaps for lack of memory; its last plan, if any, is kept")
+                break
+            if time.monotonic() > kill_at:
+                self._end_early(job, "stopped before any plan was found")
+                break
+        return False
+
+    def _assignment(self, job: str) -> Assignment:
+        row = self.with_plans(job)
+        assignment = Assignment(self.problems.get(row["problem"]), json.loads(row["options"]))
+        # A run that is limited by iterations starts afresh, so that it still repeats.
+        if row["result"] is None or "iterations" in assignment.options:
+            return assignment
+        best = api.Result.model_validate_json(row["result"])
+        return assignment._replace(best=best, spent=json.loads(row["progress"])["seconds"])
+
+    def _record(self, job: str, state: str, figures: dict[str, Any], result: str | None) -> None:
+        with self._store.transaction() as connection:
+            if figures["cost"] is None and result is None:
+                # After a restart, the earlier attempt's plan stands until this one has its own.
+                earlier = json.loads(self.get(job)["progress"] or "{}")
+                figures = figures | earlier | {key: figures[key] for key in ("seconds", "compiling")}
+            connection.execute(
+                "UPDATE jobs SET state = ?, progress = ? WHERE id = ?", (state, json.dumps(figures), job)
+            )
+            if result is not None:
+                connection.execute("UPDATE plans SET result = ? WHERE job = ?", (result, job))
+
+    def _fail(self, job: str, error: str) -> None:
+        self._store.change("UPDATE jobs SET state = 'failed', error = ? WHERE id = ?", error, job)
+
+    def _end_early(self, job: str, error: str) -> None:
+        """A job that has a plan is done. Only one without fails."""
+        if self.with_plans(job)["result"] is None:
+            self._fail(job, error)
+        else:
+            self._store.change("UPDATE jobs SET state = 'done' WHERE id = ?", job)
+
+    def _give_up(self, job: str | None, error: Exception) -> None:
+        """The queue must outlive any one job, and a disk that is full for a while."""
+        logging.getLogger(__name__).exception("job %s failed", job)
+        while job and not self.closing.is_set():
+            try:
+                return self._fail(job, f"the server could not run this job: {error}")
+            except sqlite3.Error:
+                self.closing.wait(_STOP_SECONDS)
+        self.closing.wait(_STOP_SECONDS)
