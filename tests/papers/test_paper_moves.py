@@ -93,7 +93,7 @@ def insertions(problem, tours):
         rest = [Tour(tour.vehicle, tuple(stop for stop in tour.stops if stop != place)) for tour in tours] + free
         plans = [rest] + [
             [*rest[:number], Tour(vehicle, (*stops[:at], place, *stops[at:])), *rest[number + 1 :]]
-            for number, (vehicle, stops, _) in enumerate(rest)
+            for number, (vehicle, stops, *_) in enumerate(rest)
             for at in range(len(stops) + 1)
         ]
         yield from (plan for plan in plans if plan != tours + free)

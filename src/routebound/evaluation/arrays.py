@@ -67,6 +67,13 @@ class Sites(NamedTuple):
     pickup: np.ndarray  # [row, dimension]
     pickup_place: np.ndarray  # [row]: the row at which its demand is loaded, or -1 for a depot
 
+    def with_reload_rows(self, count: int) -> "Sites":
+        """With so many more rows like a depot's."""
+        if not count:
+            return self
+        rows = np.append(np.arange(len(self.place)), np.zeros(count, dtype=np.int64))
+        return Sites(self.depots, *(column[rows] for column in self[1:]))
+
 
 class RouteData(NamedTuple):
     """What evaluating a route reads, with the heuristics' slack in its limits, and one thread's working memory."""
@@ -78,13 +85,25 @@ class RouteData(NamedTuple):
     fleet_size: np.ndarray  # [type]: the vehicles that run that day
     capacity: np.ndarray  # [type, dimension]
     allowed: np.ndarray  # [type, place]: whether it may call
+    may_reload: np.ndarray  # [type, depot]
+    depot_windows: np.ndarray  # [depot, 2]
     soft: bool  # whether any window is soft
+    times_cost: bool  # whether a route's cost depends on its times
+    only_delivers: bool  # whether each route is one trip, on which the load only falls
+    first_reload: int  # the rows of `sites` from here on are filled in for the reloads of the route being timed
     work: np.ndarray  # [1]: stops looked at, by which a kernel knows when to hand control back
     trial: np.ndarray  # [stop]: room for a route that is being tried
+    rows: np.ndarray  # [stop]: the rows of `sites` of the route being timed
+    loaded: np.ndarray  # [stop]: what is loaded there for later stops
+    detours: np.ndarray  # [stop]: see insertion.py
     offsets: np.ndarray  # [stop]: see timing.py
     scratch: np.ndarray  # see penalties.py
     needed: np.ndarray  # [break, 4]: see timing.py
 
     def for_another_thread(self) -> "RouteData":
-        fresh: dict[str, Any] = {key: np.empty_like(getattr(self, key)) for key in ("trial", "offsets", "scratch")}
-        return self._replace(**fresh, work=self.work.copy(), needed=self.needed.copy())
+        memory = ("work", "trial", "rows", "loaded", "detours", "offsets", "scratch", "needed")
+        own: dict[str, Any] = {key: np.zeros(getattr(self, key).shape, getattr(self, key).dtype) for key in memory}
+        if self.first_reload < len(self.sites.place):
+            filled_in = ("place", "service", "windows", "window_count")
+            own["sites"] = self.sites._replace(**{key: getattr(self.sites, key).copy() for key in filled_in})
+        return self._replace(**own)

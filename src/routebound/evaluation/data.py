@@ -8,7 +8,7 @@ import numpy as np
 
 from routebound.core.problem import ANY_TIME, Problem
 from routebound.core.problem.cost_terms import COST_TERMS, weight_of
-from routebound.core.problem.features import Feature, features_of
+from routebound.core.problem.features import LOAD_RULES, Feature, features_of
 from routebound.core.problem.parts import Break
 from routebound.core.tolerance import SUM_ERROR, heuristic_limit, heuristic_time
 from routebound.evaluation.arrays import BreakRule, RouteData, Sites, Vehicle
@@ -118,15 +118,18 @@ class ProblemData:
         return max(bound, math.ceil(bound / step - 1e-4) * step) if step else bound
 
     def route_data(self, day: int = 0) -> RouteData:
-        vehicles, sites = self.vehicles.copy(), self.sites[day]
+        vehicles = self.vehicles.copy()
         for limit in ("max_distance", "max_duration"):
             vehicles[limit] = heuristic_limit(vehicles[limit])
         breaks = self.breaks.copy()
-        for times in (vehicles["closes"], vehicles["last_departure"], breaks["closes"]):
+        depot_windows = self.depot_windows.copy()
+        for times in (vehicles["closes"], vehicles["last_departure"], breaks["closes"], depot_windows[:, 1]):
             times[:] = heuristic_time(times)
+        reloads = int(vehicles["max_trips"].max()) + 1 if self.may_reload.any() else 0
+        sites = self.sites[day].with_reload_rows(reloads)
+        stops = self.places + reloads + 1
         # An optimum lies at a window's end, or one of two durations before or after one, after any number of breaks.
         most = int((vehicles["end_break"] - vehicles["first_break"]).max())
-        stops = self.places + int(vehicles["max_trips"].max())
         times = 5 * (most + 1) * (2 * (sites.windows.shape[1] + 1 + most) * (stops if self.soft else 1) + 4)
         return RouteData(
             travel=self.travel,
@@ -136,9 +139,17 @@ class ProblemData:
             fleet_size=self.count[day],
             capacity=heuristic_limit(self.capacity),
             allowed=self.allowed,
+            may_reload=self.may_reload,
+            depot_windows=depot_windows,
             soft=self.soft,
+            times_cost=self.soft or self.paid,
+            only_delivers=not self.features & LOAD_RULES,
+            first_reload=self.places,
             work=np.zeros(1, dtype=np.int64),
             trial=np.zeros(stops, dtype=np.int64),
+            rows=np.zeros(stops, dtype=np.int64),
+            loaded=np.zeros(stops),
+            detours=np.zeros(stops),
             offsets=np.zeros(stops),
             scratch=np.empty((3 + 2 * (most + 1), times)),
             needed=np.zeros((most + 1, 4)),

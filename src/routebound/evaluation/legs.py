@@ -2,6 +2,7 @@
 
 import math
 
+from routebound.core.tolerance import ROUNDING_ERROR
 from routebound.evaluation.arrays import RouteData
 from routebound.evaluation.travel import Travel
 from routebound.jit.kernels import inline
@@ -21,14 +22,31 @@ def leg_distance(travel: Travel, profile: int, origin: int, target: int) -> floa
     if travel.radius > 0:
         length = 2 * travel.radius * math.asin(min(length / 2, 1.0))
     if travel.rounding == 1:
-        return float(math.floor(length + (0.5 + 1e-9)))
-    return math.floor(length * 10 + 1e-9) / 10 if travel.rounding == 2 else length
+        return float(math.floor(length + (0.5 + ROUNDING_ERROR)))
+    return math.floor(length * 10 + ROUNDING_ERROR) / 10 if travel.rounding == 2 else length
 
 
 @inline
 def leg_duration(travel: Travel, profile: int, origin: int, target: int) -> float:
     """Multiply by the vehicle's pace for its travel time."""
     return travel.duration[profile, origin, target] if travel.dense else leg_distance(travel, profile, origin, target)
+
+
+@inline
+def drive_leg(travel: Travel, profile: int, pace: float, origin: int, target: int) -> tuple[float, float]:
+    """A leg's length and the time that it takes: the one source of both for all that times a route.
+
+    Without a road the length is infinite, and the leg takes no time.
+    """
+    length = leg_distance(travel, profile, origin, target)
+    duration = travel.duration[profile, origin, target] if travel.dense else length
+    return length, pace * on_road(duration)
+
+
+@inline
+def on_road(length: float) -> float:
+    """A leg with no road is priced apart, and takes no distance or time."""
+    return length if length < math.inf else 0.0
 
 
 @inline
@@ -39,4 +57,7 @@ def distance_on(day: RouteData, origin: int, target: int) -> float:
 
 @inline
 def drive_time(day: RouteData, kind: int, origin: int, target: int) -> float:
-    return day.vehicles[kind].pace * leg_duration(day.travel, day.vehicles[kind].profile, origin, target)
+    """Infinite without a road."""
+    vehicle = day.vehicles[kind]
+    length, drive = drive_leg(day.travel, vehicle.profile, vehicle.pace, origin, target)
+    return drive if length < math.inf else math.inf

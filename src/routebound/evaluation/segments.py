@@ -35,6 +35,11 @@ def duration(segment: Segment) -> float:
 
 
 @inline
+def start_segment(vehicle: Vehicle, opens: float) -> Segment:
+    return Segment(0.0, 0.0, opens, vehicle.last_departure)
+
+
+@inline
 def end_segment(vehicle: Vehicle) -> Segment:
     return Segment(0.0, 0.0, vehicle.earliest_end, vehicle.closes)
 

@@ -12,9 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routebound.core.tolerance import heuristic_time
+from routebound.core.tolerance import heuristic_time, least_time_step
 from routebound.evaluation.arrays import RouteData, Sites
+from routebound.evaluation.legs import drive_time
 from routebound.jit.kernels import inline, inner
+
+inline(least_time_step)
 
 # The columns of `needed`: a break's window, the duration of those before it, and room for a pace time.
 OPENS, CLOSES, RESTED, PACE = range(4)
@@ -47,6 +50,13 @@ def earliest_start(sites: Sites, stop: int, arrival: float) -> float:
         if arrival <= heuristic_time(sites.windows[stop, window, 1]):
             return max(arrival, sites.windows[stop, window, 0])
     return math.inf
+
+
+@inline
+def earliest_start_after(day: RouteData, kind: int, origin: int, departure: float, stop: int) -> float:
+    """The same for a vehicle that leaves `origin` at this time. Infinite without a road too."""
+    arrival = departure + drive_time(day, kind, origin, stop)
+    return earliest_start(day.sites, stop, arrival)
 
 
 @inline
@@ -104,7 +114,10 @@ def _latest_departure(day: RouteData, stops: np.ndarray, count: int, breaks: int
 @inner
 def least_wait(day: RouteData, stops: np.ndarray, count: int, breaks: int, limits: PaceLimits, enough: float) -> float:
     """The least waiting when the vehicle may leave late, or any up to `enough`; infinite if there is no schedule."""
-    least, earliest, busy, nudge = math.inf, limits.earliest, day.offsets[count], 0.0
+    least = math.inf
+    earliest = limits.earliest
+    busy = day.offsets[count]
+    nudge = 0.0
     while earliest <= limits.last_departure:
         end = max(soonest_end(day, stops, count, breaks, earliest), limits.earliest_end)
         if end > limits.latest or end == math.inf:
@@ -118,6 +131,6 @@ def least_wait(day: RouteData, stops: np.ndarray, count: int, breaks: int, limit
             break
         # Leaving any later moves some stop to its next window, or a break to another leg, which may wait less.
         # Where it does not, the wait is dust, and the nudge grows so that the loop ends.
-        nudge = 4 * nudge * (departure - earliest <= nudge) + 1e-8 + 1e-13 * abs(end + busy)
+        nudge = 4 * nudge * (departure - earliest <= nudge) + least_time_step(end + busy)
         earliest = departure + nudge
     return least

@@ -7,6 +7,7 @@ import numpy as np
 from routebound.core.checker.legs import EARTH_RADIUS_KM
 from routebound.core.problem import Problem
 from routebound.core.problem.parts import VehicleType
+from routebound.core.tolerance import ROUNDING_ERROR
 
 # Above this many places, a problem given by coordinates keeps no matrix.
 DENSE_LIMIT = 2_500
@@ -139,5 +140,5 @@ def _points(problem: Problem) -> np.ndarray:
 
 def _rounded(distances: np.ndarray, rounding: int) -> np.ndarray:
     if rounding == ROUNDING_CODES["round"]:
-        return np.floor(distances + (0.5 + 1e-9))
-    return np.floor(distances * 10 + 1e-9) / 10 if rounding == ROUNDING_CODES["dimacs"] else distances
+        return np.floor(distances + (0.5 + ROUNDING_ERROR))
+    return np.floor(distances * 10 + ROUNDING_ERROR) / 10 if rounding == ROUNDING_CODES["dimacs"] else distances

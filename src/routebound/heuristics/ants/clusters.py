@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from routebound.core.problem import Problem
+from routebound.core.tolerance import SUM_ERROR
 from routebound.evaluation.arrays import RouteData
 from routebound.evaluation.travel import Travel, distances_between
 from routebound.jit.rng import uniforms
@@ -71,7 +72,7 @@ def fewest_vehicles(day: RouteData, customers: np.ndarray) -> int:
     rooms = np.repeat(np.column_stack([day.capacity, hours]), np.minimum(day.fleet_size, len(customers)), axis=0)
     needs = np.append(sites.demand[customers].sum(axis=0), sites.service[customers].sum())
     covered = np.cumsum(-np.sort(-rooms, axis=0), axis=0)
-    return int(min((covered < needs * (1 - 1e-9)).sum(axis=0).max() + 1, len(rooms), len(customers)))
+    return int(min((covered < needs * (1 - SUM_ERROR)).sum(axis=0).max() + 1, len(rooms), len(customers)))
 
 
 def with_vehicles(day: RouteData, clusters: list[np.ndarray]) -> list[tuple[int, np.ndarray]]:

@@ -6,14 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routebound.core.tolerance import heuristic_time
 from routebound.evaluation.arrays import RouteData
 from routebound.evaluation.legs import distance_on, drive_time
-from routebound.evaluation.route_cost import (
-    cost_if_feasible,
-)
+from routebound.evaluation.route_cost import cost_if_feasible, limit_excess
+from routebound.evaluation.segments import Segment, visit_segment
+from routebound.evaluation.timing import earliest_start_after
 from routebound.heuristics.ants.settings import RoutingSettings
-from routebound.jit.kernels import inner, lean_kernel
+from routebound.jit.kernels import inline, inner, lean_kernel
 from routebound.jit.rng import uniform
 
 # The pheromone is a square table, so a larger cluster is left to the repairs.
@@ -151,36 +150,47 @@ def _walk(day: RouteData, colony: Colony, aco: AcoParameters, rng: np.ndarray) -
 @inner
 def _time_candidates(day: RouteData, colony: Colony, here: int, left: int, time: float, distance: float) -> int:
     """Time each waiting member, with an infinite start where it is out of reach. Returns the first to close, or -1."""
-    sites, vehicle = day.sites, colony.vehicle
-    urgent, deadline = -1, math.inf
+    sites = day.sites
+    urgent = -1
+    deadline = math.inf
+    visits = len(colony.places) - left
     for slot in range(left):
         place = colony.places[colony.waiting[slot]]
         colony.start[slot] = math.inf
-        reach = distance + distance_on(day, here, place)
-        fits = day.allowed[vehicle, place] and reach < math.inf and reach <= day.vehicles[vehicle].max_distance
-        for dimension in range(len(colony.load)):
-            fits &= colony.load[dimension] + sites.demand[place, dimension] <= day.capacity[vehicle, dimension]
-        arrival = time + drive_time(day, vehicle, here, place)
-        for window in range(sites.window_count[place] if fits else 0):
-            opens, closes = sites.windows[place, window, 0], sites.windows[place, window, 1]
-            if arrival <= heuristic_time(closes):
-                colony.start[slot] = max(arrival, opens)
-                colony.to_open[slot], colony.to_close[slot] = opens - arrival, closes - arrival
-                if urgent < 0 or sites.windows[place, -1, 1] < deadline:
-                    urgent, deadline = slot, sites.windows[place, -1, 1]
-                break
+        if not _can_take(day, colony, place, distance + distance_on(day, here, place), visits):
+            continue
+        arrival = time + drive_time(day, colony.vehicle, here, place)
+        visit = visit_segment(sites, place, arrival)
+        if arrival <= visit.due:
+            opens = visit.ready - visit.busy
+            colony.start[slot] = max(arrival, opens)
+            colony.to_open[slot] = opens - arrival
+            colony.to_close[slot] = visit.due - arrival
+            if urgent < 0 or sites.windows[place, -1, 1] < deadline:
+                urgent = slot
+                deadline = sites.windows[place, -1, 1]
     return urgent
+
+
+@inline
+def _can_take(day: RouteData, colony: Colony, place: int, distance: float, visits: int) -> bool:
+    """Whether a walk may go on to this place, which makes it so long."""
+    walk = Segment(distance, 0.0, 0.0, 0.0)
+    fits = day.allowed[colony.vehicle, place] and distance < math.inf
+    fits &= limit_excess(day.vehicles[colony.vehicle], walk, visits, 0) == 0
+    for dimension in range(len(colony.load)):
+        fits &= colony.load[dimension] + day.sites.demand[place, dimension] <= day.capacity[colony.vehicle, dimension]
+    return fits
 
 
 @inner
 def _look_ahead(day: RouteData, colony: Colony, left: int, urgent: int) -> None:
     """Rule out each member after which the one that closes first would be missed."""
     target = colony.places[colony.waiting[urgent]]
-    closes = day.sites.windows[target, -1, 1]
     for slot in range(left):
         place = colony.places[colony.waiting[slot]]
-        drive = drive_time(day, colony.vehicle, place, target)
-        if slot != urgent and colony.start[slot] + day.sites.service[place] + drive > heuristic_time(closes):
+        departure = colony.start[slot] + day.sites.service[place]
+        if slot != urgent and earliest_start_after(day, colony.vehicle, place, departure, target) == math.inf:
             colony.start[slot] = math.inf
 
 

@@ -5,17 +5,13 @@ from typing import Any
 
 import numpy as np
 
+from routebound.core.tolerance import LEAST_GAIN
 from routebound.evaluation.arrays import RouteData
+from routebound.evaluation.insertion import cheapest_position
 from routebound.evaluation.legs import distance_on
-from routebound.evaluation.route_cost import (
-    cost_if_feasible,
-    route_overload,
-)
+from routebound.evaluation.route_cost import cost_if_feasible
 from routebound.heuristics.ants.routes import PackedRoutes
 from routebound.jit.kernels import inner, lean_kernel
-
-# A smaller share of a cost is rounding, and to chase it could go on for ever.
-LEAST_GAIN = 1e-9
 
 
 @lean_kernel
@@ -60,25 +56,15 @@ def _cheapest_position(
     day: RouteData, routes: PackedRoutes, route: int, place: int, victim: int, limit: float
 ) -> tuple[int, float]:
     """The position that adds least, and what it adds; or -1 and the limit. The victim, if any, is taken out first."""
-    vehicle, trial = routes.vehicle[route], day.trial
-    trial[0], count = place, 1
+    others = routes.others
+    count = 0
     for index in range(routes.starts[route], routes.starts[route + 1]):
         if routes.stops[index] != victim:
-            trial[count] = routes.stops[index]
+            others[count] = routes.stops[index]
             count += 1
-    if route_overload(day, vehicle, trial, count) > 0:
-        return -1, limit
-    best, depot = -1, day.vehicles[vehicle].start
-    for position in range(count):
-        before = trial[position - 1] if position else depot
-        after = trial[position + 1] if position + 1 < count else depot
-        detour = distance_on(day, before, place) + distance_on(day, place, after)
-        if victim >= 0 or (detour - distance_on(day, before, after)) * day.vehicles[vehicle].distance_cost < limit:
-            added = cost_if_feasible(day, vehicle, trial, count) - routes.cost[route]
-            if added < limit:
-                best, limit = position, added
-        trial[position], trial[position + 1] = after, place
-    return best, limit
+    before = routes.cost[route]
+    position, cost = cheapest_position(day, routes.vehicle[route], others, count, place, 0, before + limit)
+    return (position, cost - before) if position >= 0 else (position, limit)
 
 
 @lean_kernel

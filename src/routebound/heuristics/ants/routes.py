@@ -6,9 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from routebound.evaluation.arrays import RouteData
-from routebound.evaluation.route_cost import (
-    cost_if_feasible,
-)
+from routebound.evaluation.route_cost import cost_if_feasible
 
 
 class PackedRoutes(NamedTuple):
@@ -19,11 +17,12 @@ class PackedRoutes(NamedTuple):
     vehicle: np.ndarray
     cost: np.ndarray
     spare: np.ndarray
+    others: np.ndarray  # room for a route without one of its stops
 
 
 def no_routes(day: RouteData) -> PackedRoutes:
     none = np.empty(0, dtype=np.int64)
-    return PackedRoutes(none, np.zeros(1, dtype=np.int64), none, np.empty(0), day.fleet_size)
+    return PackedRoutes(none, np.zeros(1, dtype=np.int64), none, np.empty(0), day.fleet_size, day.trial.copy())
 
 
 def stops_of(routes: PackedRoutes, route: int) -> np.ndarray:
@@ -53,6 +52,7 @@ def with_route(day: RouteData, routes: PackedRoutes, route: int, vehicle: int, s
         vehicle=spliced(routes.vehicle, vehicle),
         cost=spliced(routes.cost, cost_if_feasible(day, vehicle, stops, len(stops)) if len(stops) else 0.0),
         spare=spare,
+        others=routes.others,
     )
 
 

@@ -8,9 +8,7 @@ import numpy as np
 from routebound.core.problem.plan import Tour, tours_of
 from routebound.core.run import Run
 from routebound.evaluation.arrays import RouteData
-from routebound.evaluation.route_cost import (
-    feasible_cost,
-)
+from routebound.evaluation.route_cost import feasible_cost
 from routebound.heuristics.papers.insertion import filled
 
 # From a vehicle type and the customers still waiting, the stops of that vehicle's route.

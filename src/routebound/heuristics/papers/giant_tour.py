@@ -3,6 +3,7 @@
 import numpy as np
 
 from routebound.core.run import Run
+from routebound.core.tolerance import LEAST_GAIN
 from routebound.evaluation.arrays import RouteData
 from routebound.evaluation.legs import distance_on
 from routebound.heuristics.papers.batches import BATCH_WORK, in_batches
@@ -64,7 +65,7 @@ def _improve(day: RouteData, tour: np.ndarray, position: np.ndarray, near: np.nd
 def _two_opt(day: RouteData, tour: np.ndarray, position: np.ndarray, i: int, j: int) -> bool:
     """Replace the edges that leave positions i and j, if that is shorter."""
     removed = _edge_length(day, tour, i, i + 1) + _edge_length(day, tour, j, j + 1)
-    if j - i < 2 or _edge_length(day, tour, i, j) + _edge_length(day, tour, i + 1, j + 1) >= removed * (1 - 1e-9):
+    if j - i < 2 or _edge_length(day, tour, i, j) + _edge_length(day, tour, i + 1, j + 1) >= removed * (1 - LEAST_GAIN):
         return False
     _reverse(tour, position, i + 1, j)
     return True
@@ -83,7 +84,7 @@ def _or_opt(day: RouteData, tour: np.ndarray, position: np.ndarray, first: int, 
         )
         straight = _edge_length(day, tour, edge, first) + _edge_length(day, tour, last, edge + 1)
         turned = _edge_length(day, tour, edge, last) + _edge_length(day, tour, first, edge + 1)
-        if _edge_length(day, tour, first - 1, last + 1) + min(straight, turned) < removed * (1 - 1e-9):
+        if _edge_length(day, tour, first - 1, last + 1) + min(straight, turned) < removed * (1 - LEAST_GAIN):
             # Turning the segment with all it passes, and then that rest alone, leaves it turned in its new place.
             size = last - first + 1
             low, high = (first, edge) if edge > last else (edge + 1, last)

@@ -7,6 +7,7 @@ import numpy as np
 
 from routebound.core.errors import InputError
 from routebound.core.problem.fields import suggestion
+from routebound.core.tolerance import LEAST_GAIN
 from routebound.evaluation.arrays import RouteData
 from routebound.evaluation.legs import distance_on
 from routebound.evaluation.route_cost import (
@@ -165,7 +166,7 @@ def most_saved(day: RouteData, routes: LinkedRoutes, move: Move, customer: int) 
     shortcut = distance_on(day, routes.place[before], routes.place[after])
     saved = routes.sums[after, FORWARD] - routes.sums[before, FORWARD] - shortcut
     surcharge = _surcharge(day, routes, move, route)
-    if day.travel.metric and surcharge > 1e-9:
+    if day.travel.metric and surcharge > LEAST_GAIN:
         # Putting the customer back anywhere wins nothing, so the saving is that of leaving it out.
         move.route[0], move.route[1], move.piece_count[0] = route, -1, 0
         _add(routes, move, 0, head(routes, route), before)

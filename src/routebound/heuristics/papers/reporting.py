@@ -10,6 +10,7 @@ import numpy as np
 from routebound.core.errors import InputError
 from routebound.core.problem.plan import Tour
 from routebound.core.run import Run
+from routebound.core.tolerance import LEAST_GAIN
 from routebound.evaluation.arrays import RouteData
 from routebound.heuristics.papers.building import completed
 from routebound.heuristics.papers.routes import COST, LinkedRoutes, is_feasible, tours_in
@@ -36,7 +37,8 @@ class RecordReporter:
     def progress(self, routes: LinkedRoutes) -> None:
         """The checker is slow beside a kernel, so a better plan is shown only now and then."""
         total = routes.record_total
-        if self._run.deadline.elapsed >= self._due and is_feasible(total) and total[COST] < self._run.cost * (1 - 1e-9):
+        is_better = is_feasible(total) and total[COST] < self._run.cost * (1 - LEAST_GAIN)
+        if is_better and self._run.deadline.elapsed >= self._due:
             self._offer(tours_in(routes, routes.record))
 
     @contextmanager

@@ -11,11 +11,10 @@ from typing import NamedTuple
 import numpy as np
 
 from routebound.core.problem.plan import Tour
+from routebound.core.tolerance import LEAST_GAIN
 from routebound.evaluation.arrays import RouteData
 from routebound.evaluation.legs import distance_on
-from routebound.evaluation.route_cost import (
-    evaluate_route,
-)
+from routebound.evaluation.route_cost import evaluate_route
 from routebound.jit.kernels import inline, inner, lean_kernel
 
 DUMMY = 0
@@ -161,7 +160,8 @@ def keep_if_best(routes: LinkedRoutes) -> bool:
 def is_better(total: np.ndarray, other: np.ndarray) -> bool:
     """Less excess, or no more excess and less cost, by more than float error."""
     excess, other_excess = total[OVERLOAD] + total[OVERTIME], other[OVERLOAD] + other[OVERTIME]
-    return excess < other_excess * (1 - 1e-10) or (excess <= other_excess and total[COST] < other[COST] * (1 - 1e-10))
+    is_cheaper = total[COST] < other[COST] * (1 - LEAST_GAIN)
+    return excess < other_excess * (1 - LEAST_GAIN) or (excess <= other_excess and is_cheaper)
 
 
 @inline

@@ -10,11 +10,8 @@ from routebound.core.problem.plan import Tour
 from routebound.core.run import Run
 from routebound.evaluation.arrays import RouteData
 from routebound.evaluation.data import ProblemData
-from routebound.evaluation.legs import drive_time
-from routebound.evaluation.route_cost import (
-    cost_if_feasible,
-)
-from routebound.evaluation.timing import earliest_start
+from routebound.evaluation.route_cost import cost_if_feasible
+from routebound.evaluation.timing import earliest_start_after
 from routebound.heuristics.papers.batches import BATCH_WORK, in_batches
 from routebound.heuristics.papers.building import completed, plan_cost, required, route_by_route, unserved
 from routebound.jit.kernels import inner, lean_kernel
@@ -102,8 +99,7 @@ def _sequence(day: RouteData, vehicle: int, stops: np.ndarray, count: int) -> bo
             for other in range(k, count):
                 place = stops[other]
                 closes = sites.windows[place, -1, 1] if by_closing else 0.0
-                arrival = time + drive_time(day, vehicle, here, place)
-                start = earliest_start(sites, place, arrival)
+                start = earliest_start_after(day, vehicle, here, time, place)
                 if closes < best_closes or (closes == best_closes and start < best_start):
                     best, best_closes, best_start = other, closes, start
             stops[k], stops[best] = stops[best], stops[k]

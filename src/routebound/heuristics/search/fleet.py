@@ -2,32 +2,43 @@
 
 import math
 
+from routebound.core.tolerance import SUM_ERROR
 from routebound.evaluation.duty import duty_pay
 from routebound.evaluation.legs import leg_distance
-from routebound.evaluation.route_cost import driving_cost
+from routebound.evaluation.route_cost import driving_cost, limit_excess
+from routebound.evaluation.segments import Segment
 from routebound.heuristics.search.journal import added_price
 from routebound.heuristics.search.layout import SearchData, WorkingSolution
-from routebound.heuristics.search.pricing import overload
-from routebound.heuristics.search.routes import add_hole, change_vehicle, cut, free_slot, list_nodes, set_route
-from routebound.heuristics.search.trips import overload_of_trips
+from routebound.heuristics.search.loads import may_serve, overload_on
+from routebound.heuristics.search.routes import (
+    add_hole,
+    change_vehicle,
+    cut,
+    free_slot,
+    list_nodes,
+    list_route,
+    set_route,
+)
 from routebound.jit.kernels import inline, inner
 from routebound.jit.rng import below, uniform
 
 # How often a route trades vehicles with another although a spare one exists.
 _TRADE_RATE = 0.3
+# How often a route that is opened starts empty, and not with another's tail.
+_EMPTY_START_RATE = 0.5
 
 
 @inner
 def refit_routes(data: SearchData, plan: WorkingSolution, apply: bool) -> float:
     """Give each touched route its cheapest spare vehicle, and free the empty ones; or only return what that saves."""
     savings = 0.0
-    for i in range(plan.tally[0].dirty_routes):
-        slot = plan.dirty_routes[i]
+    for index in range(plan.tally[0].dirty_routes):
+        slot = plan.dirty_routes[index]
         route = plan.routes[slot]
         current = route.vehicle
         if current < 0 or route.kept or (route.size > 0 and len(data.vehicles) == 1):
             continue
-        best, saving = (-1, route.cost) if route.size == 0 else _cheapest_vehicle(data, plan, slot)
+        best, saving = (-1, route.cost) if route.size == 0 else _promising_vehicle(data, plan, slot)
         if not apply:
             savings += saving
         elif best != current:
@@ -39,43 +50,48 @@ def refit_routes(data: SearchData, plan: WorkingSolution, apply: bool) -> float:
 
 
 @inline
-def _cheapest_vehicle(data: SearchData, plan: WorkingSolution, slot: int) -> tuple[int, float]:
-    """The type and what it saves, judged by distance, load and the pay for driving and service."""
-    route, head, price = (
-        plan.routes[slot],
-        plan.nodes[data.shape[0].first_head + slot],
-        plan.tally[0].overload_price,
-    )
-    first, last = plan.nodes[head.next], plan.nodes[head.prev]
-    now = route.cost - route.time_cost + price * route.overload
-    now += duty_pay(data.vehicles[route.vehicle], route.drive * route.pace + route.service)
-    best, least = route.vehicle, now * (1 - 1e-12)
+def _promising_vehicle(data: SearchData, plan: WorkingSolution, slot: int) -> tuple[int, float]:
+    """The spare type with the least estimate, and what it would save."""
+    route = plan.routes[slot]
+    head = plan.nodes[data.shape[0].first_head + slot]
+    now = route.cost - route.time_cost + plan.tally[0].overload_price * route.overload
+    now += duty_pay(data.vehicles[route.vehicle], route.drive + route.service)
+    best = route.vehicle
+    least = now * (1 - SUM_ERROR)
     for kind in range(len(data.vehicles)):
-        if plan.spare[route.day, kind] > 0 and data.allowed[kind, first.place] and data.allowed[kind, last.place]:
-            vehicle, distance = data.vehicles[kind], route.distance
-            if (
-                vehicle.start != head.place or vehicle.end != head.entry or vehicle.profile != route.profile
-            ) and route.missing_arcs == 0:
-                distance += leg_distance(data.travel, vehicle.profile, vehicle.start, first.place) - head.leg
-                distance += leg_distance(data.travel, vehicle.profile, last.place, vehicle.end) - last.leg
-            if data.shape[0].by_trip:
-                excess = overload_of_trips(data, plan, slot, kind)
-            else:
-                excess = overload(data, plan, slot, kind, 0, 0.0)
-            cost = driving_cost(vehicle, distance) + price * excess
-            cost += duty_pay(vehicle, route.drive * vehicle.pace + route.service)
-            within = route.size - route.reloads <= vehicle.max_stops and route.reloads < vehicle.max_trips
-            if cost < least and distance <= vehicle.max_distance and within:
-                best, least = kind, cost
+        is_spare = plan.spare[route.day, kind] > 0
+        if is_spare and may_serve(data, plan, kind, head.next) and may_serve(data, plan, kind, head.prev):
+            estimate = _estimate_with_vehicle(data, plan, slot, kind)
+            if estimate < least:
+                best = kind
+                least = estimate
     return best, now - least
+
+
+@inline
+def _estimate_with_vehicle(data: SearchData, plan: WorkingSolution, slot: int, kind: int) -> float:
+    """A route's price on another vehicle type, by distance, load and the pay for driving and service."""
+    route = plan.routes[slot]
+    vehicle = data.vehicles[kind]
+    head = plan.nodes[data.shape[0].first_head + slot]
+    distance = route.distance
+    has_other_ends = vehicle.start != head.place or vehicle.end != head.entry or vehicle.profile != route.profile
+    if has_other_ends and route.missing_arcs == 0:
+        last = plan.nodes[head.prev]
+        distance += leg_distance(data.travel, vehicle.profile, vehicle.start, plan.nodes[head.next].place) - head.leg
+        distance += leg_distance(data.travel, vehicle.profile, last.place, vehicle.end) - last.leg
+    if limit_excess(vehicle, Segment(distance, 0.0, 0.0, 0.0), route.size - route.reloads, route.reloads) > 0:
+        return math.inf
+    estimate = driving_cost(vehicle, distance) + plan.tally[0].overload_price * overload_on(data, plan, slot, kind)
+    return estimate + duty_pay(vehicle, route.drive * (vehicle.pace / route.pace) + route.service)
 
 
 @inner
 def change_random_vehicle(data: SearchData, plan: WorkingSolution) -> None:
     """Put a ruined route on another type at random, trading with some other route if that type has none to spare."""
-    tally = plan.tally[0]
-    slot = plan.dirty_routes[below(plan.random, tally.dirty_routes)]
-    route, kind = plan.routes[slot], below(plan.random, len(data.vehicles))
+    slot = plan.dirty_routes[below(plan.random, plan.tally[0].dirty_routes)]
+    route = plan.routes[slot]
+    kind = below(plan.random, len(data.vehicles))
     given_up = route.vehicle
     if given_up < 0 or kind == given_up:
         return
@@ -94,8 +110,8 @@ def _route_of_type(plan: WorkingSolution, day: int, kind: int) -> int:
     """A ruined one if there is one, else any; -1 if there is none."""
     tally = plan.tally[0]
     start = below(plan.random, tally.slot_end)
-    for i in range(tally.dirty_routes + tally.slot_end):
-        slot = plan.dirty_routes[i] if i < tally.dirty_routes else (start + i) % tally.slot_end
+    for index in range(tally.dirty_routes + tally.slot_end):
+        slot = plan.dirty_routes[index] if index < tally.dirty_routes else (start + index) % tally.slot_end
         if plan.routes[slot].vehicle == kind and plan.routes[slot].day == day:
             return slot
     return -1
@@ -105,29 +121,31 @@ def _route_of_type(plan: WorkingSolution, day: int, kind: int) -> int:
 def open_route(data: SearchData, plan: WorkingSolution) -> None:
     """Start a route that no single insertion would pay for: an empty one, or a ruined route's tail."""
     hole = plan.holes[below(plan.random, plan.tally[0].holes)]
-    source, kind = plan.nodes[hole].route, below(plan.random, len(data.vehicles))
+    source = plan.nodes[hole].route
+    kind = below(plan.random, len(data.vehicles))
     if source < 0 or plan.spare[plan.routes[source].day, kind] <= 0:
         return
-    slot = free_slot(plan, plan.routes[source].day)
+    slot = free_slot(data, plan, plan.routes[source].day)
     if slot < 0:
         return
-    head = data.shape[0].first_head + slot
-    add_hole(plan, head)
-    if uniform(plan.random) < 0.5 or (data.shape[0].by_trip and plan.trips[hole].shipments > 0):
+    add_hole(plan, data.shape[0].first_head + slot)
+    has_goods_on_board = data.shape[0].by_trip and plan.trips[hole].shipments > 0
+    if uniform(plan.random) < _EMPTY_START_RATE or has_goods_on_board:
         set_route(data, plan, slot, kind, 0, 0)
         return
-    end = list_nodes(data, plan, plan.nodes[data.shape[0].first_head + source].next, True, 0)
-    middle = end - (list_nodes(data, plan, plan.nodes[hole].next, True, end) - end)
-    set_route(data, plan, source, plan.routes[source].vehicle, 0, middle)
-    set_route(data, plan, slot, kind, middle, end)
+    end = list_route(data, plan, source)
+    tail_size = list_nodes(data, plan, plan.nodes[hole].next, True, end) - end
+    set_route(data, plan, source, plan.routes[source].vehicle, 0, end - tail_size)
+    set_route(data, plan, slot, kind, end - tail_size, end)
     trim(data, plan, slot)
 
 
 @inner
 def trim(data: SearchData, plan: WorkingSolution, slot: int) -> None:
     """Cut stops until the route fits its vehicle: first those that cannot be made, then from one end."""
-    route, head = plan.routes[slot], data.shape[0].first_head + slot
-    from_start = uniform(plan.random) < 0.5
+    route = plan.routes[slot]
+    head = data.shape[0].first_head + slot
+    from_start = below(plan.random, 2) == 0
     while route.size > 0 and (route.faulty or not route.admissible):
         node = plan.nodes[head].next
         while node != head and not _cannot_be_made(data, plan, node):
@@ -141,8 +159,10 @@ def trim(data: SearchData, plan: WorkingSolution, slot: int) -> None:
 def _cannot_be_made(data: SearchData, plan: WorkingSolution, node: int) -> bool:
     """The vehicle may not call, is late, has no road there or on, or lacks the goods or the room."""
     stop = plan.nodes[node]
-    late = data.shape[0].timed and stop.depart == math.inf
-    banned = not data.allowed[plan.routes[stop.route].vehicle, stop.place]
-    if data.shape[0].by_trip:
-        banned |= plan.trips[node].lacks_goods > 0 or plan.trips[plan.trips[node].start].overload > 0
-    return banned or late or stop.leg + plan.nodes[stop.prev].leg == math.inf
+    if not may_serve(data, plan, plan.routes[stop.route].vehicle, node):
+        return True
+    if data.shape[0].timed and stop.depart == math.inf:
+        return True
+    if data.shape[0].by_trip and (plan.trips[node].lacks_goods or plan.trips[plan.trips[node].start].overload > 0):
+        return True
+    return stop.leg + plan.nodes[stop.prev].leg == math.inf

@@ -3,6 +3,9 @@
 A *node* is a customer on a day, numbered `day * places + place`. After those come the nodes that routes may use as
 reloads, and then one *head* node for each route slot. A route is a ring of nodes through its head, which stands for the
 depot at both ends. The place of a reload is a copy of its depot, numbered `places + depot`.
+
+Some nodes and slots serve only to propose a change: the first reload nodes, one for each depot, and after the plan's
+own slots a *blank route* for each vehicle type.
 """
 
 from typing import NamedTuple
@@ -20,7 +23,7 @@ STAMP_BITS = 0x3FFFFFFF
 
 class Node(Struct):
     leg: float  # the distance to the next node
-    drive: float  # and the duration, before the vehicle's pace
+    drive: float  # and the time that it takes
     depart: float  # the earliest departure: `ready` of the segment up to here
     latest: float  # the latest arrival: `due` of the segment from here on
     quantity: float  # the load in the first dimension
@@ -47,8 +50,7 @@ class TripNode(Struct):
     """What follows from a node's position in its trip. A trip's *start* is the head or the reload before it."""
 
     busy: float  # driving and service, from the beginning of the trip's reload to leaving here
-    release: float  # this and the next four are set only at a start
-    latest_start: float
+    release: float  # this and the next three are set only at a start
     overload: float
     size: int32
     ruined_at: int  # the last iteration that took a string from it
@@ -61,9 +63,7 @@ class TripNode(Struct):
 class RouteSlot(Struct):
     distance_cost: float  # this, `wage`, `pace`, `profile` and `capacity` are the vehicle's
     wage: float
-    paid_slack: (
-        float  # what its times cost beyond the wage for driving, service and breaks, which a new stop may use up
-    )
+    paid_slack: float  # what its times cost beyond driving, service and breaks, which a new stop may use up
     pace: float
     load: float  # in the first dimension
     capacity: float
@@ -93,6 +93,7 @@ class RouteSlot(Struct):
     kept: int32  # whether it has stops that must stay, and so must keep its vehicle
     load_priced_at: int32  # the tally's `stamp` when `load_price` was worked out
     load_vehicle: int32
+    tried_at: int32  # the tally's `stamp` when a shipment was last tried on it
 
 
 class OnBoard(Struct):
@@ -134,10 +135,9 @@ class Insertion(Struct):
     cost: float
     quantity: float
     floor: float  # the cost with no load, or NaN before it is known
-    after: int  # a node, or -1 for a new route
-    delivery_after: int  # for the second place of a shipment
-    reload: int  # the place of the reload that makes it a trip of its own, or -1
-    vehicle: int
+    after: int  # the node after which its stretch goes
+    count: int  # the length of that stretch
+    vehicle: int  # the type that then drives the route; -1 while no place is found
 
 
 class Tally(Struct):
@@ -194,11 +194,12 @@ class Shape(Struct):
     days: int
     first_reload: int
     first_head: int
+    slots: int  # for the plan's routes
+    has_shipments: int
     by_trip: int  # whether there are reloads, release times, pickups or shipments, so that trips must be traced
-    needs_schedule: int  # whether a route's windows are not enough to judge a change to its trips
-    timed: int  # whether a route can be late
-    exact_timing: int  # whether a route's totals are not enough to judge its times
-    waits_count: int  # whether waiting can break a limit, or is paid
+    needs_schedule: int  # whether a route's totals are not enough to judge the times after a splice
+    timed: int  # whether the nodes' times are kept
+    exact_timing: int  # whether they are not even enough for a route as it stands
     paid: int  # whether time costs anything
     keeps: int  # whether some stops must stay
     own_times: int  # whether a leg's duration does not follow from its distance
@@ -254,6 +255,9 @@ class WorkingSolution(NamedTuple):
     estimates: np.ndarray  # and for a number for each
     order: np.ndarray  # room for a route that is being evaluated
     trip: np.ndarray  # and for the customers of a trip that is being placed
+    stretch: np.ndarray  # the nodes of the splice being proposed; see pricing.py
+    best_stretches: np.ndarray  # [day, position]: those of each of the `insertions`
+    peaks: np.ndarray  # [dimension]: the most on board of the trip being priced
     evaluator: RouteData
 
 

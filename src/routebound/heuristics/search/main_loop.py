@@ -9,7 +9,7 @@ from routebound.heuristics.search.journal import added_price, finish_move, remem
 from routebound.heuristics.search.layout import SavedSolutions, SearchData, WorkingSolution
 from routebound.heuristics.search.pool import RoutePool, collect_routes
 from routebound.heuristics.search.recreate import recreate, withdraw
-from routebound.heuristics.search.routes import change_vehicle, make_pending
+from routebound.heuristics.search.routes import change_vehicle, make_pending, take_vehicle
 from routebound.heuristics.search.ruin import remove_free_customers, ruin
 from routebound.heuristics.search.seeds import next_seed
 from routebound.heuristics.search.trip_moves import change_a_trip, close_empty_trips, remove_loose_ends
@@ -38,7 +38,9 @@ def anneal(
     One kernel does both, as a second would compile the whole repair again.
     """
     data, plan, saved, pool = by_reference(data), by_reference(plan), by_reference(saved), by_reference(pool)
-    tally, tuning, by_trip = plan.tally[0], plan.tuning[0], data.shape[0].by_trip
+    tally = plan.tally[0]
+    tuning = plan.tuning[0]
+    by_trip = data.shape[0].by_trip
     for iteration in range(iterations):
         # Drawing the threshold first lets a hopeless repair stop early.
         threshold = -temperature * math.log(1 - uniform(plan.random))
@@ -132,6 +134,7 @@ def rebuild(data: SearchData, plan: WorkingSolution, saved: SavedSolutions, pool
     """Work every route out afresh from its links, which clears float drift. A repair drops what breaks a rule."""
     data, plan, saved, pool = by_reference(data), by_reference(plan), by_reference(saved), by_reference(pool)
     tally = plan.tally[0]
+    _prepare_blank_routes(data, plan)
     for slot in range(tally.slot_end):
         if plan.routes[slot].vehicle >= 0:
             change_vehicle(data, plan, slot, plan.routes[slot].vehicle)
@@ -152,3 +155,14 @@ def rebuild(data: SearchData, plan: WorkingSolution, saved: SavedSolutions, pool
     if plan.tuning[0].pool_every:
         collect_routes(data, plan, pool)
     remember_if_best(data, plan, saved)
+
+
+@inline
+def _prepare_blank_routes(data: SearchData, plan: WorkingSolution) -> None:
+    for kind in range(len(data.vehicles)):
+        slot = data.shape[0].slots + kind
+        head = data.shape[0].first_head + slot
+        take_vehicle(data, plan, slot, kind)
+        plan.nodes[head].next = plan.nodes[head].prev = head
+        if data.shape[0].by_trip:
+            plan.trips[head].start = head

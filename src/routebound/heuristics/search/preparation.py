@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routebound.core.problem.features import LOAD_RULES
-from routebound.core.tolerance import heuristic_time
+from routebound.core.tolerance import SINGLE_PRECISION_ERROR, heuristic_time
 from routebound.evaluation.arrays import RouteData, Sites
 from routebound.evaluation.data import ProblemData
 from routebound.evaluation.patterns import CustomerPatterns
@@ -22,7 +21,9 @@ PRIORITY_STEP, MOST_PRIORITY = 100, 10**9
 # What a unit of waiting counts as, in travel time, when neighbours are ranked (Vidal et al. 2013).
 WAITING_WEIGHT = 0.2
 # Keeps a single-precision distance from coming out above the true one.
-_ROUNDED_DOWN = 1 - 2e-7
+_ROUNDED_DOWN = 1 - SINGLE_PRECISION_ERROR
+# An estimate adds up two such distances, each of them rounded twice and then lowered.
+_ROUNDINGS_IN_AN_ESTIMATE = 5
 
 
 class PreparedSearch(NamedTuple):
@@ -53,7 +54,7 @@ def prepare_search(
     pickup_rows = np.where(sites.pickup_place < 0, -1, number[sites.pickup_place] + np.arange(len(place)) - place)
     sites = sites._replace(place=place, pickup_place=pickup_rows)
     travel, allowed = source.travel.between(order), source.allowed.take(order, axis=1)
-    day = source.route_data()._replace(travel=travel, sites=sites, allowed=allowed)
+    day = source.route_data()._replace(travel=travel, sites=sites, allowed=allowed, first_reload=len(place))
     near = _near(day, adjacent, source.days)
     day = with_reloads(day, source)
     travel, sites, allowed = day.travel, day.sites, day.allowed
@@ -74,7 +75,7 @@ def prepare_search(
         capacity=day.capacity,
         load_weight=(totals[0] or 1.0) / np.where(totals > 0, totals, 1.0),
         allowed=allowed,
-        depot_windows=np.column_stack([source.depot_windows[:, 0], heuristic_time(source.depot_windows[:, 1])]),
+        depot_windows=day.depot_windows,
         can_replace=can_replace,
         patterns=_pattern_table(patterns),
         quantities=np.vstack([own.quantity for own in patterns]) if sites.has_stock.any() else np.empty((0, 0)),
@@ -107,31 +108,43 @@ def _spacing(legs: np.ndarray, stand_in: float) -> float:
 
 
 def _shape(source: ProblemData, day: RouteData, can_replace: np.ndarray) -> np.ndarray:
-    table, sites, vehicles = Shape.zeros(1), day.sites, day.vehicles
+    table = Shape.zeros(1)
     shape = table[0]
-    shape.depots, shape.places, shape.days = sites.depots, source.places, source.days
-    shape.first_reload, shape.first_head = source.days * source.places, len(sites.place)
-    shape.by_trip = bool(source.features & LOAD_RULES)
-    reload_windows = source.depot_windows[source.may_reload.any(axis=0)]
-    shape.paid, has_breaks = source.paid, len(day.breaks) > 0
-    may_wait = sites.windows[:, :, 0].any() or vehicles["earliest_end"].any()
-    may_wait |= sites.release.any() or reload_windows[:, 0].any()
-    shape.waits_count = may_wait and (source.paid or np.isfinite(vehicles["max_duration"]).any())
-    shape.exact_timing = day.soft or has_breaks or (shape.waits_count and sites.windows.shape[1] > 1)
-    closes = np.isfinite(sites.windows[:, :, 1]).any() or np.isfinite(vehicles["closes"]).any()
-    closes |= np.isfinite(reload_windows[:, 1]).any() or (
-        sites.release.any() and np.isfinite(vehicles["last_departure"]).any()
-    )
-    shape.needs_schedule = (
-        shape.exact_timing or shape.paid or sites.windows.shape[1] > 1 or np.isfinite(vehicles["max_duration"]).any()
-    )
-    shape.timed = shape.exact_timing or shape.waits_count or closes or not sites.window_count.all()
+    vehicles = day.vehicles
+    shape.depots = source.depots
+    shape.places = source.places
+    shape.days = source.days
+    shape.first_reload = day.first_reload
+    shape.first_head = len(day.sites.place)
+    # A move may hold a few emptied routes open while it starts others.
+    shape.slots = max(1, np.minimum(source.count[: source.days].sum(axis=1), 2 * source.places).sum())
+    shape.has_shipments = bool(source.problem.shipments)
+    shape.by_trip = not day.only_delivers
+    shape.paid = source.paid
+    _choose_timing(shape, day)
     shape.own_times = day.travel.duration is not day.travel.distance or np.isinf(day.travel.distance).any()
     shape.mixed = can_replace.any()
     shape.missing_arc_rate = (vehicles["distance_cost"] + vehicles["time_cost"] * vehicles["pace"]).max() or 1.0
     shape.largest_load = day.capacity[:, 0].max()
-    shape.estimate_error = 1e-6 * source.scale.distance.longest * vehicles["distance_cost"].max()
+    longest_leg_cost = source.scale.distance.longest * vehicles["distance_cost"].max()
+    shape.estimate_error = _ROUNDINGS_IN_AN_ESTIMATE * SINGLE_PRECISION_ERROR * longest_leg_cost
     return table
+
+
+def _choose_timing(shape: np.record, day: RouteData) -> None:
+    """The quickest way of timing a route that is exact for these rules."""
+    sites = day.sites
+    vehicles = day.vehicles
+    reload_windows = day.depot_windows[day.may_reload.any(axis=0)]
+    has_later_windows = sites.windows.shape[1] > 1
+    may_wait = sites.windows[:, :, 0].any() or vehicles["earliest_end"].any()
+    may_wait |= sites.release.any() or reload_windows[:, 0].any()
+    waits_count = may_wait and (shape["paid"] or np.isfinite(vehicles["max_duration"]).any())
+    may_be_late = np.isfinite(sites.windows[:, :, 1]).any() or np.isfinite(vehicles["closes"]).any()
+    may_be_late |= not sites.window_count.all()
+    shape["exact_timing"] = day.soft or len(day.breaks) > 0 or (waits_count and has_later_windows)
+    shape["needs_schedule"] = shape["exact_timing"] or waits_count or (sites.release.any() and has_later_windows)
+    shape["timed"] = shape["needs_schedule"] or may_be_late or shape["by_trip"]
 
 
 def _stops(sites: Sites, least_solo_cost: np.ndarray, least_trip_cost: np.ndarray) -> np.ndarray:

@@ -1,68 +1,156 @@
-"""What a route costs, and whether it keeps the rules that the search never breaks."""
+"""The one place that prices and tests a change to a route.
+
+A change is a *splice*: the nodes `plan.stretch[:count]` take the place of those between the nodes `after` and `before`.
+The stretch may list again, in their order, nodes that it replaces. A stretch with a reload is a whole trip. A new route
+is a splice of its vehicle type's blank route, and the empty splice tests a route as it stands.
+"""
 
 import math
+from typing import Any, NamedTuple
 
 from routebound.evaluation.arrays import Vehicle
 from routebound.evaluation.duty import duty_pay
-from routebound.evaluation.route_cost import driving_cost, limit_excess
+from routebound.evaluation.legs import drive_leg, on_road
+from routebound.evaluation.route_cost import limit_excess, schedule_route
 from routebound.evaluation.segments import Segment, duration
-from routebound.heuristics.search.journal import touch_route
 from routebound.heuristics.search.layout import SearchData, WorkingSolution
-from routebound.heuristics.search.times import on_road
-from routebound.heuristics.search.trips import scheduled_cost, trace_trips
+from routebound.heuristics.search.loads import price_load
+from routebound.heuristics.search.times import (
+    departure_after,
+    departure_after_reload,
+    departure_with,
+    route_departure,
+    service_time,
+)
 from routebound.jit.kernels import inline, inner
 
 
+class SplicedRoute(NamedTuple):
+    """The totals of a route after a splice."""
+
+    in_time: bool
+    detour: float  # with each missing road at its price
+    whole: Segment  # its `ready` and `due` are exact for the empty splice, and otherwise give too short a duration
+    visits: int
+    reloads: int
+    late_cost: float  # of the new stops alone
+
+
 @inline
-def overload(data: SearchData, plan: WorkingSolution, slot: int, vehicle: int, node: int, quantity: float) -> float:
-    """The weighted excess load of a route on a vehicle type, with one more node aboard. Node 0 has no load."""
-    excess = max(0.0, plan.routes[slot].load + quantity - data.capacity[vehicle, 0])
-    for dimension in range(1, plan.loads.shape[1]):
-        load = plan.loads[slot, dimension] + data.sites.demand[node, dimension]
-        excess += data.load_weight[dimension] * max(0.0, load - data.capacity[vehicle, dimension])
-    return excess
+def price_splice(data: SearchData, plan: WorkingSolution, after: int, before: int, count: int, limit: float) -> float:
+    """What the splice adds to the plan's price; infinite if it breaks a hard rule, or cannot add less than `limit`.
+
+    If the new load is carried more cheaply by a larger vehicle, the route's `load_vehicle` says which.
+    """
+    shape = data.shape[0]
+    route = plan.routes[plan.nodes[after].route]
+    vehicle = data.vehicles[route.vehicle]
+    spliced = _spliced(data, plan, after, before, count)
+    price = route.distance_cost * spliced.detour
+    if not spliced.in_time or price >= limit or route.banned > 0:
+        return math.inf
+    if limit_excess(vehicle, spliced.whole, spliced.visits, spliced.reloads) > 0:
+        return math.inf
+    if count > 0:
+        is_whole_trip = route.size == 0 or spliced.reloads > route.reloads
+        price += price_load(data, plan, after, count, is_whole_trip)
+    is_unchanged = count == 0 and plan.nodes[after].next == before
+    if not (shape.exact_timing or (shape.needs_schedule and not is_unchanged)):
+        return price + duty_pay(vehicle, duration(spliced.whole)) - route.time_cost if shape.paid else price
+    least = price + spliced.late_cost
+    if shape.paid:
+        least_duty = spliced.whole.busy + certain_breaks(plan, vehicle, spliced.whole)
+        least = max(least, price + duty_pay(vehicle, least_duty) - route.time_cost)
+    if least >= limit:
+        return math.inf
+    return price + _scheduled_cost(data, plan, after, before, count) - route.time_cost
 
 
-@inner
-def reprice(data: SearchData, plan: WorkingSolution, slot: int) -> None:
-    """Bring a changed route's cost and flags up to date, and add the change to the tally."""
-    tally, route, shape = plan.tally[0], plan.routes[slot], data.shape[0]
-    touch_route(plan, slot)
-    cost = excess = route.time_cost = 0.0
-    admissible = True
-    if route.vehicle >= 0:
-        vehicle, head = data.vehicles[route.vehicle], plan.nodes[shape.first_head + slot]
-        if shape.by_trip:
-            excess, admissible = trace_trips(data, plan, slot)
+@inline
+def _spliced(data: SearchData, plan: WorkingSolution, after: int, before: int, count: int) -> SplicedRoute:
+    """Take the replaced nodes off the route's totals, and drive along the stretch."""
+    nodes = plan.nodes
+    shape = data.shape[0]
+    route = plan.routes[nodes[after].route]
+    longest = plan.tally[0].missing_arc_length
+    detour = -min(nodes[after].leg, longest)
+    distance = route.distance - on_road(nodes[after].leg)
+    busy = route.drive + route.service - nodes[after].drive
+    size = route.size + count
+    reloads = int(route.reloads)
+    node = int(nodes[after].next)
+    while node != before:
+        detour -= min(nodes[node].leg, longest)
+        distance -= on_road(nodes[node].leg)
+        busy -= nodes[node].drive + service_time(data, route.vehicle, node)
+        size -= 1
+        reloads -= node >= shape.first_reload
+        node = int(nodes[node].next)
+
+    release = _release_of_stretch(data, plan, count) if shape.by_trip else 0.0
+    time = _departure_into_stretch(data, plan, after, count, release)
+    due = route.leaves
+    stretch_busy = 0.0
+    late_cost = 0.0
+    here = after
+    for position in range(count):
+        node = int(plan.stretch[position])
+        length, drive = _leg_between(data, plan, route, here, node)
+        detour += min(length, longest)
+        distance += on_road(length)
+        stretch_busy += drive
+        if node < shape.first_reload:
+            time = departure_after(data, node, time + drive)
+            due = min(due, data.stops[node].closes - stretch_busy)
+            if shape.exact_timing and nodes[node].route < 0:
+                late_cost += _late_cost(data, node, time)
         else:
-            excess = overload(data, plan, slot, route.vehicle, 0, 0.0)
-        admissible &= route.banned == 0 and route.size - route.reloads <= vehicle.max_stops
-        if shape.timed:
-            admissible &= head.depart + head.drive * route.pace <= plan.nodes[head.next].latest
-            route.leaves = min(plan.nodes[head.next].latest - head.drive * route.pace, vehicle.last_departure)
-            route.returns = max(
-                plan.nodes[head.prev].depart + plan.nodes[head.prev].drive * route.pace, vehicle.earliest_end
-            )
-        whole = Segment(route.distance, route.drive * route.pace + route.service, route.returns, route.leaves)
-        admissible &= limit_excess(vehicle, whole) == 0
-        if admissible and shape.exact_timing:
-            time_cost = exact_time_cost(data, plan, slot, -1, 0)
-            admissible, route.time_cost = time_cost < math.inf, on_road(time_cost)
-        elif shape.paid:
-            route.time_cost = duty_pay(vehicle, on_road(duration(whole)))
-        if shape.paid:
-            route.paid_slack = route.time_cost - route.wage * (whole.busy + certain_breaks(plan, vehicle, whole))
-        cost = driving_cost(vehicle, route.distance) + route.time_cost
-        route.upgrade = _cheapest_upgrade(data, plan, slot) if shape.mixed and not route.kept else math.inf
-    faulty = int(excess > 0 or route.missing_arcs > 0)
-    tally.added_cost += cost - route.cost
-    tally.added_overload += excess - route.overload
-    tally.added_missing_arcs += route.missing_arcs - route.priced_missing_arcs
-    tally.added_faults += faulty - route.faulty
-    route.cost, route.overload, route.priced_missing_arcs = cost, excess, route.missing_arcs
-    route.faulty, route.admissible = faulty, admissible
-    tally.added_routes += (route.vehicle >= 0) - route.priced_in_use
-    route.priced_in_use = route.vehicle >= 0
+            ready = release if position == 0 else plan.trips[plan.trips[after].start].release
+            time = departure_after_reload(data, data.vehicles[route.vehicle], nodes[node].place, time + drive, ready)
+            reloads += 1
+        stretch_busy += service_time(data, route.vehicle, node)
+        here = node
+    length, drive = _leg_between(data, plan, route, here, before)
+    arrival = time + drive
+    in_time = arrival < math.inf and not arrival > nodes[before].latest
+    whole = Segment(distance + on_road(length), busy + stretch_busy + drive, max(route.returns, arrival), due)
+    return SplicedRoute(in_time, detour + min(length, longest), whole, size - reloads, reloads, late_cost)
+
+
+@inline
+def _leg_between(data: SearchData, plan: WorkingSolution, route: Any, origin: int, target: int) -> tuple[float, float]:
+    """A leg that the route has already is not looked up again."""
+    tail = plan.nodes[origin]
+    if tail.next == target and tail.route >= 0:
+        return tail.leg, tail.drive
+    return drive_leg(data.travel, route.profile, route.pace, tail.place, plan.nodes[target].entry)
+
+
+@inline
+def _release_of_stretch(data: SearchData, plan: WorkingSolution, count: int) -> float:
+    release = 0.0
+    for position in range(count):
+        release = max(release, data.sites.release[plan.stretch[position]])
+    return release
+
+
+@inline
+def _departure_into_stretch(data: SearchData, plan: WorkingSolution, after: int, count: int, release: float) -> float:
+    """The earliest departure from node `after`, which waits for the new stops' goods if they join its trip."""
+    shape = data.shape[0]
+    if not shape.timed:
+        return 0.0
+    if not shape.by_trip or count == 0 or plan.stretch[0] >= shape.first_reload:
+        return plan.nodes[after].depart
+    if after >= shape.first_head and plan.stretch[count - 1] >= shape.first_reload:
+        return route_departure(data.vehicles[plan.routes[plan.nodes[after].route].vehicle], release)
+    return departure_with(data, plan, after, release)
+
+
+@inline
+def _late_cost(data: SearchData, node: int, departure: float) -> float:
+    lateness = departure - data.stops[node].service - data.sites.preferred[node, 1]
+    return data.sites.late_cost[node] * lateness if 0 < lateness < math.inf else 0.0
 
 
 @inline
@@ -75,26 +163,29 @@ def certain_breaks(plan: WorkingSolution, vehicle: Vehicle, whole: Segment) -> f
     return total
 
 
-@inline
-def _cheapest_upgrade(data: SearchData, plan: WorkingSolution, slot: int) -> float:
-    route, least = plan.routes[slot], math.inf
-    for kind in range(len(data.vehicles)):
-        larger = data.capacity[kind, 0] > route.capacity and data.can_replace[route.vehicle, kind]
-        if larger and plan.spare[route.day, kind] > 0:
-            least = min(least, driving_cost(data.vehicles[kind], route.distance))
-    return max(0.0, least - driving_cost(data.vehicles[route.vehicle], route.distance))
-
-
 @inner
-def exact_time_cost(data: SearchData, plan: WorkingSolution, slot: int, after: int, extra: int) -> float:
-    """What a route's best times cost with `extra` put after node `after`; infinite if it has none."""
-    head = node = data.shape[0].first_head + slot
-    count = 0
-    while True:
-        plan.order[count] = extra
-        count += node == after
-        node = plan.nodes[node].next
-        if node == head:
-            return scheduled_cost(data, plan, plan.routes[slot].vehicle, count)
-        plan.order[count] = node
-        count += 1
+def _scheduled_cost(data: SearchData, plan: WorkingSolution, after: int, before: int, count: int) -> float:
+    """What the spliced route's best times cost; infinite if it has none."""
+    slot = plan.nodes[after].route
+    head = data.shape[0].first_head + slot
+    size = 0
+    node = head
+    while node != after:
+        node = int(plan.nodes[node].next)
+        size = _append_row(data, plan, node, size)
+    for position in range(count):
+        size = _append_row(data, plan, plan.stretch[position], size)
+    node = before
+    while node != head:
+        size = _append_row(data, plan, node, size)
+        node = int(plan.nodes[node].next)
+    _, time_cost, excess, _ = schedule_route(plan.evaluator, plan.routes[slot].vehicle, plan.order, size)
+    return math.inf if excess > 0 else time_cost
+
+
+@inline
+def _append_row(data: SearchData, plan: WorkingSolution, node: int, size: int) -> int:
+    """The evaluator knows a reload by its depot."""
+    shape = data.shape[0]
+    plan.order[size] = node if node < shape.first_reload else plan.nodes[node].place - shape.places
+    return size + 1

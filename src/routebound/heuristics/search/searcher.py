@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Iterable
-from typing import Any
 
 import numpy as np
 
@@ -149,7 +148,7 @@ class Searcher:
 
     def _tours(self, links: np.ndarray, places: np.ndarray, vehicles: np.ndarray, days: np.ndarray) -> list[Tour]:
         following, place_of, tours = links.tolist(), (places % self.places).tolist(), []
-        for slot in np.flatnonzero(vehicles >= 0).tolist():
+        for slot in np.flatnonzero(vehicles[: self.data.shape[0]["slots"]] >= 0).tolist():
             stops, node = [], following[self.first_head + slot]
             while node < self.first_head:
                 stops.append(place_of[node])
@@ -159,7 +158,7 @@ class Searcher:
 
     def _link(self, tours: list[Tour]) -> None:
         plan, data = self.plan, self.data
-        origins, targets, reloads = [], [], iter(range(self.first_reload, self.first_head))
+        origins, targets, reloads = [], [], iter(range(self.first_reload + self.depots, self.first_head))
         for slot, (vehicle, stops, day, _) in enumerate(tours):
             ring = [self.first_head + slot]
             for place in stops:
@@ -185,16 +184,14 @@ class Searcher:
 def _empty_solution(prepared: PreparedSearch, random: np.ndarray, pool_every: int) -> WorkingSolution:
     data = prepared.data
     places, days, first_head = (int(data.shape[0][key]) for key in ("places", "days", "first_head"))
-    # A move may hold a few emptied routes open while it starts others.
-    slots = max(1, int(np.minimum(prepared.fleet_size.sum(axis=1), 2 * places).sum()))
+    slots = int(data.shape[0]["slots"]) + len(data.vehicles)
     nodes = Node.zeros(first_head + slots)
     nodes["place"][:first_head] = nodes["entry"][:first_head] = data.sites.place
-    traced, reloads = len(nodes) * int(data.shape[0]["by_trip"]), first_head - days * places
-    evaluator = prepared.evaluator.for_another_thread()
+    traced = len(nodes) * int(data.shape[0]["by_trip"])
+    reloads = first_head - days * places
     if reloads:
-        # Each thread fills in the rows of its own reloads.
-        own: dict[str, Any] = {key: getattr(data.sites, key).copy() for key in ("place", "service", "windows")}
-        evaluator = evaluator._replace(sites=data.sites._replace(**own))
+        proposed = nodes[days * places :][: data.sites.depots]
+        proposed["place"] = proposed["entry"] = places + np.arange(data.sites.depots)
     room = 2 * places + 2 * reloads + slots + HOLES + FAR_LEGS + 2
 
     def numbers(count: int) -> np.ndarray:
@@ -225,5 +222,8 @@ def _empty_solution(prepared: PreparedSearch, random: np.ndarray, pool_every: in
         estimates=np.zeros(room),
         order=numbers(max(places + reloads + 2, slots)),
         trip=numbers(places),
-        evaluator=evaluator,
+        stretch=numbers(places + 2),
+        best_stretches=np.zeros((days, places + 2), np.uint32),
+        peaks=np.zeros(data.capacity.shape[1]),
+        evaluator=prepared.evaluator.for_another_thread(),
     )

@@ -2,54 +2,67 @@
 
 import math
 
+from routebound.evaluation.route_cost import spare_trips
 from routebound.heuristics.search.layout import SearchData, WorkingSolution
-from routebound.heuristics.search.new_trips import add_trip, try_new_trips, try_own_route
-from routebound.heuristics.search.pricing import reprice
-from routebound.heuristics.search.routes import add_hole, cut, free_reload, splice
+from routebound.heuristics.search.new_trips import propose_new_routes, propose_new_trips
+from routebound.heuristics.search.proposals import start_proposals
+from routebound.heuristics.search.routes import add_hole, add_reload, apply_insertion, cut
 from routebound.jit.kernels import inline, inner
 from routebound.jit.rng import below, uniform
 
 # How often a shipment of more than two ends that has lost one loses all.
 _WHOLE_SHIPMENT_RATE = 0.3
+# Of the changes to a trip, these shares move it and split it. The rest join it to the one before.
+_MOVE_SHARE = 0.6
+_SPLIT_SHARE = 0.3
 # A moved trip passes over this share of its places, or it would mostly go back to where it was.
 _TRIP_BLINK_RATE = 0.5
+# A longer trip seldom fits anywhere else, and takes long to try.
 _LONGEST_MOVED_TRIP = 24
 
 
 @inner
 def remove_loose_ends(data: SearchData, plan: WorkingSolution) -> None:
     """Of each shipment that has lost an end, remove the deliveries that lack their goods, or all ends."""
-    shape, customers = data.shape[0], plan.customers
-    for i in range(plan.tally[0].pending):
-        place = plan.pending[i]
+    shape = data.shape[0]
+    customers = plan.customers
+    for index in range(plan.tally[0].pending if shape.has_shipments else 0):
+        place = int(plan.pending[index])
         second = customers[place].next_in_shipment
         if second < 0:
             continue
         whole = customers[second].next_in_shipment < 0 or uniform(plan.random) < _WHOLE_SHIPMENT_RATE
-        for first in range(0, shape.first_reload, shape.places):
-            member, is_broken = int(place), False
+        for first_of_day in range(0, shape.first_reload, shape.places):
+            member = place if _lacks_an_end(plan, place, first_of_day) else -1
             while member >= 0:
-                is_broken |= plan.nodes[first + member].route < 0
-                member = customers[member].next_in_shipment
-            member = int(place) if is_broken else -1
-            while member >= 0:
-                node = first + member
+                node = first_of_day + member
                 if plan.nodes[node].route >= 0 and (whole or plan.trips[node].lacks_goods):
                     cut(data, plan, node, 1)
                 member = customers[member].next_in_shipment
 
 
+@inline
+def _lacks_an_end(plan: WorkingSolution, place: int, first_of_day: int) -> bool:
+    member = place
+    while member >= 0 and plan.nodes[first_of_day + member].route >= 0:
+        member = plan.customers[member].next_in_shipment
+    return member >= 0
+
+
 @inner
 def close_empty_trips(data: SearchData, plan: WorkingSolution) -> None:
-    nodes, shape = plan.nodes, data.shape[0]
-    for i in range(plan.tally[0].dirty_routes):
-        head = shape.first_head + plan.dirty_routes[i]
-        node = int(nodes[head].next) if plan.routes[plan.dirty_routes[i]].reloads > 0 else head
+    nodes = plan.nodes
+    shape = data.shape[0]
+    for index in range(plan.tally[0].dirty_routes):
+        slot = plan.dirty_routes[index]
+        head = shape.first_head + slot
+        node = int(nodes[head].next) if plan.routes[slot].reloads > 0 else head
         while node != head:
-            before, after = nodes[node].prev, int(nodes[node].next)
-            if node >= shape.first_reload and max(before, after) >= shape.first_reload:
+            following = int(nodes[node].next)
+            borders_on_depot = max(nodes[node].prev, following) >= shape.first_reload
+            if node >= shape.first_reload and borders_on_depot:
                 cut(data, plan, node, 1)
-            node = after
+            node = following
 
 
 @inner
@@ -58,10 +71,11 @@ def change_a_trip(data: SearchData, plan: WorkingSolution) -> None:
     hole = int(plan.holes[below(plan.random, plan.tally[0].holes)])
     if plan.nodes[hole].route < 0:
         return
-    start, choice = int(plan.trips[hole].start), uniform(plan.random)
-    if choice < 0.6:
+    start = int(plan.trips[hole].start)
+    choice = uniform(plan.random)
+    if choice < _MOVE_SHARE:
         _move_trip(data, plan, start)
-    elif choice < 0.9:
+    elif choice < _MOVE_SHARE + _SPLIT_SHARE:
         _split_trip(data, plan, hole)
     elif start < data.shape[0].first_head:
         cut(data, plan, start, 1)
@@ -70,32 +84,30 @@ def change_a_trip(data: SearchData, plan: WorkingSolution) -> None:
 @inline
 def _move_trip(data: SearchData, plan: WorkingSolution, start: int) -> None:
     """If it finds no other place, its customers stay pending."""
-    count, node, day = plan.trips[start].size, start, plan.routes[plan.nodes[start].route].day
+    count = plan.trips[start].size
+    day = plan.routes[plan.nodes[start].route].day
     if not 0 < count <= _LONGEST_MOVED_TRIP:
         return
-    for i in range(count):
+    node = start
+    for position in range(count):
         node = int(plan.nodes[node].next)
-        plan.trip[i] = node
+        plan.trip[position] = node
     cut(data, plan, plan.trip[0], count)
     close_empty_trips(data, plan)
-    best = plan.insertions[day]
-    best.cost, best.vehicle = math.inf, -1
-    try_new_trips(data, plan, day, count, _TRIP_BLINK_RATE)
-    try_own_route(data, plan, day, count)
-    if best.vehicle >= 0:
-        add_trip(data, plan, day, count)
+    start_proposals(plan, day, math.inf)
+    propose_new_trips(data, plan, day, count, _TRIP_BLINK_RATE)
+    propose_new_routes(data, plan, day, count)
+    apply_insertion(data, plan, day)
 
 
 @inline
 def _split_trip(data: SearchData, plan: WorkingSolution, after: int) -> None:
-    shape, slot = data.shape[0], plan.nodes[after].route
-    route, place = plan.routes[slot], shape.places + below(plan.random, shape.depots)
-    if route.reloads + 1 >= data.vehicles[route.vehicle].max_trips or plan.trips[after].shipments > 0:
+    """With a reload at any depot that the vehicle may use."""
+    shape = data.shape[0]
+    route = plan.routes[plan.nodes[after].route]
+    if spare_trips(data.vehicles[route.vehicle], route.reloads) <= 0 or plan.trips[after].shipments > 0:
         return
-    while not data.allowed[route.vehicle, place]:
-        place = shape.places + (place - shape.places + 1) % shape.depots
-    reload = free_reload(data, plan, place)
-    if reload >= 0:
-        splice(data, plan, reload, after)
-        reprice(data, plan, slot)
-        add_hole(plan, reload)
+    depot = below(plan.random, shape.depots)
+    while not data.allowed[route.vehicle, shape.places + depot]:
+        depot = (depot + 1) % shape.depots
+    add_hole(plan, add_reload(data, plan, depot, after))

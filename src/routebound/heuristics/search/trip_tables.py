@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from routebound.evaluation.arrays import RouteData, Sites
+from routebound.evaluation.arrays import RouteData
 from routebound.evaluation.data import ProblemData
 from routebound.evaluation.patterns import CustomerPatterns
 
@@ -17,8 +17,7 @@ def with_reloads(day: RouteData, source: ProblemData) -> RouteData:
     for vehicle in source.vehicles if travel.dense else ():
         for matrix in (travel.distance, travel.duration):
             matrix[vehicle.profile, :, places:] = matrix[vehicle.reload_profile, :, places:]
-    rows = np.append(np.arange(len(day.sites.place)), np.zeros(np.minimum(most, places).sum() + 1, dtype=np.int64))
-    sites = Sites(depots, *(column[rows] for column in day.sites[1:]))
+    sites = day.sites.with_reload_rows(depots + np.minimum(most, places).sum() + 1)
     return day._replace(travel=travel, sites=sites, allowed=np.hstack([day.allowed, source.may_reload]))
 
 

@@ -1,11 +1,6 @@
-"""Trace a route trip by trip: its loads and times where there are reloads, release times, pickups or shipments."""
+"""What is on board along a route, where there are reloads, release times, pickups or shipments."""
 
-import math
-
-from routebound.evaluation.route_cost import schedule_trips
-from routebound.heuristics.search.journal import touch_node
 from routebound.heuristics.search.layout import SearchData, WorkingSolution
-from routebound.heuristics.search.times import reload_window, start_after, start_before
 from routebound.jit.kernels import inline, inner
 
 
@@ -15,21 +10,29 @@ def delivered(data: SearchData, plan: WorkingSolution, node: int, dimension: int
 
 
 @inner
-def trace_trips(data: SearchData, plan: WorkingSolution, slot: int) -> tuple[float, bool]:
-    """Bring a route's times and loads up to date. Returns its overload, and whether its trips keep all other rules."""
-    shape, route, nodes = data.shape[0], plan.routes[slot], plan.nodes
-    vehicle, head = data.vehicles[route.vehicle], shape.first_head + slot
-    start, time, overload, sound = head, vehicle.opens, 0.0, True
-    route.reloads, route.service = -1, 0.0
-    while start != head or route.reloads < 0:
-        last, has_goods = _survey(data, plan, start)
+def trace_trips(data: SearchData, plan: WorkingSolution, slot: int) -> tuple[float, bool, bool]:
+    """Bring a route's `trips` and `on_board` up to date.
+
+    Returns its overload, whether each delivery follows its pickup, and whether some trip's release has changed.
+    """
+    head = data.shape[0].first_head + slot
+    overload = 0.0
+    has_goods = True
+    release_changed = False
+    start = head
+    while True:
         trip = plan.trips[start]
-        trip.overload = _trace_loads(data, plan, start, last, route.vehicle)
-        time = _trace_departures(data, plan, start, time)
-        overload, sound, start = overload + trip.overload, sound & has_goods, nodes[last].next
-        route.reloads += 1
-    _trace_latest_starts(data, plan, slot)
-    return overload, sound and route.reloads < vehicle.max_trips and nodes[head].depart <= vehicle.last_departure
+        release = trip.release
+        last, trip_has_goods = _survey(data, plan, start)
+        trip.overload = _trace_loads(data, plan, start, last)
+        if data.shape[0].has_shipments:
+            _add_up_shipments(plan, start)
+        overload += trip.overload
+        has_goods &= trip_has_goods
+        release_changed |= trip.release != release
+        start = int(plan.nodes[last].next)
+        if start == head:
+            return overload, has_goods, release_changed
 
 
 @inline
@@ -38,115 +41,103 @@ def _survey(data: SearchData, plan: WorkingSolution, start: int) -> tuple[int, b
 
     Returns the trip's last node, and whether each delivery comes after its pickup.
     """
-    tally, trips, trip, has_goods = plan.tally[0], plan.trips, plan.trips[start], True
+    tally = plan.tally[0]
+    trips = plan.trips
+    trip = trips[start]
+    vehicle = data.vehicles[plan.routes[plan.nodes[start].route].vehicle]
     tally.trips_traced += 1
-    trip.start, trip.release, trip.size, trip.shipments, trip.lacks_goods = start, 0.0, 0, 0, 0
-    last, node = start, int(plan.nodes[start].next)
+    trip.start = start
+    trip.release = 0.0
+    trip.size = trip.shipments = trip.lacks_goods = 0
+    trip.busy = vehicle.reload_time if start < data.shape[0].first_head else 0.0
+    has_goods = True
+    last = start
+    node = int(plan.nodes[start].next)
     while node < data.shape[0].first_reload:
-        own, source = trips[node], data.sites.pickup_place[node]
-        own.start, own.traced_at, own.shipments, own.lacks_goods = start, tally.trips_traced, 0, 0
+        stop = trips[node]
+        stop.start = start
+        stop.traced_at = tally.trips_traced
+        stop.shipments = stop.lacks_goods = 0
+        stop.busy = trips[last].busy + plan.nodes[last].drive + data.stops[node].service
+        source = data.sites.pickup_place[node]
         if source >= 0 and trips[source].traced_at == tally.trips_traced:
             trips[source].shipments += 1
-            own.shipments = -1
+            stop.shipments = -1
         elif source >= 0:
-            own.lacks_goods, has_goods = 1, False
+            stop.lacks_goods = 1
+            has_goods = False
         trip.release = max(trip.release, data.sites.release[node])
         trip.size += 1
-        last, node = node, int(plan.nodes[node].next)
+        last = node
+        node = int(plan.nodes[node].next)
     return last, has_goods
 
 
 @inline
-def _trace_loads(data: SearchData, plan: WorkingSolution, start: int, last: int, kind: int) -> float:
+def _add_up_shipments(plan: WorkingSolution, start: int) -> None:
+    shipments = 0
+    node = start
+    for _ in range(plan.trips[start].size):
+        node = int(plan.nodes[node].next)
+        shipments += plan.trips[node].shipments
+        plan.trips[node].shipments = shipments
+
+
+@inline
+def _trace_loads(data: SearchData, plan: WorkingSolution, start: int, last: int) -> float:
     """Returns the trip's weighted overload."""
-    nodes, on_board, overload, size = plan.nodes, plan.on_board, 0.0, plan.trips[start].size
+    nodes = plan.nodes
+    on_board = plan.on_board
+    kind = plan.routes[nodes[start].route].vehicle
+    size = plan.trips[start].size
+    overload = 0.0
     for dimension in range(on_board.shape[1]):
-        # First each `load` holds what its stop adds.
-        node, load = start, 0.0
-        for _ in range(size):
-            node = int(nodes[node].next)
-            amount, source = delivered(data, plan, node, dimension), data.sites.pickup_place[node]
-            on_board[node, dimension].load = data.sites.pickup[node, dimension] - amount
-            if source < 0 or plan.trips[node].lacks_goods:
-                load += amount
-            else:
-                on_board[source, dimension].load += amount
-        node, most = start, load
+        load = _note_load_changes(data, plan, start, dimension)
+        most = load
         on_board[start, dimension].load = on_board[start, dimension].most_before = load
+        node = start
         for _ in range(size):
             node = int(nodes[node].next)
             load += on_board[node, dimension].load
             most = max(most, load)
-            on_board[node, dimension].load, on_board[node, dimension].most_before = load, most
+            on_board[node, dimension].load = load
+            on_board[node, dimension].most_before = most
         overload += data.load_weight[dimension] * max(0.0, most - data.capacity[kind, dimension])
-        node, most = last, 0.0
+        most = 0.0
+        node = last
         for _ in range(size + 1):
-            most = on_board[node, dimension].most_after = max(most, on_board[node, dimension].load)
+            most = max(most, on_board[node, dimension].load)
+            on_board[node, dimension].most_after = most
             node = int(nodes[node].prev)
     return overload
 
 
 @inline
-def _trace_departures(data: SearchData, plan: WorkingSolution, start: int, arrival: float) -> float:
-    """Also adds up `shipments` and the route's service. Returns the arrival at the trip's end."""
-    nodes, trips, route = plan.nodes, plan.trips, plan.routes[plan.nodes[start].route]
-    depart, busy = max(arrival, trips[start].release), 0.0
-    if start < data.shape[0].first_head:
-        opens, closes = reload_window(data, nodes[start].place, depart)
-        busy = data.vehicles[route.vehicle].reload_time
-        depart = opens + busy if opens <= closes else math.inf
-    node, shipments, service = start, 0, busy
-    while True:
-        shipments += trips[node].shipments
-        trips[node].busy, trips[node].shipments = busy, shipments
-        if nodes[node].depart != depart:
-            touch_node(plan, node)
-            nodes[node].depart = depart
-        drive, node = nodes[node].drive * route.pace, int(nodes[node].next)
-        if node >= data.shape[0].first_reload:
-            route.service += service
-            return depart + drive
-        own = data.stops[node].service
-        depart, busy, service = start_after(data, node, depart + drive) + own, busy + drive + own, service + own
-
-
-@inline
-def _trace_latest_starts(data: SearchData, plan: WorkingSolution, slot: int) -> None:
-    nodes, route, head = plan.nodes, plan.routes[slot], data.shape[0].first_head + slot
-    vehicle, latest, node = data.vehicles[route.vehicle], nodes[head].latest, int(nodes[head].prev)
-    while node != head:
-        latest -= nodes[node].drive * route.pace
-        if node < data.shape[0].first_reload:
-            latest = start_before(data, node, latest - data.stops[node].service)
+def _note_load_changes(data: SearchData, plan: WorkingSolution, start: int, dimension: int) -> float:
+    """Leave in each stop's `load` what it adds. Returns what the trip starts with."""
+    from_depot = 0.0
+    node = start
+    for _ in range(plan.trips[start].size):
+        node = int(plan.nodes[node].next)
+        amount = delivered(data, plan, node, dimension)
+        source = data.sites.pickup_place[node]
+        plan.on_board[node, dimension].load = data.sites.pickup[node, dimension] - amount
+        if source < 0 or plan.trips[node].lacks_goods:
+            from_depot += amount
         else:
-            opens, closes = reload_window(data, nodes[node].place, plan.trips[node].release)
-            latest = min(latest - vehicle.reload_time, closes)
-            latest = plan.trips[node].latest_start = latest if latest >= opens else -math.inf
-        if nodes[node].latest != latest:
-            touch_node(plan, node)
-            nodes[node].latest = latest
-        node = int(nodes[node].prev)
-    plan.trips[head].latest_start = min(latest - nodes[head].drive * route.pace, vehicle.last_departure)
-
-
-@inline
-def departure_with(plan: WorkingSolution, node: int, release: float) -> float:
-    """The earliest departure from a node if its trip also had goods that are ready at `release`; infinite if late."""
-    own = plan.trips[node]
-    if release <= plan.trips[own.start].release:
-        return plan.nodes[node].depart
-    return (
-        max(plan.nodes[node].depart, release + own.busy) if release <= plan.trips[own.start].latest_start else math.inf
-    )
+            plan.on_board[source, dimension].load += amount
+    return from_depot
 
 
 @inner
 def overload_of_trips(data: SearchData, plan: WorkingSolution, slot: int, kind: int) -> float:
     """What a route's weighted overload would be on another vehicle type."""
-    head = node = data.shape[0].first_head + slot
+    head = data.shape[0].first_head + slot
     overload = 0.0
+    node = head
     while True:
-        for dimension in range(plan.on_board.shape[1] if node >= data.shape[0].first_reload else 0):
+        is_start = node >= data.shape[0].first_reload
+        for dimension in range(plan.on_board.shape[1] if is_start else 0):
             excess = plan.on_board[node, dimension].most_after - data.capacity[kind, dimension]
             overload += data.load_weight[dimension] * max(0.0, excess)
         node = int(plan.nodes[node].next)
@@ -155,23 +146,62 @@ def overload_of_trips(data: SearchData, plan: WorkingSolution, slot: int, kind: 
 
 
 @inner
-def scheduled_cost(data: SearchData, plan: WorkingSolution, kind: int, count: int) -> float:
-    """What the best times of the route `plan.order[:count]` cost; infinite if it has none.
+def find_trip_peaks(data: SearchData, plan: WorkingSolution, after: int, count: int, is_whole_trip: bool) -> None:
+    """Write to `plan.peaks` the most on board during the trip that a splice's new stops join, or make up."""
+    for dimension in range(len(plan.peaks)):
+        extra, peak = _load_into_stretch(data, plan, after, count, dimension, is_whole_trip)
+        passed = after
+        carried = 0.0 if is_whole_trip else plan.on_board[after, dimension].load
+        for position in range(count):
+            node = int(plan.stretch[position])
+            if plan.nodes[node].route >= 0:
+                passed = node
+                carried = plan.on_board[node, dimension].load
+            else:
+                extra += data.sites.pickup[node, dimension] - delivered(data, plan, node, dimension)
+                extra += _loaded_for_later(data, plan, position, count, dimension)
+            peak = max(peak, carried + extra)
+        if not is_whole_trip:
+            peak = max(peak, plan.on_board[passed, dimension].most_after + extra)
+        plan.peaks[dimension] = peak
 
-    The evaluator takes a reload for a customer, so its row is filled in first.
-    """
-    sites, release, visits = plan.evaluator.sites, 0.0, count
-    for i in range(count - 1 if data.shape[0].by_trip else -1, -1, -1):
-        node = plan.order[i]
-        if node < data.shape[0].first_reload:
-            release = max(release, sites.release[node])
+
+@inline
+def _load_into_stretch(
+    data: SearchData, plan: WorkingSolution, after: int, count: int, dimension: int, is_whole_trip: bool
+) -> tuple[float, float]:
+    """What is on board for the new stops as the stretch begins, and the most on board until then."""
+    from_depot = 0.0
+    from_earlier_stops = 0.0
+    peak = 0.0 if is_whole_trip else plan.on_board[after, dimension].most_before
+    for position in range(count):
+        node = int(plan.stretch[position])
+        source = data.sites.pickup_place[node]
+        if plan.nodes[node].route >= 0:
             continue
-        opens, closes = reload_window(data, plan.nodes[node].place, release)
-        if opens > closes:
-            return math.inf
-        sites.place[node], sites.service[node] = plan.nodes[node].place, data.vehicles[kind].reload_time
-        for slot in range(sites.windows.shape[1]):
-            sites.windows[node, slot, 0], sites.windows[node, slot, 1] = opens, closes
-        release, visits = 0.0, visits - 1
-    _, time_cost, excess, _ = schedule_trips(plan.evaluator, kind, plan.order, count, visits, release)
-    return math.inf if excess > 0 else time_cost
+        if source < 0:
+            from_depot += delivered(data, plan, node, dimension)
+        elif plan.nodes[source].route >= 0:
+            from_earlier_stops += delivered(data, plan, node, dimension)
+            peak = max(peak, _most_between(plan, source, after, dimension) + from_earlier_stops)
+    return from_depot + from_earlier_stops, peak + from_depot
+
+
+@inline
+def _loaded_for_later(data: SearchData, plan: WorkingSolution, position: int, count: int, dimension: int) -> float:
+    """What the stretch's later stops get from this one."""
+    amount = 0.0
+    for later in range(position + 1, count if data.shape[0].has_shipments else 0):
+        if data.sites.pickup_place[plan.stretch[later]] == plan.stretch[position]:
+            amount += delivered(data, plan, plan.stretch[later], dimension)
+    return amount
+
+
+@inline
+def _most_between(plan: WorkingSolution, first: int, last: int, dimension: int) -> float:
+    most = plan.on_board[first, dimension].load
+    node = first
+    while node != last:
+        node = int(plan.nodes[node].next)
+        most = max(most, plan.on_board[node, dimension].load)
+    return most

@@ -1,14 +1,19 @@
-"""2-opt* (Potvin and Rousseau 1995) at the holes a ruin left, which moves more customers than any repair could."""
+"""2-opt* (Potvin and Rousseau 1995) at the holes a ruin left, which moves more customers than any repair could.
+
+Legs are named by the nodes that they start from. The choice rests on estimates; the new routes are priced once made.
+"""
 
 import math
 
-from routebound.evaluation.legs import leg_distance, leg_duration
+from routebound.evaluation.legs import drive_leg, leg_distance, on_road
 from routebound.heuristics.search.layout import SearchData, WorkingSolution
-from routebound.heuristics.search.routes import list_nodes, set_route
-from routebound.heuristics.search.times import on_road
-from routebound.heuristics.search.trips import departure_with
+from routebound.heuristics.search.routes import list_nodes, list_route, set_route
+from routebound.heuristics.search.times import departure_with
 from routebound.jit.kernels import inline, inner
 from routebound.jit.rng import below, uniform
+
+# How often the legs at near customers are tried as well as the other holes.
+_NEIGHBOUR_RATE = 0.5
 
 
 @inner
@@ -17,67 +22,80 @@ def two_opt_star(data: SearchData, plan: WorkingSolution, room: float) -> None:
 
     Where time allows, the two starts may be joined instead, and the two ends: this turns parts round.
     """
-    tally, nodes, shape, tuning = plan.tally[0], plan.nodes, data.shape[0], plan.tuning[0]
+    tally = plan.tally[0]
+    tuning = plan.tuning[0]
+    nodes = plan.nodes
     one = plan.holes[below(plan.random, tally.holes)]
-    if nodes[one].route < 0:
+    slot = nodes[one].route
+    if slot < 0:
         return
-    route = plan.routes[nodes[one].route]
+    route = plan.routes[slot]
     reversing = uniform(plan.random) < tuning.reversal_rate
     rate = route.distance_cost + route.wage * route.pace * data.shape[0].time_per_distance
-    first, best = route.day * shape.places, -1
-    for i in range(tally.holes + (tuning.neighbours if uniform(plan.random) < 0.5 else 0)):
-        if i < tally.holes:
-            other = plan.holes[i]
-        else:
-            other = first + data.near[nodes[one].place % shape.places, i - tally.holes]
-            if not reversing and nodes[other].route >= 0:
-                other = nodes[other].prev
-        slot = nodes[other].route
-        if (
-            slot >= 0
-            and other != one
-            and (reversing or slot != nodes[one].route)
-            and plan.routes[slot].day == route.day
-        ):
+    neighbours = tuning.neighbours if uniform(plan.random) < _NEIGHBOUR_RATE else 0
+    best = -1
+    for index in range(tally.holes + neighbours):
+        other = plan.holes[index] if index < tally.holes else _near_leg(data, plan, one, index - tally.holes, reversing)
+        other_slot = nodes[other].route
+        if other_slot < 0 or other == one or plan.routes[other_slot].day != route.day:
+            continue
+        if reversing or other_slot != slot:
             added = rate * _added_distance(data, plan, one, other, reversing)
             if added < room:
-                best, room = other, added
-    if best >= 0 and nodes[best].route == nodes[one].route:
+                best = other
+                room = added
+    if best >= 0 and nodes[best].route == slot:
         _two_opt(data, plan, one, best)
     elif best >= 0:
         _cross(data, plan, one, best, reversing)
 
 
 @inline
-def _added_distance(data: SearchData, plan: WorkingSolution, one: int, other: int, reversing: bool) -> float:
-    """Infinite where the new legs would be late."""
-    tail, other_tail = plan.nodes[one], plan.nodes[other]
-    tip, other_tip = plan.nodes[tail.next], plan.nodes[other_tail.next]
-    profile = plan.routes[tail.route].profile
-    removed = on_road(tail.leg) + on_road(other_tail.leg)
-    if data.shape[0].by_trip and (
-        reversing or not (_may_join(data, plan, one, other) and _may_join(data, plan, other, one))
-    ):
-        return math.inf
-    if reversing:
-        added = leg_distance(data.travel, profile, tail.place, other_tail.place)
-        return added + leg_distance(data.travel, profile, tip.place, other_tip.entry) - removed
-    if data.shape[0].timed and not (
-        _in_time(data, plan, one, other_tail.next) and _in_time(data, plan, other, tail.next)
-    ):
-        return math.inf
-    added = leg_distance(data.travel, profile, tail.place, other_tip.entry)
-    return added + leg_distance(data.travel, profile, other_tail.place, tip.entry) - removed
+def _near_leg(data: SearchData, plan: WorkingSolution, one: int, rank: int, reversing: bool) -> int:
+    """The leg whose crossing would join `one` to this neighbour of its."""
+    places = data.shape[0].places
+    day = plan.routes[plan.nodes[one].route].day
+    neighbour = day * places + data.near[plan.nodes[one].place % places, rank]
+    return neighbour if reversing or plan.nodes[neighbour].route < 0 else plan.nodes[neighbour].prev
 
 
 @inline
-def _may_join(data: SearchData, plan: WorkingSolution, last: int, before: int) -> bool:
-    """Whether the trip up to `last` can go on as that of `before` does. The load is right if all is delivered."""
-    own, other, tip = plan.trips[last], plan.trips[before], plan.nodes[before].next
-    load = max(plan.on_board[own.start, 0].load - plan.on_board[last, 0].load, 0.0) + plan.on_board[before, 0].load
-    release = plan.trips[other.start].release if tip < data.shape[0].first_reload else 0.0
-    in_time = departure_with(plan, last, release) <= plan.nodes[tip].latest
-    return own.shipments == 0 and in_time and load <= data.shape[0].largest_load
+def _added_distance(data: SearchData, plan: WorkingSolution, one: int, other: int, reversing: bool) -> float:
+    """Infinite where the new legs would be late."""
+    tail = plan.nodes[one]
+    other_tail = plan.nodes[other]
+    removed = on_road(tail.leg) + on_road(other_tail.leg)
+    if reversing:
+        profile = plan.routes[tail.route].profile
+        added = leg_distance(data.travel, profile, tail.place, other_tail.place)
+        added += leg_distance(data.travel, profile, plan.nodes[tail.next].place, plan.nodes[other_tail.next].entry)
+        return added - removed
+    added = _joining_leg(data, plan, one, other)
+    return added + _joining_leg(data, plan, other, one) - removed if added < math.inf else math.inf
+
+
+@inline
+def _joining_leg(data: SearchData, plan: WorkingSolution, last: int, before: int) -> float:
+    """The length of the leg by which the route up to `last` would go on as that of `before`; infinite if it cannot."""
+    tail = plan.nodes[last]
+    following = plan.nodes[before].next
+    tip = plan.nodes[following]
+    departure = tail.depart
+    if data.shape[0].by_trip:
+        if plan.trips[last].shipments > 0 or _joined_load(plan, last, before) > data.shape[0].largest_load:
+            return math.inf
+        if following < data.shape[0].first_reload:
+            departure = departure_with(data, plan, last, plan.trips[plan.trips[before].start].release)
+    route = plan.routes[tail.route]
+    length, drive = drive_leg(data.travel, route.profile, route.pace, tail.place, tip.entry)
+    return math.inf if data.shape[0].timed and departure + drive > tip.latest else length
+
+
+@inline
+def _joined_load(plan: WorkingSolution, last: int, before: int) -> float:
+    """What the joined trip starts with, if all is delivered."""
+    delivered_so_far = plan.on_board[plan.trips[last].start, 0].load - plan.on_board[last, 0].load
+    return max(delivered_so_far, 0.0) + plan.on_board[before, 0].load
 
 
 @inline
@@ -90,7 +108,8 @@ def _cross(data: SearchData, plan: WorkingSolution, one: int, other: int, revers
     else:
         end = _list_joined(data, plan, other, False, nodes[one].next, True, middle)
     if data.shape[0].by_trip or max(_load(plan, 0, middle), _load(plan, middle, end)) <= data.shape[0].largest_load:
-        slot, other_slot = nodes[one].route, nodes[other].route
+        slot = nodes[one].route
+        other_slot = nodes[other].route
         set_route(data, plan, slot, plan.routes[slot].vehicle, 0, middle)
         set_route(data, plan, other_slot, plan.routes[other_slot].vehicle, middle, end)
 
@@ -99,26 +118,21 @@ def _cross(data: SearchData, plan: WorkingSolution, one: int, other: int, revers
 def _two_opt(data: SearchData, plan: WorkingSolution, one: int, other: int) -> None:
     """Reverse the stops between two legs of one route."""
     slot = plan.nodes[one].route
-    count = list_nodes(data, plan, plan.nodes[data.shape[0].first_head + slot].next, True, 0)
+    count = list_route(data, plan, slot)
     first = end = 0
-    for i in range(count):
-        if plan.edges[i] == one or plan.edges[i] == other:
-            first, end = end, i + 1
+    for position in range(count):
+        if plan.edges[position] == one or plan.edges[position] == other:
+            first = end
+            end = position + 1
     _reverse(plan, first, end)
     set_route(data, plan, slot, plan.routes[slot].vehicle, 0, count)
 
 
 @inline
 def _reverse(plan: WorkingSolution, first: int, end: int) -> None:
-    for i in range((end - first) // 2):
-        plan.edges[first + i], plan.edges[end - 1 - i] = plan.edges[end - 1 - i], plan.edges[first + i]
-
-
-@inline
-def _in_time(data: SearchData, plan: WorkingSolution, origin: int, target: int) -> bool:
-    tail, tip = plan.nodes[origin], plan.nodes[target]
-    pace, profile = plan.routes[tail.route].pace, plan.routes[tail.route].profile
-    return tail.depart + pace * leg_duration(data.travel, profile, tail.place, tip.entry) <= tip.latest
+    edges = plan.edges
+    for step in range((end - first) // 2):
+        edges[first + step], edges[end - 1 - step] = edges[end - 1 - step], edges[first + step]
 
 
 @inline
@@ -134,6 +148,6 @@ def _list_joined(
 @inline
 def _load(plan: WorkingSolution, first: int, end: int) -> float:
     load = 0.0
-    for i in range(first, end):
-        load += plan.nodes[plan.edges[i]].quantity
+    for position in range(first, end):
+        load += plan.nodes[plan.edges[position]].quantity
     return load

@@ -1,20 +1,21 @@
-"""A week's plan that takes small changes, each costed by the checker's own parts. It needs no compiled code."""
+"""A week's plan that takes small changes, and says what each would cost."""
 
 import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
-import numpy as np
-
-from routebound.core.checker.route_check import check_route
 from routebound.core.checker.visits import Ledger, gap_shortfall, ledger, missing_visits
 from routebound.core.problem import Problem
 from routebound.core.problem.plan import Tour, without_empty_trips
-from routebound.evaluation.travel import Travel, distances_between
+from routebound.evaluation.arrays import RouteData
+from routebound.evaluation.data import ProblemData
+from routebound.evaluation.insertion import with_customer
+from routebound.evaluation.route_cost import feasible_cost
+from routebound.evaluation.travel import Travel
 
-POSITIONS_TRIED = 12
-STOPS_CHECKED = 200_000
+# The work after which an editor is spent, in stops looked at: a few seconds' worth.
+STOPS_CHECKED = 500_000
 
 
 class Change(NamedTuple):
@@ -42,12 +43,14 @@ class WeekEditor:
     """`spent` turns true when `stop` says so, or after a fixed amount of checking so that untimed runs end."""
 
     def __init__(self, problem: Problem, travel: Travel, tours: Iterable[Tour], stop: Callable[[], bool]) -> None:
-        self.problem, self.travel, self._stop = problem, travel, stop
+        self.problem = problem
+        self._data = ProblemData(problem, travel)
+        self._stop = stop
         self.tours = list(tours)
         self.days = days_visited(self.tours)
         self._stops_checked = 0
         self._ledgers: dict[tuple[int, frozenset[int]], Ledger] = {}
-        self._costs: dict[tuple[Tour, tuple[tuple[float, ...], ...]], float] = {}
+        self._days: dict[int, RouteData] = {}
 
     @property
     def spent(self) -> bool:
@@ -70,7 +73,7 @@ class WeekEditor:
         removed = set(change.removed)
         kept = [tour for tour in self.tours if tour not in removed]
         used = Counter((tour.vehicle, tour.day) for tour in kept + change.added)
-        if not all(self._has(tour.vehicle, used[tour.vehicle, tour.day]) for tour in change.added):
+        if not all(used[tour.vehicle, tour.day] <= self._data.count[tour.day, tour.vehicle] for tour in change.added):
             return None
         reloaded = [tour for tour in kept if not days.keys().isdisjoint(tour.stops)]
         cost += sum(self._cost(tour, days) for tour in change.added + reloaded)
@@ -102,7 +105,7 @@ class WeekEditor:
             cost = self._cost(pair[1], days)
             return cost - self._cost(pair[0], days) if pair[0] and cost < math.inf else cost
 
-        best = min(self._insertions(place, day, tours), key=added, default=None)
+        best = min(self._insertions(place, day, tours, days), key=added, default=None)
         if best is None or not math.isfinite(added(best)):
             return False
         old, new = best
@@ -113,31 +116,18 @@ class WeekEditor:
         change.added.append(new)
         return True
 
-    def _insertions(self, place: int, day: int, tours: list[Tour]) -> Iterator[tuple[Tour | None, Tour]]:
-        """Each spare vehicle, and the positions of shortest detour: as the tour before and the tour after."""
+    def _insertions(
+        self, place: int, day: int, tours: list[Tour], days: dict[int, list[int]]
+    ) -> Iterator[tuple[Tour | None, Tour]]:
+        """On each spare vehicle, and at the cheapest position of each tour: as the tour before and the tour after."""
         used = Counter(tour.vehicle for tour in tours)
-        for vehicle in range(len(self.problem.vehicles)):
-            if self._has(vehicle, used[vehicle] + 1):
+        for vehicle, count in enumerate(self._data.count[day]):
+            if used[vehicle] < count:
                 yield None, Tour(vehicle, (place,), day)
-        slots: list[tuple[Tour, int]] = []
-        ends: list[tuple[int, int]] = []
         for tour in tours:
-            kind = self.problem.vehicles[tour.vehicle]
-            start, end = self.problem.depot_of(kind), self.problem.end_of(kind)
-            slots += [(tour, position) for position in range(len(tour.stops) + 1)]
-            ends += zip((start, *tour.stops), (*tour.stops, tour.stops[-1] if end is None else end), strict=True)
-        self._stops_checked += len(slots) // 20
-        before, after = np.array(ends, dtype=np.int64).reshape(-1, 2).T
-        detour = distances_between(self.travel, before, np.array(place))
-        detour = detour + distances_between(self.travel, np.array(place), after)
-        detour -= np.nan_to_num(distances_between(self.travel, before, after), posinf=0.0)
-        for slot in np.argsort(detour, kind="stable")[:POSITIONS_TRIED]:
-            tour, position = slots[slot]
-            yield tour, tour._replace(stops=(*tour.stops[:position], place, *tour.stops[position:]))
-
-    def _has(self, vehicle: int, wanted: int) -> bool:
-        count = self.problem.vehicles[vehicle].count
-        return count is None or wanted <= count
+            loaded = self._loaded(day, (*tour.stops, place), days)
+            if stops := with_customer(loaded, tour.vehicle, tour.stops, place):
+                yield tour, tour._replace(stops=stops)
 
     def days_after(self, change: Change) -> dict[int, list[int]]:
         """For the customers whose days change."""
@@ -164,14 +154,17 @@ class WeekEditor:
         return self._ledgers[key]
 
     def _cost(self, tour: Tour, days: dict[int, list[int]]) -> float:
-        """Infinite if the tour breaks a rule. `days` overrides the days of some customers, and so their loads."""
-        no_load, depots = (0.0,) * self.problem.dimensions, len(self.problem.depots)
-        loads = tuple(
-            no_load if stop < depots else self._ledger(stop, days.get(stop, self.days[stop])).loads[tour.day]
-            for stop in tour.stops
-        )
-        if (tour, loads) not in self._costs:
-            self._stops_checked += len(loads)
-            check = check_route(self.problem, tour, loads)
-            self._costs[tour, loads] = math.inf if check.violations else check.route.cost
-        return self._costs[tour, loads]
+        """Infinite if the tour breaks a rule."""
+        return feasible_cost(self._loaded(tour.day, tour.stops, days), tour.vehicle, tour.stops)
+
+    def _loaded(self, day: int, stops: Sequence[int], days: dict[int, list[int]]) -> RouteData:
+        """The day's arrays with these stops' stock as their demand. `days` overrides the days of some customers."""
+        if day not in self._days:
+            own = self._data.route_data(day)
+            self._days[day] = own._replace(sites=own.sites._replace(demand=own.sites.demand.copy()))
+        sites = self._days[day].sites
+        for stop in stops:
+            if sites.has_stock[stop]:
+                sites.demand[stop] = self._ledger(stop, days.get(stop, self.days[stop])).loads[day]
+        self._stops_checked += len(stops)
+        return self._days[day]
