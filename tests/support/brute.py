@@ -19,25 +19,26 @@ class Optimum(NamedTuple):
     tours: tuple
 
 
-def brute_force(problem):
-    """Quick up to about 6 customers in a day, or 3 customers over 3 days."""
-
+def cheapest_route(problem, day, vehicle, visits):
+    """The cost and the tour of the best order of these (place, load) pairs; infinity and None if there is none."""
     in_any_order = {"access", "skills", "closed", "vehicle_day", "stops"}
     in_any_order |= set() if features_of(problem) & LOAD_RULES else {"capacity"}
+    best = (math.inf, None)
+    loads = dict(visits)
+    reloads = problem.reload_depots_of(problem.vehicles[vehicle])
+    for stops in _orders(loads, reloads, problem.vehicles[vehicle].max_trips):
+        tour = Tour(vehicle, stops, day)
+        check = check_route(problem, tour, [loads.get(stop, (0.0,) * problem.dimensions) for stop in stops])
+        if any(violation.kind in in_any_order for violation in check.violations):
+            break
+        if not check.violations and check.route.cost < best[0]:
+            best = (check.route.cost, tour)
+    return best
 
-    @functools.cache
-    def best_route(day, vehicle, visits):
-        best = (math.inf, None)
-        loads = dict(visits)
-        reloads = problem.reload_depots_of(problem.vehicles[vehicle])
-        for stops in _orders(loads, reloads, problem.vehicles[vehicle].max_trips):
-            tour = Tour(vehicle, stops, day)
-            check = check_route(problem, tour, [loads.get(stop, (0.0,) * problem.dimensions) for stop in stops])
-            if any(violation.kind in in_any_order for violation in check.violations):
-                break
-            if not check.violations and check.route.cost < best[0]:
-                best = (check.route.cost, tour)
-        return best
+
+def brute_force(problem):
+    """Quick up to about 6 customers in a day, or 3 customers over 3 days. Cycles are in brute_cycles.py."""
+    best_route = functools.cache(functools.partial(cheapest_route, problem))
 
     @functools.cache
     def best_day(day, visits, counts):

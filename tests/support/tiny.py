@@ -99,6 +99,39 @@ def load_problem(seed, customers=4, soft=False, days=0):
     return Problem(**data)
 
 
+def cycle_problem(seed, customers=3, replanned=False):
+    """Two days in one, two or four weeks, or three in one, with the keys of cycles beside all other rules by chance.
+
+    A `replanned` one has a change cost, and former visits that are not always possible any more.
+    """
+    rng = random.Random(seed + 0.25)
+    days, weeks = rng.choice([(2, 2), (2, 2), (2, 1), (3, 1), (1, 4), (2, 3)])
+    maker = (tiny_problem, tiny_problem, driver_problem, load_problem)[seed % 4]
+    if days == 1:
+        data = maker(seed, customers, soft=seed % 5 == 0).to_dict() | {"days": ["day0"]}
+    else:
+        data = maker(seed, customers, soft=seed % 5 == 0, days=days).to_dict()
+    on = {rule: rng.random() < 0.7 for rule in ("same_vehicle", "horizon_cost")}
+    for vehicle in data["vehicles"]:
+        vehicle["count"] = rng.choice([1, 2, 2, vehicle.get("count")])
+        vehicle["horizon_cost"] = on["horizon_cost"] * rng.choice([0, 12.5, 40, 150])
+    for customer in data["customers"]:
+        customer["every"] = rng.choice([every for every in (1, 2, 2, 3, 4) if weeks % every == 0])
+        customer["same_vehicle"] = on["same_vehicle"] and rng.random() < 0.8
+        if replanned and rng.random() < 0.85:
+            customer["change_cost"] = rng.choice([3, 20, 100])
+            customer["former_visits"] = _former_visits(rng, customer, data, weeks)
+    return Problem(**data, weeks=weeks)
+
+
+def _former_visits(rng, customer, data, weeks):
+    count = min(customer.get("frequency", 1), len(data["days"]))
+    days = rng.choice(customer.get("patterns") or [rng.sample(data["days"], count)])
+    driver = {"vehicle": rng.choice(data["vehicles"])["id"], "unit": rng.choice([1, 1, 2])}
+    own_weeks = range(rng.randint(1, customer["every"]), weeks + 1, customer["every"])
+    return [driver | {"day": day, "week": week} for week in own_weeks for day in days]
+
+
 def _breaks(rng):
     breaks, opens = [], rng.randint(0, 50)
     for _ in range(rng.choice([1, 1, 2])):

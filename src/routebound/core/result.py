@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, ConfigDict, model_validator
 
+from routebound.core.problem.parts import Appointment
 from routebound.core.problem.plan import Plan, Route
 
 
@@ -93,12 +94,23 @@ class Breakdown(Record):
     excess: float = 0.0
     holding: float = 0.0
     horizon: float = 0.0
+    changes: float = 0.0
 
 
 class Unserved(Record):
     id: str
     reason: str
     proven: bool
+
+
+class VisitChange(Record):
+    """A customer of the plan before whose `days` or whose `vehicle` changed. One that is now skipped has no `after`."""
+
+    id: str
+    days: bool
+    vehicle: bool
+    before: tuple[Appointment, ...]
+    after: tuple[Appointment, ...]
 
 
 class DayMeasures(Record):
@@ -146,6 +158,7 @@ class Result(Record):
 
     With a `margin`, the status and the bounds are for the plans that keep so much time before each window closes.
     A partial plan has `served_bound` and `served_gap` instead, for the plans that make the same required visits.
+    `changes` are listed where the problem has a plan before it.
     `warnings` are doubts about how the input was read: all the rest holds for the problem as it was read.
     """
 
@@ -179,6 +192,7 @@ class Result(Record):
     seconds: float | None = None
     history: tuple[Moment, ...] = ()
     margin: float = 0.0
+    changes: tuple[VisitChange, ...] | None = None
 
     @property
     def plan(self) -> Plan:

@@ -15,11 +15,11 @@ from routebound.core.checker.visits import ledger
 from routebound.core.problem import Problem
 from routebound.core.problem.cost_terms import COST_TERMS, weight_of
 from routebound.core.problem.keys import Kind, declared
-from routebound.core.problem.parts import Part
+from routebound.core.problem.parts import Part, VehicleType
 from routebound.core.tolerance import CLOCK_ERROR, relaxed_limit
 from routebound.evaluation.data import ProblemData
 from routebound.evaluation.derived import changed, with_customers
-from routebound.evaluation.patterns import customer_patterns
+from routebound.evaluation.patterns import listed_patterns
 from routebound.evaluation.scale import CostMap, prices_of
 from routebound.evaluation.shipments import collected_loads
 
@@ -46,7 +46,12 @@ def conditioned(user: ProblemData) -> Conditioned:
             v if used else v.model_copy(update=idle) for v, used in zip(data.problem.vehicles, useful, strict=True)
         ]
         data = ProblemData(changed(data.problem, vehicles=vehicles), data.travel)
-    constant = math.fsum(c.skip_cost + ledger(user.problem, c, ()).holding for c in aside if c.skip_cost is not None)
+    if not user.problem.days and data.vehicles["horizon_cost"].any():
+        vehicles = [_leased_by_the_route(vehicle) for vehicle in data.problem.vehicles]
+        data = ProblemData(changed(data.problem, vehicles=vehicles), data.travel)
+    constant = math.fsum(
+        c.skip_cost + c.change_cost + ledger(user.problem, c, ()).holding for c in aside if c.skip_cost is not None
+    )
     # A power of two, so that scaling loses no digit.
     unit = 2.0 ** math.floor(math.log2(data.scale.leg_cost))
     cost_map = _with_small_steps(data, CostMap(unit, constant))
@@ -57,6 +62,11 @@ def conditioned(user: ProblemData) -> Conditioned:
         data.scale.leg_cost / unit,
         any(customer.skip_cost is None for customer in aside),
     )
+
+
+def _leased_by_the_route(vehicle: VehicleType) -> VehicleType:
+    """In a single day each route has a vehicle of its own."""
+    return vehicle.model_copy(update={"fixed_cost": vehicle.fixed_cost + vehicle.horizon_cost, "horizon_cost": 0.0})
 
 
 def _servable(data: ProblemData) -> tuple[np.ndarray, np.ndarray]:
@@ -86,9 +96,8 @@ def _servable(data: ProblemData) -> tuple[np.ndarray, np.ndarray]:
     servable = np.array(able.any(axis=0))
     for number, customer in enumerate(problem.customers if problem.days else ()):
         if customer.skip_cost is not None:
-            servable[number] = (
-                len(customer_patterns(problem, customer, np.where(able[:-1, number], np.inf, -1)).cost) > 1
-            )
+            fewest = listed_patterns(problem, customer, np.where(able[:-1, number], np.inf, -1), most=0)
+            servable[number] = len(fewest.patterns.cost) > 1
     for shipment in problem.shipments:
         ends = np.array(shipment) - data.depots
         servable[ends] = servable[ends].all()

@@ -1,5 +1,6 @@
 """Problems made from a valid one. They skip validation, which is slow, and which conditioned costs need not pass."""
 
+import math
 from collections.abc import Sequence
 from itertools import combinations
 from typing import Any
@@ -9,6 +10,9 @@ import numpy as np
 from routebound.core.problem import Problem
 from routebound.core.problem.parts import Customer
 from routebound.evaluation.data import ProblemData
+
+# The parts of one customer's patterns that are worth listing for a bound.
+_MOST_PARTS = 20_000
 
 
 def changed(problem: Problem, **changes: Any) -> Problem:
@@ -29,6 +33,16 @@ def with_customers(
     return ProblemData(changed(problem, **changes), data.travel.between(kept), data.cost_map)
 
 
+def has_served_part(problem: Problem, missed: dict[str, int]) -> bool:
+    """False where some customer's long patterns have too many parts of the size that it gets."""
+    for name, count in missed.items():
+        customer = problem.customer(problem.place_number[name])
+        in_a_week = count // (problem.weeks // customer.every)
+        if sum(math.comb(len(days), in_a_week) for days in customer.patterns or ()) > _MOST_PARTS:
+            return False
+    return True
+
+
 def served_part(data: ProblemData, missed: dict[str, int], visited: set[str]) -> ProblemData:
     """The problem that asks only for the required visits that a partial plan makes."""
     kept = [
@@ -42,13 +56,14 @@ def served_part(data: ProblemData, missed: dict[str, int], visited: set[str]) ->
     customers = [
         c.model_copy(update={"pickup_from": None, "vehicles": ()})
         if place in loose
-        else _with_fewer_visits(c, missed.get(c.id, 0))
+        else _with_fewer_visits(c, missed.get(c.id, 0) // (data.weeks // c.every))
         for place, c in kept
     ]
     return with_customers(data, [place for place, _ in kept], customers)
 
 
 def _with_fewer_visits(customer: Customer, missed: int) -> Customer:
+    """`missed` counts the visits in one of its weeks."""
     if not missed:
         return customer
     if customer.patterns is None:

@@ -5,7 +5,7 @@ from routebound.core.problem.plan import plan_of, tours_of
 from routebound.core.run import Run
 from routebound.core.run.state import ServedBound
 from routebound.evaluation.data import ProblemData
-from routebound.evaluation.derived import served_part
+from routebound.evaluation.derived import has_served_part, served_part
 from routebound.orchestration.methods import Method
 
 
@@ -13,6 +13,8 @@ def run_on_served(method: Method, data: ProblemData, run: Run, improve: bool = T
     """Run a method on that problem, from the run's plan. With `improve`, its better plans are the run's too."""
     assert run.best is not None
     missed, plan = run.best.verdict.missed_visits, plan_of(data.problem, run.best.tours)
+    if not has_served_part(data.problem, missed):
+        return
     part = served_part(data, missed, {stop for route in plan.routes for stop in route.stops})
     inner = run.child(part.problem, start=plan)
     inner.offer(tours_of(part.problem, plan))

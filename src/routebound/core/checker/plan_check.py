@@ -4,6 +4,7 @@ import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 
+from routebound.core.checker.changes import visit_changes
 from routebound.core.checker.route_check import RouteCheck, check_route
 from routebound.core.checker.slack import tidy
 from routebound.core.checker.units import numbered_tours
@@ -41,7 +42,13 @@ def check_plan(problem: Problem, plan: Plan) -> Verdict:
         else:
             violations += _visit_violations(problem, customer, calls[place])
 
-    breakdown = _breakdown(checks, list(ledgers.values()), skipped, _horizon_costs(problem, tours.values()))
+    changes = visit_changes(problem, tours.values())
+    charges = {
+        "skips": [customer.skip_cost or 0.0 for customer in skipped],
+        "horizon": _horizon_costs(problem, tours.values()),
+        "changes": [problem.customer(problem.place_number[change.id]).change_cost for change in changes],
+    }
+    breakdown = _breakdown(checks, list(ledgers.values()), charges)
     stops = [stop for check in checks for stop in check.route.visits]
     off_time = {(v.route, v.customer) for v in violations if v.kind == "window"}
     off_time = {(route, name) for route, name in off_time if problem.place_number[str(name)] in ledgers}
@@ -56,6 +63,7 @@ def check_plan(problem: Problem, plan: Plan) -> Verdict:
         missed_visits={str(v.customer): int(v.size) for v in violations if v.kind == "unserved"},
         ending_inventory={problem.places[p].id: tidy(book.ending_inventory) for p, book in ledgers.items()},
         notes=tuple(notes),
+        changes=tuple(changes) if problem.has_former_plan else None,
     )
 
 
@@ -139,12 +147,9 @@ def _horizon_costs(problem: Problem, tours: Iterable[Tour]) -> list[float]:
     return [problem.vehicles[kind].horizon_cost for kind, _ in driving]
 
 
-def _breakdown(
-    checks: list[RouteCheck], ledgers: list[Ledger], skipped: list[Customer], horizon_costs: list[float]
-) -> Breakdown:
+def _breakdown(checks: list[RouteCheck], ledgers: list[Ledger], charges: dict[str, list[float]]) -> Breakdown:
     parts = {key: [getattr(book, key) for book in ledgers] for key in ("visits", "shortage", "excess", "holding")}
-    parts["skips"] = [customer.skip_cost or 0.0 for customer in skipped]
-    parts["horizon"] = horizon_costs
+    parts |= charges
     for check in checks:
         for key, amount in check.parts.items():
             parts.setdefault(key, []).append(amount)

@@ -9,9 +9,11 @@ from typing import NamedTuple
 from routebound.core.checker.colouring import fewest_vehicles
 from routebound.core.checker.verdict import Violation
 from routebound.core.problem import Problem
-from routebound.core.problem.plan import NOT_NUMBERED, Tour
+from routebound.core.problem.plan import NOT_NUMBERED, Tour, day_number
 
 _MOST_NAMED = 5
+# What a change without a price weighs: enough to break a tie.
+_FREE_CHANGE = 1e-9
 
 
 class NumberedTours(NamedTuple):
@@ -43,8 +45,11 @@ class _Roster:
         self.customers += other.customers
 
 
+_Wish = tuple[_Roster, int]
+
+
 def numbered_tours(problem: Problem, tours: Mapping[int, Tour]) -> NumberedTours:
-    """Outside a cycle the numbers bind nothing, so a wrong one is only replaced."""
+    """Where the numbers bind nothing, a wrong one is only replaced."""
     roster_of, violations = _given_rosters(problem, tours)
     violations += _tie_by_customers(problem, tours, roster_of)
     by_type = defaultdict(list)
@@ -53,7 +58,7 @@ def numbered_tours(problem: Problem, tours: Mapping[int, Tour]) -> NumberedTours
     notes = []
     for kind, rosters in by_type.items():
         chosen = [roster for roster in rosters if roster.unit == NOT_NUMBERED]
-        if not _number(rosters):
+        if not _number(rosters, _former_units(problem, tours, chosen), problem):
             notes.append(
                 f"The routes of {problem.vehicles[kind].id!r} lack units, and fewer vehicles than those counted here "
                 "may do; give each route its unit."
@@ -74,7 +79,7 @@ def _given_rosters(problem: Problem, tours: Mapping[int, Tour]) -> tuple[dict[in
             continue
         roster = named.get((tour.vehicle, tour.unit), _Roster(tour.vehicle, tour.unit, 0, []))
         fault = _unit_fault(problem, tour, roster)
-        if fault and not problem.is_cycle:
+        if fault and not problem.units_matter:
             continue
         if fault:
             violations.append(Violation(kind="unit", message=f"route {number}: {fault}", size=1, route=number))
@@ -134,19 +139,73 @@ def _difference(problem: Problem, one: Tour, roster: _Roster, other: Tour, other
     )
 
 
-def _number(rosters: list[_Roster]) -> bool:
-    """Give each of one type's rosters a unit. True if it is proven that no fewer units will do."""
-    given = sorted((roster for roster in rosters if roster.unit != NOT_NUMBERED), key=lambda roster: roster.unit)
-    rest = [roster for roster in rosters if roster.unit == NOT_NUMBERED]
+def _former_units(problem: Problem, tours: Mapping[int, Tour], rosters: list[_Roster]) -> dict[_Wish, float]:
+    """What the customers of each roster would pay if it did not get the unit that they had."""
+    wishes: dict[_Wish, float] = defaultdict(float)
+    for roster in rosters if problem.has_former_plan else ():
+        vehicle = problem.vehicles[roster.vehicle]
+        for tour in map(tours.__getitem__, roster.routes):
+            for customer in (problem.customer(stop) for stop in tour.stops if stop >= len(problem.depots)):
+                for visit in customer.former_visits:
+                    same = visit.vehicle == vehicle.id and day_number(problem, visit.day, visit.week) == tour.day
+                    if same and (vehicle.count is None or visit.unit <= vehicle.count):
+                        share = (customer.change_cost or _FREE_CHANGE) / len(customer.former_visits)
+                        wishes[roster, visit.unit - 1] += share
+    return wishes
+
+
+def _number(rosters: list[_Roster], wishes: dict[_Wish, float], problem: Problem) -> bool:
+    """Give each of one type's rosters a unit. False if fewer units might do.
+
+    The rosters get their customers' former units, unless that takes more vehicles than there are, or than it is worth.
+    """
+    vehicle = problem.vehicles[rosters[0].vehicle]
+    given = {roster: roster.unit for roster in rosters if roster.unit != NOT_NUMBERED}
+
+    def cost(units: dict[_Roster, int]) -> tuple[bool, float]:
+        too_many = vehicle.count is not None and max(units.values()) >= vehicle.count
+        leases = problem.weights.fleet * vehicle.horizon_cost * len(set(units.values()))
+        return too_many, leases - sum(wishes.get(wish, 0.0) for wish in units.items())
+
+    units, least = _completed(given, rosters)
+    if wishes:
+        as_before, _ = _completed(_with_wishes(given, wishes), rosters)
+        units = min(as_before, units, key=cost)
+    for roster, unit in units.items():
+        roster.unit = unit
+    return least
+
+
+def _calendars(units: Mapping[_Roster, int]) -> dict[int, int]:
+    """By unit, the days on which it drives."""
+    calendars: dict[int, int] = defaultdict(int)
+    for roster, unit in units.items():
+        calendars[unit] |= roster.days
+    return calendars
+
+
+def _with_wishes(given: dict[_Roster, int], wishes: dict[_Wish, float]) -> dict[_Roster, int]:
+    """The dearest wishes first, each if its unit is free."""
+    units = dict(given)
+    calendars = _calendars(given)
+    for roster, unit in sorted(wishes, key=wishes.__getitem__, reverse=True):
+        if roster not in units and not calendars[unit] & roster.days:
+            units[roster] = unit
+            calendars[unit] |= roster.days
+    return units
+
+
+def _completed(given: dict[_Roster, int], rosters: list[_Roster]) -> tuple[dict[_Roster, int], bool]:
+    """With the fewest further units, and whether that is proven."""
+    rest = [roster for roster in rosters if roster not in given]
     if not rest:
-        return True
-    colouring = fewest_vehicles([roster.days for roster in given], [roster.days for roster in rest])
-    units = [roster.unit for roster in given]
-    taken = set(units)
-    units += itertools.islice((unit for unit in itertools.count() if unit not in taken), len(rest))
-    for roster, vehicle in zip(rest, colouring.vehicle_of, strict=True):
-        roster.unit = units[vehicle]
-    return colouring.least
+        return given, True
+    calendars = _calendars(given)
+    units = sorted(calendars)
+    colouring = fewest_vehicles([calendars[unit] for unit in units], [roster.days for roster in rest])
+    units += itertools.islice((unit for unit in itertools.count() if unit not in calendars), len(rest))
+    chosen = {roster: units[vehicle] for roster, vehicle in zip(rest, colouring.vehicle_of, strict=True)}
+    return given | chosen, colouring.least
 
 
 def _too_few_vehicles(problem: Problem, rosters: list[_Roster], chosen: list[_Roster]) -> Iterator[Violation]:

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from routebound.core.result import Breakdown, Record, TimedRoute
+from routebound.core.result import Breakdown, Record, TimedRoute, VisitChange
 
 
 class Violation(Record):
@@ -29,6 +29,7 @@ class Verdict(Record):
     notes: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
     load_units: tuple[str, ...] = ()
+    changes: tuple[VisitChange, ...] | None = None
 
     @property
     def feasible(self) -> bool:

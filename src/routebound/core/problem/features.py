@@ -39,6 +39,7 @@ class Feature(Enum):
     RHYTHMS = "cycles of weeks (weeks, every)"
     SAME_VEHICLE = "same_vehicle"
     HORIZON_COST = "horizon_cost"
+    CHANGE_COST = "a change cost"
 
 
 # Groups for declarations. They list their members, so that a new feature is in none until it is put there.

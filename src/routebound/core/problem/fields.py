@@ -139,7 +139,8 @@ def first_fault(error: ValidationError, data: Any, keys: Mapping[str, Iterable[s
     fault = min(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
     path = fault["loc"]
     if fault["type"] == "extra_forbidden":
-        section = "" if len(path) == 1 else "breaks" if path[2:3] == ("breaks",) and len(path) > 3 else str(path[0])
+        nested = len(path) > 3 and path[0] != "profiles" and path[2] in keys
+        section = "" if len(path) == 1 else str(path[2] if nested else path[0])
         text = f"unknown key; {suggestion(str(path[-1]), keys.get(section, ()))}"
     elif fault["type"] == "value_error":
         text = str(fault["ctx"]["error"])

@@ -16,6 +16,7 @@ from routebound.core.problem.fields import Count, Matrix, Name, Number, first_fa
 from routebound.core.problem.keys import Key, Kind
 from routebound.core.problem.parts import (
     PERIODIC_KEYS,
+    Appointment,
     Break,
     Customer,
     Depot,
@@ -31,7 +32,7 @@ from routebound.core.problem.shipments import first_shipment_fault, shipments_of
 
 OVERFLOW = "overflow"
 ANY_TIME = ((0.0, math.inf),)
-LIMITS = {"customers": 100_000, "depots": 1_000, "vehicles": 1_000, "days": 14}
+LIMITS = {"customers": 100_000, "depots": 1_000, "vehicles": 1_000, "days": 366}
 MAX_DIMENSIONS = 16
 # The minutes that a stop keeps before its window closes, where times are on a clock and the problem names no buffer.
 DEFAULT_BUFFER = 30.0
@@ -82,6 +83,7 @@ class Problem(Part):
                 "vehicles": VehicleType,
                 "weights": Weights,
                 "breaks": Break,
+                "former_visits": Appointment,
                 "profiles": RoadProfile,
             }
             keys = {section: list(part.model_fields) for section, part in sections.items()}  # type: ignore[attr-defined]
@@ -210,13 +212,17 @@ class Problem(Part):
         return tuple(place for place in self.customer_places if self.customer(place).same_vehicle)
 
     @cached_property
-    def ties_units(self) -> bool:
-        """Whether it matters which vehicle of its type drives a route."""
-        return bool(self.same_vehicle_places) or any(vehicle.horizon_cost for vehicle in self.vehicles)
+    def is_cycle(self) -> bool:
+        return self.weeks > 1 or bool(self.same_vehicle_places) or any(v.horizon_cost for v in self.vehicles)
+
+    @cached_property
+    def has_former_plan(self) -> bool:
+        return any(customer.former_visits for customer in self.customers)
 
     @property
-    def is_cycle(self) -> bool:
-        return self.weeks > 1 or self.ties_units
+    def units_matter(self) -> bool:
+        """Whether a plan's word on which vehicle of its type drives a route is binding."""
+        return self.is_cycle or self.has_former_plan
 
     @property
     def week_length(self) -> int:
@@ -252,6 +258,11 @@ class Problem(Part):
 
     def customer(self, place: int) -> Customer:
         return self.customers[place - len(self.depots)]
+
+    def least_visits(self, customer: Customer) -> int:
+        """Over the whole horizon, if it is served."""
+        in_a_week = min(map(len, customer.patterns)) if customer.patterns else customer.frequency
+        return in_a_week * (self.weeks // customer.every)
 
     def load_unit(self, dimension: int) -> str:
         return self.load_units[dimension] if dimension < len(self.load_units) else ""
@@ -344,6 +355,7 @@ class Problem(Part):
             raise ValueError(f"days: {OVERFLOW!r} is the name of the fictitious last day; choose another")
         if self.weeks > 1 and self.days is None:
             raise ValueError("weeks: needs the names of one week's days; add 'days' or remove it")
+        refuse_past_limit("days in all the weeks", self.day_count, LIMITS["days"])
         refuse_past_limit("load dimensions", self.dimensions, MAX_DIMENSIONS)
         self._check_travel()
         for number, customer in enumerate(self.customers):

@@ -68,6 +68,15 @@ class Depot(Place):
     window: Annotated[Window | None, Key(Feature.WINDOWS, Kind.WINDOWS)] = None
 
 
+class Appointment(Part):
+    """When a customer is visited, and by which vehicle. It may name a day or a vehicle that is no more."""
+
+    vehicle: Name
+    unit: Annotated[Count, Field(ge=1)] = 1
+    day: Name | None = None
+    week: Annotated[Count, Field(ge=1)] = 1
+
+
 class Customer(Place):
     """A place to visit. The keys from `frequency` on need a problem with `days`."""
 
@@ -135,6 +144,8 @@ class Customer(Place):
     ] = 0.0
     pickup: Annotated[Numbers, Key(Feature.PICKUPS, Kind.LOAD)] = (0.0,)
     pickup_from: Annotated[Name | None, Key(Feature.SHIPMENTS, Kind.TEXT)] = None
+    former_visits: Annotated[tuple[Appointment, ...], Key()] = ()
+    change_cost: Annotated[Number, Key(Feature.CHANGE_COST, Kind.COST, price=Price("changes", "Changes"))] = 0.0
 
     frequency: Annotated[Count, Field(ge=1), Key(Feature.WEEKS, Kind.WHOLE_NUMBER)] = 1
     min_gap: Annotated[Count, Field(ge=1), Key(Feature.WEEKS, Kind.WHOLE_NUMBER)] = 1
@@ -215,6 +226,8 @@ class Customer(Place):
             raise ValueError("has early_cost or late_cost but no preferred window; add preferred: [from, to]")
         if self.desired_quantity is None and (self.shortage_cost or self.excess_cost):
             raise ValueError("has shortage_cost or excess_cost but no desired_quantity; add it")
+        if self.change_cost and not self.former_visits:
+            raise ValueError("has a change_cost but no former_visits; add them, or use --start PLAN --change-cost X")
         if self.has_stock and any(self.demand):
             raise ValueError("has both demand and stock; keep demand, or daily_demand and initial_inventory")
         if self.patterns is not None and self.frequency > 1 and any(len(p) < self.frequency for p in self.patterns):

@@ -107,7 +107,7 @@ def day_number(problem: Problem, name: str | None, week: int = 1) -> int | None:
 def unit_number(problem: Problem, route: Route) -> int:
     """Its unit from 0, if the problem has that unit and it matters."""
     kind = problem.vehicle_number.get(route.vehicle)
-    if kind is None or route.unit is None or not problem.is_cycle:
+    if kind is None or route.unit is None or not problem.units_matter:
         return NOT_NUMBERED
     count = problem.vehicles[kind].count
     return route.unit - 1 if route.unit >= 1 and (count is None or route.unit <= count) else NOT_NUMBERED

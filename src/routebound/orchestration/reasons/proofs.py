@@ -10,11 +10,12 @@ from routebound.core.checker.visits import ledger
 from routebound.core.problem.parts import Customer, VehicleType
 from routebound.core.tolerance import exceeds
 from routebound.evaluation.data import ProblemData
-from routebound.evaluation.patterns import CustomerPatterns, customer_patterns
+from routebound.evaluation.patterns import Coverage, CustomerPatterns, ListedPatterns, listed_patterns
 from routebound.orchestration.reasons.shipments import shipment_obstacle
 from routebound.orchestration.reasons.trips import Trips, Windows
 from routebound.orchestration.reasons.wording import MOST_NAMED, figure, listed, too_heavy
 
+_MOST_DAYS_NAMED = 14
 Obstacle = Callable[[int, VehicleType, Windows], str | None]
 
 
@@ -28,7 +29,7 @@ class Proofs:
         working = [v for v, span in zip(problem.vehicles, hours, strict=True) if v.count != 0 and span[0] <= span[1]]
         self.fleet = sorted(working, key=_room, reverse=True)
         self._days_of = {v.id: [d for d in range(problem.day_count) if problem.runs_on(v, d)] for v in working}
-        self._day_sets: dict[tuple[Any, ...], CustomerPatterns] = {}
+        self._day_sets: dict[tuple[Any, ...], ListedPatterns] = {}
         self.shipment_of = {place: shipment for shipment in problem.shipments for place in shipment}
         self._shipment_reasons: dict[tuple[int, ...], str | None] = {}
 
@@ -63,7 +64,7 @@ class Proofs:
         carriers = self._carriers(customer, customer.demand)
         largest, blocked = self._days(place, carriers, obstacle)
         if self.problem.days:
-            return self._calendar(customer, largest, blocked) or self._stock(customer, largest)
+            return self._rhythm(customer, largest, blocked) or self._one_vehicle(place, carriers, obstacle)
         if blocked and len(carriers) < len(self.fleet):
             return f"{blocked[0]} (no other vehicle may call and can carry its demand)"
         return blocked.get(0)
@@ -115,31 +116,51 @@ class Proofs:
                 blocked[day] = _grouped(faults, "with") or ("no vehicle for it runs" if windows else "closed")
         return largest, blocked
 
-    def _choices(self, customer: Customer, largest: list[float]) -> CustomerPatterns:
-        """The customer's sets of days, whatever their loads."""
+    def _choices(self, customer: Customer, largest: list[float]) -> ListedPatterns:
+        """The customer's complete sets of days, whatever their loads. Even a sample has one if there is any."""
         usable = tuple(room >= 0 for room in largest)
-        key = (customer.frequency, customer.min_gap, customer.patterns, usable)
+        rules = {key: getattr(customer, key) for key in ("frequency", "min_gap", "patterns", "every")}
+        key = (*rules.values(), customer.has_stock, usable)
         if key not in self._day_sets:
-            rules = Customer(id=customer.id, frequency=key[0], min_gap=key[1], patterns=key[2])
-            choices = customer_patterns(self.problem, rules, np.where(usable, np.inf, -1.0))
-            self._day_sets[key] = CustomerPatterns(*(column[choices.missing == 0] for column in choices))
+            # With stock, a visit more than is asked for may be what makes the loads fit.
+            plain = Customer(id=customer.id, initial_inventory=float(customer.has_stock), **rules)
+            choices, coverage = listed_patterns(self.problem, plain, np.where(usable, np.inf, -1.0))
+            complete = CustomerPatterns(*(column[choices.missing == 0] for column in choices))
+            self._day_sets[key] = ListedPatterns(complete, coverage)
         return self._day_sets[key]
 
+    def _rhythm(self, customer: Customer, largest: list[float], blocked: dict[int, str]) -> str | None:
+        return self._calendar(customer, largest, blocked) or self._stock(customer, largest)
+
+    def _one_vehicle(self, place: int, carriers: list[VehicleType], obstacle: Obstacle) -> str | None:
+        customer = self.problem.customer(place)
+        faults = {}
+        for vehicle in carriers if customer.same_vehicle else ():
+            if (fault := self._rhythm(customer, *self._days(place, [vehicle], obstacle))) is None:
+                return None
+            faults[vehicle.id] = fault
+        return (
+            f"it needs the same vehicle at each visit, and none can make them all: {_grouped(faults, 'with')}"
+            if faults
+            else None
+        )
+
     def _calendar(self, customer: Customer, largest: list[float], blocked: dict[int, str]) -> str | None:
-        if len(self._choices(customer, largest).visits):
+        if len(self._choices(customer, largest).patterns.visits):
             return None
         names = self.problem.days or ()
-        why = _grouped({names[day]: fault for day, fault in blocked.items()}, "on", always=True, most=len(names))
+        in_a_week = {names[day]: fault for day, fault in blocked.items() if day < len(names)}
+        why = _grouped(in_a_week, "on", always=True, most=min(len(names), _MOST_DAYS_NAMED))
         usable = [name for day, name in enumerate(names) if day not in blocked]
         if not usable:
             return f"it can be visited on none of the {len(names)} days: {why}"
         if customer.patterns is not None:
             return f"each of its patterns has a day on which it cannot be visited: {why}"
-        need = f"it needs {customer.frequency} visits"
+        need = f"it needs {customer.frequency} visits" + " in each of its weeks" * (self.problem.weeks > 1)
         if customer.frequency <= len(usable):
             need += f" at least {customer.min_gap} days apart, also round the end of the {len(names)} days"
         if blocked:
-            return f"{need}, but can be visited on only {len(usable)} ({', '.join(usable)}): {why}"
+            return f"{need}, but can be visited on only {len(usable)} ({listed(usable, most=_MOST_DAYS_NAMED)}): {why}"
         if customer.frequency > len(names):
             return f"{need}, at most one a day, but there are {len(names)} days"
         return f"{need}, which takes {customer.frequency * customer.min_gap} days"
@@ -150,7 +171,9 @@ class Proofs:
         growth = ((customer.daily_demand or (0.0,)) * len(largest))[: len(largest)]
         if customer.initial_inventory + sum(growth) <= min(room for room in largest if room >= 0):
             return None
-        visits = self._choices(customer, largest).visits
+        (visits, *_), coverage = self._choices(customer, largest)
+        if coverage not in (Coverage.ALL, Coverage.COMPLETE_ONES):
+            return None
         taken = np.maximum.accumulate(visits * (customer.initial_inventory + np.cumsum(growth)), axis=1)
         overload = np.where(visits, np.diff(taken, axis=1, prepend=0.0) - largest, -np.inf)
         best = overload.max(axis=1).argmin()
@@ -159,7 +182,7 @@ class Proofs:
         if not exceeds(load, largest[day]):
             return None
         return (
-            f"its stock outgrows every vehicle: on the best of its allowed days a visit on {self.problem.day_name(day)}"
+            f"its stock outgrows every vehicle: on the best of its allowed days a visit{self.problem.on_day(day)}"
             f" takes {figure(load)}, against the largest capacity {figure(largest[day])} that can call then"
         )
 

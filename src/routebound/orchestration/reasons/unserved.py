@@ -62,6 +62,8 @@ def _guess(proofs: Proofs, place: int, shortfall: str | None, verdict: Verdict |
     needs += ["with the rest of its shipment"] if place in proofs.shipment_of else []
     needs += [f"service {figure(customer.service)}"] if customer.service else []
     needs += [f"window {proofs.trips.time(a)} to {proofs.trips.time(b)}" for a, b in customer.windows[:2]]
+    needs += [f"every {customer.every} weeks"] if customer.every > 1 else []
+    needs += ["the same vehicle at each visit"] if customer.same_vehicle else []
     needs += [f"priority {customer.priority}"] if any(other.priority for other in proofs.problem.customers) else []
     routes = f"{len(verdict.routes)} route{'' if len(verdict.routes) == 1 else 's'}"
     return f"no room or time was found for it ({', '.join(needs)}) beside the other customers on {routes}"
@@ -84,7 +86,7 @@ def _fleet_shortfalls(proofs: Proofs, customers: list[Customer]) -> Iterator[str
     trips = [(v, sum(problem.runs_on(v, day) for day in range(problem.day_count))) for v in proofs.fleet]
     if all(not days or (vehicle.count and vehicle.max_stops) for vehicle, days in trips):
         stops = sum(days * (vehicle.count or 0) * (vehicle.max_stops or 0) for vehicle, days in trips)
-        if (visits := sum(map(_least_visits, customers))) > stops:
+        if (visits := sum(map(problem.least_visits, customers))) > stops:
             yield f"{visits:,} visits against the {stops:,} that the fleet's max_stops allow"
     if any(days and (vehicle.count is None or vehicle.capacity is None) for vehicle, days in trips):
         return
@@ -93,8 +95,8 @@ def _fleet_shortfalls(proofs: Proofs, customers: list[Customer]) -> Iterator[str
             days * v.count * v.max_trips * v.capacity[dimension] for v, days in trips if v.count and v.capacity
         )
         totals = {
-            "demand": math.fsum(_least_load(c, dimension) for c in customers if c.pickup_from is None),
-            "pickup": math.fsum(_least_visits(c) * c.pickup[dimension] for c in customers if any(c.pickup)),
+            "demand": math.fsum(_least_load(problem, c, dimension) for c in customers if c.pickup_from is None),
+            "pickup": math.fsum(problem.least_visits(c) * c.pickup[dimension] for c in customers if any(c.pickup)),
         }
         for word, total in totals.items():
             if exceeds(total, room):
@@ -104,12 +106,8 @@ def _fleet_shortfalls(proofs: Proofs, customers: list[Customer]) -> Iterator[str
                 yield f"total {word} {figure(total)}{where} against fleet capacity {figure(room)}{when}"
 
 
-def _least_load(customer: Customer, dimension: int) -> float:
+def _least_load(problem: Problem, customer: Customer, dimension: int) -> float:
     """What any complete plan carries for this customer."""
     if customer.has_stock:
         return customer.initial_inventory + (customer.daily_demand or (0.0,))[0] if dimension == 0 else 0.0
-    return _least_visits(customer) * customer.demand[dimension] if any(customer.demand) else 0.0
-
-
-def _least_visits(customer: Customer) -> int:
-    return min(map(len, customer.patterns)) if customer.patterns else customer.frequency
+    return problem.least_visits(customer) * customer.demand[dimension] if any(customer.demand) else 0.0

@@ -8,7 +8,7 @@ from routebound.core.problem.plan import Tour
 from routebound.core.run.deadline import Deadline
 from routebound.core.tolerance import relaxed_limit
 from routebound.evaluation.data import ProblemData
-from routebound.evaluation.patterns import customer_patterns
+from routebound.evaluation.patterns import listed_patterns
 from routebound.orchestration.week.editor import Change, WeekEditor, days_visited
 
 DAY_SETS_TRIED = 20
@@ -61,7 +61,7 @@ def _changes(editor: WeekEditor, place: int, day: int) -> Iterator[Change]:
     yield _exchange(earlier + [tour for tour in editor.tours if tour.day == first], day, first)
     for other in earlier:
         yield _exchange([own, other], day, first)
-    patterns = customer_patterns(problem, problem.customer(place), np.full(problem.day_count, np.inf))
+    patterns = listed_patterns(problem, problem.customer(place), np.full(problem.day_count, np.inf)).patterns
     overflow = [late for late in editor.days[place] if late == problem.day_count]
     made = len(editor.days[place]) - len(overflow)
     starting = np.flatnonzero((patterns.visits.argmax(axis=1) == day) & (patterns.visits.sum(axis=1) == made))
