@@ -23,7 +23,7 @@ from routebound.evaluation.travel import DENSE_LIMIT
 
 if TYPE_CHECKING:
     from routebound.bounds.lagrangian.ascent import Ascent
-    from routebound.bounds.lagrangian.pricer import Workspace
+    from routebound.bounds.lagrangian.layout import Workspace
 
 ALL = ("radial", "ascent", "arc-lp", "columns")
 _DEAREST_VISIT = 10
@@ -114,7 +114,7 @@ class Relaxations:
 
     @cached_property
     def _workspace(self) -> "Workspace":
-        from routebound.bounds.lagrangian.pricer import Workspace
+        from routebound.bounds.lagrangian.layout import Workspace
 
         return Workspace()
 

@@ -19,28 +19,62 @@ from routebound.bounds.lagrangian.start import best_arcs, guessed_duals, levelle
 from routebound.bounds.relaxation.budget import Budget
 from routebound.bounds.relaxation.capacity_cuts import violated_capacity_cuts
 from routebound.bounds.relaxation.duals import CapacityCuts, Duals
+from routebound.core.tolerance import TINY
 
-# Temperatures, as shares of a visit's cost: from a guess, from another's duals, in a new branch, and at the end.
-_HOT, _WARM, _REHEATED, _COLD = 0.1, 0.05, 0.012, 0.003
+# Temperatures, as shares of a visit's cost. The better the duals at hand, the colder a climb can start.
+_HOT = 0.1  # from a guess
+_WARM = 0.05  # from another relaxation's duals
+_REHEATED = 0.012  # the most in a new branch
+_COLD = 0.003  # at the end
+# Each round changes the temperature by this factor. With a larger step, the climb loses its way.
 _COOLING = 0.5
 # Flows say which cycles and cuts matter only once the mean error of a customer's visits is below this.
-_SETTLED_ERROR, _UNSETTLED_ROUNDS = 0.3, 6
+_SETTLED_ERROR = 0.3
+# A climb that will not settle in so many rounds must cool all the same.
+_UNSETTLED_ROUNDS = 6
 # A climb ends after so many evaluations, or once a few steps close less than this share of the gap.
-_EVALUATIONS_A_ROUND, _FLAT = 30, 0.004
+_EVALUATIONS_A_ROUND = 30
+_FLAT = 0.004
 # Memory grows only while the time left would still allow this many evaluations.
 _EVALUATIONS_KEPT = 150
-# Into and out of each customer: the arcs with the best scores, and the nearest, whose 2-cycles and triangles are
-# forbidden from the start, as a walk that sits on one short cycle makes the dual very steep.
-_BEST_ARCS, _NEAREST_ARCS, _TRIANGLE_ARCS = 8, 3, 2
+# Into and out of each customer, the arcs with the best scores are used.
+_BEST_ARCS = 8
+# So are the nearest. Their 2-cycles, and the triangles of the very nearest, are forbidden from the start, as a walk
+# that sits on one short cycle makes the dual very steep.
+_NEAREST_ARCS = 3
+_TRIANGLE_ARCS = 2
+# Each cut makes the dense curvature larger, so a round adds these few, and one more for so many customers.
+_NEW_CUTS = 20
+_CUSTOMERS_PER_CUT = 10
+# The share of a group's free vehicles that run follows the flows by at most this factor a round, or it would swing.
+_LIKELY_STEP = 4
+# It stays this far from none of the vehicles and from all, where the number of routes would no longer respond.
+_LIKELY_MARGIN = 0.05
+# A gap counts as no wider than this share of the bound, which also serves while there is no plan.
+_WIDEST_GAP = 0.1
 # A cold round that closes less than this share of the gap has tailed off, and a branch ends after so many.
-_TAILED_OFF, _IDLE_ROUNDS = 0.03, 3
+_TAILED_OFF = 0.03
+_IDLE_ROUNDS = 3
 # Cooling further cannot close much of a wide gap, so a branch splits once the temperature is this share of the gap.
 _SPLITTING_WARMTH = 0.2
-# The levels get this many times finer once they round away a share of the resource that is so much of the gap, and
-# so many times what a split would gain, as they slow every branch.
-_FINER, _ROUNDING_WORTH_IT, _ROUNDING_BEFORE_SPLIT = 3.0, 0.15, 8.0
+# The levels get this many times finer at once, as each change rebuilds the tables.
+_FINER = 3.0
+# They slow every branch. So they must round away this share of the gap, and so many times what a split would gain,
+_ROUNDING_WORTH_IT = 0.15
+_ROUNDING_BEFORE_SPLIT = 8.0
+# the finer ones must round away this many times less, and there must be time for so many rounds on them.
+_LESS_ROUNDING = 1.5
+_FINER_ROUNDS = 2
 # It gives up once it has tailed off this share of its gap below another relaxation.
 _FAR_BEHIND = 0.4
+# With its survey and its exact pricing, a round takes this many times as long as its evaluations.
+_ROUND_OVERHEAD = 1.5
+# A climb leaves time for a pricing that is this much slower than the last, and for a line search that is under way.
+_PRICING_RESERVE = 1.3
+_EVALUATIONS_RESERVED = 4
+# About the seconds to estimate and factor the curvature: at least, and for each of its cells.
+_CURVATURE_SECONDS = 3e-3
+_SECONDS_PER_CURVATURE_CELL = 5e-8
 
 
 class Ascent:
@@ -50,24 +84,28 @@ class Ascent:
         self, dual: SmoothDual, memory: NgMemory, start: Duals | None, tables: Callable[[float], list[NgRoutePricer]]
     ) -> None:
         """`tables` gives the dual's pricers with so many times the levels."""
-        self._tables, self._fineness = tables, 1.0
-        self.bound, self.finished, self.duals = -math.inf, False, start
-        self._dual, self.memory, size = dual, memory, dual.data.size
+        self.bound = -math.inf
+        self.finished = False
+        self.duals = start
+        self.memory = memory
+        self._dual = dual
+        self._tables = tables
+        self._fineness = 1.0
+        self._pricing_seconds = 0.0
         closeness = np.min([pricer.typical_cost[:-1, :-1] for pricer in dual.pricers], axis=0)
         self._nearest = best_arcs(closeness, _NEAREST_ARCS)
         if not any(memory.neighbours):
             memory.forbid_near_cycles(self._nearest, best_arcs(closeness, _TRIANGLE_ARCS))
         self._use_arcs(closeness)
+        temperature = _HOT if start is None else _WARM
         if start is None:
             visit = np.tile(guessed_duals(dual, _HOT) * dual.unit, (dual.data.days, 1))
-            start = Duals(visit, CapacityCuts.none(size), np.zeros(0))
-        root = FleetBranch(dual.fleet.limits, dual.iterate_of(start), _HOT if self.duals is None else _WARM)
-        self._tree = FleetTree(root, dual.groups)
-        self._pricing_seconds = 0.0
+            start = Duals(visit, CapacityCuts.none(dual.data.size), np.zeros(0))
+        self._tree = FleetTree(FleetBranch(dual.fleet.limits, dual.iterate_of(start), temperature), dual.groups)
 
     @property
     def step_seconds(self) -> float:
-        return 1.5 * _EVALUATIONS_A_ROUND * self._dual.work
+        return _ROUND_OVERHEAD * _EVALUATIONS_A_ROUND * self._dual.work
 
     @property
     def prospect(self) -> float:
@@ -76,51 +114,56 @@ class Ascent:
 
     def advance(self, budget: Budget, turn: Budget) -> None:
         """One round on the branch with the least bound."""
-        dual, branch = self._dual, self._tree.least
-        dual.limits, before = branch.limits, branch.temperature
+        branch = self._tree.least
+        last_temperature = branch.temperature
+        self._dual.limits = branch.limits
         if not self._tree.cuts:
-            branch.point = levelled(dual, branch.point, before, budget)
-        survey = dual.survey(branch.point, before, budget)
-        # A climb that will not settle must cool all the same.
+            branch.point = levelled(self._dual, branch.point, last_temperature, budget)
+        survey = self._dual.survey(branch.point, last_temperature, budget)
         settled = branch.error < _SETTLED_ERROR or branch.unsettled_rounds >= _UNSETTLED_ROUNDS
         branch.unsettled_rounds = 0 if settled else branch.unsettled_rounds + 1
         point = self._renewed(branch.point, survey, settled, not branch.is_new, budget)
         if branch.is_new:
-            branch.temperature, branch.is_new = max(before, min(2 * before, _REHEATED)), False
+            branch.temperature = max(last_temperature, min(last_temperature / _COOLING, _REHEATED))
+            branch.is_new = False
         elif settled:
-            branch.temperature = max(before * _COOLING, _COLD)
-        branch.point, branch.error = self._climbed(point, survey, before, branch.temperature, budget)
+            branch.temperature = max(last_temperature * _COOLING, _COLD)
+        branch.point, branch.error = self._climbed(point, survey, last_temperature, branch.temperature, budget)
         gain = self._price(branch, budget)
         if settled and branch.temperature < _WARM:
-            self._strengthen(branch, gain, before == branch.temperature == _COLD, budget)
+            self._strengthen(branch, gain, last_temperature == branch.temperature == _COLD, budget)
         self.finished |= self._tree.least.idle_rounds >= _IDLE_ROUNDS or self.bound >= budget.run.cost
 
     def _strengthen(self, branch: FleetBranch, gain: float, cold: bool, budget: Budget) -> None:
         """Make the levels finer; or split the branch, once that promises more than its last round gained."""
         gap = self._gap(branch.own_bound, budget)
-        share, routes = gap / (abs(branch.own_bound) + 1e-300), self._dual.routes
-        expected = self._tree.best_split(branch, routes)[1]
-        worthwhile = max(_ROUNDING_WORTH_IT * gap, _ROUNDING_BEFORE_SPLIT * expected) / (abs(branch.own_bound) + 1e-300)
-        if self._refine(worthwhile, budget) or branch.temperature > max(_COLD, _SPLITTING_WARMTH * share):
+        bound_size = abs(branch.own_bound) + TINY
+        expected = self._tree.best_split(branch, self._dual.routes).expected
+        least_rounding = max(_ROUNDING_WORTH_IT * gap, _ROUNDING_BEFORE_SPLIT * expected) / bound_size
+        if self._refine(least_rounding, budget):
+            return
+        if branch.temperature > max(_COLD, _SPLITTING_WARMTH * (gap / bound_size)):
             return
         if not gain > max(_TAILED_OFF * gap, expected):
             self.finished = (budget.run.bound or 0.0) > self.bound + _FAR_BEHIND * gap
             branch.idle_rounds += cold
             if branch.error < _SETTLED_ERROR:
-                self._tree.split(branch, routes)
+                self._tree.split(branch, self._dual.routes)
 
     @staticmethod
     def _gap(bound: float, budget: Budget) -> float:
-        return min(budget.run.cost - bound, 0.1 * abs(bound))
+        return min(budget.run.cost - bound, _WIDEST_GAP * abs(bound))
 
     def _refine(self, least_rounding: float, budget: Budget) -> bool:
         """Change to finer levels, if that is worth it and there is time. Says whether it did."""
-        dual, rounding = self._dual, np.mean([pricer.rounding for pricer in self._dual.pricers])
-        if self._fineness == math.inf or rounding < least_rounding or 2 * _FINER * self.step_seconds > budget.remaining:
+        dual = self._dual
+        rounding = np.mean([pricer.rounding for pricer in dual.pricers])
+        too_slow = _FINER_ROUNDS * _FINER * self.step_seconds > budget.remaining
+        if self._fineness == math.inf or rounding < least_rounding or too_slow:
             return False
         self._fineness *= _FINER
         finer = self._tables(self._fineness)
-        if not finer or np.mean([pricer.rounding for pricer in finer]) > rounding / 1.5:
+        if not finer or np.mean([pricer.rounding for pricer in finer]) > rounding / _LESS_ROUNDING:
             self._fineness = math.inf
             return False
         dual.pricers = finer
@@ -133,28 +176,39 @@ class Ascent:
 
     def _renewed(self, point: Iterate, survey: Survey, settled: bool, may_grow: bool, budget: Budget) -> Iterate:
         """Take the best arcs. If the flows have settled, add to the memory, and swap idle cuts for violated ones."""
-        dual, data, (fewest, most) = self._dual, self._dual.data, self._dual.limits
-        free, binding = np.maximum(most - fewest, 1.0)[:-1], point.entry > 0
-        likely = np.clip((dual.routes - fewest[:-1]) / free, point.likely / 4, point.likely * 4)
-        new = CapacityCuts.none(data.size)
+        dual = self._dual
+        size = dual.data.size
+        new_cuts = CapacityCuts.none(size)
         if settled:
-            new = violated_capacity_cuts(data, dual.states.tails, dual.states.heads, survey.flow, 20 + data.size // 10)
+            most = _NEW_CUTS + size // _CUSTOMERS_PER_CUT
+            new_cuts = violated_capacity_cuts(dual.data, dual.states.tails, dual.states.heads, survey.flow, most)
             if may_grow and survey.samples and dual.work * _EVALUATIONS_KEPT < budget.remaining:
                 stops = np.concatenate([sample.stops for sample in survey.samples])
-                self.memory.forbid_cycles(stops, data.size)
-                self.memory.forbid_late_paths(stops, 2 * data.size)
+                self.memory.forbid_cycles(stops, size)
+                self.memory.forbid_late_paths(stops, 2 * size)
         self._use_arcs(survey.score)
-        entry = np.append(point.entry[binding], 0 * new.needed)
+        binding = point.entry > 0
         return point._replace(
-            cuts=point.cuts.only(binding).joined(new), entry=entry, likely=np.clip(likely, 0.05 / free, 0.95)
+            cuts=point.cuts.only(binding).joined(new_cuts),
+            entry=np.append(point.entry[binding], np.zeros_like(new_cuts.needed)),
+            likely=self._likely(point),
         )
 
+    def _likely(self, point: Iterate) -> np.ndarray:
+        fewest, most = self._dual.limits
+        free = np.maximum(most - fewest, 1.0)[:-1]
+        running = (self._dual.routes - fewest[:-1]) / free
+        likely = np.clip(running, point.likely / _LIKELY_STEP, point.likely * _LIKELY_STEP)
+        return np.clip(likely, _LIKELY_MARGIN / free, 1 - _LIKELY_MARGIN)
+
     def _climbed(
-        self, point: Iterate, survey: Survey, before: float, temperature: float, budget: Budget
+        self, point: Iterate, survey: Survey, last_temperature: float, temperature: float, budget: Budget
     ) -> tuple[Iterate, float]:
         """The new iterate, and the mean error of its visits. It leaves time to price them."""
-        dual, evaluations = self._dual, 0
-        climbing = budget.part(at_most=budget.remaining - 1.3 * self._pricing_seconds - 4 * dual.work)
+        dual = self._dual
+        reserve = _PRICING_RESERVE * self._pricing_seconds + _EVALUATIONS_RESERVED * dual.work
+        climbing = budget.part(at_most=budget.remaining - reserve)
+        evaluations = 0
 
         def evaluate(position: np.ndarray) -> tuple[float, np.ndarray]:
             nonlocal evaluations
@@ -164,8 +218,8 @@ class Ascent:
 
         least_gain = _FLAT * self._gap(self.bound, budget) / dual.unit / temperature if self._tree.cuts else 0.0
         climb = Climb(point.vector / temperature, point.visit.size, Curvature(point, survey.samples))
-        budget.spend(3e-3 + 5e-8 * len(climb.position) ** 2)
-        climb.predict_cooling(before / temperature)
+        budget.spend(_CURVATURE_SECONDS + _SECONDS_PER_CURVATURE_CELL * len(climb.position) ** 2)
+        climb.predict_cooling(last_temperature / temperature)
         climb.run(evaluate, lambda: evaluations >= _EVALUATIONS_A_ROUND or climbing.over, least_gain)
         if not np.isfinite(climb.position).all():
             return point, math.inf
@@ -173,11 +227,13 @@ class Ascent:
 
     def _price(self, branch: FleetBranch, budget: Budget) -> float:
         """Price exactly. Returns by how much the branch's own bound rose."""
-        began, before, data = budget.now, branch.own_bound, self._dual.data
+        data = self._dual.data
+        began = budget.now
+        last_bound = branch.own_bound
         self._tree.add_cut(self._dual.price_exactly(branch.point, budget), branch)
         self._pricing_seconds = budget.now - began
-        if len(self._tree.branches) == 1 and branch.own_bound > before:
+        if len(self._tree.branches) == 1 and branch.own_bound > last_bound:
             self.duals = self._dual.duals_of(branch.point)
         self.bound = math.inf if self._tree.least.bound > data.ceiling else self._tree.least.bound
         budget.run.raise_bound(data.source.safe_bound(self.bound), "ascent")
-        return branch.own_bound - before
+        return branch.own_bound - last_bound

@@ -14,8 +14,21 @@ from routebound.jit.kernels import inline, inner, lean_kernel
 from routebound.jit.lanes import LANES, any_less, exp2, greater, least_lane, lesser, load, log2, store, suffix_minima
 from routebound.jit.rng import uniform
 
+# The cost of what cannot be done. It is finite, so that sums and differences of it stay numbers.
 NEVER = 1e30
+# Whatever duals have been taken off NEVER, it stays above this.
+POSSIBLE = NEVER / 2
+# Flows keep the lanes that have no way home this far below the others, so a score is real only well under it.
+_NO_WAY_HOME = NEVER / 4
+POSSIBLE_SCORE = _NO_WAY_HOME / 2
 ENTRY = 2 * LANES
+# In bits. A soft minimum over cycles falls for ever, so a smaller gain is no reason to settle a customer again.
+_LEAST_SOFT_GAIN = 2e-3
+# A flow is cut here, so that one which float error has blown up does not overflow.
+_MOST_FLOW_BITS = 30.0
+# A step this unlikely is not worth its power when a walk is drawn.
+_RAREST_STEP_BITS = -20
+_SETTLED, _CHEAPENED = range(2)
 
 
 class LevelGraph(NamedTuple):
@@ -42,35 +55,43 @@ class LevelGraph(NamedTuple):
 
 @lean_kernel
 def fill_completions(graph: LevelGraph, value: np.ndarray, soft: bool, stamps: np.ndarray) -> None:
-    """Fill `value` with what it costs to get home after arriving in a state. `stamps` is [2, customer] of scratch."""
-    size, first_state = len(graph.order), graph.first_state
-    layer, blocks = ENTRY * first_state[size + 1], graph.toll.shape[1] // LANES
+    """Fill `value` with what it costs to get home after arriving in a state.
+
+    `stamps` is scratch: by customer, when it was last settled and when it last got cheaper.
+    """
+    size = len(graph.order)
+    layer = ENTRY * graph.first_state[size + 1]
+    blocks = graph.toll.shape[1] // LANES
     for customer in range(size):
         _close(graph, value, customer, (graph.blocks[customer, 1] + 2) * layer)
     for block in range(blocks - 1, -1, -1):
         base = (block + 1) * layer
         home = load(graph.toll, size * graph.toll.shape[1] + block * LANES) * graph.coldness
-        _put(value, base + ENTRY * first_state[size], layer, lesser(home, NEVER))
-        for k in range(graph.first_light, size):
-            stamps[0, graph.order[k]] = stamps[1, graph.order[k]] = 0
-            if _is_near(graph, graph.order[k], block):
-                _close(graph, value, graph.order[k], base)
+        _put(value, base + ENTRY * graph.first_state[size], layer, lesser(home, NEVER))
+        for rank in range(graph.first_light, size):
+            customer = graph.order[rank]
+            stamps[_SETTLED, customer] = stamps[_CHEAPENED, customer] = 0
+            if _is_near(graph, customer, block):
+                _close(graph, value, customer, base)
         # Light customers are settled again for as long as those that they lead to get cheaper.
-        first, clock = 0, 0
-        while first < size:
-            sweep, first = first, size
-            for k in range(sweep, size):
-                customer = graph.order[k]
+        next_sweep = 0
+        clock = 0
+        while next_sweep < size:
+            sweep = next_sweep
+            next_sweep = size
+            for rank in range(sweep, size):
+                customer = graph.order[rank]
                 if not _is_near(graph, customer, block):
                     continue
-                stale = k < graph.first_light or stamps[0, customer] == 0
+                stale = rank < graph.first_light or stamps[_SETTLED, customer] == 0
                 for arc in range(graph.short_starts[customer], graph.short_starts[customer + 1]):
-                    stale |= stamps[1, graph.short_heads[arc]] > stamps[0, customer]
+                    stale |= stamps[_CHEAPENED, graph.short_heads[arc]] > stamps[_SETTLED, customer]
                 if stale:
                     clock += 1
-                    stamps[0, customer] = clock
-                    if _settle(graph, value, customer, block, soft) and k >= graph.first_light:
-                        stamps[1, customer], first = clock, graph.first_light
+                    stamps[_SETTLED, customer] = clock
+                    if _settle(graph, value, customer, block, soft) and rank >= graph.first_light:
+                        stamps[_CHEAPENED, customer] = clock
+                        next_sweep = graph.first_light
 
 
 @inline
@@ -94,7 +115,9 @@ def _put(value: np.ndarray, index: int, layer: int, lanes: Any) -> None:
 def _settle(graph: LevelGraph, value: np.ndarray, customer: int, block: int, soft: bool) -> bool:
     """Work out a customer's states in one block. Says whether any got cheaper."""
     states = graph.first_state[len(graph.order) + 1]
-    layer, first, end = ENTRY * states, graph.first_state[customer], graph.first_state[customer + 1]
+    layer = ENTRY * states
+    first = graph.first_state[customer]
+    end = graph.first_state[customer + 1]
     base = (block + 1) * layer
     if not graph.blocks[customer, 0] <= block <= graph.blocks[customer, 1]:
         early = graph.waits and block < graph.blocks[customer, 0]
@@ -107,13 +130,14 @@ def _settle(graph: LevelGraph, value: np.ndarray, customer: int, block: int, sof
     shared_weight = _weight(graph, value, states + customer, base, shared) if soft else shared
     changed = False
     for state in range(first, end):
-        least, index = _least(graph, value, state, base, shared), base + ENTRY * state
+        index = base + ENTRY * state
+        least = _least(graph, value, state, base, shared)
         if soft:
             least = least - log2(shared_weight * exp2(least - shared) + _weight(graph, value, state, base, least))
         least = lesser(least + toll, NEVER)
         if graph.waits:
             least = suffix_minima(least, value[np.uint64(index + LANES)])
-        changed |= any_less(least + (2e-3 if soft else 0.0), load(value, index))
+        changed |= any_less(least + (_LEAST_SOFT_GAIN if soft else 0.0), load(value, index))
         _put(value, index, layer, least)
     return changed
 
@@ -163,13 +187,13 @@ def spread_flows(
         # Each sweep of the light customers moves their mass up a lane. What float error leaves after that is dropped.
         for sweep in range(LANES + 2):
             moved = False
-            for k in range(size - 1, graph.first_light - 1, -1):
+            for rank in range(size - 1, graph.first_light - 1, -1):
                 least = least_mass if sweep <= LANES else np.inf
-                moved |= _spread(graph, value, mass, graph.order[k], block, least, flow, prefix)
+                moved |= _spread(graph, value, mass, graph.order[rank], block, least, flow, prefix)
             if not moved:
                 break
-        for k in range(graph.first_light):
-            _spread(graph, value, mass, graph.order[k], block, least_mass, flow, prefix)
+        for rank in range(graph.first_light):
+            _spread(graph, value, mass, graph.order[rank], block, least_mass, flow, prefix)
 
 
 @inner
@@ -185,28 +209,35 @@ def _spread(
 ) -> bool:
     if not _is_near(graph, customer, block):
         return False
-    states, cell = graph.first_state[len(graph.order) + 1], customer * graph.toll.shape[1] + block * LANES
-    layer, toll = ENTRY * states, load(graph.toll, cell)
+    states = graph.first_state[len(graph.order) + 1]
+    layer = ENTRY * states
     base = (block + 1) * layer
-    most, total, found = lesser(-NEVER, -NEVER), lesser(0.0, 0.0), False
+    cell = customer * graph.toll.shape[1] + block * LANES
+    toll = load(graph.toll, cell)
+    # The states' flows add up to `total` times 2 ** `most`.
+    most = lesser(-NEVER, -NEVER)
+    total = lesser(0.0, 0.0)
+    found = False
     for state in range(graph.first_state[customer], graph.first_state[customer + 1]):
         index = base + ENTRY * state
         here = load(mass, index) + load(mass, index - layer + LANES)
         store(mass, index - layer + LANES, 0.0)
-        if graph.waits and any_less(least_mass, here) and any_less(lesser(load(graph.toll, cell + 1), NEVER / 2), toll):
+        if graph.waits and any_less(least_mass, here) and any_less(lesser(load(graph.toll, cell + 1), POSSIBLE), toll):
             store(mass, index, here)
             for lane in range(LANES):
                 if _waits(graph, value, index + lane, customer, block * LANES + lane):
-                    mass[index + lane + 1], mass[index + lane] = mass[index + lane + 1] + mass[index + lane], 0.0
+                    mass[index + lane + 1] += mass[index + lane]
+                    mass[index + lane] = 0.0
             here = load(mass, index)
         store(mass, index, 0.0)
         if any_less(least_mass, here):
-            # Lanes with no way home are kept far below all others.
-            own = load(value, index)
-            bits = log2(here) + lesser(own - toll * graph.coldness, NEVER / 4 - own)
+            way_home = load(value, index)
+            bits = log2(here) + lesser(way_home - toll * graph.coldness, _NO_WAY_HOME - way_home)
             _send(graph, value, mass, state, base, bits, flow)
             top = greater(most, bits)
-            most, total, found = top, total * exp2(most - top) + exp2(bits - top), True
+            total = total * exp2(most - top) + exp2(bits - top)
+            most = top
+            found = True
     if found:
         bits = most + log2(total)
         _send(graph, value, mass, states + customer, base, bits, flow)
@@ -217,7 +248,7 @@ def _spread(
 @inline
 def _waits(graph: LevelGraph, value: np.ndarray, index: int, customer: int, level: int) -> bool:
     """Waiting gains nothing unless the toll falls."""
-    falls = min(graph.toll[customer, level + 1], NEVER / 2) < graph.toll[customer, level]
+    falls = min(graph.toll[customer, level + 1], POSSIBLE) < graph.toll[customer, level]
     return graph.waits and falls and value[index] >= value[index + 1]
 
 
@@ -226,17 +257,18 @@ def _send(
     graph: LevelGraph, value: np.ndarray, mass: np.ndarray, row: int, base: int, bits: Any, flow: np.ndarray
 ) -> None:
     for arc in _arcs(graph, row):
-        sent = exp2(lesser(bits - _onward(graph, value, arc, base), 30.0))
-        target, total = _target(graph, arc, base), LANES * graph.number[arc]
+        sent = exp2(lesser(bits - _onward(graph, value, arc, base), _MOST_FLOW_BITS))
+        target = _target(graph, arc, base)
+        arc_lanes = LANES * graph.number[arc]
         store(mass, target, load(mass, target) + sent)
-        store(flow, total, load(flow, total) + sent)
+        store(flow, arc_lanes, load(flow, arc_lanes) + sent)
 
 
 @lean_kernel
 def sample_walks(
     graph: LevelGraph,
     value: np.ndarray,
-    owner: np.ndarray,
+    node_of_state: np.ndarray,
     starts: np.ndarray,
     rng: np.ndarray,
     walks: np.ndarray,
@@ -244,38 +276,48 @@ def sample_walks(
 ) -> int:
     """Draw a walk from each of `starts`, [walk, (arc number, index in `value`)]. Its arcs' numbers go in `walks`.
 
-    `surprise` gets minus log2 of each step's chance. `owner` is each state's node. Returns the number of steps.
+    `surprise` gets minus log2 of each step's chance. Returns the number of steps.
     """
-    size, states, count = len(graph.order), len(owner), 0
-    layer, beyond = ENTRY * states, graph.toll.shape[1] // LANES * ENTRY * states
+    size = len(graph.order)
+    states = len(node_of_state)
+    layer = ENTRY * states
+    beyond = graph.toll.shape[1] // LANES * layer
+    count = 0
     for walk in range(len(starts)):
-        begun, number, index, taken = count, starts[walk, 0], starts[walk, 1], 0.0
+        begun = count
+        number = starts[walk, 0]
+        index = starts[walk, 1]
+        taken_bits = 0.0
         while True:
             if count == len(walks) or index >= beyond:
                 count = begun
                 break
-            walks[count], surprise[count], count = number, -taken, count + 1
-            state, level = index % layer // ENTRY, (index // layer - 1) * LANES + index % ENTRY
-            if owner[state] == size:
+            walks[count] = number
+            surprise[count] = -taken_bits
+            count += 1
+            state = index % layer // ENTRY
+            node = node_of_state[state]
+            if node == size:
                 break
+            level = (index // layer - 1) * LANES + index % ENTRY
             while True:
                 base = (level // LANES + 1) * layer + level % LANES
-                if value[base + ENTRY * state] > NEVER / 2 or not _waits(
-                    graph, value, base + ENTRY * state, owner[state], level
-                ):
+                cell = base + ENTRY * state
+                if value[cell] > POSSIBLE or not _waits(graph, value, cell, node, level):
                     break
                 level += 1
-            own, left, index = (
-                value[base + ENTRY * state] - graph.toll[owner[state], level] * graph.coldness,
-                uniform(rng),
-                beyond,
-            )
-            for row in (state, states + owner[state]):
+            way_home = value[cell] - graph.toll[node, level] * graph.coldness
+            chance_left = uniform(rng)
+            index = beyond
+            for row in (state, states + node):
                 for arc in _arcs(graph, row):
                     target = _target(graph, arc, base)
-                    bits = own - graph.cost[arc] - value[target]
-                    if left > 0 and bits > -20:
-                        left, number, index, taken = left - np.exp(bits * np.log(2)), graph.number[arc], target, bits
+                    bits = way_home - graph.cost[arc] - value[target]
+                    if chance_left > 0 and bits > _RAREST_STEP_BITS:
+                        chance_left -= np.exp(bits * np.log(2))
+                        number = graph.number[arc]
+                        index = target
+                        taken_bits = bits
     return count
 
 
@@ -286,14 +328,16 @@ def score_arcs(
     """Lower `score[tail, head]` to the least of `prefix[tail, level] + cost + onward[head, level + rise]`."""
     width = prefix.shape[1]
     for tail in range(len(score)):
-        low, high = 0, width - LANES - 1
-        while low <= high and prefix[tail, low] > NEVER / 8:
+        low = 0
+        high = width - LANES - 1
+        while low <= high and prefix[tail, low] > POSSIBLE_SCORE:
             low += 1
-        while low <= high and prefix[tail, high] > NEVER / 8:
+        while low <= high and prefix[tail, high] > POSSIBLE_SCORE:
             high -= 1
         for head in range(len(score)):
             if cost[tail, head] < NEVER:
-                least, shift = lesser(NEVER, NEVER), head * width + rise[tail, head]
+                least = lesser(NEVER, NEVER)
+                shift = head * width + rise[tail, head]
                 for level in range(low, min(high, last[head] - rise[tail, head]) + 1, LANES):
                     least = lesser(least, load(prefix, tail * width + level) + load(onward, shift + level))
                 score[tail, head] = min(score[tail, head], least_lane(least) + cost[tail, head])

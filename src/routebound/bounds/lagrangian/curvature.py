@@ -8,6 +8,7 @@ import numpy as np
 from scipy import linalg, sparse
 
 from routebound.bounds.lagrangian.iterate import Iterate, WalkSample
+from routebound.core.tolerance import NEGLIGIBLE
 
 # Stands in for the curvature that a sample cannot show, as of a customer that no walk visits yet.
 _DAMPING = 0.3
@@ -17,17 +18,24 @@ class Curvature:
     """In units of the temperature. `drift` is the gradient that doubling the coldness would cause, to first order."""
 
     def __init__(self, point: Iterate, samples: list[WalkSample]) -> None:
-        count, visits = len(point.vector), point.visit.size
-        rows, means, self.drift = [sparse.csr_array((1, count))], [np.zeros(count)], np.zeros(count)
+        count = len(point.vector)
+        visits = point.visit.size
+        rows = [sparse.csr_array((1, count))]
+        means = [np.zeros(count)]
+        self.drift = np.zeros(count)
         for sample in samples:
-            paid, weight = _paid(point, sample), sample.routes / len(sample.surprise)
-            mean, rigid = paid.mean(axis=0), max(sample.routes - sample.response, 0.0)
+            paid = _paid(point, sample)
+            mean = paid.mean(axis=0)
+            weight = sample.routes / len(sample.surprise)
+            # So many routes run whatever they gain, and only their differences from the mean add curvature.
+            rigid = max(sample.routes - sample.response, 0.0)
             rows.append(paid * np.sqrt(weight))
             means.append(mean * np.sqrt(rigid))
             self.drift += weight * (sample.surprise @ paid) - rigid * sample.surprise.mean() * mean
-        walks, centres = sparse.vstack(rows, format="csr"), np.array(means)
+        walks = sparse.vstack(rows, format="csr")
+        centres = np.array(means)
         matrix = (walks.T @ walks).toarray() - centres.T @ centres
-        matrix[np.diag_indices(count)] += _DAMPING + 1e-9 * matrix.max()
+        matrix[np.diag_indices(count)] += _DAMPING + NEGLIGIBLE * matrix.max()
         self._root = linalg.cholesky(matrix[:visits, :visits], lower=True, check_finite=False)
         self._coupling = self._half(matrix[:visits, visits:], "N")
         self._schur = matrix[visits:, visits:] - self._coupling.T @ self._coupling
@@ -35,10 +43,13 @@ class Curvature:
 
     def step(self, gradient: np.ndarray, held: np.ndarray, moves: np.ndarray | float = 0.0) -> np.ndarray:
         """Newton's step, if the `held` ones among the duals after the visits' make the given `moves`."""
-        visits, free = len(self._root), ~held
+        visits = len(self._root)
+        free = ~held
         if not np.array_equal(held, self._held):
-            self._held, self._factor = held, linalg.cho_factor(self._schur[free][:, free], check_finite=False)
-        half, others = self._half(gradient[:visits], "N"), held * moves
+            self._held = held
+            self._factor = linalg.cho_factor(self._schur[free][:, free], check_finite=False)
+        half = self._half(gradient[:visits], "N")
+        others = held * moves
         right = gradient[visits:] - half @ self._coupling - self._schur @ others
         others[free] = linalg.cho_solve(self._factor, right[free], check_finite=False)
         return np.append(self._half(half - self._coupling @ others, "T"), others)
@@ -49,13 +60,13 @@ class Curvature:
 
 def _paid(point: Iterate, sample: WalkSample) -> sparse.csr_array:
     """[walk, dual]."""
-    size, stops = point.visit.shape[1], sample.stops
+    size = point.visit.shape[1]
+    stops = sample.stops
     calls = stops < size
     walk = np.cumsum(~calls) - ~calls
     cells = (walk[calls], sample.period * size + stops[calls])
     visits = sparse.csr_array((np.ones(calls.sum()), cells), shape=(len(sample.surprise), point.visit.size))
     keys, arc = np.unique(np.roll(stops, 1) * (size + 1) + stops, return_inverse=True)
     arcs = sparse.csr_array((np.ones(len(arc)), (walk, arc)))
-    return sparse.hstack(
-        [visits, sparse.csr_array(sample.others), arcs @ point.cuts.entries(*np.divmod(keys, size + 1))], format="csr"
-    )
+    entries = arcs @ point.cuts.entries(*np.divmod(keys, size + 1))
+    return sparse.hstack([visits, sparse.csr_array(sample.others), entries], format="csr")

@@ -2,17 +2,28 @@
 
 import math
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
 from routebound.bounds.lagrangian.iterate import FleetCut, Iterate
 from routebound.bounds.relaxation.data import VehicleGroup
 from routebound.bounds.relaxation.fleet import RouteCounts, least_fleet_cost, split_counts
+from routebound.core.tolerance import NEGLIGIBLE
 
 # A number of routes is fractional this far from a whole one.
 _FRACTIONAL = 0.1
-# A split is expected to gain this share of the fixed cost at stake. Splits that disappoint lower that for the next.
-_EXPECTED_SHARE, _DISAPPOINTMENT = 0.25, 0.6
+# A split is expected to gain this share of the fixed cost at stake.
+_EXPECTED_SHARE = 0.25
+# After a split that gained nothing, the next is expected to gain only this share as much.
+_DISAPPOINTMENT = 0.6
+
+
+class FleetSplit(NamedTuple):
+    """The row of the `RouteCounts` to split on, if there is one, and the gain to expect."""
+
+    row: int | None
+    expected: float
 
 
 @dataclass
@@ -32,8 +43,10 @@ class FleetBranch:
 
 class FleetTree:
     def __init__(self, root: FleetBranch, groups: list[VehicleGroup]) -> None:
-        self.branches, self.cuts = [root], list[FleetCut]()
-        self._rates, self._fixed = np.array([(group.cost_of(1.0, group.pace), group.fixed_cost) for group in groups]).T
+        self.branches = [root]
+        self.cuts: list[FleetCut] = []
+        self._rates = np.array([group.cost_of(1.0, group.pace) for group in groups])
+        self._fixed = np.array([group.fixed_cost for group in groups])
 
     @property
     def least(self) -> FleetBranch:
@@ -45,18 +58,23 @@ class FleetTree:
             branch.bound = max(branch.bound, _bound_by(cut, branch.limits))
         priced.own_bound = max(priced.own_bound, _bound_by(cut, priced.limits))
 
-    def best_split(self, branch: FleetBranch, routes: np.ndarray) -> tuple[int | None, float]:
-        """The count to split on, that of all routes or else the one with most at stake; and the gain to expect."""
+    def best_split(self, branch: FleetBranch, routes: np.ndarray) -> FleetSplit:
+        """On the number of all routes, or else on that of the group with most at stake."""
         counts = np.append(routes, routes.sum())
         fraction = np.abs(counts - np.rint(counts))
-        distance = max(branch.own_bound - self._fixed @ routes, 0.0) / max(self._rates @ routes, 1e-9)
-        stake = np.append(self._fixed + self._rates * distance + 1e-9, 1e300)
-        row = int(np.argmax(np.where(fraction > _FRACTIONAL, fraction * stake, 0.0)))
-        if fraction[row] <= _FRACTIONAL:
-            return None, 0.0
-        fixed = np.append(self._fixed, self._fixed @ routes / counts[-1])[row]
+        fractional = fraction > _FRACTIONAL
+        if not fractional.any():
+            return FleetSplit(None, 0.0)
+        if fractional[-1]:
+            row = len(routes)
+            fixed = self._fixed @ routes / counts[-1]
+        else:
+            mean_distance = max(branch.own_bound - self._fixed @ routes, 0.0) / max(self._rates @ routes, NEGLIGIBLE)
+            route_cost = self._fixed + self._rates * mean_distance + NEGLIGIBLE
+            row = int(np.argmax(np.where(fractional[:-1], fraction[:-1] * route_cost, 0.0)))
+            fixed = self._fixed[row]
         trusted = _DISAPPOINTMENT * branch.expected + max(0.0, branch.bound - branch.inherited)
-        return row, min(_EXPECTED_SHARE * fraction[row] * fixed, trusted)
+        return FleetSplit(row, min(_EXPECTED_SHARE * fraction[row] * fixed, trusted))
 
     def split(self, branch: FleetBranch, routes: np.ndarray) -> None:
         row, expected = self.best_split(branch, routes)

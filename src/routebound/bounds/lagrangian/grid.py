@@ -7,15 +7,23 @@ import numpy as np
 
 from routebound.bounds.relaxation.arcs import ArcMatrices
 from routebound.bounds.relaxation.data import BoundData, VehicleGroup
+from routebound.core.tolerance import LEVEL_ROOM, NUDGE
 from routebound.evaluation.scale import common_step
 
-# Float error may move an arc up a level by the first, so limits get room for a route full of them.
-_NUDGE, _ROOM = 1e-9, 1e-4
 # An arc rises by about this many levels: fewer round too much away, and more are not worth their time.
-_LEAST_RISE, _MOST_RISE, _MOST_LOAD_RISE = 12, 40, 100
+_LEAST_RISE = 12
+_MOST_TIME_RISE = 40
+_MOST_LOAD_RISE = 100
 # Twice the levels must save this much rounding.
 _DOUBLING_COST = 0.01
+# A grid aims at no more levels than the first. One that needs more than the second is too slow to be of use.
 _MOST_LEVELS = 2_400
+_TOO_MANY_LEVELS = 2 * _MOST_LEVELS
+# So many units of load are tried, down to one this much finer than was asked for, as some round far less away.
+_UNITS_TRIED = 24
+_FINER_UNIT = 1.3
+# A step loses half a level on average, and a typical step is about twice the shortest, by which levels are chosen.
+_LEVELS_LOST = 0.25
 
 
 class ResourceGrid(NamedTuple):
@@ -26,9 +34,7 @@ class ResourceGrid(NamedTuple):
     start: np.ndarray  # [group]
     timed: bool
     rounding: float  # about the share of the resource that is rounded away
-    wage: float = (
-        0.0  # for each level, which a walk pays from the one at which it leaves to the one at which it is home
-    )
+    wage: float = 0.0  # for each level from the one at which a walk leaves to the one at which it is home
 
 
 def load_grid(
@@ -38,29 +44,41 @@ def load_grid(
 
     About so many `levels` if a visit then takes a sensible number, and then `fineness` times as many.
     """
-    able, capacities = arcs.reach.able, np.array([group.capacity for group in groups])
-    dimension = np.argmax(data.demand[groups[0].day, able].sum(axis=0) / capacities.max(axis=0))
-    demand, capacities = data.demand[groups[0].day, :, dimension], capacities[:, dimension]
+    able = arcs.reach.able
+    demands = data.demand[groups[0].day]
+    rooms = np.array([group.capacity for group in groups])
+    dimension = np.argmax(demands[able].sum(axis=0) / rooms.max(axis=0))
+    demand = demands[:, dimension]
+    capacities = rooms[:, dimension]
     if demand[able].sum() <= capacities.min():
-        demand, capacities = np.ones(data.size), np.full(len(groups), able.sum())
-    capacities, mean = np.minimum(capacities, demand[able].sum()), demand[able].mean()
+        demand = np.ones(data.size)
+        capacities = np.full(len(groups), able.sum())
+    capacities = np.minimum(capacities, demand[able].sum())
+    mean = demand[able].mean()
     finest = np.clip(capacities.max() / levels, mean / _MOST_LOAD_RISE, mean / _LEAST_RISE) / fineness
     finest = max(finest, capacities.max() / _MOST_LEVELS)
     units = _load_units(finest, max(finest, mean / _LEAST_RISE), common_step(demand[able]))
-    weight, tops, rounding = min(
+    rounded = min(
         (_rounded_loads(demand, able, capacities, unit) for unit in units),
-        key=lambda own: own.rounding + _DOUBLING_COST / fineness * math.log2(own.tops.max() + 1),
+        key=lambda loads: loads.rounding + _DOUBLING_COST / fineness * math.log2(loads.tops.max() + 1),
     )
-    if tops.max() > 2 * _MOST_LEVELS:
+    top = rounded.tops.max()
+    if top > _TOO_MANY_LEVELS:
         return None
-    weight, can_serve = np.append(weight, 0), np.append(able, True)[:, None]
-    toll = np.where(can_serve & (np.arange(tops.max() + 1) + weight[:, None] <= tops.max()), 0.0, np.inf)
-    return ResourceGrid(np.broadcast_to(weight[:, None], arcs.usable.shape), toll, tops.max() - tops, False, rounding)
+    weight = np.append(rounded.weight, 0)[:, None]
+    fits = np.append(able, True)[:, None] & (np.arange(top + 1) + weight <= top)
+    return ResourceGrid(
+        rise=np.broadcast_to(weight, arcs.usable.shape),
+        toll=np.where(fits, 0.0, np.inf),
+        start=top - rounded.tops,
+        timed=False,
+        rounding=rounded.rounding,
+    )
 
 
 def _load_units(finest: float, coarsest: float, step: float) -> np.ndarray:
     """Units to try. Where all demands are multiples of a `step`, its multiples and fractions round least away."""
-    units = np.geomspace(finest / 1.3, coarsest, 24)
+    units = np.geomspace(finest / _FINER_UNIT, coarsest, _UNITS_TRIED)
     if not step:
         return units
     snapped = np.where(units > step, step * np.rint(units / step), step / np.rint(step / np.minimum(units, step)))
@@ -74,10 +92,10 @@ class _RoundedLoads(NamedTuple):
 
 
 def _rounded_loads(demand: np.ndarray, able: np.ndarray, capacities: np.ndarray, unit: float) -> _RoundedLoads:
-    weight = np.maximum(np.floor(np.where(able, demand, 0.0) / unit + _NUDGE), 1).astype(np.int32)
+    weight = np.maximum(np.floor(np.where(able, demand, 0.0) / unit + NUDGE), 1).astype(np.int32)
     order = np.flatnonzero(able)[np.argsort(demand[able] / weight[able], kind="stable")]
     loads, weights = (np.cumsum(np.append(0, column[order])) for column in (demand, weight))
-    tops = (np.interp(capacities * (1 + _NUDGE), loads, weights) + _ROOM).astype(np.int64)
+    tops = (np.interp(capacities * (1 + NUDGE), loads, weights) + LEVEL_ROOM).astype(np.int64)
     kept = np.minimum(weight * unit, demand)[able].sum() / loads[-1]
     return _RoundedLoads(weight, tops, 1 - kept * np.minimum(capacities / unit / np.maximum(tops, 1), 1.0).mean())
 
@@ -86,9 +104,12 @@ def time_grid(
     data: BoundData, arcs: ArcMatrices, groups: list[VehicleGroup], levels: float, fineness: float
 ) -> ResourceGrid | None:
     """The start of service. None where time has no limit, or where some arcs take next to none."""
-    group, reach, sites = groups[0], arcs.reach, data.sites[groups[0].day]
+    group = groups[0]
+    reach = arcs.reach
+    sites = data.sites[group.day]
+    windows = sites.windows[data.places]
     steps = np.where(arcs.usable, arcs.step, np.inf)
-    windows, home = sites.windows[data.places], arcs.usable[:-1, -1]
+    home = arcs.usable[:-1, -1]
     # Where nothing opens late, no route gains by leaving late, and its duration limits its times.
     all_open = not data.source.soft and (windows[reach.able, -1, 0] <= group.opens).all()
     closes = min(group.closes, group.opens + group.max_duration if all_open else np.inf)
@@ -97,25 +118,24 @@ def time_grid(
     if not (0 < span < np.inf and np.isfinite(nearest).any()):
         return None
     mean = nearest[nearest < np.inf].mean()
-    unit = min(
-        max(np.clip(span / levels, mean / _MOST_RISE, mean / _LEAST_RISE) / fineness, span / _MOST_LEVELS),
-        nearest.min(),
-    )
-    if span > 2 * _MOST_LEVELS * unit:
+    unit = np.clip(span / levels, mean / _MOST_TIME_RISE, mean / _LEAST_RISE) / fineness
+    # Each arc between customers must rise by a level.
+    unit = min(max(unit, span / _MOST_LEVELS), nearest.min())
+    if span > _TOO_MANY_LEVELS * unit:
         return None
-    starts = group.opens + unit * np.arange(int(span / unit + _ROOM) + 1)
-    since, until = starts - _ROOM * unit, starts + unit * (1 + _ROOM)
+    starts = group.opens + unit * np.arange(int(span / unit + LEVEL_ROOM) + 1)
+    since = starts - LEVEL_ROOM * unit
+    until = starts + unit * (1 + LEVEL_ROOM)
     is_open = ((since <= windows[:, :, 1, None]) & (until >= windows[:, :, 0, None])).any(axis=1)
     is_open &= reach.able[:, None] & (since <= reach.latest[:, None]) & (until >= reach.earliest[:, None])
-    early, late = (sites.preferred[data.places, end, None] for end in (0, 1))
-    toll = sites.early_cost[data.places, None] * np.maximum(early - until, 0.0)
-    toll += sites.late_cost[data.places, None] * np.maximum(since - late, 0.0)
-    rise = np.minimum(steps / unit + _NUDGE, len(starts)).astype(np.int32)
+    wanted_from, wanted_to = (sites.preferred[data.places, end, None] for end in (0, 1))
+    toll = sites.early_cost[data.places, None] * np.maximum(wanted_from - until, 0.0)
+    toll += sites.late_cost[data.places, None] * np.maximum(since - wanted_to, 0.0)
     return ResourceGrid(
-        rise,
-        np.vstack([np.where(is_open, toll, np.inf), 0 * starts]),
-        np.zeros(len(groups), int),
-        True,
-        unit / mean / 4,
-        group.time_cost * unit,
+        rise=np.minimum(steps / unit + NUDGE, len(starts)).astype(np.int32),
+        toll=np.vstack([np.where(is_open, toll, np.inf), np.zeros_like(starts)]),
+        start=np.zeros(len(groups), int),
+        timed=True,
+        rounding=unit / mean * _LEVELS_LOST,
+        wage=group.time_cost * unit,
     )

@@ -7,7 +7,10 @@ import numpy as np
 from routebound.bounds.relaxation.arcs import ArcPreprocessor
 from routebound.bounds.relaxation.fleet import merged_groups
 
+# A longer path takes more memory to forbid than it gains.
 _LONGEST_PATH = 12
+# A step to or from the depot carries no time on. It is finite, so that it can be added to an infinite time.
+_NO_STEP = -1e300
 
 
 class LenientHours:
@@ -26,22 +29,24 @@ class LenientHours:
     def steps(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
         """The tail's service and the fastest drive."""
         data = self._data
-        return data.service[tails] + self._pace * data.travel.duration[:, data.places[tails], data.places[heads]].min(
-            axis=0
-        )
+        drive = data.travel.duration[:, data.places[tails], data.places[heads]].min(axis=0)
+        return data.service[tails] + self._pace * drive
 
     def late_paths(self, stops: np.ndarray) -> Iterator[tuple[int, ...]]:
         """The shortest paths that miss a window even if they start first thing, in walks that each end at the depot."""
         calls = stops < self._data.size
         nodes = np.where(calls, stops, 0)
         earliest, latest = np.where(calls, self.times[:, nodes], [[-np.inf], [np.inf]])
-        steps = np.where(calls[:-1] & calls[1:], self.steps(nodes[:-1], nodes[1:]), -1e300)
-        soonest, late = earliest, np.zeros(len(stops), np.bool_)
+        steps = np.where(calls[:-1] & calls[1:], self.steps(nodes[:-1], nodes[1:]), _NO_STEP)
+        walk = np.cumsum(~calls)
+        soonest = earliest
+        late = np.zeros(len(stops), np.bool_)
         for arcs in range(1, min(_LONGEST_PATH, len(stops))):
             # By the place where a path of so many arcs ends.
-            within = np.cumsum(~calls)[arcs:] == np.cumsum(~calls)[:-arcs]
+            within = walk[arcs:] == walk[:-arcs]
             soonest = np.maximum(earliest[arcs:], soonest[:-1] + steps[arcs - 1 :])
-            shorter, late = late[1:] | late[:-1], (soonest > latest[arcs:]) & within
+            shorter = late[1:] | late[:-1]
+            late = (soonest > latest[arcs:]) & within
             for start in np.flatnonzero(late & ~shorter & calls[:-arcs]).tolist():
                 yield tuple(stops[start : start + arcs + 1].tolist())
             late |= shorter

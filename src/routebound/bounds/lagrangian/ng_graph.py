@@ -14,10 +14,15 @@ from typing import NamedTuple
 import numpy as np
 
 from routebound.bounds.lagrangian.hours import LenientHours
+from routebound.core.tolerance import NUDGE
 from routebound.jit.kernels import kernel
 
-# How many others a customer may remember, how many states it may have, and the longest cycle worth forbidding.
-_MOST_REMEMBERED, _MOST_STATES, _LONGEST_CYCLE = 20, 96, 12
+# A customer remembers at most so many others, a bit for each.
+_MOST_REMEMBERED = 20
+# The work of a pass grows with the states of a customer.
+_MOST_STATES = 96
+# A longer cycle takes more memory to forbid than it gains.
+_LONGEST_CYCLE = 12
 # The clock is a run of bits above those, one for each part of the day that is over. So less memory is an earlier time.
 _CLOCK_PARTS = 16
 _CLOCK = (1 << _CLOCK_PARTS) - 1 << _MOST_REMEMBERED
@@ -37,7 +42,8 @@ class NgStates(NamedTuple):
 
 class NgMemory:
     def __init__(self, size: int, hours: LenientHours | None = None) -> None:
-        self.size, self._hours = size, hours
+        self.size = size
+        self._hours = hours
         self.neighbours: list[list[int]] = [[] for _ in range(size)]
         # By arc key, a bit for each of the head's neighbours. An arc that closes a cycle is here too.
         self._kept: dict[int, int] = {}
@@ -45,7 +51,8 @@ class NgMemory:
     def forbid_cycles(self, stops: np.ndarray, most: int) -> None:
         """Forbid the commonest short cycles in these walks, each ended by the depot, by up to `most` additions."""
         cycles: Counter[tuple[int, ...]] = Counter()
-        walk, listed = np.cumsum(stops == self.size), stops.tolist()
+        walk = np.cumsum(stops == self.size)
+        listed = stops.tolist()
         for length in range(2, min(_LONGEST_CYCLE, len(stops) - 1) + 1):
             closed = (stops[length:] == stops[:-length]) & (walk[length:] == walk[:-length])
             cycles.update(tuple(listed[start : start + length]) for start in np.flatnonzero(closed).tolist())
@@ -56,17 +63,21 @@ class NgMemory:
         paths = Counter(self._hours.late_paths(stops) if self._hours else ())
         for path in sorted(paths, key=lambda path: len(path) / paths[path]):
             for tail, head in pairwise(path if most > 0 else ()):
-                key = tail * (self.size + 1) + head
-                most -= not self._kept.get(key, 0) & _CLOCK
-                self._kept[key] = self._kept.get(key, 0) | _CLOCK
+                most -= self._keep(tail, head, _CLOCK)
 
     def forbid_near_cycles(self, arcs: np.ndarray, nearest: np.ndarray) -> None:
         """Forbid the 2-cycles among `arcs`, and the triangles among the `nearest`. Both are masks of [tail, head]."""
         self._forbid(map(tuple, np.argwhere(arcs & arcs.T).tolist()), math.inf)
         after = [set(np.flatnonzero(row).tolist()) for row in nearest]
-        self._forbid(
-            ((i, j, k) for i, own in enumerate(after) for j in own for k in after[j] if i in after[k]), math.inf
-        )
+        paths = ((first, second) for first, seconds in enumerate(after) for second in seconds)
+        self._forbid(((*path, last) for path in paths for last in after[path[1]] if path[0] in after[last]), math.inf)
+
+    def _keep(self, tail: int, head: int, bits: int) -> bool:
+        """Have an arc keep these bits of memory. Says whether it kept none of them before."""
+        key = tail * (self.size + 1) + head
+        before = self._kept.get(key, 0)
+        self._kept[key] = before | bits
+        return not before & bits
 
     def _forbid(self, cycles: Iterable[tuple[int, ...]], most: float) -> None:
         for cycle in cycles:
@@ -78,38 +89,40 @@ class NgMemory:
                 for tail, head in zip(cycle, between, strict=False):
                     if repeated not in self.neighbours[head]:
                         self.neighbours[head].append(repeated)
-                        self._kept.setdefault(head * (self.size + 1) + repeated, 0)
-                    key, bit = tail * (self.size + 1) + head, 1 << self.neighbours[head].index(repeated)
-                    most -= not self._kept.get(key, 0) & bit
-                    self._kept[key] = self._kept.get(key, 0) | bit
+                        self._keep(head, repeated, 0)
+                    most -= self._keep(tail, head, 1 << self.neighbours[head].index(repeated))
 
     def states(self, keys: np.ndarray) -> NgStates:
         """Over the arcs with these keys, those that have memory, and the depot's. A key is a flat [tail, head]."""
-        size, known = self.size, np.fromiter(self._kept, np.int64, len(self._kept))
-        customers = np.arange(size)
-        keys = np.unique(np.concatenate([keys, known, customers * (size + 1) + size, size * (size + 1) + customers]))
-        kept, where = np.full(len(keys), -1), np.searchsorted(keys, known)
-        kept[where] = list(self._kept.values())
+        size = self.size
+        known = np.fromiter(self._kept, np.int64, len(self._kept))
+        home = np.arange(size) * (size + 1) + size
+        out = size * (size + 1) + np.arange(size)
+        keys = np.unique(np.concatenate([keys, known, home, out]))
         tails, heads = np.divmod(keys, size + 1)
-        neighbours = np.full((size, _MOST_REMEMBERED), -1)
-        for customer, own in enumerate(self.neighbours):
-            neighbours[customer, : len(own)] = own
+        kept = np.full(len(keys), -1)
+        kept[np.searchsorted(keys, known)] = list(self._kept.values())
         remembering = np.flatnonzero(kept >= 0)
-        starts = np.searchsorted(tails[remembering], np.arange(size + 1))
-        times, steps, part = np.zeros((2, size)), np.zeros(len(remembering)), 1.0
-        if self._hours:
-            times, steps = self._hours.times, self._hours.steps(tails[remembering], heads[remembering])
-            part = self._hours.span / _CLOCK_PARTS
-        counts, source, arc, slot = _explore(
-            starts, heads[remembering], kept[remembering], neighbours, times / part, steps / part
-        )
-        first_state, arc = np.cumsum([0, *counts, 1]), remembering[arc]
-        source = first_state[tails[arc]] + source
+        counts, tail_slot, among, head_slot = self._explored(tails[remembering], heads[remembering], kept[remembering])
+        first_state = np.cumsum([0, *counts, 1])
+        arc = remembering[among]
+        source = first_state[tails[arc]] + tail_slot
+        target = first_state[heads[arc]] + head_slot
         order = np.argsort(source, kind="stable")
-        state_starts = np.searchsorted(source[order], np.arange(first_state[-1] + 1))
-        return NgStates(
-            tails, heads, kept >= 0, first_state, state_starts, arc[order], (first_state[heads[arc]] + slot)[order]
-        )
+        starts = np.searchsorted(source[order], np.arange(first_state[-1] + 1))
+        return NgStates(tails, heads, kept >= 0, first_state, starts, arc[order], target[order])
+
+    def _explored(self, tails: np.ndarray, heads: np.ndarray, kept: np.ndarray) -> tuple[np.ndarray, ...]:
+        neighbours = np.full((self.size, _MOST_REMEMBERED), -1)
+        for customer, remembered in enumerate(self.neighbours):
+            neighbours[customer, : len(remembered)] = remembered
+        times = np.zeros((2, self.size))
+        steps = np.zeros(len(tails))
+        if self._hours:
+            part = self._hours.span / _CLOCK_PARTS
+            times = self._hours.times / part
+            steps = self._hours.steps(tails, heads) / part
+        return _explore(np.searchsorted(tails, np.arange(self.size + 1)), heads, kept, neighbours, times, steps)
 
 
 @kernel
@@ -126,25 +139,34 @@ def _explore(
     A customer that has no room for another state forgets as little as it can, which only lets more walks through.
     `times` are the earliest and the latest starts, in parts of the day like the arcs' `steps`.
     """
-    size, count = len(neighbours), 0
+    size = len(neighbours)
     memories = np.empty((size, _MOST_STATES), np.int64)
-    counts, explored = np.empty(size, np.int64), np.empty(size, np.int64)
+    counts = np.empty(size, np.int64)
+    explored = np.empty(size, np.int64)
     found = np.empty((3, _MOST_STATES * len(heads)), np.int64)
     for customer in range(size):
-        memories[customer, 0], counts[customer], explored[customer] = 0, 1, 0
-    tail, idle = 0, 0
+        memories[customer, 0] = 0
+        counts[customer] = 1
+        explored[customer] = 0
+    count = 0
+    tail = 0
+    idle = 0  # customers in a row that had no new state
     while idle < size:
         if explored[tail] == counts[tail]:
-            tail, idle = (tail + 1) % size, idle + 1
+            tail = (tail + 1) % size
+            idle += 1
             continue
-        state, idle = explored[tail], 0
+        idle = 0
+        state = explored[tail]
         explored[tail] += 1
         now = times[0, tail]
         for part in range(_CLOCK_PARTS):
             now = max(now, (memories[tail, state] >> _MOST_REMEMBERED + part & 1) * (part + 1.0))
         for arc in range(starts[tail], starts[tail + 1]):
-            head, memory = heads[arc], 0
-            barred, parts = now + steps[arc] > times[1, head] + 1e-9, int(min(now + steps[arc], _CLOCK_PARTS))
+            head = heads[arc]
+            barred = now + steps[arc] > times[1, head] + NUDGE
+            parts = int(min(now + steps[arc], _CLOCK_PARTS))
+            memory = 0
             if parts > times[0, head]:
                 memory = kept[arc] & (1 << parts) - 1 << _MOST_REMEMBERED
             for bit in range(-1, _MOST_REMEMBERED):
@@ -160,7 +182,10 @@ def _explore(
                         slot = candidate
                 if memories[head, slot] != memory and counts[head] < _MOST_STATES:
                     slot = counts[head]
-                    memories[head, slot], counts[head] = memory, slot + 1
-                found[0, count], found[1, count], found[2, count] = state, arc, slot
+                    memories[head, slot] = memory
+                    counts[head] += 1
+                found[0, count] = state
+                found[1, count] = arc
+                found[2, count] = slot
                 count += 1
     return counts, found[0, :count], found[1, :count], found[2, :count]

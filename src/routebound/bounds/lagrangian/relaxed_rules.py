@@ -6,6 +6,8 @@ import numpy as np
 
 from routebound.bounds.relaxation.arcs import ArcMatrices
 from routebound.bounds.relaxation.data import BoundData, VehicleGroup
+from routebound.core.problem.fields import LARGEST_NUMBER
+from routebound.core.tolerance import NEGLIGIBLE
 
 # An arc counts for no more than its limit and so many visits, so that a stand-in does not swamp the others.
 _LONGEST_USE = 100
@@ -33,12 +35,14 @@ def pair_penalties(data: BoundData, arcs: ArcMatrices, group: VehicleGroup) -> n
 
 def side_limits(data: BoundData, arcs: ArcMatrices, groups: list[VehicleGroup]) -> list[SideLimit]:
     """Each limit that can bind, in units of about what a visit uses."""
-    group, able, sides = groups[0], arcs.reach.able, []
+    group = groups[0]
+    able = arcs.reach.able
+    sides = []
 
     def add(use: np.ndarray, limits: np.ndarray, unit: float, price: float = np.inf) -> None:
         sides.append(SideLimit((use / unit).astype(np.float32), limits / unit, price * unit))
 
-    rooms = np.array([(*own.capacity, own.max_stops) for own in groups]).T
+    rooms = np.array([(*member.capacity, member.max_stops) for member in groups]).T
     for demand, limits in zip((*data.demand[group.day].T, np.ones(data.size)), rooms, strict=True):
         if (total := demand[able].sum()) > limits.min():
             add(np.append(demand, 0.0), np.minimum(limits, total), demand[able].mean())
@@ -48,13 +52,8 @@ def side_limits(data: BoundData, arcs: ArcMatrices, groups: list[VehicleGroup]) 
         (arcs.step, group.regular_duration, group.overtime_cost),
     ):
         if limit < np.inf:
-            use = np.where(arcs.usable, use, np.inf)
-            shortest = use[:-1].min(axis=1)[able]
-            unit = max(float(np.median(shortest.clip(max=1e12))), limit / data.size, 1e-9)
-            add(
-                np.where(arcs.usable, np.minimum(use, limit + _LONGEST_USE * unit), 0.0),
-                np.full(len(groups), limit),
-                unit,
-                price,
-            )
+            shortest = np.where(arcs.usable, use, np.inf)[:-1].min(axis=1)[able]
+            unit = max(float(np.median(shortest.clip(max=LARGEST_NUMBER))), limit / data.size, NEGLIGIBLE)
+            capped = np.where(arcs.usable, np.minimum(use, limit + _LONGEST_USE * unit), 0.0)
+            add(capped, np.full(len(groups), limit), unit, price)
     return sides

@@ -13,7 +13,8 @@ _ROUNDED_SIZES = 8
 # Rounding gains nothing with a unit under this share of the load, or where it leaves under this share of a unit over.
 _SMALLEST_UNIT = 1e-4
 _SMALLEST_REST = 1e-3
-_GROUPS_PER_DAY = 12
+# A bound's work grows with the groups, and past this many, similar ones are priced together.
+GROUPS_PER_DAY = 12
 _LOWER_IS_BETTER = ("fixed_cost", "distance_cost", "time_cost", "overtime_cost", "pace", "opens")
 _HIGHER_IS_BETTER = ("closes", "max_distance", "max_duration", "max_stops", "regular_duration")
 
@@ -85,7 +86,7 @@ def split_counts(limits: RouteCounts, row: int, count: float) -> tuple[RouteCoun
     return RouteCounts(limits.fewest, most), RouteCounts(fewest, limits.most)
 
 
-def merged_groups(groups: Sequence[VehicleGroup], most: int = _GROUPS_PER_DAY) -> list[VehicleGroup]:
+def merged_groups(groups: Sequence[VehicleGroup], most: int = GROUPS_PER_DAY) -> list[VehicleGroup]:
     """Groups that are alike as one, and at most about `most` a day, by giving similar ones the best of each other."""
     distinct = [best_of(alike) for alike in grouped(groups, lambda g: (g.day, *g.capacity, g.serves.tobytes(), *g[5:]))]
     merged = []
