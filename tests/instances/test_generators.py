@@ -15,7 +15,8 @@ def has_full_plan(problem):
     return check_plan(problem, plan_of(problem, simple_plan(problem))).feasible
 
 
-@pytest.mark.parametrize("family", FAMILIES)
+# The cycles come with their own plans: see tests/cycles.
+@pytest.mark.parametrize("family", [name for name, family in FAMILIES.items() if not family.most_weeks])
 @pytest.mark.parametrize("customers", [1, 2, 9, 300])
 def test_every_family_has_a_full_plan(family, customers):
     problem = generate(family, customers=customers, seed=customers)

@@ -15,6 +15,9 @@ def example(
     small: Annotated[bool, typer.Option("--small", help="A day that is proven optimal in seconds.")] = False,
     week: Annotated[bool, typer.Option("--week", help="A week: the default for a workbook.")] = False,
     drivers: Annotated[bool, typer.Option("--drivers", help="A day with wages, lunch and chilled goods.")] = False,
+    cycle: Annotated[
+        bool, typer.Option("--cycle", help="Four weeks of sales reps, each with their own shops.")
+    ] = False,
     out: ProblemFiles = None,
     as_json: Json = False,
 ) -> None:
@@ -24,9 +27,10 @@ def example(
     from routebound.report.outputs import suffix_of
 
     paths = ([] if file is None else [file]) + (out or [])
-    chosen = [name for name, asked in {"day": day, "small": small, "week": week, "drivers": drivers}.items() if asked]
+    flags = {"day": day, "small": small, "week": week, "drivers": drivers, "cycle": cycle}
+    chosen = [name for name, asked in flags.items() if asked]
     if len(chosen) > 1:
-        raise InputError("choose one of --day, --small, --week and --drivers")
+        raise InputError("choose one of --day, --small, --week, --drivers and --cycle")
     for path in paths:
         if suffix_of(path) == ".xlsx" and Path(path).exists():
             raise InputError(f"{path}: exists, and may be filled in; choose another name, or delete it first")

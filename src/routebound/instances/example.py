@@ -7,14 +7,17 @@ from routebound.instances.generators import generate
 
 # Customers and days of each example.
 EXAMPLES = {"day": (131, None), "small": (12, None), "week": (131, 7), "drivers": (60, None)}
+_SHOPS_IN_THE_CYCLE = 200
 _SMALL_FLEET = ("SLJ-984", "WXN-711", "SQB-577")
 
 
 def example(name: str = "day") -> Problem:
     """A generated meat distributor in Bogotá: a "day", a "small" day that is soon proven optimal, a "week", or a
-    day with the "drivers'" wages, lunch breaks and chilled goods."""
+    day with the "drivers'" wages, lunch breaks and chilled goods. Or a "cycle" of four weeks for its sales reps."""
+    if name == "cycle":
+        return _cycle()
     if name not in EXAMPLES:
-        raise InputError(f"there is no example {name!r}; {suggestion(str(name), EXAMPLES)}")
+        raise InputError(f"there is no example {name!r}; {suggestion(str(name), [*EXAMPLES, 'cycle'])}")
     customers, days = EXAMPLES[name]
     problem = generate("meat", customers=customers, days=days)
     problem = problem.replace(
@@ -27,6 +30,16 @@ def example(name: str = "day") -> Problem:
         vehicles=[vehicle for vehicle in problem.vehicles if name != "small" or vehicle.id in _SMALL_FLEET],
     )
     return _with_drivers(problem) if name == "drivers" else problem
+
+
+def _cycle() -> Problem:
+    return generate("reps", customers=_SHOPS_IN_THE_CYCLE, weeks=4).replace(
+        name="reps-cycle",
+        description=(
+            "Generated sales reps and shops in Bogotá, not real people or customers. A shop is visited twice a week, "
+            "weekly, or every two or four weeks, always by the same rep. Times are minutes after midnight."
+        ),
+    )
 
 
 def _with_drivers(problem: Problem) -> Problem:

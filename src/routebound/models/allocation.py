@@ -12,7 +12,7 @@ import pyomo.core as pyo
 
 from routebound.core.errors import InputError
 from routebound.core.problem import Problem
-from routebound.core.problem.features import AS_PUBLISHED_WEEK, features_of, named
+from routebound.core.problem.features import WITH_RHYTHMS, features_of, named
 from routebound.core.problem.parts import Customer
 from routebound.core.tolerance import exceeds
 
@@ -34,12 +34,13 @@ def allocation_model(problem: Problem, *, collect_all: bool = False, pooled: boo
     objective that finds the allowance. `collect_all` imposes (10). `pooled` adds up the capacity of each type's
     vehicles, which makes the model far smaller but leaves their packing unchecked.
     """
-    if lacking := AS_PUBLISHED_WEEK.lacks(features_of(problem)):
+    if lacking := WITH_RHYTHMS.lacks(features_of(problem)):
         raise InputError(f"the allocation model cannot handle {named(lacking)}; use the method 'auto' or 'mip'")
     model = pyo.ConcreteModel(name=problem.name or "allocation")
     _declare_sets(model, problem, pooled)
     _add_visits(model, problem, collect_all)
     _add_calendar(model, problem)
+    _add_rhythms(model, problem)
     _add_stock(model, problem, collect_all)
     _add_vehicles(model, problem)
     _add_objectives(model, problem)
@@ -136,19 +137,43 @@ def _add_calendar(model: Any, problem: Problem) -> None:
             m.follows[i, p] for p, days in enumerate(patterns[i]) if problem.day_name(k) in days
         )
 
-    @model.Constraint(model.customers)  # Σk visit(i,k) + missed(i) >= frequency(i) (1 - skip(i))
+    @model.Constraint(model.customers)  # Σk visit(i,k) + missed(i) >= weeks(i) frequency(i) (1 - skip(i))
     def frequency(m: Any, i: int) -> Any:  # (2), (3)
         if i in patterns:
             needed = sum(len(days) * m.follows[i, p] for p, days in enumerate(patterns[i]))
         else:
             needed = problem.customer(i).frequency * _served(m, i)
-        return sum(m.visit[i, k] for k in m.real_days) + (m.missed[i] if i in m.required else 0) >= needed
+        made = sum(m.visit[i, k] for k in m.real_days)
+        own_weeks = problem.weeks // problem.customer(i).every
+        return made + (m.missed[i] if i in m.required else 0) >= own_weeks * needed
 
-    # Σ visit(i,h) <= 1 over the min_gap(i) days h from k
+    # Σ visit(i,h) <= 1 over the min_gap(i) days h from k, round the end of its week
     @model.Constraint([i for i in model.customers if problem.customer(i).min_gap > 1], model.real_days)
     def gap(m: Any, i: int, k: int) -> Any:
-        span = min(problem.customer(i).min_gap, problem.day_count)
-        return sum(m.visit[i, (k + step) % problem.day_count] for step in range(span)) <= 1
+        span = min(problem.customer(i).min_gap, problem.week_length)
+        week_start = k - problem.weekday(k)
+        return sum(m.visit[i, week_start + problem.weekday(k + step)] for step in range(span)) <= 1
+
+
+def _add_rhythms(model: Any, problem: Problem) -> None:
+    """`first_week[i, w]` says that a customer's visits begin in week w, counted from 0."""
+    every = {i: problem.customer(i).every for i in model.customers}
+    period = {i: every[i] * problem.week_length for i in model.customers}
+    model.rare = pyo.Set(initialize=[i for i in model.customers if every[i] > 1])
+    model.first_week = pyo.Var([(i, w) for i in model.rare for w in range(every[i])], domain=pyo.Binary)
+
+    @model.Constraint(model.rare)  # Σw first_week(i,w) = 1
+    def one_first_week(m: Any, i: int) -> Any:
+        return sum(m.first_week[i, w] for w in range(every[i])) == 1
+
+    @model.Constraint([(i, k) for i in model.rare for k in range(period[i])])  # visit(i,k) <= first_week(i,week(k))
+    def visits_begin_in_the_first_week(m: Any, i: int, k: int) -> Any:
+        return m.visit[i, k] <= m.first_week[i, k // problem.week_length]
+
+    # visit(i,k) = visit(i,k - every(i) weeks)
+    @model.Constraint([(i, k) for i in model.customers for k in range(period[i], problem.day_count)])
+    def visits_repeat(m: Any, i: int, k: int) -> Any:
+        return m.visit[i, k] == m.visit[i, k - period[i]]
 
 
 def _add_stock(model: Any, problem: Problem, collect_all: bool) -> None:
@@ -257,7 +282,8 @@ def _add_objectives(model: Any, problem: Problem) -> None:
 
     # An overdue visit outweighs all other visits, and a visit outweighs all that the fictitious day can make up.
     visit = len(model.required) + 1
-    others = sum(max(map(len, c.patterns or ()), default=c.frequency) for c in problem.customers if not c.overdue)
+    on_time = [customer for customer in problem.customers if not customer.overdue]
+    others = problem.weeks * sum(max(map(len, c.patterns or ()), default=c.frequency) for c in on_time)
     weights = {i: visit * (others + 1 if problem.customer(i).overdue else 1) for i in model.required}
     model.left_out = pyo.Expression(expr=sum(weights[i] * model.missed[i] - model.made_up[i] for i in model.required))
     model.within_allowance = pyo.Constraint(expr=model.left_out <= model.allowance)
@@ -295,4 +321,5 @@ def _expected(model: Any, i: int, k: int, grown: dict[int, float], measure: Any)
 
 
 def _on_day(values: tuple[float, ...], day: int) -> float:
-    return values[day if len(values) > 1 else 0]
+    """The values are one for all days, or one for each day of the week."""
+    return values[day % len(values)]

@@ -28,7 +28,7 @@ def longest_route(verdict: Verdict) -> float:
 
 
 def busiest_day(verdict: Verdict) -> int:
-    return max(Counter(route.day for route in verdict.routes).values(), default=0)
+    return max(Counter((route.week, route.day) for route in verdict.routes).values(), default=0)
 
 
 class Attempt(NamedTuple):

@@ -7,7 +7,7 @@ import numpy as np
 
 from routebound.core.checker.route_check import check_route
 from routebound.core.checker.slack import slack
-from routebound.core.problem.plan import Tour
+from routebound.core.problem.plan import NOT_NUMBERED, Tour, in_plan_order
 from routebound.core.run import Run
 from routebound.evaluation.data import ProblemData
 from routebound.evaluation.travel import distances_between
@@ -29,8 +29,14 @@ class _Ties:
     def __init__(self, data: ProblemData, run: Run) -> None:
         assert run.best is not None
         self._data, problem, routes = data, data.problem, run.best.verdict.routes
-        self.tours = sorted(run.best.tours, key=lambda tour: (tour.day, tour.vehicle, tour.stops))  # as in the verdict
-        self._loads = {(r.day, problem.place_number[stop.id]): stop.load for r in routes for stop in r.stops}
+        self.tours = in_plan_order(run.best.tours)  # as in the verdict
+        self._loads = {
+            (tour.day, place): stop.load
+            for tour, route in zip(self.tours, routes, strict=True)
+            for place, stop in zip(tour.stops, route.stops, strict=True)
+        }
+        # These stay with their vehicle, whose other days a change of one day does not see.
+        self._tied = {p for p in problem.customer_places if data.same_vehicle[p] or problem.customer(p).former_visits}
         self._measures = [(route.cost, route.end - route.start) for route in routes]
         # Where time follows from distance, only a route that waits or rests can gain.
         timed_apart = data.travel.duration is not data.travel.distance or len(set(data.vehicles["pace"])) > 1
@@ -55,7 +61,7 @@ class _Ties:
         problem, measures = self._data.problem, []
         for tour in change.values():
             self._stops_left -= len(tour.stops) * (1 + 5 * bool(problem.has_soft_windows or len(self._data.breaks)))
-            check = check_route(problem, tour, [self._loads[problem.day_name(tour.day), stop] for stop in tour.stops])
+            check = check_route(problem, tour, [self._loads[tour.day, stop] for stop in tour.stops])
             if check.violations:
                 return False
             measures.append((check.route.cost, check.route.end - check.route.start))
@@ -78,13 +84,16 @@ class _Ties:
 
     def _other_vehicles(self, number: int) -> Iterator[Change]:
         tour, vehicles = self.tours[number], self._data.vehicles
+        if vehicles[tour.vehicle].horizon_cost or self._tied.intersection(tour.stops):
+            return
         used = np.bincount([other.vehicle for other in self.tours if other.day == tour.day], minlength=len(vehicles))
         alike = np.all(
-            [vehicles[key] == vehicles[tour.vehicle][key] for key in ("fixed_cost", "distance_cost")], axis=0
+            [vehicles[key] == vehicles[tour.vehicle][key] for key in ("fixed_cost", "distance_cost", "horizon_cost")],
+            axis=0,
         )
         for kind in np.flatnonzero(alike & (used < self._data.count[tour.day])).tolist():
             if kind != tour.vehicle:
-                yield {number: tour._replace(vehicle=kind)}
+                yield {number: tour._replace(vehicle=kind, unit=NOT_NUMBERED)}
 
     def _reversals(self, number: int) -> Iterator[Change]:
         tour, path = self.tours[number], self._path(number)
@@ -122,7 +131,7 @@ class _Ties:
                 rest = tour.stops[:place] + tour.stops[place + 1 :]
                 into, at = (rest, leg - (leg > place)) if other == number else (target.stops, leg)
                 moved = target._replace(stops=(*into[:at], tour.stops[place], *into[at:]))
-                if moved != tour:
+                if moved != tour and (other == number or tour.stops[place] not in self._tied):
                     yield {number: tour._replace(stops=rest), other: moved}
 
     def _path(self, number: int) -> np.ndarray:

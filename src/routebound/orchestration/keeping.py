@@ -3,15 +3,30 @@
 import math
 from collections import Counter
 from collections.abc import Iterator
-from itertools import combinations
+from itertools import combinations, islice
 
 from routebound.core.checker import check_plan
 from routebound.core.checker.route_check import check_route
 from routebound.core.checker.verdict import Verdict, Violation
-from routebound.core.problem.plan import Plan, Tour, day_number, plan_of, trips_of, without_empty_trips
+from routebound.core.checker.visits import gap_shortfall
+from routebound.core.problem import Problem
+from routebound.core.problem.plan import (
+    NOT_NUMBERED,
+    Plan,
+    Tour,
+    day_number,
+    in_plan_order,
+    plan_of,
+    trips_of,
+    unit_number,
+    without_empty_trips,
+)
 from routebound.core.run import Run
 from routebound.evaluation.data import ProblemData
 from routebound.orchestration.week.editor import Change, Effect, WeekEditor, days_visited
+
+# All those of 14 days. A longer week has too many to try.
+_MOST_COMBINATIONS = 3_500
 
 
 def kept_part(data: ProblemData, plan: Plan, run: Run) -> Plan:
@@ -22,7 +37,7 @@ def kept_part(data: ProblemData, plan: Plan, run: Run) -> Plan:
     problem, dropped = data.problem, dict[str, str]()
     tours = list(_known_tours(data, plan, dropped))
     while True:
-        tours = sorted((tour for tour in tours if tour.stops), key=lambda tour: (tour.day, tour.vehicle, tour.stops))
+        tours = in_plan_order(tours)
         verdict = check_plan(problem, plan_of(problem, tours))
         if not (removals := _removals(data, tours, verdict)):
             break
@@ -40,14 +55,18 @@ def _without(data: ProblemData, tour: Tour, places: tuple[int, ...]) -> Tour:
 
 
 def _named(data: ProblemData, place: int, day: int) -> str:
-    return repr(data.problem.places[place].id) + (f" on {data.problem.day_name(day)}" if data.problem.days else "")
+    return repr(data.problem.places[place].id) + data.problem.on_day(day)
 
 
 def _known_tours(data: ProblemData, plan: Plan, dropped: dict[str, str]) -> Iterator[Tour]:
-    """Customers who are gone are simply left out, and one who is listed twice on a day stays where it comes first."""
+    """Customers who are gone are simply left out, and one who is listed twice on a day stays where it comes first.
+
+    A route whose unit is gone, or is taken that day, is left to the checker to number.
+    """
+    taken = set[tuple[int, int, int]]()
     problem, seen = data.problem, set[tuple[int, int | None]]()
     for route in plan.routes:
-        day, stops = day_number(problem, route.day), []
+        day, stops = day_number(problem, route.day, route.week), []
         for place in (problem.place_number.get(stop, -1) for stop in route.stops):
             if place >= data.depots and (place, day) not in seen:
                 seen.add((place, day))
@@ -56,11 +75,16 @@ def _known_tours(data: ProblemData, plan: Plan, dropped: dict[str, str]) -> Iter
                 stops.append(place)
         visited = [place for place in stops if place >= data.depots]
         if day is None:
-            dropped |= {repr(problem.places[place].id): f"there is no day {route.day!r}" for place in visited}
+            lacking = f"day {route.day!r}" if day_number(problem, route.day) is None else f"week {route.week}"
+            dropped |= {repr(problem.places[place].id): f"there is no {lacking}" for place in visited}
         elif route.vehicle not in problem.vehicle_number:
             dropped |= {_named(data, place, day): f"there is no vehicle {route.vehicle!r}" for place in visited}
         elif day < data.days:
-            yield Tour(problem.vehicle_number[route.vehicle], without_empty_trips(stops, data.depots), day)
+            kind = problem.vehicle_number[route.vehicle]
+            unit = unit_number(problem, route)
+            unit = NOT_NUMBERED if (kind, unit, day) in taken else unit
+            taken.add((kind, unit, day))
+            yield Tour(kind, without_empty_trips(stops, data.depots), day, unit)
 
 
 def _removals(data: ProblemData, tours: list[Tour], verdict: Verdict) -> list[tuple[int, tuple[int, ...], str]]:
@@ -74,6 +98,16 @@ def _removals(data: ProblemData, tours: list[Tour], verdict: Verdict) -> list[tu
             (number, _culprits(data, tours[number], verdict, number, fault), fault.message.partition(": ")[2])
             for number, fault in faults.items()
         ]
+    if of_cycles := [own for own in verdict.violations if own.kind in ("rhythm", "same_vehicle")]:
+        visited = days_visited(tours)
+        unsound = {problem.place_number[str(own.customer)]: own for own in of_cycles}
+        gone = {place: _days_to_give_up(problem, place, visited[place], own) for place, own in unsound.items()}
+        return [
+            (number, (stop,), unsound[stop].message)
+            for number, tour in enumerate(tours)
+            for stop in tour.stops
+            if tour.day in gone.get(stop, ())
+        ]
     for violation in verdict.violations:
         if violation.kind == "fleet":
             used = Counter((tour.day, tour.vehicle) for tour in tours)
@@ -84,6 +118,21 @@ def _removals(data: ProblemData, tours: list[Tour], verdict: Verdict) -> list[tu
             place = problem.place_number[str(violation.customer)]
             return [(max(n for n, tour in enumerate(tours) if place in tour.stops), (place,), violation.message)]
     return []
+
+
+def _days_to_give_up(problem: Problem, place: int, days: list[int], fault: Violation) -> set[int]:
+    """All its visits, but for those that make up a whole rhythm, as half of the weekly ones do for a fortnightly."""
+    customer = problem.customer(place)
+    for first_week in range(customer.every if fault.kind == "rhythm" else 0):
+        series = (_repeats(problem, customer.every, first_week, weekday) for weekday in range(problem.week_length))
+        if whole := [day for own in series if set(own) <= set(days) for day in own]:
+            return set(days) - set(whole)
+    return set(days)
+
+
+def _repeats(problem: Problem, every: int, first_week: int, weekday: int) -> range:
+    """A weekday in every so-manyth week. `first_week` counts from 0."""
+    return range(first_week * problem.week_length + weekday, problem.day_count, every * problem.week_length)
 
 
 def _culprits(data: ProblemData, tour: Tour, verdict: Verdict, number: int, fault: Violation) -> tuple[int, ...]:
@@ -117,13 +166,28 @@ def _completed(data: ProblemData, tours: list[Tour], verdict: Verdict, run: Run)
     editor, visited = WeekEditor(data.problem, data.travel, tours, lambda: False), days_visited(tours)
     for name, missing in verdict.missed_visits.items():
         place = data.problem.place_number[name]
-        free = [day for day in range(data.days) if day not in visited[place]] if visited[place] else []
         options: list[tuple[Effect, int, Change]] = []
-        for more in (days for count in range(missing, 0, -1) for days in combinations(free, count)):
-            change = None if editor.spent or run.done else editor.revisit(place, [*visited[place], *more])
+        for more in _further_days(data.problem, place, visited[place], missing):
+            if editor.spent or run.done:
+                break
+            change = editor.revisit(place, [*visited[place], *more])
             # A visit that it has must not move to another route.
             if change and all(tour.day in more for tour in change.added) and (effect := editor.effect(change)):
                 options.append((effect, len(options), change))
         if options:
             editor.apply(min(options)[2])
     return editor.tours
+
+
+def _further_days(problem: Problem, place: int, days: list[int], missing: int) -> Iterator[list[int]]:
+    """For a customer who has visits, the ways to add whole weekdays in its weeks, the most first."""
+    if not days:
+        return
+    customer = problem.customer(place)
+    first_week = problem.week_of(min(days)) - 1
+    series = [_repeats(problem, customer.every, first_week, weekday) for weekday in range(problem.week_length)]
+    free = [own for own in series if own[0] not in days]
+    for count in range(missing // len(series[0]), 0, -1):
+        drawn = islice(combinations(free, count), _MOST_COMBINATIONS)
+        ways = ([day for own in chosen for day in own] for chosen in drawn)
+        yield from (more for more in ways if not gap_shortfall(problem, customer, [*days, *more]))

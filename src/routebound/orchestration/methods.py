@@ -8,11 +8,11 @@ from routebound.core.errors import InputError
 from routebound.core.problem import Problem
 from routebound.core.problem.features import (
     AS_PUBLISHED,
-    AS_PUBLISHED_WEEK,
     DAY_RULES,
     DRIVER_RULES,
     LOAD_RULES,
     WEEK_RULES,
+    WITH_RHYTHMS,
     Feature,
     Support,
     features_of,
@@ -51,7 +51,7 @@ METHODS = {
     "tabu": Entry("heuristics.papers.tabu:tabu", AS_PUBLISHED, tunable=True),
     "soft-annealing": Entry("heuristics.papers.soft_annealing:soft_annealing", AS_PUBLISHED, tunable=True),
     "ants": Entry("orchestration.two_phase:ants", AS_PUBLISHED, tunable=True),
-    "two-phase": Entry("orchestration.two_phase:two_phase", AS_PUBLISHED_WEEK, tunable=True, needs_days=True),
+    "two-phase": Entry("orchestration.two_phase:two_phase", WITH_RHYTHMS, tunable=True, needs_days=True),
 }
 
 

@@ -14,7 +14,7 @@ from routebound.core.problem import Problem
 from routebound.core.problem.cost_terms import weighted_cost
 from routebound.core.problem.parts import Customer
 from routebound.core.problem.plan import NOT_NUMBERED, Plan, Tour, day_number
-from routebound.core.result import Breakdown
+from routebound.core.result import Breakdown, VisitChange
 
 
 def check_plan(problem: Problem, plan: Plan) -> Verdict:
@@ -43,11 +43,8 @@ def check_plan(problem: Problem, plan: Plan) -> Verdict:
             violations += _visit_violations(problem, customer, calls[place])
 
     changes = visit_changes(problem, tours.values())
-    charges = {
-        "skips": [customer.skip_cost or 0.0 for customer in skipped],
-        "horizon": _horizon_costs(problem, tours.values()),
-        "changes": [problem.customer(problem.place_number[change.id]).change_cost for change in changes],
-    }
+    charges = unit_charges(problem, tours.values(), changes)
+    charges["skips"] = [customer.skip_cost or 0.0 for customer in skipped]
     breakdown = _breakdown(checks, list(ledgers.values()), charges)
     stops = [stop for check in checks for stop in check.route.visits]
     off_time = {(v.route, v.customer) for v in violations if v.kind == "window"}
@@ -141,10 +138,13 @@ def _visit_violations(problem: Problem, customer: Customer, calls: list[int]) ->
         yield violation("unserved" if customer.skip_cost is None else "frequency", message, missing)
 
 
-def _horizon_costs(problem: Problem, tours: Iterable[Tour]) -> list[float]:
-    """One for each vehicle that drives on a real day."""
+def unit_charges(problem: Problem, tours: Iterable[Tour], changes: Iterable[VisitChange]) -> dict[str, list[float]]:
+    """By cost term: a lease for each vehicle that drives on a real day, and a charge for each customer who changed."""
     driving = {(tour.vehicle, tour.unit) for tour in tours if tour.day < problem.day_count}
-    return [problem.vehicles[kind].horizon_cost for kind, _ in driving]
+    return {
+        "horizon": [problem.vehicles[kind].horizon_cost for kind, _ in driving],
+        "changes": [problem.customer(problem.place_number[change.id]).change_cost for change in changes],
+    }
 
 
 def _breakdown(checks: list[RouteCheck], ledgers: list[Ledger], charges: dict[str, list[float]]) -> Breakdown:

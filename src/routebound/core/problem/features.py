@@ -67,6 +67,7 @@ class Support(NamedTuple):
 # What the papers model. Skills are no more than access.
 AS_PUBLISHED = Support(DAY_RULES | {Feature.SKILLS})
 AS_PUBLISHED_WEEK = Support(AS_PUBLISHED.handles | WEEK_RULES)
+WITH_RHYTHMS = Support(AS_PUBLISHED_WEEK.handles | {Feature.RHYTHMS})
 
 
 def features_of(problem: BaseModel) -> frozenset[Feature]:

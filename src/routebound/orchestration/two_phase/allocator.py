@@ -36,7 +36,7 @@ class Allocator:
     def _steer(self) -> None:
         """The wanted days are also the solver's start, which it completes if they fit."""
         model, steering, costs = self.model, self.steering, self.steering.costs()
-        for variables in (model.visit, model.assign, model.skip, model.missed, model.follows):
+        for variables in (model.visit, model.assign, model.skip, model.missed, model.follows, model.first_week):
             for variable in variables.values():
                 variable.clear()
         for place, day in model.steering:

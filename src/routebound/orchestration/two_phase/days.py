@@ -39,15 +39,21 @@ class DayRouter:
         self._known: dict[bytes, Routing] = {}
 
     def route_week(self, visits: np.ndarray) -> Week:
-        """An optional customer is served in full or not at all, so one failed visit cancels its others."""
+        """A failed visit cancels that weekday in all the customer's weeks, and all visits of an optional one."""
+        problem = self.problem
         week, made = self._route_in_order(visits)
-        cancelled = np.isfinite(self.days[0].sites.skip_cost) & (made != visits).any(axis=1)
+        failed = (made != visits).reshape(len(visits), problem.weeks, problem.week_length).any(axis=1)
+        failed[np.isfinite(self.days[0].sites.skip_cost) & failed.any(axis=1)] = True
+        cancelled = np.tile(failed, problem.weeks)
         if not made[cancelled].any():
             return week
-        tours = [tour._replace(stops=tuple(stop for stop in tour.stops if not cancelled[stop])) for tour in week.tours]
+        tours = [
+            tour._replace(stops=tuple(stop for stop in tour.stops if not cancelled[stop, tour.day]))
+            for tour in week.tours
+        ]
         if not check_plan(self.problem, plan_of(self.problem, tours)).drivable:
-            # Some route needed a cancelled customer as its short cut.
-            tours = self.route_week(visits & ~cancelled[:, None]).tours
+            # Some route needed a cancelled visit as its short cut, or now has more stock to take.
+            tours = self.route_week(visits & ~cancelled).tours
         return Week(tours, week.failures)
 
     def route_day(self, number: int, loads: Loads) -> Routing:

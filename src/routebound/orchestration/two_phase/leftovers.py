@@ -23,7 +23,7 @@ def place_leftovers(
     for place in late + [place for place in optional if not editor.days[place]]:
         days = editor.days[place]
         if not editor.spent and _improve(editor, place, _fuller_day_sets(patterns[place], days)):
-            names = ", ".join(str(problem.day_name(day)) for day in sorted(editor.days[place]))
+            names = ", ".join(map(problem.day_label, sorted(editor.days[place])))
             yield (
                 min(set(editor.days[place]).difference(days)),
                 place,

@@ -123,4 +123,4 @@ class TwoPhase:
 
     def _trace(self, day: int, place: int, why: str) -> None:
         name = self.problem.places[place].id
-        self.run.trace.append(Step(round=self.round, day=str(self.problem.day_name(day)), customer=name, why=why))
+        self.run.trace.append(Step(round=self.round, day=self.problem.day_label(day), customer=name, why=why))

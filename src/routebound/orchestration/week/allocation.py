@@ -25,6 +25,7 @@ class AllocatedVisit(Record):
     vehicle: str
     number: int | None
     load: tuple[float, ...]
+    week: int = 1
 
 
 class Allocation(Record):
@@ -108,14 +109,15 @@ def _allocation(problem: Problem, model: Any, status: Status) -> Allocation:
             missed[customer.id] = lacking
         for day, (vehicle, number) in by_day.items():
             if day < problem.day_count or lacking or any(book.loads[day]):
-                names = {
-                    "customer": customer.id,
-                    "day": str(problem.day_name(day)),
-                    "vehicle": problem.vehicles[vehicle].id,
-                }
-                visits.append(
-                    (day, AllocatedVisit(**names, number=number or None, load=tuple(map(tidy, book.loads[day]))))
+                visit = AllocatedVisit(
+                    customer=customer.id,
+                    day=str(problem.day_name(day)),
+                    week=problem.week_of(day),
+                    vehicle=problem.vehicles[vehicle].id,
+                    number=number or None,
+                    load=tuple(map(tidy, book.loads[day])),
                 )
+                visits.append((day, visit))
     breakdown = _breakdown(list(books.values()), math.fsum(customer.skip_cost or 0.0 for customer in skipped))
     return Allocation(
         status="partial" if missed else status,

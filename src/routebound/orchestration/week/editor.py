@@ -5,8 +5,12 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
+from routebound.core.checker.changes import visit_changes
+from routebound.core.checker.plan_check import unit_charges
+from routebound.core.checker.units import numbered_tours
 from routebound.core.checker.visits import Ledger, gap_shortfall, ledger, missing_visits
 from routebound.core.problem import Problem
+from routebound.core.problem.cost_terms import weighted_cost
 from routebound.core.problem.plan import Tour, without_empty_trips
 from routebound.evaluation.arrays import RouteData
 from routebound.evaluation.data import ProblemData
@@ -16,6 +20,8 @@ from routebound.evaluation.travel import Travel
 
 # The work after which an editor is spent, in stops looked at: a few seconds' worth.
 STOPS_CHECKED = 500_000
+# Finding who drives to this many stops takes as long as timing one.
+_STOPS_A_CHECK = 4
 
 
 class Change(NamedTuple):
@@ -46,7 +52,7 @@ class WeekEditor:
         self.problem = problem
         self._data = ProblemData(problem, travel)
         self._stop = stop
-        self.tours = list(tours)
+        self.tours = self._numbered(list(tours))
         self.days = days_visited(self.tours)
         self._stops_checked = 0
         self._ledgers: dict[tuple[int, frozenset[int]], Ledger] = {}
@@ -59,7 +65,7 @@ class WeekEditor:
     def apply(self, change: Change) -> None:
         self.days.update(self.days_after(change))
         removed = set(change.removed)
-        self.tours = [tour for tour in self.tours if tour not in removed] + change.added
+        self.tours = self._numbered([tour for tour in self.tours if tour not in removed] + change.added)
 
     def effect(self, change: Change) -> Effect | None:
         """None if the change breaks a rule."""
@@ -78,7 +84,23 @@ class WeekEditor:
         reloaded = [tour for tour in kept if not days.keys().isdisjoint(tour.stops)]
         cost += sum(self._cost(tour, days) for tour in change.added + reloaded)
         cost -= sum(self._cost(tour, {}) for tour in change.removed + reloaded)
+        if cost < math.inf and self.problem.units_matter:
+            cost += self._unit_cost(kept + change.added) - self._unit_cost(self.tours)
         return Effect(missed, cost) if cost < math.inf else None
+
+    def _numbered(self, tours: list[Tour]) -> list[Tour]:
+        if not self.problem.units_matter:
+            return tours
+        return list(numbered_tours(self.problem, dict(enumerate(tours))).tours.values())
+
+    def _unit_cost(self, tours: list[Tour]) -> float:
+        """The leases and the charges for changes. Infinite if a unit, or a customer's one vehicle, does not fit."""
+        self._stops_checked += sum(len(tour.stops) for tour in tours) // _STOPS_A_CHECK
+        numbered, violations, _ = numbered_tours(self.problem, dict(enumerate(tours)))
+        if violations:
+            return math.inf
+        charges = unit_charges(self.problem, numbered.values(), visit_changes(self.problem, numbered.values()))
+        return weighted_cost(self.problem.weights, {term: math.fsum(own) for term, own in charges.items()})
 
     def revisit(self, place: int, days: Sequence[int]) -> Change | None:
         """Visit a customer on just these days, each where it adds least. None if one has no room, or for a shipment."""
@@ -94,7 +116,7 @@ class WeekEditor:
                 change.removed.append(calling[day])
                 others = (stop for stop in calling[day].stops if stop != place)
                 if rest := without_empty_trips(others, len(self.problem.depots)):
-                    change.added.append(Tour(calling[day].vehicle, rest, day))
+                    change.added.append(calling[day]._replace(stops=rest))
                     tours.append(change.added[-1])
             if day in days and not self._insert(place, day, tours, after, change):
                 return None
@@ -119,10 +141,18 @@ class WeekEditor:
     def _insertions(
         self, place: int, day: int, tours: list[Tour], days: dict[int, list[int]]
     ) -> Iterator[tuple[Tour | None, Tour]]:
-        """On each spare vehicle, and at the cheapest position of each tour: as the tour before and the tour after."""
+        """On each spare vehicle, and at the cheapest position of each tour: as the tour before and the tour after.
+
+        A customer who has one vehicle for all its visits stays with it.
+        """
+        own = (
+            next((tour for tour in self.tours if place in tour.stops), None) if self._data.same_vehicle[place] else None
+        )
         used = Counter(tour.vehicle for tour in tours)
+        if own is not None:
+            tours = [tour for tour in tours if (tour.vehicle, tour.unit) == (own.vehicle, own.unit)]
         for vehicle, count in enumerate(self._data.count[day]):
-            if used[vehicle] < count:
+            if used[vehicle] < count and (own is None or (vehicle == own.vehicle and not tours)):
                 yield None, Tour(vehicle, (place,), day)
         for tour in tours:
             loaded = self._loaded(day, (*tour.stops, place), days)
