@@ -55,7 +55,8 @@ def conditioned(user: ProblemData) -> Conditioned:
     # A power of two, so that scaling loses no digit.
     unit = 2.0 ** math.floor(math.log2(data.scale.leg_cost))
     cost_map = _with_small_steps(data, CostMap(unit, constant))
-    problem = _repriced(_from_day_start(data), cost_map)
+    # The buffer changes no cost, so only the check in the user's units spends time on it.
+    problem = changed(_repriced(_from_day_start(data), cost_map), buffer=0.0)
     return Conditioned(
         ProblemData(problem, data.travel, cost_map),
         np.append(np.arange(user.depots), user.customers[servable]),

@@ -25,7 +25,8 @@ class ProblemData:
     """
 
     def __init__(self, problem: Problem, travel: Travel | None = None, cost_map: CostMap | None = None) -> None:
-        self.problem, self.cost_map = problem, cost_map or CostMap()
+        self.problem = problem = problem.as_planned
+        self.cost_map = cost_map or CostMap()
         self.depots, self.places, self.days = len(problem.depots), len(problem.places), problem.day_count
         self.weeks = problem.weeks
         self.week_length = problem.week_length

@@ -84,7 +84,7 @@ def build_model(problem: Problem, *, formulation: str = "tight") -> Any:
     if formulation == "allocation":
         from routebound.models.allocation import allocation_model
 
-        return allocation_model(problem)
+        return allocation_model(problem.as_planned)
     if formulation not in FORMULATIONS:
         fix = suggestion(formulation, (*FORMULATIONS, "allocation"))
         raise InputError(f"there is no formulation {formulation!r}; {fix}")

@@ -12,6 +12,7 @@ from routebound.core.version import VERSION
 from routebound.evaluation.data import ProblemData
 from routebound.evaluation.stand_ins import stand_in_notes
 from routebound.orchestration.reasons.unserved import unserved_of
+from routebound.orchestration.reasons.wording import time_span
 from routebound.orchestration.week.measures import week_measures
 from routebound.orchestration.week.overflow import with_overflow_day
 
@@ -26,6 +27,12 @@ def result_of(data: ProblemData, run: Run, method: str) -> Result:
         and problem.durations is None
     ):
         run.note("A vehicle has the default speed of 1 km/h; give it a `speed` if times matter.")
+    if problem.margin:
+        run.note(
+            f"Planned as if every window closed {time_span(problem, problem.margin)} sooner, though not before it "
+            "opens. The status, the bound and the gap are for that problem: a plan without the margin may cost less. "
+            "Windows and slack are shown as they really are."
+        )
     plan = _plan_fields(data, run)
     for note in stand_in_notes(data, plan["routes"]):
         run.note(note)
@@ -45,6 +52,7 @@ def result_of(data: ProblemData, run: Run, method: str) -> Result:
         version=VERSION,
         seconds=round(run.deadline.elapsed, 3),
         history=tuple(run.history),
+        margin=problem.margin,
     )
 
 

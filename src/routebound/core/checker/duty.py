@@ -1,149 +1,110 @@
-"""A route's time on duty: when it leaves and ends, and where its breaks go.
+"""A route's time on duty: when it leaves, starts each stop and ends, and where its breaks go."""
 
-A break on a leg is one more call. It may be taken anywhere along the leg, so its window opens earlier by the drive.
-"""
-
-import heapq
-import itertools
 import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from routebound.core.checker.schedule import Call, Pay, on_time, pace_times
-from routebound.core.checker.slack import clock_slack, is_later, slack
-from routebound.core.problem.parts import Break
+from routebound.core.checker.cheapest_path import Path
+from routebound.core.checker.duration_limits import best_path, order_of
+from routebound.core.checker.riders import waiting_before_pickups
+from routebound.core.checker.schedule import (
+    Call,
+    Duty,
+    DutyRules,
+    Pay,
+    Rest,
+    Work,
+    forward,
+    least_waiting,
+    on_time,
+    with_buffers,
+    with_ends,
+)
+from routebound.core.checker.slack import is_later
+from routebound.core.checker.steps import break_lists
 
 
-class DutyRules(NamedTuple):
-    opens: float
-    last_departure: float
-    earliest_end: float
-    closes: float
-    max_duration: float
-    pay: Pay
-    breaks: tuple[Break, ...]
+class Timing(NamedTuple):
+    """`lacks_break` says that it is only for the breaks that there is no schedule."""
+
+    duty: Duty
+    lacks_break: bool = False
 
 
-class Work(NamedTuple):
-    """`calls` are the stops, with offsets that leave breaks out. There is a drive before each, and one to the end."""
+def best_duty(work: Work, rules: DutyRules) -> Timing:
+    """The cheapest schedule; then the one with the most buffer; then the shortest.
 
-    calls: Sequence[Call]
-    drives: Sequence[float]
-    busy: float
-
-    def leg_end(self, leg: int) -> float:
-        return self.calls[leg].offset if leg < len(self.calls) else self.busy
-
-
-class Duty(NamedTuple):
-    """`calls` and `paces` are those of the departure, the stops and the end. `breaks` has each one's leg."""
-
-    calls: list[Call]
-    paces: list[float]
-    breaks: tuple[tuple[int, Break], ...]
-    fits: bool
-
-    @property
-    def waiting(self) -> float:
-        return self.paces[-1] - self.paces[0]
-
-    @property
-    def busy(self) -> float:
-        return self.calls[-1].offset
-
-    def start(self, call: int) -> float:
-        return self.paces[call] + self.calls[call].offset
+    Where the windows cannot be met it is the soonest, and where only the duration cannot, the shortest.
+    """
+    calls, origin = with_ends(work, rules), rules.origin
+    soonest = forward(calls, rules.opens, origin)
+    if not on_time(calls, soonest, origin):
+        departure = max(rules.opens, min(soonest[1], rules.last_departure))
+        return Timing(Duty(calls, forward(calls, departure, origin)))
+    if duty := _plain_duty(calls, soonest, rules) or _any_duty(work, rules):
+        return Timing(waiting_before_pickups(duty, work, rules) if work.riders else duty)
+    shortest = Duty(calls, least_waiting(calls, soonest, origin))
+    if not rules.breaks or rules.is_too_long(shortest.duration, shortest.start(-1)):
+        return Timing(shortest)
+    bare = work._replace(calls=[Call(call.offset, call.windows) for call in work.calls])
+    too_long = _any_duty(bare, rules._replace(max_duration=math.inf, pay=Pay()))
+    return Timing(too_long or shortest, lacks_break=too_long is None)
 
 
-def best_duty(work: Work, rules: DutyRules) -> tuple[Duty, bool]:
-    """The cheapest schedule, then the shortest; and whether it is only for the breaks that there is none."""
-    without = _timed(work, rules, ())
-    if not rules.breaks or not without.fits:
-        return without, False
-    found = _with_breaks(work, rules)
-    if found is None and rules.max_duration < math.inf:
-        found = _with_breaks(work, rules._replace(max_duration=math.inf))
-    return found or without, found is None
+def _plain_duty(calls: list[Call], soonest: list[float], rules: DutyRules) -> Duty | None:
+    """The best schedule of most routes, in a few passes. None where soft windows or breaks need the full method."""
+    if any(call.early_cost or call.late_cost or (rules.breaks and len(call.windows) > 1) for call in calls):
+        return None
+    duty = with_buffers(Duty(calls, least_waiting(calls, soonest, rules.origin)), rules)
+    if duty is None or rules.is_too_long(duty.duration, duty.start(-1)):
+        return None
+    return None if any(rules.is_due(rest, duty.start(0), duty.start(-1)) for rest in rules.breaks) else duty
 
 
-def break_times(duty: Duty, work: Work) -> tuple[list[tuple[float, float]], list[float]]:
+def _any_duty(work: Work, rules: DutyRules) -> Duty | None:
+    paths = [path for within in break_lists(work, rules) if (path := best_path(work, within))]
+    return _duty_of(min(paths, key=lambda path: (order_of(path), path.end)), work, rules) if paths else None
+
+
+def _duty_of(path: Path, work: Work, rules: DutyRules) -> Duty:
+    """A break that the path's own times excuse is only a wait."""
+    plain_calls = iter(with_ends(work, rules))
+    calls, paces, breaks = [], [], []
+    rested = 0.0
+    excused = path.steps[0].call.offset
+    for step, pace in zip(path.steps, path.paces, strict=True):
+        if step.rest is None:
+            call = next(plain_calls)
+            calls.append(Call(call.offset + rested, *call[1:]))
+            paces.append(pace + excused)
+        elif rules.is_due(step.rest, path.departure, path.end):
+            breaks.append((step.source[0], step.rest))
+            rested += step.rest.duration
+        else:
+            excused += step.rest.duration
+    return Duty(calls, paces, tuple(breaks))
+
+
+def break_times(duty: Duty, work: Work, origin: float) -> tuple[list[tuple[float, float]], list[float]]:
     """Each break's start and end, and the arrival after each leg. A break goes into a wait if it can."""
-    times, arrivals = [], []
-    for leg, drive in enumerate(work.drives):
-        own = [rest for its_leg, rest in duty.breaks if its_leg == leg]
-        arrival = duty.paces[leg] + duty.calls[leg + 1].offset - sum(rest.duration for rest in own)
-        if own:
-            taken = list(_in_turn(own, arrival))
-            late = any(is_later(start, rest.window[1]) for (start, _), rest in zip(taken, own, strict=True))
-            if late or is_later(taken[-1][1], duty.start(leg + 1)):
-                taken = list(_in_turn(own, arrival - drive))
-                for start, end in taken:
-                    arrival += (end - start) * is_later(arrival, start)
-            times += taken
-        arrivals.append(arrival)
+    times = []
+    arrivals = [pace + call.offset for pace, call in zip(duty.paces, duty.calls[1:], strict=False)]
+    for leg in sorted({leg for leg, _ in duty.breaks}):
+        rests = [rest for its_leg, rest in duty.breaks if its_leg == leg]
+        arrival = arrivals[leg] - sum(rest.duration for rest in rests)
+        taken = list(_in_turn(rests, arrival))
+        late = any(is_later(start, rest.closes, origin) for (start, _), rest in zip(taken, rests, strict=True))
+        if late or is_later(taken[-1][1], duty.start(leg + 1), origin):
+            taken = list(_in_turn(rests, arrival - work.drives[leg]))
+            for start, end in taken:
+                arrival += (end - start) * is_later(arrival, start, origin)
+        times += taken
+        arrivals[leg] = arrival
     return times, arrivals
 
 
-def _in_turn(breaks: Sequence[Break], free_from: float) -> Iterator[tuple[float, float]]:
+def _in_turn(breaks: Sequence[Rest], free_from: float) -> Iterator[tuple[float, float]]:
     for rest in breaks:
-        start = max(free_from, rest.window[0])
+        start = max(free_from, rest.opens)
         free_from = start + rest.duration
         yield start, free_from
-
-
-def _timed(work: Work, rules: DutyRules, breaks: tuple[tuple[int, Break], ...]) -> Duty:
-    calls = [
-        Call(0.0, ((0.0, rules.last_departure),)),
-        *work.calls,
-        Call(work.busy, ((rules.earliest_end, rules.closes),)),
-    ]
-    is_break = [False] * len(calls)
-    for leg, rest in reversed(breaks):
-        later = [call._replace(offset=call.offset + rest.duration) for call in calls[leg + 1 :]]
-        drive = work.drives[leg]
-        calls[leg + 1 :] = [Call(work.leg_end(leg) - drive, ((rest.window[0] - drive, rest.window[1]),)), *later]
-        is_break.insert(leg + 1, True)
-    busy = calls[-1].offset
-    latest = rules.closes + clock_slack(rules.closes) - busy
-    max_wait = rules.max_duration + slack(rules.max_duration) - busy
-    paces = pace_times(calls, rules.opens, latest, max_wait, rules.pay._replace(regular=rules.pay.regular - busy))
-    fits = on_time(calls, paces, latest) and paces[-1] - paces[0] <= max_wait + clock_slack(paces[-1] + busy)
-    if breaks:
-        kept = [not own for own in is_break]
-        calls, paces = list(itertools.compress(calls, kept)), list(itertools.compress(paces, kept))
-    return Duty(calls, paces, breaks, fits)
-
-
-def _with_breaks(work: Work, rules: DutyRules) -> Duty | None:
-    """Best first. A schedule that lacks the later breaks could wait in their place, so it bounds all that have them."""
-    waiting: list[tuple[tuple[float, ...], Duty, DutyRules]] = []
-    order = itertools.count()
-
-    def consider(within: DutyRules, placed: tuple[tuple[int, Break], ...]) -> None:
-        if (duty := _timed(work, within, placed)).fits:
-            left = within.breaks[len(placed) :]
-            duration = duty.busy + max(duty.waiting, sum(rest.duration for rest in left))
-            cost = max(_penalty(duty) + within.pay.of(duty.busy + duty.waiting), within.pay.of(duration))
-            key = (float(f"{cost:.11g}"), round(duration, 6), len(left), duty.start(-1), next(order))
-            heapq.heappush(waiting, (key, duty, within))
-
-    # Leaving late and ending early each excuse some breaks.
-    for opens in sorted({max(rules.opens, time) for time in (0.0, *(rest.excused_from for rest in rules.breaks))}):
-        for closes in sorted({min(rules.closes, time) for time in (math.inf, *(r.window[1] for r in rules.breaks))}):
-            needed = tuple(r for r in rules.breaks if is_later(r.excused_from, opens) and r.window[1] < closes)
-            consider(rules._replace(opens=opens, closes=closes, breaks=needed), ())
-    while waiting:
-        _, duty, within = heapq.heappop(waiting)
-        if len(duty.breaks) == len(within.breaks):
-            return duty
-        for leg in range(duty.breaks[-1][0] if duty.breaks else 0, len(work.drives)):
-            consider(within, (*duty.breaks, (leg, within.breaks[len(duty.breaks)])))
-    return None
-
-
-def _penalty(duty: Duty) -> float:
-    starts = ((call, pace + call.offset) for call, pace in zip(duty.calls, duty.paces, strict=True))
-    return sum(
-        call.early_cost * max(call.preferred[0] - start, 0.0) + call.late_cost * max(start - call.preferred[1], 0.0)
-        for call, start in starts
-    )

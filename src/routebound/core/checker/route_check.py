@@ -1,18 +1,21 @@
 """The checker's view of one route: its schedule, its costs and the rules it breaks."""
 
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from routebound.core.checker.duty import Duty, DutyRules, Work, best_duty, break_times
+from routebound.core.checker.delays import latest_starts
+from routebound.core.checker.duty import best_duty, break_times
 from routebound.core.checker.legs import leg
-from routebound.core.checker.schedule import Call, Pay, lateness
-from routebound.core.checker.slack import clock_slack, is_later, shown, slack, tidy, tidy_time
+from routebound.core.checker.route_times import counted_from, duty_rules, origin_of, visited, work_of
+from routebound.core.checker.schedule import Call, Duty, DutyRules, Work, lateness
+from routebound.core.checker.slack import clock_slack, is_later, shown, slack, tidy, tidy_interval, tidy_time
 from routebound.core.checker.trips import Load, on_board, releases, trip_violations
 from routebound.core.checker.verdict import Violation
-from routebound.core.problem import ANY_TIME, Problem
+from routebound.core.problem import Problem
 from routebound.core.problem.cost_terms import weighted_cost
-from routebound.core.problem.parts import Customer, Depot, VehicleType
+from routebound.core.problem.parts import Customer, VehicleType
 from routebound.core.problem.plan import NOT_NUMBERED, Tour
 from routebound.core.result import Stop, TakenBreak, TimedRoute
 
@@ -25,31 +28,39 @@ class RouteCheck(NamedTuple):
     violations: list[Violation]
 
 
-def check_route(problem: Problem, tour: Tour, loads: Sequence[Load]) -> RouteCheck:
+class _Times(NamedTuple):
+    """A stop's arrival, its start, and the latest start that the rest of the route could absorb."""
+
+    arrival: float
+    start: float
+    latest: float
+
+
+def check_route(stated: Problem, tour: Tour, loads: Sequence[Load]) -> RouteCheck:
     """Time and cost a non-empty tour whose stops have these loads. That of a reload is all 0."""
+    problem = stated.as_planned
     vehicle = problem.vehicles[tour.vehicle]
-    ready = releases(problem, tour)
-    customers = _visited(problem, tour, ready)
+    release, *later_releases = releases(problem, tour)
+    customers = visited(problem, tour, later_releases)
     legs, violations = _legs(problem, tour)
-    rules, penalty_weight = _duty_rules(problem, vehicle)
-    if is_later(ready[0], rules.last_departure):
-        message = (
-            f"its first trip's goods are ready at {shown(ready[0])}, but it must leave by {shown(rules.last_departure)}"
-        )
-        violations.append(Violation(kind="release", message=message, size=tidy(ready[0] - rules.last_departure)))
-    rules = rules._replace(opens=max(rules.opens, min(ready[0], rules.last_departure)))
-    work = _work(problem, tour, customers, [duration for _, duration in legs], penalty_weight)
+    rules = duty_rules(problem, vehicle, release)
+    violations += _release_violations(release, rules)
+    work = work_of(problem, tour, customers, [duration for _, duration in legs], rules.pay)
+    origin = origin_of(work, rules)
+    work, rules = counted_from(origin, work, rules)
     duty, lacks_break = best_duty(work, rules)
-    breaks, arrivals = break_times(duty, work)
-    calls, paces, duration = duty.calls[1:-1], duty.paces[1:-1], duty.busy + duty.waiting
-    aboard, reloads = on_board(problem, tour, loads), [stop < len(problem.depots) for stop in tour.stops]
-    stops = tuple(map(_stop, customers, calls, arrivals, paces, loads, aboard[1:], reloads))
+    breaks, arrivals = break_times(duty, work, origin)
+    latest = latest_starts(duty, *(_as_stated(stated, tour, work, rules) if stated.margin else (work, rules)))
+    aboard = on_board(problem, tour, loads)
+    times = map(_Times, arrivals, map(duty.start, range(1, len(customers) + 1)), latest)
+    reloads = [stop < len(problem.depots) for stop in tour.stops]
+    stops = tuple(map(_stop, customers, work.calls, times, loads, aboard[1:], reloads, itertools.repeat(origin)))
     distance = math.fsum(length for length, _ in legs)
     earliness = sum(stop.early * customer.early_cost for stop, customer in zip(stops, customers, strict=True))
     tardiness = sum(stop.late * customer.late_cost for stop, customer in zip(stops, customers, strict=True))
     parts = {"distance": vehicle.distance_cost * distance, "fleet": vehicle.fixed_cost}
-    parts |= {"earliness": earliness, "lateness": tardiness, "time": vehicle.time_cost * duration}
-    parts["overtime"] = vehicle.overtime_cost * max(duration - rules.pay.regular, 0.0)
+    parts |= {"earliness": earliness, "lateness": tardiness, "time": vehicle.time_cost * duty.duration}
+    parts["overtime"] = vehicle.overtime_cost * max(duty.duration - rules.pay.regular, 0.0)
     end = problem.end_of(vehicle)
     route = TimedRoute(
         vehicle=vehicle.id,
@@ -58,44 +69,33 @@ def check_route(problem: Problem, tour: Tour, loads: Sequence[Load]) -> RouteChe
         unit=None if tour.unit == NOT_NUMBERED else tour.unit + 1,
         depot=problem.depots[problem.depot_of(vehicle)].id,
         end_depot=None if end is None else problem.depots[end].id,
-        start=tidy_time(duty.start(0)),
-        end=tidy_time(duty.start(-1)),
+        start=tidy_time(origin + duty.start(0)),
+        end=tidy_time(origin + duty.start(-1)),
         distance=tidy(distance),
         cost=tidy(weighted_cost(problem.weights, parts)),
         load=tuple(tidy(math.fsum(column)) for column in zip(*loads, strict=True)),
         on_board=aboard[0],
         stops=stops,
-        breaks=tuple(TakenBreak(start=tidy_time(start), end=tidy_time(end)) for start, end in breaks),
+        breaks=tuple(TakenBreak(start=tidy_time(origin + a), end=tidy_time(origin + b)) for a, b in breaks),
     )
-    violations += _stop_violations(problem, tour, customers, calls, paces)
-    violations += _limit_violations(problem, tour, route, duty)
+    violations += _stop_violations(problem, tour, customers, duty, origin)
+    violations += _limit_violations(problem, tour, route, duty, origin)
     violations += trip_violations(problem, tour, aboard)
     if lacks_break:
         violations.append(_break_violation(vehicle))
     return RouteCheck(route, parts, violations)
 
 
-def _visited(problem: Problem, tour: Tour, ready: list[float]) -> list[Customer]:
-    """A reload is timed as a customer whose window opens once the depot is open and the trip's goods are ready."""
-    service, later_trips = problem.vehicles[tour.vehicle].reload_time, iter(ready[1:])
-
-    def reload(depot: Depot) -> Customer:
-        opens, closes = depot.window or ANY_TIME[0]
-        return Customer.model_construct(
-            id=depot.id, service=service, windows=((max(opens, next(later_trips)), closes),)
-        )
-
-    depots = problem.depots
-    return [reload(depots[stop]) if stop < len(depots) else problem.customer(stop) for stop in tour.stops]
+def _as_stated(problem: Problem, tour: Tour, work: Work, rules: DutyRules) -> tuple[Work, DutyRules]:
+    """The same work and rules with the real windows, which have no margin."""
+    real_work = work_of(problem, tour, visited(problem, tour, releases(problem, tour)[1:]), work.drives, rules.pay)
+    return counted_from(rules.origin, real_work, duty_rules(problem, problem.vehicles[tour.vehicle]))
 
 
-def _duty_rules(problem: Problem, vehicle: VehicleType) -> tuple[DutyRules, float]:
-    """Also the weight of the windows' penalties beside the pay. Where time is free, they count whatever theirs is."""
-    weights, (opens, closes) = problem.weights, problem.hours_of(vehicle)
-    regular, longest = (math.inf if own is None else own for own in (vehicle.regular_duration, vehicle.max_duration))
-    pay = Pay(weights.fleet * vehicle.time_cost, regular, weights.fleet * vehicle.overtime_cost)
-    rules = DutyRules(opens, *problem.depot_limits(vehicle), closes, longest, pay, vehicle.breaks)
-    return rules, weights.penalty if pay.rate or pay.overtime else 1.0
+def _release_violations(release: float, rules: DutyRules) -> Iterator[Violation]:
+    if is_later(release, latest := rules.last_departure):
+        message = f"its first trip's goods are ready at {shown(release)}, but it must leave by {shown(latest)}"
+        yield Violation(kind="release", message=message, size=tidy(release - latest))
 
 
 def _break_violation(vehicle: VehicleType) -> Violation:
@@ -122,37 +122,31 @@ def _legs(problem: Problem, tour: Tour) -> tuple[list[tuple[float, float]], list
     return legs, violations
 
 
-def _work(problem: Problem, tour: Tour, customers: list[Customer], drives: list[float], weight: float) -> Work:
-    calls, busy = [], 0.0
-    for customer, drive in zip(customers, drives, strict=False):
-        windows = problem.windows_on(customer, tour.day) or ANY_TIME
-        preferred = customer.preferred or ANY_TIME[0]
-        calls.append(Call(busy + drive, windows, preferred, weight * customer.early_cost, weight * customer.late_cost))
-        busy += drive + customer.service
-    return Work(calls, drives, busy + drives[-1])
-
-
-def _stop(customer: Customer, call: Call, arrival: float, pace: float, load: Load, aboard: Load, reload: bool) -> Stop:
-    start = pace + call.offset
+def _stop(customer: Customer, call: Call, times: _Times, load: Load, aboard: Load, reload: bool, origin: float) -> Stop:
+    arrival, start, latest = times
+    wanted_from, wanted_by = call.preferred
+    shown_start = tidy_time(origin + start)
     return Stop(
         id=customer.id,
-        arrival=tidy_time(arrival),
-        wait=max(0.0, round(start - arrival, 9 if start < 1e6 else 5)),
-        start=tidy_time(start),
-        departure=tidy_time(start + customer.service),
+        arrival=shown_start if arrival == start else tidy_time(origin + arrival),
+        wait=tidy_interval(start - arrival, shown_start),
+        start=shown_start,
+        departure=tidy_time(origin + start + customer.service),
         load=load,
         on_board=aboard,
         reload=reload,
-        early=tidy(call.preferred[0] - start) if is_later(call.preferred[0], start) else 0.0,
-        late=tidy(start - call.preferred[1]) if is_later(start, call.preferred[1]) else 0.0,
+        early=tidy(wanted_from - start) if start < wanted_from and is_later(wanted_from, start) else 0.0,
+        late=tidy(start - wanted_by) if start > wanted_by and is_later(start, wanted_by) else 0.0,
+        slack=None if latest == math.inf else tidy_interval(latest - start, origin + latest),
     )
 
 
 def _stop_violations(
-    problem: Problem, tour: Tour, customers: list[Customer], calls: list[Call], paces: list[float]
+    problem: Problem, tour: Tour, customers: list[Customer], duty: Duty, origin: float
 ) -> Iterator[Violation]:
-    vehicle, skills = problem.vehicles[tour.vehicle].id, problem.vehicles[tour.vehicle].skills
-    for customer, call, pace in zip(customers, calls, paces, strict=True):
+    vehicle = problem.vehicles[tour.vehicle].id
+    skills = problem.vehicles[tour.vehicle].skills
+    for customer, call, pace in zip(customers, duty.calls[1:], duty.paces[1:], strict=False):
         name = customer.id
         if customer.vehicles is not None and vehicle not in customer.vehicles:
             yield Violation(kind="access", message=f"{vehicle!r} may not call at {name!r}", size=1, customer=name)
@@ -164,15 +158,19 @@ def _stop_violations(
         if customer.windows_by_day is not None and not problem.windows_on(customer, tour.day):
             message = f"{name!r} is closed on {problem.day_name(tour.day)}"
             yield Violation(kind="closed", message=message, size=1, customer=name)
-        if late := lateness(call, pace):
-            reached, closes = shown(pace + call.offset), shown(call.windows[-1][1])
+        if late := lateness(call, pace, origin):
+            reached = shown(origin + pace + call.offset)
+            closes = shown(origin + call.windows[-1][1])
             event = "is reached" if problem.place_number[name] >= len(problem.depots) else "can start the reload"
             message = f"{name!r} {event} at {reached}, {late:g} after it closes at {closes}"
             yield Violation(kind="window", message=message, size=tidy(late), customer=name)
 
 
-def _limit_violations(problem: Problem, tour: Tour, route: TimedRoute, duty: Duty) -> Iterator[Violation]:
-    vehicle, end, busy, waiting = problem.vehicles[tour.vehicle], duty.start(-1), duty.busy, duty.waiting
+def _limit_violations(
+    problem: Problem, tour: Tour, route: TimedRoute, duty: Duty, origin: float
+) -> Iterator[Violation]:
+    vehicle = problem.vehicles[tour.vehicle]
+    end = origin + duty.start(-1)
     if not problem.runs_on(vehicle, tour.day):
         yield Violation(kind="vehicle_day", message=f"{vehicle.id!r} does not run on {route.day}", size=1)
     # The schedule may use all of a limit's slack, so these have half as much again. Waiting is a difference of times.
@@ -185,7 +183,7 @@ def _limit_violations(problem: Problem, tour: Tour, route: TimedRoute, duty: Dut
             clock_slack(end) * 1.5,
         ),
         ("distance", "distance", route.distance, vehicle.max_distance, 0.0),
-        ("duration", "duration", busy + waiting, vehicle.max_duration, min(waiting, clock_slack(end))),
+        ("duration", "duration", duty.duration, vehicle.max_duration, min(duty.waiting, clock_slack(end))),
         ("stops", "number of stops", len(route.visits), vehicle.max_stops, 0.0),
     ]
     for kind, label, value, limit, forgiven in measures:

@@ -1,27 +1,46 @@
-"""The best start times for a fixed order of stops.
+"""The rules of a route's time, and start times for a fixed order of calls with hard windows.
 
-Subtract from each start the driving and service that precede it, and what is left is the time the vehicle would have
-left its depot had it never waited: the stop's *pace time*. Pace times never fall along a route, the vehicle leaves at
-the first one, and the last minus the first is all the waiting.
+Subtract from each start the driving, service and breaks that precede it, and what is left is the time the vehicle
+would have left its depot had it never waited: the call's *pace time*. Pace times never fall along a route, the vehicle
+leaves at the first one, and the last minus the first is all the waiting.
+
+Times count from an `origin` near the route's own hours, because epoch seconds have few digits left for a cost.
 """
 
+import itertools
 import math
 from collections.abc import Sequence
-from typing import Any, NamedTuple
-
-import numpy as np
+from typing import NamedTuple
 
 from routebound.core.checker.slack import clock_slack, is_later, slack
 
+ALWAYS = (-math.inf, math.inf)
+
 
 class Call(NamedTuple):
-    """A stop's rules. `offset` is the driving and service between leaving the depot and starting here."""
+    """The rules of a stop, the departure or the end. `offset` is the time at work between leaving and starting here."""
 
     offset: float
     windows: Sequence[tuple[float, float]]
-    preferred: tuple[float, float] = (0.0, math.inf)
+    preferred: tuple[float, float] = ALWAYS
     early_cost: float = 0.0
     late_cost: float = 0.0
+    buffer: float = 0.0
+
+
+class Work(NamedTuple):
+    """`calls` are the stops, with offsets that leave breaks out. There is a drive before each, and one to the end.
+
+    `riders` counts, for each drive, the shipments on board. It is empty where there are none.
+    """
+
+    calls: Sequence[Call]
+    drives: Sequence[float]
+    busy: float
+    riders: Sequence[int] = ()
+
+    def leg_start(self, leg: int) -> float:
+        return (self.calls[leg].offset if leg < len(self.calls) else self.busy) - self.drives[leg]
 
 
 class Pay(NamedTuple):
@@ -31,126 +50,165 @@ class Pay(NamedTuple):
     regular: float = math.inf
     overtime: float = 0.0
 
-    def of(self, time: Any) -> Any:
-        return self.rate * time + self.overtime * np.maximum(time - self.regular, 0.0)
+
+class Rest(NamedTuple):
+    """A break that starts between `opens` and `closes`. `number` is its place in the vehicle's list."""
+
+    number: int
+    duration: float
+    opens: float
+    closes: float
+
+    @property
+    def excused_from(self) -> float:
+        return self.opens + self.duration
 
 
-def pace_times(calls: Sequence[Call], earliest: float, latest: float, max_wait: float, pay: Pay) -> list[float]:
-    """Pace times in [earliest, latest] of least penalty and `pay` for waiting, then least waiting, then soonest.
+class DutyRules(NamedTuple):
+    opens: float
+    last_departure: float
+    earliest_end: float
+    closes: float
+    max_duration: float
+    pay: Pay
+    breaks: tuple[Rest, ...]
+    origin: float = 0.0
 
-    The first call is the departure and the last is the end. Where the windows cannot be met these are the soonest
-    times; where only `max_wait` cannot, those that wait least.
-    """
-    soonest = _forward(calls, earliest)
-    if not on_time(calls, soonest, latest):
-        return _forward(calls, max(earliest, min(soonest[1], calls[0].windows[-1][1])))
-    tightest = _least_waiting(calls, soonest, latest)
-    max_wait += clock_slack(tightest[-1] + calls[-1].offset) / 2
-    if tightest[-1] - tightest[0] > max_wait or not any(call.early_cost or call.late_cost for call in calls):
-        return tightest
-    return _least_cost(calls, earliest, latest, max_wait, pay) or tightest
+    def excused_by_leaving(self, rest: Rest, departure: float) -> bool:
+        return not is_later(rest.excused_from, departure)
 
+    def excused_by_ending(self, rest: Rest, end: float) -> bool:
+        return not is_later(end, rest.closes, self.origin)
 
-def lateness(call: Call, pace: float) -> float:
-    """By how much a start misses the last window."""
-    closes = call.windows[-1][1]
-    return pace + call.offset - closes if is_later(pace + call.offset, closes) else 0.0
+    def is_due(self, rest: Rest, departure: float, end: float) -> bool:
+        return not (self.excused_by_leaving(rest, departure) or self.excused_by_ending(rest, end))
 
-
-def on_time(calls: Sequence[Call], paces: list[float], latest: float) -> bool:
-    return paces[-1] <= latest and not any(map(lateness, calls, paces))
+    def is_too_long(self, duration: float, end: float) -> bool:
+        return duration > self.max_duration + slack(self.max_duration) + clock_slack(self.origin + end)
 
 
-def _forward(calls: Sequence[Call], pace: float) -> list[float]:
+class Duty(NamedTuple):
+    """`calls` and `paces` are those of the departure, the stops and the end. `breaks` has each one's leg."""
+
+    calls: list[Call]
+    paces: list[float]
+    breaks: tuple[tuple[int, Rest], ...] = ()
+
+    @property
+    def waiting(self) -> float:
+        return self.paces[-1] - self.paces[0]
+
+    @property
+    def duration(self) -> float:
+        return self.calls[-1].offset + self.waiting
+
+    def start(self, call: int) -> float:
+        return self.paces[call] + self.calls[call].offset
+
+
+def with_ends(work: Work, rules: DutyRules) -> list[Call]:
+    departure = Call(0.0, ((rules.opens, rules.last_departure),))
+    end = Call(work.busy, ((rules.earliest_end, rules.closes),))
+    return [departure, *work.calls, end]
+
+
+def soonest_pace(call: Call, pace: float, origin: float) -> float:
+    """The first pace time from this one on at which the call can start; infinite when every window has closed."""
+    start = pace + call.offset
+    for opens, closes in call.windows:
+        if start <= closes or not is_later(start, closes, origin):
+            return pace if start >= opens else max(pace, opens - call.offset)
+    return math.inf
+
+
+def latest_pace(call: Call, pace: float, origin: float) -> float:
+    """The last pace time up to this one at which the call can start; minus infinity when no window has opened."""
+    start = pace + call.offset
+    for opens, closes in reversed(call.windows):
+        if start >= opens or not is_later(opens, start, origin):
+            return pace if start <= closes else min(pace, closes - call.offset)
+    return -math.inf
+
+
+def forward(calls: Sequence[Call], pace: float, origin: float) -> list[float]:
+    """The soonest pace times. A call whose windows have closed starts on arrival."""
     paces = []
     for call in calls:
-        for opens, closes in call.windows:
-            if not is_later(pace + call.offset, closes):
-                pace = max(pace, opens - call.offset)
-                break
+        if (soonest := soonest_pace(call, pace, origin)) < math.inf:
+            pace = soonest
         paces.append(pace)
     return paces
 
 
-def _latest_departure(calls: Sequence[Call], pace: float) -> float:
+def backward(calls: Sequence[Call], pace: float, origin: float) -> list[float]:
+    """The latest pace times, where none is after `pace`."""
+    paces = []
     for call in reversed(calls):
-        for opens, closes in reversed(call.windows):
-            if not is_later(opens, pace + call.offset):
-                pace = min(pace, closes - call.offset)
-                break
-    return pace
+        pace = latest_pace(call, pace, origin)
+        paces.append(pace)
+    return paces[::-1]
 
 
-def _least_waiting(calls: Sequence[Call], soonest: list[float], latest: float) -> list[float]:
-    best = _forward(calls, max(soonest[0], _latest_departure(calls, soonest[-1])))
+def lateness(call: Call, pace: float, origin: float) -> float:
+    """By how much a start misses the last window."""
+    start = pace + call.offset
+    closes = call.windows[-1][1]
+    return start - closes if start > closes and is_later(start, closes, origin) else 0.0
+
+
+def on_time(calls: Sequence[Call], paces: list[float], origin: float) -> bool:
+    return not any(map(lateness, calls, paces, itertools.repeat(origin)))
+
+
+def window_in_use(call: Call, pace: float, origin: float) -> tuple[float, float]:
+    start = pace + call.offset
+    return next((window for window in call.windows if not is_later(start, window[1], origin)), call.windows[-1])
+
+
+def least_waiting(calls: Sequence[Call], soonest: list[float], origin: float) -> list[float]:
+    """The pace times that wait least, and of those the soonest. `soonest` must be on time."""
+
+    def ending_by(end: float) -> list[float]:
+        departure = max(soonest[0], backward(calls, end, origin)[0])
+        return [end] * len(calls) if departure == end else forward(calls, departure, origin)
+
+    if soonest[-1] == soonest[0]:
+        return soonest
+    best = ending_by(soonest[-1])
     if best[-1] == best[0] or all(len(call.windows) == 1 for call in calls):
         return best
     # With several windows a later return can mean less waiting; the best return is when some window opens.
     for end in sorted({opens - call.offset for call in calls for opens, _ in call.windows}):
         if end > soonest[-1]:
-            paces = _forward(calls, max(soonest[0], _latest_departure(calls, end)))
-            if on_time(calls, paces, latest) and paces[-1] - paces[0] < best[-1] - best[0] - clock_slack(end):
+            paces = ending_by(end)
+            if paces[-1] - paces[0] < best[-1] - best[0] - clock_slack(end) and on_time(calls, paces, origin):
                 best = paces
     return best
 
 
-def _least_cost(calls: Sequence[Call], earliest: float, latest: float, max_wait: float, pay: Pay) -> list[float] | None:
-    """Dynamic programming over the times at which an optimum can lie: a window's end, or a limit's length from one."""
-    ends = np.array([earliest, *(t - c.offset for c in calls for w in (*c.windows, c.preferred) for t in w)])
-    ends = ends[np.isfinite(ends)]
-    times = _between(ends, earliest, latest)
-    regular = pay.regular if pay.overtime else math.inf
-    # At one rate throughout, the pay splits into a part for the departure and a part for the end.
-    for rate, least, most in ((pay.rate, -math.inf, regular), (pay.rate + pay.overtime, regular, math.inf)):
-        if least < math.inf:
-            penalties = _penalties(calls, times)
-            penalties[0] -= rate * (times - times[0])
-            penalties[-1] += rate * (times - times[0])
-            paces = _cheapest_rise(times, penalties)[1]
-            if paces is None or least <= paces[-1] - paces[0] <= min(most, max_wait):
-                return paces
-    shifts = [sign * wait for wait in (max_wait, regular) if wait < math.inf for sign in (1, -1)]
-    times = _between(np.concatenate([ends, *(ends + shift for shift in shifts)]), earliest, latest)
-    penalties = _penalties(calls, times)
-    best: tuple[float, list[float] | None] = (math.inf, None)
-    for first in np.flatnonzero(np.isfinite(penalties[0])):
-        last = np.searchsorted(times, times[first] + max_wait + clock_slack(times[first] + max_wait) / 8, side="right")
-        within = penalties[:, first:last].copy()
-        within[-1] += pay.of(times[first:last] - times[first])
-        if within.min(axis=1).sum() < best[0]:
-            option = _cheapest_rise(times[first:last], within)
-            if option[0] + slack(option[0]) < best[0]:
-                best = option
-    return best[1]
+def with_buffers(duty: Duty, rules: DutyRules) -> Duty | None:
+    """A duty that waits least, moved to leave as much sooner as its stops' buffers ask and is free.
 
-
-def _between(times: np.ndarray, earliest: float, latest: float) -> np.ndarray:
-    return np.unique(times[(times >= earliest) & (times <= latest)])
-
-
-def _penalties(calls: Sequence[Call], times: np.ndarray) -> np.ndarray:
-    """Each call's cost at each pace time; infinite outside its windows."""
-    rows = []
-    for call in calls:
-        starts = times + call.offset
-        is_open = np.any(
-            [(starts >= a - clock_slack(a)) & (starts <= b + clock_slack(b)) for a, b in call.windows], axis=0
-        )
-        early, late = np.maximum(call.preferred[0] - starts, 0), np.maximum(starts - call.preferred[1], 0)
-        rows.append(np.where(is_open, call.early_cost * early + call.late_cost * late, np.inf))
-    return np.array(rows)
-
-
-def _cheapest_rise(times: np.ndarray, penalties: np.ndarray) -> tuple[float, list[float] | None]:
-    """The cheapest non-falling choice of one time per row, ending soonest and starting as late as that allows."""
-    totals = [penalties[0]]
-    for row in penalties[1:]:
-        totals.append(row + np.minimum.accumulate(totals[-1]))
-    cost = float(totals[-1].min())
-    if cost == math.inf:
-        return cost, None
-    columns = [int(np.argmax(totals[-1] <= cost + slack(cost)))]
-    for total in reversed(totals[:-1]):
-        reachable = total[: columns[-1] + 1]
-        columns.append(int(np.flatnonzero(reachable <= reachable.min() + slack(cost))[-1]))
-    return cost, times[columns[::-1]].tolist()
+    None where some stop has several windows, and others may give more buffer or less waiting.
+    """
+    calls, paces, _ = duty
+    if not calls[1].buffer:
+        return duty
+    # The latest departure that gives each call its buffer, as far as the openings before it allow.
+    wanted = math.inf
+    soonest = rules.opens
+    short_of_buffer = False
+    for call, pace in zip(calls, paces, strict=True):
+        opens, closes = call.windows[0] if len(call.windows) == 1 else window_in_use(call, pace, rules.origin)
+        if opens - call.offset > soonest:
+            soonest = opens - call.offset
+        if (tight := closes - call.buffer - call.offset) < soonest:
+            short_of_buffer = True
+            tight = soonest
+        if tight < wanted:
+            wanted = tight
+    longest = 0.0 if rules.pay.rate else min(rules.max_duration, rules.pay.regular if rules.pay.overtime else math.inf)
+    departure = min(paces[0], max(wanted, paces[-1] - (longest - calls[-1].offset)))
+    if (short_of_buffer or wanted < paces[0]) and any(len(call.windows) > 1 for call in calls):
+        return None
+    return duty if departure == paces[0] else Duty(calls, forward(calls, departure, rules.origin))

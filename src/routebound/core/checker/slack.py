@@ -13,12 +13,15 @@ def clock_slack(time: Any) -> Any:
     return 1e-9 + 4e-15 * abs(time)
 
 
-def is_later(time: float, limit: float) -> bool:
-    return time > limit + clock_slack(limit)
+def is_later(time: float, limit: float, origin: float = 0.0) -> bool:
+    """Both count from `origin`."""
+    return time > limit + clock_slack(origin + limit)
 
 
 def tidy(number: float) -> float:
     """Without float dust: 0.30000000000000004 becomes 0.3. A large cost keeps its small parts."""
+    if float(number).is_integer():
+        return float(number)
     return float(f"{number:.14g}") if abs(number) < 1e7 else round(number, 7)
 
 
@@ -28,4 +31,9 @@ def shown(number: float) -> str:
 
 
 def tidy_time(time: float) -> float:
-    return float(f"{time:.14g}")
+    return time if float(time).is_integer() else float(f"{time:.14g}")
+
+
+def tidy_interval(length: float, end: float) -> float:
+    """A difference of two times, of which `end` is the later, with the digits that those have. It is never negative."""
+    return round(length, 9 if end < 1e6 else 5) if length > 0 else 0.0

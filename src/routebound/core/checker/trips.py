@@ -1,7 +1,8 @@
 """The checker's view of a route's trips: what is on board, when goods are ready, and the rules of reloading."""
 
+import operator
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import accumulate, pairwise
 
 from routebound.core.checker.slack import shown, slack, tidy
 from routebound.core.checker.verdict import Violation
@@ -15,6 +16,17 @@ def releases(problem: Problem, tour: Tour) -> list[float]:
     """For each trip, when all its goods are ready."""
     trips = trips_of(tour.stops, len(problem.depots))
     return [max((problem.customer(place).release for place in places), default=0.0) for _, places in trips]
+
+
+def riders(problem: Problem, tour: Tour) -> list[int]:
+    """For each leg, the number of deliveries on board that were picked up at a customer."""
+    position_of = {place: position for position, place in enumerate(tour.stops)}
+    changes = [0] * (len(tour.stops) + 1)
+    for delivery, place in enumerate(tour.stops):
+        if (pickup := position_of.get(problem.pickup_place.get(place, -1), delivery)) < delivery:
+            changes[pickup + 1] += 1
+            changes[delivery + 1] -= 1
+    return list(accumulate(changes))
 
 
 def on_board(problem: Problem, tour: Tour, loads: Sequence[Load]) -> list[Load]:
@@ -36,7 +48,7 @@ def on_board(problem: Problem, tour: Tour, loads: Sequence[Load]) -> list[Load]:
         shipped = {delivery for _, delivery in carried}
         for position in range(end - 1, first, -1):
             delivered.append(delivered[-1] if position in shipped else _added(delivered[-1], loads[position]))
-        totals = list(map(_added, reversed(delivered), collected))
+        totals = list(map(_added, reversed(delivered), collected)) if any(collected[-1]) else delivered[::-1]
         for loaded, delivery in carried:
             for leg in range(loaded - first, delivery - first):
                 totals[leg] = _added(totals[leg], loads[delivery])
@@ -45,7 +57,7 @@ def on_board(problem: Problem, tour: Tour, loads: Sequence[Load]) -> list[Load]:
 
 
 def _added(one: Sequence[float], other: Sequence[float]) -> list[float]:
-    return [a + b for a, b in zip(one, other, strict=True)]
+    return list(map(operator.add, one, other))
 
 
 def trip_violations(problem: Problem, tour: Tour, aboard: Sequence[Load]) -> Iterator[Violation]:

@@ -111,6 +111,8 @@ def costed_otherwise(result: Any, problem: Problem) -> str | None:
         return f"rounding {result['rounding']}"
     if "weights" in result and (weights := result["weights"] or Weights().model_dump()) != problem.weights.model_dump():
         return f"weights {weights}"
+    if result.get("margin", problem.margin) != problem.margin:
+        return f"margin {result['margin']}"
     return None
 
 

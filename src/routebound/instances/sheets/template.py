@@ -105,6 +105,8 @@ class _Sheets:
             "rounding": problem.rounding,
             "detour_factor": problem.detour_factor,
         } | {f"{key}_weight": weight for key, weight in problem.weights}
+        settings |= {"buffer": problem.buffer} if problem.buffer is not None else {}
+        settings |= {"margin": problem.margin} if problem.margin else {}
         depots = [_place(depot) | self._ends("opens", "closes", depot.window) for depot in problem.depots]
         customers = [self._customer(customer) for customer in problem.customers]
         return {

@@ -6,8 +6,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routebound.core.checker.duty import DutyRules, Work, best_duty
-from routebound.core.checker.schedule import Call, Pay
+from routebound.core.checker.duty import best_duty
+from routebound.core.checker.route_times import duty_rules
+from routebound.core.checker.schedule import Call, Pay, Work
 from routebound.core.problem.parts import Customer, VehicleType
 from routebound.core.tolerance import exceeds
 from routebound.evaluation.data import ProblemData
@@ -69,18 +70,16 @@ class Trips:
         problem, limits = self.problem, self.problem.depot_limits(vehicle)
         if not vehicle.breaks and limits == (math.inf, 0.0):
             return None
-        longest = math.inf if vehicle.max_duration is None else vehicle.max_duration
-        opens, closes = problem.hours_of(vehicle)
         work = Work([Call(trip.out, windows)], [trip.out, trip.back], trip.out + customer.service + trip.back)
-        duty, lacks_break = best_duty(work, DutyRules(opens, *limits, closes, longest, Pay(), vehicle.breaks))
+        duty, lacks_break = best_duty(work, duty_rules(problem, vehicle)._replace(pay=Pay()))
         if lacks_break:
             wanted = (
                 f"{figure(r.duration)} from between {self.time(r.window[0])} and {self.time(r.window[1])}"
                 for r in vehicle.breaks
             )
             return f"its service and hours leave no room for the driver's break ({'; '.join(wanted)})"
-        if exceeds(duration := duty.busy + duty.waiting, vehicle.max_duration):
-            limit = figure(longest)
+        if exceeds(duration := duty.duration, vehicle.max_duration):
+            limit = figure(vehicle.max_duration or 0)
             return f"with waiting and breaks the trip takes {figure(duration)}, against the duration limit {limit}"
         return None
 

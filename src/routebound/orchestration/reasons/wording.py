@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 
+from routebound.core.problem import Problem
 from routebound.core.problem.parts import VehicleType
 from routebound.core.tolerance import exceeds
 
@@ -10,6 +11,11 @@ MOST_NAMED = 3
 
 def figure(number: float) -> str:
     return f"{number:.10g}" if abs(number) < 1 else f"{round(number, 6):.12g}"
+
+
+def time_span(problem: Problem, duration: float) -> str:
+    """With its unit, where the problem tells it."""
+    return figure(duration) + " min" * (problem.clock or problem.geographic or problem.on_roads)
 
 
 def listed(items: Iterable[str], separator: str = ", ", most: int = MOST_NAMED) -> str:
