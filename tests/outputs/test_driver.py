@@ -17,7 +17,7 @@ from routebound.report.terminal import result_summary
 from support.pages import rows_of
 
 GPX = {"": "http://www.topografix.com/GPX/1/1"}
-ANA = {"Address": "Calle 26 # 59-51", "Phone": "+57 601 555 0100", "Notes": "<b>Ring</b> twice", "Price": "=9"}
+ANA = {"Dirección": "Calle 26 # 59-51", "Teléfono": "+57 601 555 0100", "Notas": "<b>Ring</b> twice", "Price": "=9"}
 
 
 @pytest.fixture
@@ -29,13 +29,15 @@ def addressed(planned):
         clock=True,
         load_units=["kg"],
         depots=[{"id": "dc", "lat": 4.6, "lon": -74.1}],
-        vehicles=[{"id": "van", "capacity": 20, "breaks": [lunch], "info": {"Driver": "Driver A", "Phone": "555"}}],
+        vehicles=[
+            {"id": "van", "capacity": 20, "breaks": [lunch], "info": {"Conductor": "Driver A", "Teléfono": "555"}}
+        ],
         customers=[
             {"id": "a", "name": "Café", "lat": 4.61, "lon": -74.1, "demand": 2, "windows": [[480, 480]], "info": ANA},
             {"id": "mill", "lat": 4.62, "lon": -74.08, "windows": [[600, 700]]},
             {"id": "shop", "lat": 4.59, "lon": -74.1, "demand": 9, "pickup_from": "mill", "windows": [[0, 615]]},
             {"id": "b", "lat": 4.58, "lon": -74.09, "demand": 4, "info": {"route": "north"}},
-            {"id": "heavy", "lat": 4.57, "lon": -74.09, "demand": 99, "info": {"Phone": "007"}},
+            {"id": "heavy", "lat": 4.57, "lon": -74.09, "demand": 99, "info": {"Teléfono": "007"}},
         ],
         distances=[[0 if i == j else 10 for j in range(6)] for i in range(6)],
     )
@@ -58,18 +60,18 @@ def long_day(planned):
 @pytest.mark.parametrize("suffix", ["csv", "xlsx"])
 def test_info_comes_last_in_a_route_sheet(addressed, suffix, written):
     header, _, first, *_ = rows_of(written(addressed, suffix))
-    assert header[-8:] == ["on_board", *ANA, "route (info)", "Driver", "Phone (vehicle)"]
+    assert header[-8:] == ["on_board", *ANA, "route (info)", "Conductor", "Teléfono (vehicle)"]
     assert [cell.lstrip("'") for cell in first[-7:]] == [*ANA.values(), "", "Driver A", "555"]
 
 
 def test_info_reaches_the_other_sheets_and_geojson(addressed, written):
     path = written(addressed, "xlsx")
     assert rows_of(path, "Totals")[1][-2:] == ["Driver A", "555"]
-    assert dict(zip(*rows_of(path, "Left out"), strict=True))["Phone"] == "007"
+    assert dict(zip(*rows_of(path, "Left out"), strict=True))["Teléfono"] == "007"
     _, route, first, *_, heavy = json.loads(written(addressed, "geojson").read_text(encoding="utf-8"))["features"]
-    assert route["properties"]["Driver"] == "Driver A"
+    assert route["properties"]["Conductor"] == "Driver A"
     assert first["properties"].items() >= ANA.items()
-    assert heavy["properties"]["Phone"] == "007"
+    assert heavy["properties"]["Teléfono"] == "007"
 
 
 @pytest.mark.parametrize("case", ["day", "week", "trips"])

@@ -1,12 +1,14 @@
 """What a driver needs beside the schedule: whom to find and how, what to load, and all events in their order."""
 
+import functools
 import re
 from typing import Literal, NamedTuple
 from urllib.parse import urlencode
 
 from routebound.core.problem import Problem
-from routebound.core.problem.parts import Place, VehicleType
+from routebound.core.problem.parts import FrozenDict, Place, VehicleType
 from routebound.core.result import TakenBreak
+from routebound.instances.sheets.columns.contact import Contact, contact_of
 from routebound.report.cargo import Load, total
 from routebound.report.itinerary import Itinerary, ItineraryStop, label
 
@@ -14,13 +16,8 @@ from routebound.report.itinerary import Itinerary, ItineraryStop, label
 _DIRECTIONS = "https://www.google.com/maps/dir/?"
 # Five digits or more, with what people write between them. A spaced slash or dash parts two whole numbers.
 _PHONE_NUMBER = re.compile(r"(\(?\+?[0-9](?:(?:[ .\-/]| ?\(|\)[ -]?)?[0-9]){4,14}(?![0-9]))")
-
-
-class Contact(NamedTuple):
-    address: str
-    phone: str
-    notes: str
-    driver: str
+# A cycle asks again at each visit.
+_contact_of = functools.lru_cache(maxsize=8192)(contact_of)
 
 
 class Event(NamedTuple):
@@ -79,8 +76,7 @@ def receivers(problem: Problem, itinerary: Itinerary) -> dict[int, list[Itinerar
 
 
 def contact(part: Place | VehicleType) -> Contact:
-    info = {key.casefold(): text for key, text in (part.info or {}).items()}
-    return Contact(*(info.get(key, "") for key in Contact._fields))
+    return _contact_of(part.info or FrozenDict())
 
 
 def contact_lines(place: Place) -> list[str]:

@@ -21,6 +21,11 @@ def lower_figure(bound: float) -> str:
     return figure(math.floor(round(bound * 10**digits, 6)) / 10**digits)
 
 
+def upper_figure(limit: float) -> str:
+    """An upper limit, rounded up so that it stays true."""
+    return figure(math.ceil(round(limit * 100, 6)) / 100)
+
+
 def share(fraction: float, upwards: bool = False) -> str:
     """A percentage. A promise of "at most" is rounded `upwards`, so that it stays true."""
     hundredths = math.ceil(round(fraction * 10_000, 6)) if upwards else round(fraction * 10_000)

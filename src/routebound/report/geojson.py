@@ -1,5 +1,6 @@
 """The plan for a GIS: a line for each route, and a point for each depot, stop, reload and customer left out."""
 
+import datetime
 import json
 from collections.abc import Iterator
 from pathlib import Path
@@ -18,7 +19,7 @@ _SUMMARY_KEYS = ("name", "status", "cost", "bound", "gap", "warnings", "load_uni
 
 
 def write_geojson(problem: Problem, result: Result, path: Path) -> None:
-    sheet = RouteSheet(problem)
+    sheet = RouteSheet(problem, result)
     features = [_point(sheet, depot, "depot") for depot in problem.depots]
     for itinerary in itineraries_of(problem, result):
         features += [_route(sheet, itinerary), *_calls(sheet, itinerary)]
@@ -31,7 +32,8 @@ def write_geojson(problem: Problem, result: Result, path: Path) -> None:
     if problem.on_roads:
         summary["attribution"] = MAP_CREDIT
     collection = {"type": "FeatureCollection", **summary, "features": features}
-    Path(path).write_text(json.dumps(collection, ensure_ascii=False, allow_nan=False) + "\n", encoding="utf-8")
+    text = json.dumps(collection, ensure_ascii=False, allow_nan=False, default=datetime.date.isoformat)
+    Path(path).write_text(text + "\n", encoding="utf-8")
 
 
 def _route(sheet: RouteSheet, itinerary: Itinerary) -> dict[str, Any]:

@@ -1,6 +1,5 @@
 """Routes for a navigation device: each with its stops in order, and a track along the roads where they are known."""
 
-import re
 from collections.abc import Iterator
 
 from gpxpy import gpx
@@ -11,8 +10,7 @@ from routebound.report.driver import contact_lines, stop_title
 from routebound.report.figures import moment
 from routebound.report.headline import MAP_CREDIT, caveats
 from routebound.report.itinerary import Itinerary, itineraries_of, joined, label, road_legs, route_title
-
-_NOT_IN_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
+from routebound.report.plain import without_control_codes
 
 
 def gpx_files(problem: Problem, result: Result) -> Iterator[tuple[str, bytes]]:
@@ -40,7 +38,7 @@ def _file(problem: Problem, result: Result, itineraries: list[Itinerary]) -> byt
             track = gpx.GPXTrack(title, number=itinerary.number)
             track.segments = [gpx.GPXTrackSegment([gpx.GPXTrackPoint(*point) for point in joined(legs)])]
             file.tracks.append(track)
-    return _NOT_IN_XML.sub(" ", file.to_xml(version="1.1")).encode() + b"\n"
+    return without_control_codes(file.to_xml(version="1.1")).encode() + b"\n"
 
 
 def _route_points(problem: Problem, itinerary: Itinerary) -> Iterator[gpx.GPXRoutePoint]:

@@ -4,7 +4,7 @@ from routebound.core.problem import Problem
 from routebound.core.problem.cost_terms import COST_TERMS, weight_of
 from routebound.core.problem.parts import Weights
 from routebound.core.result import Result
-from routebound.report.figures import counted, figure, lower_figure, share
+from routebound.report.figures import counted, figure, lower_figure, share, upper_figure
 
 # A gap from this on is explained. More time is worth advising if the run's second half closed this share of it.
 _WIDE_GAP, _STILL_CLOSING = 0.03, 0.1
@@ -61,6 +61,34 @@ def _claim(result: Result) -> str:
         return f"{costs}. No lower bound was computed, so it is not known how much a better plan could save."
     saving = share(result.gap, upwards=True)
     return f"{costs}. No plan can cost less than {bound_figure(result)}, so a better one could save at most {saving}."
+
+
+def same_vehicle_price(result: Result) -> str:
+    """What keeping each customer to one vehicle cost between the two plans found, and what is proven of it."""
+    other = result.any_vehicle
+    if other is None or result.cost is None:
+        return ""
+    missed = sum((result.missed_visits or {}).values())
+    if missed or other.missed_visits:
+        return (
+            f"With one vehicle for each customer, the plan leaves out {counted(missed, 'visit')}. A plan found without "
+            f"that rule leaves out {other.missed_visits:,}, and costs {figure(other.cost)} for what it serves."
+        )
+    saving = result.cost - other.cost
+    found = "No cheaper plan was found without the rule of one vehicle for each customer."
+    if figure(other.cost) != figure(result.cost):
+        found = (
+            f"One vehicle for each customer costs {figure(saving)} here, {share(saving / result.cost)} of this plan's cost: "
+            f"a plan without that rule costs {figure(other.cost)}, and has "
+            f"{counted(other.shared_customers, 'such customer')} seen by several."
+        )
+    if result.status == other.status == "optimal":
+        return f"{found} Both plans are proven best."
+    if other.bound is None:
+        return f"{found} That compares the plans found; better ones may differ by more or by less."
+    least = max(0.0, (result.bound or 0.0) - other.cost)
+    most = upper_figure(result.cost - other.bound)
+    return f"{found} That compares the plans found; the best ones differ by {lower_figure(least)} to {most}."
 
 
 def bound_figure(result: Result) -> str:

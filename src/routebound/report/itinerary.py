@@ -9,6 +9,7 @@ from routebound.core.checker.slack import tidy
 from routebound.core.checker.verdict import Verdict
 from routebound.core.problem import OVERFLOW, Problem
 from routebound.core.problem.parts import Place, VehicleType
+from routebound.core.problem.plan import day_number
 from routebound.core.result import Result, Stop, TakenBreak, TimedRoute
 from routebound.report.cargo import Load, picked_up, trip_numbers
 from routebound.report.figures import in_minutes, span
@@ -30,7 +31,10 @@ class ItineraryStop(NamedTuple):
 
 
 class Itinerary(NamedTuple):
-    """`number` counts from 1 through the whole plan, as the checker's messages do. An open route has no `end`."""
+    """`number` counts from 1 through the whole plan, as the checker's messages do. An open route has no `end`.
+
+    `day` is the day's number in the horizon. `who` is the vehicle's type, and in a cycle also its unit.
+    """
 
     number: int
     route: TimedRoute
@@ -40,6 +44,8 @@ class Itinerary(NamedTuple):
     end: int | None
     distance_home: float
     breaks_home: list[TakenBreak]
+    day: int
+    who: str
 
     @property
     def visits(self) -> list[ItineraryStop]:
@@ -66,7 +72,16 @@ def itinerary_of(problem: Problem, number: int, route: TimedRoute) -> Itinerary:
     calls = list(
         map(ItineraryStop, places, route.stops, numbers, trip_numbers(route), picked_up(problem, route), legs, breaks)
     )
-    return Itinerary(number, route, vehicle, depot, calls, end, legs[-1], breaks[-1])
+    day = day_number(problem, route.day, route.week) or 0
+    who = unit_name(problem, route.vehicle, route.unit if problem.is_cycle else None)
+    return Itinerary(number, route, vehicle, depot, calls, end, legs[-1], breaks[-1], day, who)
+
+
+def unit_name(problem: Problem, vehicle: str, unit: int | None) -> str:
+    """As in "van 2", or only the type's id if it has one vehicle. A former plan may name a type that is gone."""
+    number = problem.vehicle_number.get(vehicle)
+    alone = unit == 1 and (number is None or problem.vehicles[number].count == 1)
+    return vehicle if unit is None or alone else f"{vehicle} {unit}"
 
 
 def label(place: Place) -> str:
@@ -74,9 +89,8 @@ def label(place: Place) -> str:
 
 
 def route_title(problem: Problem, itinerary: Itinerary) -> str:
-    route = itinerary.route
-    day = f", {route.day}" if route.day else ""
-    return f"Route {itinerary.number}: {route.vehicle}{day}" + " (not a real day)" * (route.day == OVERFLOW)
+    title = [f"Route {itinerary.number}: {itinerary.who}", problem.day_label(itinerary.day), itinerary.route.date]
+    return ", ".join(map(str, filter(None, title))) + " (not a real day)" * (itinerary.route.day == OVERFLOW)
 
 
 def road_legs(problem: Problem, itinerary: Itinerary) -> list[list[tuple[float, float]]] | None:
@@ -113,15 +127,18 @@ def left_out(problem: Problem, result: Result) -> list[tuple[Place, str, str]]:
     return required + [(place(name), "optional", "skipped, at its skip cost") for name in result.skipped]
 
 
-def calendar(itineraries: list[Itinerary]) -> dict[int, dict[str | None, Itinerary]]:
+def calendar(itineraries: list[Itinerary]) -> dict[int, dict[int, Itinerary]]:
     """For each visited place, the route that calls on each day."""
-    calls: dict[int, dict[str | None, Itinerary]] = {}
+    calls: dict[int, dict[int, Itinerary]] = {}
     for itinerary in itineraries:
         for visit in itinerary.visits:
-            calls.setdefault(visit.place, {})[itinerary.route.day] = itinerary
+            calls.setdefault(visit.place, {})[itinerary.day] = itinerary
     return calls
 
 
-def days_shown(problem: Problem, result: Result) -> list[str]:
-    """The days of a week, then the overflow day if it has routes."""
-    return list(dict.fromkeys([*(problem.days or ()), *(route.day for route in result.routes if route.day)]))
+def routes_by_day(problem: Problem, itineraries: list[Itinerary]) -> dict[int, list[Itinerary]]:
+    """Every real day, and then the overflow day if it has routes."""
+    by_day: dict[int, list[Itinerary]] = {day: [] for day in range(problem.day_count)}
+    for itinerary in itineraries:
+        by_day.setdefault(itinerary.day, []).append(itinerary)
+    return by_day

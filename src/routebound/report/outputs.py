@@ -13,6 +13,7 @@ from typing import Any
 
 from routebound.core.errors import InputError
 from routebound.core.problem import Problem
+from routebound.core.problem.plan import day_number
 from routebound.core.result import Result
 from routebound.instances.formats.native import problem_text
 from routebound.instances.formats.solutions import res_text, sol_text
@@ -34,6 +35,7 @@ RESULT_WRITERS = {
 # Each is a function (problem, result) that yields the name of a part, empty for the whole, and its content.
 PART_WRITERS = {
     ".gpx": "report.gpx:gpx_files",
+    ".ics": "report.calendars:calendar_files",
 }
 RESULT_SUFFIXES = (*RESULT_WRITERS, *PART_WRITERS)
 PROBLEM_SUFFIXES = (".json", ".xlsx")
@@ -62,10 +64,17 @@ def require_suited(paths: Iterable[FilePath], problem: Problem) -> None:
             raise InputError(f"{path}: GPX needs lat and lon, which {lost[0]!r} lacks; give them, or write .html")
 
 
+def require_dates(paths: Iterable[FilePath], has_dates: bool) -> None:
+    for path in paths:
+        if suffix_of(path) == ".ics" and not has_dates:
+            raise InputError(f"{path}: a calendar needs real dates; give the plan's first day with --from YYYY-MM-DD")
+
+
 def write_result(problem: Problem, result: Result, path: FilePath) -> list[Path]:
     """The files written: this one, and then any that its format puts beside it."""
     require_outputs([path])
     require_suited([path], problem)
+    require_dates([path], result.from_date is not None)
     _require_same_problem(problem, result)
     if suffix_of(path) in PART_WRITERS:
         return _write_parts(Path(path), _loaded(PART_WRITERS[suffix_of(path)])(problem, result))
@@ -146,6 +155,10 @@ def _require_same_problem(problem: Problem, result: Result) -> None:
         if route.vehicle not in problem.vehicle_number or strangers:
             name = strangers[0] if strangers else route.vehicle
             raise InputError(f"the result names {name!r}, which the problem lacks; give the problem that was solved")
+        if day_number(problem, route.day, route.week) is None:
+            raise InputError(
+                f"the result has a day that the problem lacks ({route.day}, week {route.week}); give the problem that was solved"
+            )
 
 
 def _write_json(_: Problem, result: Result, path: Path) -> None:

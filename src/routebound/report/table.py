@@ -17,7 +17,7 @@ from routebound.report.itinerary import Itinerary, ItineraryStop, itineraries_of
 TIME_COLUMNS = ("arrival", "wait", "start", "departure")
 # Headers that only some sheets have, or only GeoJSON. No column of `info` may pass for one of them.
 RESERVED_HEADERS = (
-    *("day", "week", "unit", "trip", "activity", "break_before", "pickup", "on_board"),
+    *("day", "week", "unit", "date", "trip", "activity", "break_before", "pickup", "on_board"),
     *("kind", "stops", "trips", "cost", "peak_load", "slack", "reason", "proven"),
 )
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
@@ -26,15 +26,17 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 class RouteSheet:
     """The columns of a problem's route sheet, and the rows of any route under them."""
 
-    def __init__(self, problem: Problem) -> None:
+    def __init__(self, problem: Problem, result: Result) -> None:
         self.problem = problem
-        own = _own_columns(problem)
+        self.cycle_columns = ["week", "unit"] * problem.is_cycle + ["date"] * bool(result.from_date)
+        own = _own_columns(problem) + self.cycle_columns
         self.info = info_columns([*own, *RESERVED_HEADERS], problem.places, problem.vehicles)
         self.columns = own + self.info.headers
 
     def route_cells(self, itinerary: Itinerary) -> dict[str, Any]:
         """What says which route it is."""
-        return {"day": itinerary.route.day, "route": itinerary.number, "vehicle": itinerary.vehicle.id}
+        cells = {"day": itinerary.route.day, "route": itinerary.number, "vehicle": itinerary.vehicle.id}
+        return cells | {column: getattr(itinerary.route, column) for column in self.cycle_columns}
 
     def rows(self, itinerary: Itinerary) -> list[list[Any]]:
         """The depot, the calls, and the depot where it ends, if any. Loads and distances add up to the route's."""
@@ -48,7 +50,7 @@ class RouteSheet:
 
 
 def write_table(problem: Problem, result: Result, path: Path) -> None:
-    sheet = RouteSheet(problem)
+    sheet = RouteSheet(problem, result)
     rows = (row for itinerary in itineraries_of(problem, result) for row in sheet.rows(itinerary))
     write_csv(path, [sheet.columns, *(list(map(partial(_cell, problem), sheet.columns, row)) for row in rows)])
 
@@ -61,6 +63,8 @@ def numbered_columns(problem: Problem, word: str) -> list[str]:
 def units_by_column(problem: Problem) -> dict[str, str]:
     """Units have columns of their own, so that programs find the loads under the same headers with or without them."""
     columns = numbered_columns(problem, "unit") if problem.load_units else []
+    if columns == ["unit"] and problem.is_cycle:  # there that is the vehicle's
+        columns = ["load_unit"]
     return {column: problem.load_unit(dimension) for dimension, column in enumerate(columns)}
 
 

@@ -7,11 +7,20 @@ from routebound.core.problem import Problem
 from routebound.core.problem.parts import Weights
 from routebound.core.result import Breakdown, DayMeasures, Result, Step, Stop, TimedRoute, Unserved, WeekMeasures
 from routebound.report.cargo import Load, has_pickups, has_reloads, trip_count
+from routebound.report.dates import day_dates
 from routebound.report.driver import Event, events
 from routebound.report.figures import counted, figure, in_kilometres, load_figures, lower_figure, moment, share, span
-from routebound.report.headline import ESTIMATES, HOW_TO_GET_ROADS, MAP_CREDIT, bound_figure, gap_advice
-from routebound.report.itinerary import itinerary_of, tightness
-from routebound.report.plain import columns, printable
+from routebound.report.headline import (
+    ESTIMATES,
+    HOW_TO_GET_ROADS,
+    MAP_CREDIT,
+    bound_figure,
+    gap_advice,
+    same_vehicle_price,
+)
+from routebound.report.itinerary import itinerary_of, tightness, unit_name
+from routebound.report.plain import columns, printable, titled_list, titled_table
+from routebound.report.terminal_cycle import cycle_blocks
 
 MOST_STOPS = 150  # past this, schedules are shown only on request
 MOST_ROWS = 40  # of any list
@@ -29,11 +38,12 @@ def result_summary(problem: Problem, result: Result, *, full: bool = False) -> s
     most = None if full else MOST_ROWS
     return _page(
         [] if result.method == "bound" and not full else _routes(problem, result.routes, most),
-        _week(result.measures),
+        _week(problem, result),
+        *([] if result.method == "bound" and not full else cycle_blocks(problem, result, most)),
         _trace(result.trace, most),
         _skipped(result.skipped, most),
         _unserved(result.unserved, most, bool(result.warnings)),
-        _listed("Notes", [f"  {note}" for note in result.notes], most),
+        titled_list("Notes", [f"  {note}" for note in result.notes], most),
         [describe(problem), *columns(_with_doubts(problem, _answer(problem, result), result.warnings), "<<")],
     )
 
@@ -45,9 +55,10 @@ def verdict_summary(problem: Problem, verdict: Verdict, *, full: bool = False) -
     most = None if full else MOST_ROWS
     return _page(
         _routes(problem, verdict.routes, most),
+        *cycle_blocks(problem, verdict, most),
         _skipped(verdict.skipped, most),
-        _table("Violations", ("kind", "size", "what"), violations, "<><", most),
-        _listed("Notes", [f"  {note}" for note in verdict.notes], most),
+        titled_table("Violations", ("kind", "size", "what"), violations, "<><", most),
+        titled_list("Notes", [f"  {note}" for note in verdict.notes], most),
         [describe(problem), *columns(_with_doubts(problem, facts, verdict.warnings), "<<")],
     )
 
@@ -57,7 +68,7 @@ def describe(problem: Problem) -> str:
     if len(problem.depots) > 1:
         counts.append(counted(len(problem.depots), "depot"))
     if problem.days:
-        counts.append(counted(len(problem.days), "day"))
+        counts.append(f"{problem.weeks} weeks of " * (problem.weeks > 1) + counted(len(problem.days), "day"))
     return f"{problem.name or 'Problem'}: {', '.join(counts)}"
 
 
@@ -73,19 +84,6 @@ def _with_doubts(problem: Problem, facts: list[tuple[str, str]], warnings: Seque
 
 def _page(*blocks: Sequence[str]) -> str:
     return "\n\n".join("\n".join(map(printable, block)) for block in blocks if block)
-
-
-def _listed(title: str, lines: Sequence[str], most: int | None, heading: Sequence[str] = ()) -> list[str]:
-    shown = lines[:most]
-    rest = [f"  ... and {len(lines) - len(shown):,} more; --full shows all"] if len(shown) < len(lines) else []
-    return [title, *heading, *shown, *rest] if lines else []
-
-
-def _table(
-    title: str, heading: Sequence[str], rows: Sequence[Sequence[str]], align: str, most: int | None
-) -> list[str]:
-    lines = columns([heading, *rows], align)
-    return _listed(title, lines[1:], most, lines[:1])
 
 
 def _answer(problem: Problem, result: Result) -> list[tuple[str, str]]:
@@ -111,6 +109,8 @@ def _answer(problem: Problem, result: Result) -> list[tuple[str, str]]:
         facts.append(("meaning", advice))
     if result.cost is not None:
         facts += _plan_facts(problem, result)
+    if price := same_vehicle_price(result):
+        facts.append(("any vehicle", price))
     effort = [result.method, f"seed {result.seed}"]
     effort.append(
         f"{result.seconds or 0:.1f} s" if result.iterations is None else counted(result.iterations, "iteration")
@@ -132,6 +132,8 @@ def _plan_facts(problem: Problem, plan: Result | Verdict) -> list[tuple[str, str
         facts.append(("weights", ", ".join(f"{name} x {figure(value)}" for name, value in problem.weights)))
     if plan.on_time_share is not None and any(c.preferred or c.windows or c.windows_by_day for c in problem.customers):
         facts.append(("on time", f"{round(plan.on_time_share * stops):,} of {stops:,} ({plan.on_time_share:.1%})"))
+    if plan.changes is not None:
+        facts.append(("changes", f"{counted(len(plan.changes), 'customer')} with other days or another vehicle"))
     if stock := sum((plan.ending_inventory or {}).values()):
         facts.append(("stock", f"{figure(stock)} left at the end"))
     return facts
@@ -154,9 +156,9 @@ def _routes(problem: Problem, routes: Sequence[TimedRoute], most: int | None) ->
     reloads = any(trip_count(route) > 1 for route in routes)
     on_board = reloads or has_reloads(problem) or has_pickups(problem)
     load = "peak load" if on_board else "load"
-    heading = ("route", "day", "vehicle", "trips", "stops", "leaves", ends, "distance", load, "cost")
+    heading = ("route", "week", "day", "date", "vehicle", "trips", "stops", "leaves", ends, "distance", load, "cost")
     rows = [_route_row(problem, count, route, reloads) for count, route in enumerate(routes, start=1)]
-    overview = _table("Routes", heading, rows, "><<>>>>>>>", most)
+    overview = titled_table("Routes", heading, rows, ">><<<>>>>>>>", most)
     if most is not None and sum(len(route.stops) for route in routes) > MOST_STOPS:
         return [*overview, "  --full shows each route's schedule, and so does --out plan.html"]
     schedules = (_schedule(problem, count, route, on_board) for count, route in enumerate(routes, start=1))
@@ -167,8 +169,10 @@ def _route_row(problem: Problem, count: int, route: TimedRoute, with_trips: bool
     capacity = problem.vehicles[problem.vehicle_number[route.vehicle]].capacity
     load = ", ".join(load_figures(problem, route.peak_load, capacity))
     times = moment(problem, route.start), moment(problem, route.end)
-    who = str(count), route.day or "", route.vehicle, str(trip_count(route)) * with_trips, str(len(route.visits))
-    return *who, *times, figure(route.distance), load, figure(route.cost)
+    when = str(route.week) * (problem.weeks > 1), route.day or "", str(route.date or "")
+    size = str(trip_count(route)) * with_trips, str(len(route.visits))
+    who = unit_name(problem, route.vehicle, route.unit if problem.is_cycle else None)
+    return str(count), *when, who, *size, *times, figure(route.distance), load, figure(route.cost)
 
 
 def _schedule(problem: Problem, count: int, route: TimedRoute, on_board: bool) -> list[str]:
@@ -185,9 +189,10 @@ def _schedule(problem: Problem, count: int, route: TimedRoute, on_board: bool) -
         rows.append({"stop": route.end_depot, "arrival": moment(problem, route.end)})
     heading = ["stop", "name", "arrival", "wait", "start", "departure", "load", "pickup", *["on board"] * on_board, ""]
     cells = [heading, *([row.get(key, "") for key in heading] for row in rows)]
-    day = f", day {route.day}" if route.day else ""
+    day = f", day {problem.day_label(itinerary.day)}" if route.day else ""
+    date = f", {route.date}" if route.date else ""
     return [
-        f"Route {count}: vehicle {route.vehicle}{day}",
+        f"Route {count}: vehicle {itinerary.who}{day}{date}",
         *columns(cells, "<<".ljust(len(heading) - 1, ">") + "<"),
         "",
     ]
@@ -225,23 +230,25 @@ def _load(problem: Problem, load: Load) -> str:
     return " / ".join(load_figures(problem, load))
 
 
-def _week(measures: WeekMeasures | None) -> list[str]:
+def _week(problem: Problem, result: Result) -> list[str]:
+    measures = result.measures
     if measures is None:
         return []
 
-    def row(name: str, routes: int, of: DayMeasures | WeekMeasures) -> tuple[str, ...]:
+    def row(name: str, date: str, routes: int, of: DayMeasures | WeekMeasures) -> tuple[str, ...]:
         shares = ("" if used is None else f"{used:.0%}" for used in (of.utilisation, of.fleet_utilisation))
-        return name, f"{of.visits:,}", f"{routes:,}", figure(of.routing_cost), *shares
+        return name, date, f"{of.visits:,}", f"{routes:,}", figure(of.routing_cost), *shares
 
-    rows = [row(day.day, day.routes, day) for day in measures.days]
-    rows.append(row("all", sum(day.routes for day in measures.days), measures))
-    heading = ("day", "visits", "routes", "routing cost", "utilisation", "of the whole fleet")
-    return _table("Days", heading, rows, "<>>>>>", None)
+    dates = day_dates(problem, result)
+    rows = [row(problem.day_label(at), str(dates.get(at, "")), day.routes, day) for at, day in enumerate(measures.days)]
+    rows.append(row("all", "", sum(day.routes for day in measures.days), measures))
+    heading = ("day", "date", "visits", "routes", "routing cost", "utilisation", "of the whole fleet")
+    return titled_table("Days", heading, rows, "<<>>>>>", None)
 
 
 def _trace(trace: Sequence[Step], most: int | None) -> list[str]:
     rows = [(str(step.round), step.day, step.customer, step.why) for step in trace]
-    return _table("Visits moved", ("round", "day", "customer", "why"), rows, "><<<", most)
+    return titled_table("Visits moved", ("round", "day", "customer", "why"), rows, "><<<", most)
 
 
 def _skipped(ids: Sequence[str], most: int | None) -> list[str]:
@@ -254,6 +261,6 @@ def _unserved(unserved: Sequence[Unserved], most: int | None, doubted: bool) -> 
         return [f"  {customer.id}: {customer.reason}" for customer in unserved if customer.proven == proven]
 
     caveat = " that holds only if the input was read rightly: see the warnings" if doubted else ""
-    return _listed(f"Left out, with a proof{caveat}", reasons(True), most) + _listed(
+    return titled_list(f"Left out, with a proof{caveat}", reasons(True), most) + titled_list(
         "Left out, with a likely reason but no proof", reasons(False), most
     )

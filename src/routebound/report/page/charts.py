@@ -4,7 +4,6 @@ from collections.abc import Iterable
 from typing import NamedTuple
 
 from routebound.core.problem import ANY_TIME, Problem
-from routebound.core.problem.plan import day_number
 from routebound.core.result import Result
 from routebound.report.figures import figure
 from routebound.report.itinerary import Itinerary, ItineraryStop, tightness
@@ -41,7 +40,7 @@ def hard_windows(problem: Problem, itinerary: Itinerary, call: ItineraryStop) ->
     """None where any time will do. A reload has its depot's."""
     if call.stop.reload:
         return (window,) if (window := problem.depots[call.place].window) else ()
-    windows = problem.windows_on(problem.customer(call.place), day_number(problem, itinerary.route.day) or 0)
+    windows = problem.windows_on(problem.customer(call.place), itinerary.day)
     return () if windows == ANY_TIME else windows
 
 

@@ -14,6 +14,7 @@ from routebound.report.cargo import trip_count
 from routebound.report.figures import moment
 from routebound.report.itinerary import Itinerary, ItineraryStop, itineraries_of, label, road_legs, tightness
 from routebound.report.page.positions import beside, positions
+from routebound.report.people import is_planned_by_person, people_of
 
 _PALETTE = (
     *("#2166c4", "#d9590b", "#1a8a4f", "#b5308f", "#0c8599", "#a67c00"),
@@ -27,13 +28,13 @@ def map_data(problem: Problem, plan: Result | Verdict | None = None, *, shapes: 
     """The places and the routes. Without `shapes` all legs are straight, and no road engine is asked."""
     kind, points = positions(problem)
     itineraries = [] if plan is None else itineraries_of(problem, plan)
-    colours = route_colours(itineraries)
+    colours = route_colours(problem, itineraries)
     unserved = plan.unserved if isinstance(plan, Result) else ()
     routes = [
         {
             "number": itinerary.number,
-            "vehicle": itinerary.vehicle.id,
-            "day": itinerary.route.day,
+            "vehicle": itinerary.who,
+            "day": problem.day_label(itinerary.day) or None,
             "colour": colours[itinerary.number],
             "path": itinerary.path,
             "trips": trip_count(itinerary.route),
@@ -64,13 +65,15 @@ def street_data(problem: Problem, plan: Result | Verdict | None = None) -> list[
     return [(street.kind, street.name, _steps(problem, street.points)) for street in streets_around(problem, driven)]
 
 
-def route_colours(itineraries: Sequence[Itinerary]) -> dict[int, str]:
-    """By route number. Each day starts the palette again."""
-    earlier: Counter[str | None] = Counter()
+def route_colours(problem: Problem, itineraries: Sequence[Itinerary]) -> dict[int, str]:
+    """By route number. Each day starts the palette again, but in a cycle a person keeps one colour."""
+    earlier: Counter[int] = Counter()
     colours = {}
     for itinerary in itineraries:
-        colours[itinerary.number] = route_colour(earlier[itinerary.route.day])
-        earlier[itinerary.route.day] += 1
+        colours[itinerary.number] = route_colour(earlier[itinerary.day])
+        earlier[itinerary.day] += 1
+    for person in people_of(problem, itineraries) if is_planned_by_person(problem) else ():
+        colours |= {itinerary.number: route_colour(person.number - 1) for itinerary in person.routes.values()}
     return colours
 
 

@@ -2,18 +2,38 @@
 
 from functools import partial
 from pathlib import Path
+from typing import Any
 
-from routebound.core.problem import OVERFLOW, Problem
+from routebound.core.problem import Problem
 from routebound.core.result import Result
-from routebound.report import driver
+from routebound.report import driver, people
 from routebound.report.cargo import has_loads, has_pickups, has_reloads, trip_count
+from routebound.report.dates import day_dates
 from routebound.report.figures import counted, in_kilometres, load_figures, moment, span
-from routebound.report.headline import ESTIMATES, HOW_TO_GET_ROADS, bound_figure, caveats, cost_parts, headline
-from routebound.report.itinerary import calendar, days_shown, itineraries_of, label, left_out, route_title, tightness
+from routebound.report.headline import (
+    ESTIMATES,
+    HOW_TO_GET_ROADS,
+    bound_figure,
+    caveats,
+    cost_parts,
+    headline,
+    same_vehicle_price,
+)
+from routebound.report.itinerary import (
+    Itinerary,
+    calendar,
+    itineraries_of,
+    label,
+    left_out,
+    route_title,
+    routes_by_day,
+    tightness,
+)
 from routebound.report.page.axis import axis_over
 from routebound.report.page.charts import hard_windows, overview_paths, progress, stop_paths
-from routebound.report.page.map_data import map_data, route_colours, street_data
+from routebound.report.page.map_data import map_data, route_colour, route_colours, street_data
 from routebound.report.page.render import render
+from routebound.report.page.territories import territory_data
 
 TILE_SERVER = "https://tile.openstreetmap.org"
 # Browsers stop repeating a heading that takes more than a quarter of the page.
@@ -22,12 +42,6 @@ _LONGEST_RUNNING_TEXT = 700
 
 def write_page(problem: Problem, result: Result, path: Path) -> None:
     itineraries = itineraries_of(problem, result)
-    days = days_shown(problem, result)
-    by_day = {day: [itinerary for itinerary in itineraries if itinerary.route.day == day] for day in days or [None]}  # type: ignore[list-item]
-    colours = route_colours(itineraries)
-    times = [time for route in result.routes for time in (route.start, route.end)]
-    time = axis_over(times, partial(moment, problem), steps=12, clock=problem.clock)
-    most_trips, pickups = max(map(trip_count, result.routes), default=1), has_pickups(problem)
     drawing = map_data(problem, result)
     streets = street_data(problem, result)
     render(
@@ -35,48 +49,91 @@ def write_page(problem: Problem, result: Result, path: Path) -> None:
         path,
         problem=problem,
         result=result,
-        headline=headline(result),
-        bound=bound_figure(result),
-        cost_parts=cost_parts(result),
         itineraries=itineraries,
-        days=days,
-        by_day=by_day,
-        overflow=OVERFLOW,
-        colours=colours,
-        calendar=calendar(itineraries),
-        left_out=left_out(problem, result),
-        progress=progress(result),
         map=drawing,
         streets=streets,
         tiles=TILE_SERVER if drawing["kind"] == "earth" and not streets else None,
-        time=time,
-        km=" km" if in_kilometres(problem) else "",
-        most_trips=most_trips,
-        all_trips=sum(map(trip_count, result.routes)),
-        pickups=pickups,
-        on_board=pickups or has_reloads(problem),
-        trip_count=trip_count,
-        has_loads=has_loads(problem),
-        estimates=f"{ESTIMATES} {HOW_TO_GET_ROADS}" if problem.estimated else None,
-        tight_stops={one.number: sum(bool(tightness(problem, s)) for s in one.route.stops) for one in itineraries},
+        **_wording(problem),
+        **_summary(problem, result),
+        **_routes(problem, result, itineraries),
+        **_sheets(problem),
         **_printed_caveats(problem, result),
-        label=label,
-        contact=driver.contact,
-        directions_link=driver.directions_link,
-        phone_parts=driver.phone_parts,
-        events=driver.events,
-        loading_lists=partial(driver.loading_lists, problem),
-        receivers=partial(driver.receivers, problem),
-        stop_title=partial(driver.stop_title, problem),
-        route_title=partial(route_title, problem),
-        tightness=partial(tightness, problem),
-        loads=partial(load_figures, problem),
-        moment=partial(moment, problem),
-        span=partial(span, problem),
-        hard_windows=partial(hard_windows, problem),
-        overview_paths=partial(overview_paths, problem, time=time),
-        stop_paths=partial(stop_paths, problem, time=time),
+        **_cycle(problem, itineraries, drawing["points"]),
     )
+
+
+def _wording(problem: Problem) -> dict[str, Any]:
+    return {
+        "km": " km" if in_kilometres(problem) else "",
+        "label": label,
+        "loads": partial(load_figures, problem),
+        "moment": partial(moment, problem),
+        "span": partial(span, problem),
+        "route_title": partial(route_title, problem),
+        "stop_title": partial(driver.stop_title, problem),
+    }
+
+
+def _summary(problem: Problem, result: Result) -> dict[str, Any]:
+    return {
+        "headline": headline(result),
+        "same_vehicle_price": same_vehicle_price(result),
+        "estimates": f"{ESTIMATES} {HOW_TO_GET_ROADS}" if problem.estimated else None,
+        "bound": bound_figure(result),
+        "cost_parts": cost_parts(result),
+        "left_out": left_out(problem, result),
+        "changes": people.change_rows(problem, result.changes),
+        "progress": progress(result),
+    }
+
+
+def _routes(problem: Problem, result: Result, itineraries: list[Itinerary]) -> dict[str, Any]:
+    times = [time for route in result.routes for time in (route.start, route.end)]
+    time = axis_over(times, partial(moment, problem), steps=12, clock=problem.clock)
+    return {
+        "by_day": routes_by_day(problem, itineraries),
+        "dates": day_dates(problem, result),
+        "calendar": calendar(itineraries),
+        "colours": route_colours(problem, itineraries),
+        "trip_count": trip_count,
+        "most_trips": max(map(trip_count, result.routes), default=1),
+        "all_trips": sum(map(trip_count, result.routes)),
+        "tight_stops": {one.number: sum(bool(tightness(problem, s)) for s in one.route.stops) for one in itineraries},
+        "time": time,
+        "overview_paths": partial(overview_paths, problem, time=time),
+        "stop_paths": partial(stop_paths, problem, time=time),
+    }
+
+
+def _sheets(problem: Problem) -> dict[str, Any]:
+    return {
+        "has_loads": has_loads(problem),
+        "pickups": has_pickups(problem),
+        "on_board": has_pickups(problem) or has_reloads(problem),
+        "contact": driver.contact,
+        "directions_link": driver.directions_link,
+        "phone_parts": driver.phone_parts,
+        "events": driver.events,
+        "loading_lists": partial(driver.loading_lists, problem),
+        "receivers": partial(driver.receivers, problem),
+        "tightness": partial(tightness, problem),
+        "hard_windows": partial(hard_windows, problem),
+    }
+
+
+def _cycle(problem: Problem, itineraries: list[Itinerary], points: list[list[float]]) -> dict[str, Any]:
+    if not (people.is_planned_by_person(problem) and itineraries):
+        return {"people": []}
+    everybody = people.people_of(problem, itineraries)
+    return {
+        "people": everybody,
+        "person_colour": route_colour,
+        "territories": territory_data(everybody, points),
+        "customers": people.customer_list(problem, itineraries),
+        "hours": [people.hours_by_week(problem, person) for person in everybody],
+        "hours_title": people.hours_title(problem),
+        "hours_figure": partial(people.hours_figure, problem),
+    }
 
 
 def _printed_caveats(problem: Problem, result: Result) -> dict[str, list[str]]:

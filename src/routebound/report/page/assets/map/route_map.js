@@ -69,11 +69,22 @@ class RouteMap {
       const style = { color: territory.colour, weight: 1.5, opacity: 0.7 * opacity, fillOpacity: 0.1 * opacity };
       const outline = L.polygon(this.pointsOf(territory.outline), style);
       this.choosable(outline, territory, territory.name);
+      if (territory.places.length && opacity === 1) this.nameTag(territory);
       for (const place of territory.places) {
         dots.push(this.dot(place, territory.colour, () => territory.name, { opacity, route: territory }));
       }
     }
     this.addDots(dots);
+  }
+
+  // In the middle of its places, since colours alone cannot tell many territories apart.
+  nameTag(territory) {
+    const points = this.pointsOf(territory.places);
+    const middle = [0, 1].map((axis) => points.reduce((sum, point) => sum + point[axis], 0) / points.length);
+    const html = Object.assign(document.createElement("span"), { textContent: territory.name });
+    html.style.background = territory.colour;
+    const icon = L.divIcon({ className: "name-tag", html, iconSize: [0, 0] });
+    L.marker(middle, { icon, keyboard: false, interactive: false, zIndexOffset: 1000 }).addTo(this.drawn);
   }
 
   showStreets(streets) {
