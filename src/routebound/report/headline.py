@@ -78,9 +78,9 @@ def same_vehicle_price(result: Result) -> str:
     found = "No cheaper plan was found without the rule of one vehicle for each customer."
     if figure(other.cost) != figure(result.cost):
         found = (
-            f"One vehicle for each customer costs {figure(saving)} here, {share(saving / result.cost)} of this plan's cost: "
-            f"a plan without that rule costs {figure(other.cost)}, and has "
-            f"{counted(other.shared_customers, 'such customer')} seen by several."
+            f"One vehicle for each customer costs {figure(saving)} here, {share(saving / result.cost)} of this plan. "
+            f"A plan without that rule costs {figure(other.cost)}, and sends several vehicles to "
+            f"{other.shared_customers:,} of those customers."
         )
     if result.status == other.status == "optimal":
         return f"{found} Both plans are proven best."

@@ -156,9 +156,8 @@ def _require_same_problem(problem: Problem, result: Result) -> None:
             name = strangers[0] if strangers else route.vehicle
             raise InputError(f"the result names {name!r}, which the problem lacks; give the problem that was solved")
         if day_number(problem, route.day, route.week) is None:
-            raise InputError(
-                f"the result has a day that the problem lacks ({route.day}, week {route.week}); give the problem that was solved"
-            )
+            day = f"day {route.day!r} of week {route.week}"
+            raise InputError(f"the result names {day}, which the problem lacks; give the problem that was solved")
 
 
 def _write_json(_: Problem, result: Result, path: Path) -> None:
