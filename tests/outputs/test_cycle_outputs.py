@@ -39,6 +39,7 @@ def cycle(planned):
         distances=[[0 if i == j else 30 for j in range(4)] for i in range(4)],
     )
     problem, result = planned(problem, [(0, (1,), 0, 0), (0, (1, 2), 2, 0), (1, (3,), 3, 1)])
+    result = result.model_copy(update={"changes": routebound.check(problem, result).changes})
     return problem, dated(problem, result, MONDAY)
 
 
@@ -175,7 +176,11 @@ def test_the_page_leads_from_a_calendar_to_a_day(cycle, opened):
 @pytest.mark.parametrize(
     ("own", "other", "said"),
     [
-        ({}, {}, "costs 20 here, 20.00% of this plan. A plan without that rule costs 80, and sends several vehicles to 3"),
+        (
+            {},
+            {},
+            "costs 20 here, 20.00% of this plan. A plan without that rule costs 80, and sends several vehicles to 3",
+        ),
         ({}, {}, "the best ones differ by 10 to 25."),
         ({}, {"bound": None}, "may differ by more or by less"),
         ({"bound": 60}, {"cost": 100}, "No cheaper plan was found"),

@@ -1,5 +1,6 @@
 """What a user gets back, in the input's units."""
 
+import datetime
 import json
 from typing import Any, Literal
 
@@ -59,6 +60,7 @@ class TimedRoute(Record):
     breaks: tuple[TakenBreak, ...] = ()
     week: int = 1
     unit: int | None = None
+    date: datetime.date | None = None
 
     @property
     def visits(self) -> tuple[Stop, ...]:
@@ -113,6 +115,16 @@ class VisitChange(Record):
     after: tuple[Appointment, ...]
 
 
+class AnyVehiclePlan(Record):
+    """The best plan found without `same_vehicle`. `shared_customers` have that rule, and here see several vehicles."""
+
+    status: str
+    cost: float
+    bound: float | None
+    missed_visits: int
+    shared_customers: int
+
+
 class DayMeasures(Record):
     """`utilisation` is the load carried over the capacity of the vehicles used, in the fullest dimension.
 
@@ -159,6 +171,7 @@ class Result(Record):
     With a `margin`, the status and the bounds are for the plans that keep so much time before each window closes.
     A partial plan has `served_bound` and `served_gap` instead, for the plans that make the same required visits.
     `changes` are listed where the problem has a plan before it.
+    `from_date` is the first day's date, where the routes were given dates. `any_vehicle` is there on request.
     `warnings` are doubts about how the input was read: all the rest holds for the problem as it was read.
     """
 
@@ -193,6 +206,8 @@ class Result(Record):
     history: tuple[Moment, ...] = ()
     margin: float = 0.0
     changes: tuple[VisitChange, ...] | None = None
+    from_date: datetime.date | None = None
+    any_vehicle: AnyVehiclePlan | None = None
 
     @property
     def plan(self) -> Plan:

@@ -9,6 +9,10 @@ from routebound.core.run import Run
 from routebound.orchestration.runner import execute
 
 
+def with_any_vehicle(problem: Problem) -> Problem:
+    return problem.replace(customers=[customer.replace(same_vehicle=False) for customer in problem.customers])
+
+
 def execute_and_compare(method: str, run: Run) -> Result:
     """Each plan gets half of the time, or all the iterations. The second starts from the first, so it is no worse."""
     if not any(customer.same_vehicle for customer in run.problem.customers):
@@ -17,7 +21,7 @@ def execute_and_compare(method: str, run: Run) -> Result:
         result = execute(method, run)
     if run.best is None or run.deadline.interrupted:
         return result.model_copy(update={"notes": (*result.notes, "No plan without same_vehicle was sought.")})
-    free = run.child(run.problem.with_any_vehicle(), start=result.plan, gap=run.options.gap)
+    free = run.child(with_any_vehicle(run.problem), start=result.plan, gap=run.options.gap)
     free.offer(run.best.tours)
     other = execute(method, free)
     compared = AnyVehiclePlan(
