@@ -70,7 +70,7 @@ def test_info_reaches_the_other_sheets_and_geojson(addressed, written):
     assert dict(zip(*rows_of(path, "Left out"), strict=True))["Teléfono"] == "007"
     _, route, first, *_, heavy = json.loads(written(addressed, "geojson").read_text(encoding="utf-8"))["features"]
     assert route["properties"]["Conductor"] == "Driver A"
-    assert first["properties"].items() >= ANA.items()
+    assert first["properties"].items() >= (ANA | {"slack": 0}).items()
     assert heavy["properties"]["Teléfono"] == "007"
 
 
@@ -104,6 +104,14 @@ def test_a_break_while_waiting_comes_after_the_arrival(addressed, opened):
     assert page.texts(".arrival-row .arrive") == ["08:10"]
     lines = result_summary(*addressed).splitlines()
     assert [line.split()[0] for line in lines[3:7]] == ["a", "mill", "(break)", "mill"]
+
+
+def test_tight_stops_are_marked(addressed, opened):
+    page = opened(addressed)
+    assert page.texts(".route .tight-mark") == ["3 tight"]
+    page.click(".route")
+    assert page.texts(".stop-number.tight") == ["1", "2", "3"]
+    assert page.texts(".sheet .tight-mark") == ["Tight: no time to spare", *["Tight: 5 min to spare"] * 2]
 
 
 def test_a_link_opens_a_sheet_that_fits_a_phone(addressed, opened):

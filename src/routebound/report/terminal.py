@@ -147,7 +147,8 @@ def _distances(problem: Problem) -> tuple[str, str]:
         named = f"the matrices of profile{'s' * (len(profiles) > 1)} {', '.join(profiles)}"
         source = named if all(vehicle.profile for vehicle in problem.vehicles) else f"{source}, and {named}"
     if problem.on_roads:
-        source = f"roads, {MAP_CREDIT}" if not problem.estimated else f"{source} (roads {MAP_CREDIT})"
+        roads = f"roads from {problem.map_file.name if problem.map_file else 'your server'}, {MAP_CREDIT}"
+        source = f"{source}, and {roads}" if problem.estimated else roads
     return "distances", f"{source}; rounding {_ROUNDING[problem.rounding]}"
 
 
