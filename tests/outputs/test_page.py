@@ -139,6 +139,7 @@ def test_headline_gives_cost_bound_and_gap(planned):
     assert "costs 30. No plan can cost less than 20, so a better one could save at most 33.34%." in headline(result)
     assert cost_parts(result) == [("Distance", 10), ("Vehicles used", 20)]
     assert "proven" in headline(planned(problem, [(0, (1,))], bound=30)[1])
+    assert "keep the margin" in headline(result.model_copy(update={"margin": 10}))
     assert "No lower bound" in headline(planned(problem, [(0, (1,))])[1])
 
 

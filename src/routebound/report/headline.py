@@ -20,8 +20,10 @@ def caveats(problem: Problem, result: Result) -> list[str]:
 
 
 def headline(result: Result) -> str:
-    caveat = f" This holds for the input as it was read: see the warning{'s' * (len(result.warnings) > 1)}."
-    return f"{_claim(result)} {gap_advice(result)}".strip() + (caveat if result.warnings else "")
+    margin = "Only plans that keep the margin before each window closes are counted."
+    caveat = f"This holds for the input as it was read: see the warning{'s' * (len(result.warnings) > 1)}."
+    sentences = [_claim(result), margin * bool(result.margin), gap_advice(result), caveat * bool(result.warnings)]
+    return " ".join(filter(None, sentences))
 
 
 def gap_advice(result: Result) -> str:

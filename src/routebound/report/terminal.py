@@ -75,6 +75,8 @@ def describe(problem: Problem) -> str:
 def _with_doubts(problem: Problem, facts: list[tuple[str, str]], warnings: Sequence[str]) -> list[tuple[str, str]]:
     """The first fact is the status, or else the bound. It never stands alone beside a doubt."""
     (name, claim), *rest = facts
+    if problem.margin:
+        claim += f", with a margin of {span(problem, problem.margin)}"
     if warnings:
         claim = claim.replace("every rule", "the rules that were read")
         claim += f", but see {counted(len(warnings), 'warning')}"
