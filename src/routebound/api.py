@@ -23,7 +23,7 @@ from routebound.evaluation.stand_ins import stand_in_notes
 from routebound.instances.reading import read_plan, read_problem
 from routebound.instances.reading import read_result as read_result
 from routebound.instances.sheets.findings import Findings
-from routebound.instances.sheets.saved_layout import TABLE_FILES, with_layout
+from routebound.instances.sheets.saved_layout import LAYOUT_KEYS, with_layout
 from routebound.report.outputs import FilePath, write_problem, write_result
 
 if TYPE_CHECKING:
@@ -53,7 +53,7 @@ _FOR_THE_SERVER = {
     "streets_view": "report.page.views:streets_view",
     "suited_suffixes": "report.page.views:suited_suffixes",
 }
-_TABLE_OPTIONS = (*TABLE_FILES, "depot", "columns", "ignore", "where", "units", "days", "layout")
+_TABLE_OPTIONS = (*LAYOUT_KEYS, "layout")
 
 
 def read(
@@ -93,7 +93,7 @@ def inspect(source: Any, **reading: Any) -> "Inspection":
     try:
         problem = _read(source, findings, **reading)
     except InputError as fault:
-        if not findings.tables:
+        if not findings.sheets:
             raise
         error = str(fault)
     for note in notes if on_note else ():

@@ -71,7 +71,7 @@ def test_a_saved_layout_settles_later_runs_but_not_the_date(command, monkeypatch
 def test_saving_hides_no_warning_and_destroys_no_file(command):
     found = routebound.inspect("orders.csv", vehicles="fleet.csv", depot=(45.75, 4.85))
     found.save("layout.json")
-    assert len(routebound.read("orders.csv", layout="layout.json").warnings) == len(found.warnings) == 3
+    assert len(routebound.read("orders.csv", layout="layout.json").warnings) == len(found.warnings) == 4
     Path("mine.json").write_text("{}")
     assert command("inspect", *TABLES, "--save", "mine.json").code == 2
     assert Path("mine.json").read_text() == "{}"
@@ -83,8 +83,8 @@ def test_no_claim_stands_alone_beside_a_warning(command):
     for code, out, _ in (solved, command("check", TABLES[0], "plan.csv", *TABLES[1:])):
         assert code == 0
         assert "every rule" not in out
-        assert "but see 3 warnings warning fleet.csv" in words(out)
-    assert len(command("check", TABLES[0], "plan.csv", *TABLES[1:], "--json").json["warnings"]) == 3
+        assert "but see 4 warnings" in words(out)
+    assert len(command("check", TABLES[0], "plan.csv", *TABLES[1:], "--json").json["warnings"]) == 4
     Path("fleet.csv").write_text("id,count,capacity (kg)\nvan,2,900\n")
     out = command("solve", *TABLES, *CHOICES[:2], *QUICK).out
     assert "with a proof that holds only if the input was read rightly" in out

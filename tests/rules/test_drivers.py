@@ -109,7 +109,8 @@ def from_tables(vehicle, customer=None):
     customers = [{"id": "a", "lat": 4.6, "lon": -74.1} | (customer or {})]
     depots = [{"id": "dc", "lat": 4.7, "lon": -74.1}, {"id": "yard", "lat": 4.7, "lon": -74.2}]
     vehicles = [["id", "depot", *vehicle], ["van", "dc", *vehicle.values()]]
-    return routebound.read({"customers": customers, "depots": depots, "vehicles": vehicles}, strict=True)
+    tables = {"customers": customers, "depots": depots, "vehicles": vehicles}
+    return routebound.read(tables, accept="depots-unused", strict=True)
 
 
 @pytest.mark.parametrize(
@@ -123,6 +124,7 @@ def from_tables(vehicle, customer=None):
         ({"Regular hours": "8", "Overtime cost per hour": "15"}, {"regular_duration": 480, "overtime_cost": 0.25}),
         ({"Break": "lunch 12:00-14:00, 30 min"}, {"breaks": [LUNCH]}),
         ({"Lunch": "30 min between 12:00 and 14:00"}, {"breaks": [LUNCH]}),
+        ({"Lunch": "12:00-12:30"}, {"breaks": [{"duration": 30, "window": [720, 720]}]}),
         ({"Lunch": "12:00-14:00 (0.5 h)"}, {"breaks": [LUNCH]}),
         ({"Lunch": "12:00-14:00", "Lunch duration": "30"}, {"breaks": [LUNCH]}),
         ({"Break from": "12:00", "Break to": "14:00", "Break (min)": "30"}, {"breaks": [LUNCH]}),
@@ -150,7 +152,7 @@ def test_a_customers_skills_and_priority_in_words():
 @pytest.mark.parametrize(
     ("columns", "message"),
     [
-        ({"Lunch": "12:00-14:00"}, "without a duration"),
+        ({"Lunch": "10:00-15:00"}, "without a duration"),
         ({"Wage": "30"}, "per hour or per minute"),
         ({"End depot": "port"}, "is not a depot"),
         ({"End depot": "yard", "Returns": "no"}, "keep one of the two"),

@@ -106,7 +106,7 @@ def test_where_keeps_the_depot_and_lists_the_values():
 
 def test_windows_on_several_dates_are_settled_by_where():
     rows = [SHOP | {"id": day, "opens": f"2026-03-0{day} 08:00", "closes": f"2026-03-0{day} 09:00"} for day in "23"]
-    with pytest.raises(InputError, match="--where opens=2026-03-02"):
+    with pytest.raises(InputError, match=r"--where customers\.opens=2026-03-02"):
         read(rows)
     assert [(c.id, c.windows) for c in read(rows, where={"opens": "2026-03-02"}).customers] == [("2", ((480, 540),))]
 
@@ -121,7 +121,7 @@ def test_vehicles_at_one_position_share_a_depot():
 
 def test_vehicles_find_a_depot_that_shares_a_number_with_a_customer():
     depots = [["id", "lat", "lon"], [1, 45.7, 4.8], [2, 45.8, 4.9]]
-    problem = routebound.read([SHOP | {"id": 2}], depots=depots, vehicles=[{"id": "van", "depot": 2}], strict=True)
+    problem = routebound.read([SHOP | {"id": 2}], depots=depots, vehicles=[{"id": "van", "depot": 2}])
     assert problem.depots[problem.depot_of(problem.vehicles[0])].lat == 45.8
 
 

@@ -2,11 +2,11 @@
 
 import random
 import re
-import shlex
 
 import pytest
 
 import routebound
+from routebound.instances.sheets.saved_layout import FORMAT
 
 DEPOT = "45.75,4.85"
 PLACES = [["Alder", 45.761, 4.832], ["Birch", 45.742, 4.871], ["Cedar", 45.773, 4.864]]
@@ -55,22 +55,6 @@ def customers(**columns):
 
 def read(source, **options):
     return routebound.read(source, **{"depot": DEPOT} | options)
-
-
-def as_keywords(options):
-    words, keywords = shlex.split(options), {}
-    for flag, value in zip(words[::2], words[1::2], strict=True):
-        if flag == "--ignore":
-            keywords.setdefault("ignore", []).append(value)
-        else:
-            key, _, value = value.partition("=")
-            keywords.setdefault({"--column": "columns", "--where": "where", "--unit": "units"}[flag], {})[key] = value
-    return keywords
-
-
-def advice(warning):
-    """Each way to settle a warning, as keywords."""
-    return [as_keywords(match[0]) for match in re.finditer(r'(--\w+ ("[^"]*"|[^\s,]+) ?)+', warning)]
 
 
 @pytest.mark.parametrize("seed", range(150))
@@ -155,37 +139,54 @@ LOG = [["Plate", "Day of trip"], ["AB-101", "a"], ["AB-101", "b"], ["CD-202", "a
         ({"Lunch break": ["12:00-13:00"] * 3}, {}, "'Lunch break' holds time windows"),
         ({"hours": ["8:00-17:00"] * 3, "Slot": ["9:00-10:00"] * 3}, {}, "'Slot'"),
         ({"Kiedy": ["8-12", "9-11", "14-16"]}, {}, "'Kiedy'"),
-        ({"Od": ["22:00", "8:00", "9:00"], "Az": ["2:00", "9:00", "11:00"]}, {}, "'Od', 'Az' hold times of day"),
-        ({"Actual start": ["8:00"] * 3, "Actual end": ["8:10"] * 3}, {}, "'Actual start'"),
-        ({"Od": [800, 930, 700], "Az": [1200, 1700, 900], "demand": [1, 2, 3]}, {}, "may be times of day"),
-        ({"Od": ["08.00"] * 3, "Az": ["12.30"] * 3, "demand": [1, 2, 3]}, {}, "may be times of day"),
+        ({"Od": ["22:00", "8:00", "9:00"]}, {}, "'Od' holds times"),
+        ({"Actual start": ["8:00"] * 3}, {}, "'Actual start'"),
+        ({"Od": [800, 930, 700], "demand": [1, 2, 3]}, {}, "'Od' holds numbers"),
         ({"Postoj (min)": [5, 10, 5]}, {}, "'Postoj (min)'"),
         ({"Due date": ["02/03/2026", "03/03/2026", "02/03/2026"]}, {}, "'Due date' holds 2 dates"),
         ({"Weight (kg)": [1, 2, 3], "Ice (kg)": [4, 5, 6]}, KG, "'Ice (kg)'"),
         ({"Weight (kg)": [1, 2, 3], "Volume (m3)": [4, 5, 6]}, KG, "'Volume (m3)' holds loads with no capacity"),
-        ({"No": [2, 2, 1]}, {}, "small numbers that repeat"),
-        ({"Mo": ["x", "", "x"], "Di": ["", "x", ""], "Do": ["x", "x", ""]}, {}, "'Mo', 'Di', 'Do'"),
+        ({"No": [2, 2, 1]}, {}, "'No' holds numbers"),
         ({"days": ["Ma/Do", "Ma", "Do"]}, {}, "several languages"),
         ({}, {"vehicles": LOG}, "'Plate' repeats 'AB-101'"),
-        ({}, {"vehicles": [["Vehicle number"], [7], [3]]}, "could number the vehicles or count them"),
-        ({}, {"vehicles": [["Vehicle number", "Type"], [7, "van"], [12, "truck"]]}, "was read as count"),
-        ({}, {"vehicles": [["Vehicle number", "Type"], [101, "van"]]}, "was read as id"),
-        ({}, {"vehicles": [["Number"], [2], [5]]}, "was read as count"),
+        ({}, {"vehicles": [["Vehicle number"], [7], [3]]}, "though it may be the"),
+        ({}, {"vehicles": [["Vehicle number", "Type"], [7, "van"], [12, "truck"]]}, "is read as count"),
+        ({}, {"vehicles": [["Vehicle number", "Type"], [101, "van"]]}, "is read as id"),
+        ({}, {"vehicles": [["Number"], [2], [5]]}, "is read as count"),
         ({}, {"vehicles": [["Plate", "Qty"], ["AB-101", 7], ["CD-202", 3]]}, "a plate is one vehicle"),
-        ({}, {"vehicles": [["id", "Baza"], ["a", 2], ["b", 1]]} | TWO_DEPOTS, "'Baza' holds the ids of depots"),
-        ({}, {"vehicles": [["id", "Sz", "Dl"], ["a", 45.71, 4.81]]}, "'Sz', 'Dl' hold coordinates"),
-        ({}, {"vehicles": [["id", "depot", "lat", "lon"], ["a", 1, 45.71, 4.81]]} | TWO_DEPOTS, "own positions"),
+        (
+            {},
+            {"vehicles": [["plate", "Baza"], ["a", 2], ["b", 1]], "accept": "depots-unused"} | TWO_DEPOTS,
+            "'Baza' holds the ids of depots",
+        ),
+        ({}, {"vehicles": [["name", "Capacity"], ["Ann", None], ["Bob", None]]}, "as many vehicles as needed"),
+        ({"skills": ["cold", None, None]}, {}, "no vehicle has the skill 'cold'"),
+        ({"Status": ["open", "cancelled", "open"]}, {}, "'Status' holds 'open', 'cancelled'"),
+        (
+            {},
+            {"vehicles": [["id", "depot", "lat", "lon"], ["a", 1, 45.71, 4.81]], "accept": "depots-unused"}
+            | TWO_DEPOTS,
+            "own positions",
+        ),
     ],
 )
-def test_a_doubt_is_one_warning_and_each_of_its_options_settles_it(columns, options, named):
-    [warning] = read(customers(**columns), **options).warnings
-    assert named in warning
-    assert advice(warning)
-    for keywords in advice(warning):
-        try:
-            assert read(customers(**columns), **options, **keywords).warnings == ()
-        except routebound.InputError as error:
-            pytest.fail(f"{keywords}: {error}")
+def test_a_doubt_is_one_question_and_each_of_its_choices_settles_it(columns, options, named):
+    options = {"depot": DEPOT} | options
+    found = routebound.inspect(customers(**columns), **options)
+    [question] = found.questions
+    assert (named in question.text, found.warnings, len(question.choices) > 0) == (True, (question.warning,), True)
+    for choice in question.choices:
+        again = routebound.inspect(customers(**columns), **options, layout={"format": FORMAT} | choice.layout)
+        assert question.id not in [other.id for other in again.questions], choice
+
+
+def test_columns_that_belong_together_are_each_asked_of():
+    ticks = customers(Mo=["x", "", "x"], Di=["", "x", ""], Mi=["x", "x", ""])
+    fleet = [["id", "Sz", "Dl"], ["a", 45.71, 4.81]]
+    questions = routebound.inspect(ticks, vehicles=fleet, depot=DEPOT).questions
+    assert [question.columns for question in questions] == [("Mo",), ("Di",), ("Mi",), ("Sz",), ("Dl",)]
+    assert questions[0].choices[0].layout == {"columns": {"customers.Mon": "Mo"}}
+    assert questions[3].choices[0].layout == {"columns": {"vehicles.lat": "Sz"}}
 
 
 def test_a_repeated_plate_is_one_vehicle():
@@ -230,7 +231,7 @@ def test_a_table_that_may_be_the_fleet_is_not_passed_over_silently(tmp_path):
     (tmp_path / "auta.csv").write_text("Auto,Limit\nbig,900\n")
     [warning] = read(tmp_path).warnings
     assert "auta.csv: this table is not read" in warning
-    assert read(tmp_path, **advice(warning)[0]).warnings == ()
+    assert read(tmp_path, ignore="auta").warnings == ()
 
 
 @pytest.mark.parametrize("rows", [1, 40])
@@ -241,6 +242,7 @@ def test_addresses_without_coordinates_get_one_message(header, rows):
     assert "\n" not in str(error.value)
 
 
-def test_a_table_without_a_header_is_refused():
-    with pytest.raises(routebound.InputError, match=r"no header|no lat and lon"):
-        read(PLACES)
+def test_a_table_without_a_header_keeps_its_first_row():
+    problem = read(PLACES)
+    assert [customer.id for customer in problem.customers] == ["Alder", "Birch", "Cedar"]
+    assert ["from the cells alone" in warning for warning in problem.warnings] == [True]

@@ -15,7 +15,8 @@ FLEET = {"capacity (kg)": 100}
 
 
 def read(cells=WEIGHTS, fleet=FLEET, depots=DEPOTS, **options):
-    return read_tables(PLACES | cells, vehicles=[{"id": "van"} | fleet], depots=depots, **options)
+    fleet = [{"id": "van"} | fleet]
+    return read_tables(PLACES | cells, vehicles=fleet, depots=depots, accept="depots-unused", **options)
 
 
 def rules(problem):
@@ -90,17 +91,16 @@ def test_a_kind_of_load_that_is_only_picked_up():
 @pytest.mark.parametrize(
     ("cells", "warning"),
     [
-        ({"Pickup": ["8:00", "9:00", "9:30"]}, "'Pickup' holds times of day"),
+        ({"Pickup": ["8:00", "9:00", "9:30"]}, "'Pickup' holds times"),
         ({"Pickup": ["yes", "no", "no"]}, "'Pickup' holds yes or no"),
-        ({"Pickup": [1, 0, 1]}, "read with --column pickup=Pickup"),
+        ({"Pickup": [1, 0, 1]}, "pickup"),
         ({"Pickup": ["12 Elm St", None, "Calle Mayor 5"]}, "'Pickup' holds words"),
-        ({"Pickup": [None, "a", None]}, "read with --column pickup_from=Pickup"),
-        ({"Pickup (min)": [5, 5, 9]}, "numbers in min"),
-        ({"Pickup from": ["8:00", None, "9:30"]}, "holds times of day"),
-        ({"Pickup from": ["12 Elm St", None, None]}, "holds other places"),
+        ({"Pickup": [None, "a", None]}, "pickup_from"),
+        ({"Pickup (min)": [5, 5, 9]}, "'Pickup (min)' holds numbers"),
+        ({"Pickup from": ["8:00", None, "9:30"]}, "holds times"),
+        ({"Pickup from": ["12 Elm St", None, None]}, "from_address"),
         ({"Pickup from": ["dc", None, "yard"]}, "depots"),
-        ({"Returns": [2, 3, 4], "Empties": [5, 0, 1]}, '--column "pickup=Returns + Empties"'),
-        ({"Release": [40123, 40124, 40177]}, "'Release' holds plain numbers"),
+        ({"Release": [40123, 40124, 40177]}, "'Release' holds numbers"),
         ({"Release": ["2026-03-02", "2026-03-03", None]}, "holds 2 dates"),
     ],
 )
@@ -108,6 +108,11 @@ def test_an_ambiguous_column_is_left_unread_with_a_warning(cells, warning):
     problem = read(WEIGHTS | cells)
     assert rules(problem) == rules(read())
     assert [warning in line for line in problem.warnings] == [True]
+
+
+def test_two_columns_of_pickups_may_be_added_up():
+    [warning] = read(WEIGHTS | {"Returns": [2, 3, 4], "Empties": [5, 0, 1]}).warnings
+    assert '"customers.pickup=Returns + Empties"' in warning
 
 
 def test_a_pickup_that_may_be_either_load_is_left_unread():
@@ -127,7 +132,7 @@ def test_the_only_load_stays_the_demand(header):
 def test_a_lone_pickup_column_is_for_the_user_to_settle(key):
     cells = {"Pickup": [4, 5, 6]}
     assert rules(read(cells)) == rules(read({}))
-    assert f"--column {key}=Pickup" in " ".join(read(cells).warnings)
+    assert "KEY=Pickup (KEY is one of: pickup, demand" in " ".join(read(cells).warnings)
     problem = read(cells, columns={key: "Pickup"})
     assert (column(problem, key), problem.warnings) == ([(4,), (5,), (6,)], ())
 
@@ -135,17 +140,17 @@ def test_a_lone_pickup_column_is_for_the_user_to_settle(key):
 def test_headers_that_have_another_meaning_keep_it():
     problem = read(WEIGHTS | {"Release": ["8:00"] * 3, "Due": ["9:00"] * 3})
     assert (problem.customers[0].windows, problem.customers[0].release) == (((480, 540),), 0)
-    assert "give --column opens=Release or --column release=Release" in problem.warnings[0]
+    assert "'Release' is read as opens, though it may be the release" in problem.warnings[0]
     problem = read(WEIGHTS | {"Collect from": ["8:00"] * 3, "Collect until": ["9:00"] * 3})
     assert (problem.customers[0].windows, problem.warnings) == (((480, 540),), ())
     problem = read(fleet=FLEET | {"count": 1, "Returns": "no", "Loading depot": "yard", "Trips": 14})
     van = problem.vehicles[0]
     assert (van.returns, van.depot, van.max_trips) == (False, "yard", 1)
-    assert "read with --column max_trips=Trips" in problem.warnings[0]
+    assert "KEY=Trips (KEY is one of: max_trips" in problem.warnings[0]
 
 
 def test_orders_still_join_their_places_by_a_pickup_location():
-    problem = read_tables([{"order": "o1", "Pickup location": "b", "demand": 2}], places=PLACES, depots=DEPOTS)
+    problem = read_tables([{"order": "o1", "Pickup location": "b", "demand": 2}], places=PLACES, depots=DEPOTS[:1])
     assert (column(problem, "x"), column(problem, "pickup_from"), problem.warnings) == ([2], [None], ())
 
 
@@ -164,14 +169,14 @@ def test_bad_reloads_are_refused(fleet, message):
 
 
 def test_a_reload_time_without_trips_gets_a_warning():
-    assert "add a column named max_trips" in read(fleet=FLEET | {"reload time": 20}).warnings[0]
+    assert "without max_trips" in read(fleet=FLEET | {"reload time": 20}).warnings[0]
 
 
 @pytest.mark.parametrize(
     ("sources", "message"),
     [
         ([None, "b", None], "'b' will not do: it names the customer itself; name the one"),
-        ([None, "z", None], "'z' is not a customer; "),
+        ([None, "z", "a"], "'z' is not a customer; "),
         ([None, "dc", "a"], "'dc' is a depot; leave pickup_from out"),
         ([None, "c", "b"], "cycle ('b' from 'c' from 'b'); remove one"),
     ],

@@ -73,6 +73,20 @@ class Source:
     ] = None
     layout: Annotated[str | None, option("--layout", "FILE", "Tables: the choices that `inspect --save` wrote.")] = None
     strict: Annotated[bool, Option("--strict", help="Stop with exit 2 at any warning about the input.")] = False
+    mark: Annotated[
+        list[str] | None,
+        option("--mark", "MARK:HEADER=VALUE", "Tables: these rows are skip, pickup or depot; repeatable."),
+    ] = None
+    table: Annotated[
+        list[str] | None,
+        option("--table", "TABLE.PART=VALUE", "Tables: its sheet, block or header row: customers.header=0."),
+    ] = None
+    setting: Annotated[
+        list[str] | None, option("--setting", "NAME=VALUE", "Tables: as on a Settings sheet: weeks=4; repeatable.")
+    ] = None
+    accept: Annotated[
+        list[str] | None, option("--accept", "ID", "Tables: a warning that is right as it stands; repeatable.")
+    ] = None
 
     @property
     def files(self) -> list[str]:
@@ -80,24 +94,31 @@ class Source:
 
         options = with_layout(self.reading)
         paths = (self.path, self.previous, self.layout, *map(options.get, TABLE_FILES))
-        return [path for path in paths if path is not None]
+        return [path for path in paths if isinstance(path, str)]
 
     @property
     def reading(self) -> dict[str, Any]:
         """The keywords of `read`."""
-        where: dict[str, list[str]] = {}
-        for condition in self.where or ():
-            header, equals, value = (part.strip() for part in condition.partition("="))
-            if not (header and equals):
-                raise InputError(f"--where: {condition!r} will not do; write HEADER=VALUE")
-            where.setdefault(header, []).append(value)
-        as_given = {key: value for key, value in vars(self).items() if key not in ("path", "column", "unit", "strict")}
+        marks: dict[str, dict[str, list[str]]] = {}
+        for header, values in _values_by_header("--mark", "MARK:HEADER=VALUE", self.mark).items():
+            mark, _, header = header.partition(":")
+            marks.setdefault(mark, {})[header] = values
+        tables: dict[str, dict[str, str]] = {}
+        for name, value in pairs("--table", self.table).items():
+            table, _, part = name.partition(".")
+            tables.setdefault(table, {})[part] = value
+        renamed = ("path", "column", "unit", "strict", "mark", "table", "setting")
+        as_given = {key: value for key, value in vars(self).items() if key not in renamed}
         return as_given | {
             "weights": None if self.weights is None else _weights(self.weights),
             "columns": pairs("--column", self.column) or None,
             "units": pairs("--unit", self.unit) or None,
             "ignore": self.ignore or None,
-            "where": where or None,
+            "where": _values_by_header("--where", "HEADER=VALUE", self.where) or None,
+            "marks": marks or None,
+            "tables": tables or None,
+            "settings": pairs("--setting", self.setting) or None,
+            "accept": self.accept or None,
             "osrm": self.osrm or None,
         }
 
@@ -157,6 +178,16 @@ def pairs(flag: str, texts: list[str] | None) -> dict[str, str]:
         if name in found:
             raise InputError(f"{flag}: {name!r} is given twice; keep one")
         found[name] = value
+    return found
+
+
+def _values_by_header(flag: str, form: str, conditions: list[str] | None) -> dict[str, list[str]]:
+    found: dict[str, list[str]] = {}
+    for condition in conditions or ():
+        header, equals, value = (part.strip() for part in condition.partition("="))
+        if not (header and equals):
+            raise InputError(f"{flag}: {condition!r} will not do; write {form}")
+        found.setdefault(header, []).append(value)
     return found
 
 

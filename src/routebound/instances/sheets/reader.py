@@ -18,6 +18,7 @@ from routebound.instances.sheets.problem.matrix_units import chosen_units
 from routebound.instances.sheets.problem.positions import read_positions
 from routebound.instances.sheets.problem.tables import refuse_absent_columns
 from routebound.instances.sheets.routes.sheet import read_route_sheet
+from routebound.instances.sheets.saved_layout import TABLE_FILES
 from routebound.instances.sheets.sniffing import is_table
 
 __all__ = ["addresses_in", "is_table", "read_route_sheet", "read_tables"]
@@ -26,41 +27,31 @@ __all__ = ["addresses_in", "is_table", "read_route_sheet", "read_tables"]
 def read_tables(
     source: Any,
     *,
-    vehicles: Any = None,
-    depots: Any = None,
-    places: Any = None,
     depot: Any = None,
-    distances: Any = None,
-    durations: Any = None,
-    columns: Mapping[str, Any] | None = None,
-    ignore: Any = None,
-    where: Mapping[str, Any] | None = None,
     units: Mapping[str, str] | None = None,
     days: Any = None,
     on_note: Callable[[str], None] | None = None,
     findings: Findings | None = None,
+    **options: Any,
 ) -> Problem:
-    """The problem in a table of customers, or in a workbook, folder or dict of tables.
+    """The problem in a table of customers, or in a workbook, folder or dict of tables. The options are a layout's.
 
-    `depot` is a position or the id of a row, `columns` maps keys to headers, and `days` is a count, a range or a list.
-    `on_note` hears how the tables were understood, or `findings` keep it.
-    All bad cells are listed in one InputError.
+    `on_note` hears how the tables were understood, or `findings` keep it. All bad cells are listed in one InputError.
     """
-    findings, chosen = findings or Findings(on_note), checked_choices(columns, ignore, where)
-    apart = {"vehicles": vehicles, "depots": depots, "places": places, "distances": distances, "durations": durations}
-    grids = assign_sheet_roles(
-        source, {role: table for role, table in apart.items() if table is not None}, chosen, findings
-    )
+    findings = findings or Findings(on_note)
+    apart = {role: table for role in TABLE_FILES if (table := options.pop(role, None)) is not None}
+    chosen = checked_choices(**options)
+    grids = assign_sheet_roles(source, apart, chosen, findings)
     name = Path(source).stem if isinstance(source, str | os.PathLike) else ""
     return assemble(grids, chosen, depot, days, chosen_units(units), name, findings)
 
 
 def addresses_in(
-    source: Any, on_note: Callable[[str], None] | None = None, columns: Any = None, ignore: Any = None
+    source: Any, on_note: Callable[[str], None] | None = None, **options: Any
 ) -> tuple[Table, list[dict[str, str]], list[dict[str, float]]]:
     """The customers' table, with each row's address by kind of part, and the position that it has already."""
     findings = Findings(on_note)
-    chosen = checked_choices(columns, ignore, None)
+    chosen = checked_choices(**options)
     grids = assign_sheet_roles(source, {}, chosen, findings)
     table = Table(grids.get("places", grids["customers"]), "customers", chosen, findings)
     refuse_absent_columns(chosen, {"customers": table}, findings)

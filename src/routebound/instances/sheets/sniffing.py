@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from routebound.core.problem.parts import Customer, Depot, VehicleType
+from routebound.instances.sheets.columns.choices import ROLES
 from routebound.instances.sheets.columns.headers import column_for, known_headers
 from routebound.instances.sheets.columns.layout import HEADER_WITHIN_ROWS
-from routebound.instances.sheets.columns.roles import ROLES
 from routebound.instances.sheets.files.delimited import marked_encoding
 from routebound.instances.sheets.files.grids import is_columns, is_frame
 from routebound.instances.sheets.files.workbooks import is_workbook

@@ -18,10 +18,11 @@ from routebound.core.problem.parts import Customer, Place, VehicleType
 from routebound.instances.sheets.cells.times import DAY, clock
 from routebound.instances.sheets.cells.units import LOAD_KINDS, UNITS
 from routebound.instances.sheets.cells.values import cleaned, folded, is_dash, word_list
+from routebound.instances.sheets.columns.choices import ROLES
 from routebound.instances.sheets.columns.layout import says_total
-from routebound.instances.sheets.columns.roles import ROLES
 from routebound.instances.sheets.columns.vocabulary import PARTS, TEXT_KEYS
 from routebound.instances.sheets.files.workbooks import MAX_BYTES
+from routebound.instances.sheets.findings import Findings
 from routebound.instances.sheets.problem.matrices import NO_ROAD
 from routebound.instances.sheets.reader import read_tables
 
@@ -46,16 +47,19 @@ def write_template(problem: Problem, path: str | os.PathLike[str]) -> None:
     if sum(matrix.size for matrix in matrices.values()) * _BYTES_A_CELL > MAX_BYTES:
         raise InputError(f"the matrices of {len(problem.places):,} places are too large for a workbook; write JSON")
     sheets = _Sheets(problem).all() | {key: _matrix(problem, matrix, corners[key]) for key, matrix in matrices.items()}
+    findings = Findings()
     try:
         with awaiting_profiles(problem.profiles or ()):
-            again = read_tables({role: rows for role, rows in sheets.items() if role in ROLES})
+            again = read_tables({role: rows for role, rows in sheets.items() if role in ROLES}, findings=findings)
     except InputError:
         again = None
     if again is None or again.warnings:
         # The problem is valid, so what looks like a slip in it is meant.
         sheets["settings"].append(["trust", "yes"])
-    for key in ("load_units", "warnings"):
-        if (values := getattr(problem, key)) and (again is None or getattr(again, key) != values):
+    if findings.questions:
+        sheets["settings"].append(["accept", json.dumps([question.id for question in findings.questions])])
+    for key in ("load_units", "warnings", "unread"):
+        if (values := getattr(problem, key, None)) and (again is None or getattr(again, key) != values):
             sheets["settings"].append([key, json.dumps(values, ensure_ascii=False)])
     sheets = {"instructions": _instructions()} | sheets
     with open(path, "wb") as file, xlsxwriter.Workbook(file, {"in_memory": True}) as book:
@@ -101,6 +105,7 @@ class _Sheets:
             "name": _text(problem.name),
             "description": _text(problem.description),
             "days": problem.days and _names(problem.days, single=False),
+            "weeks": problem.weeks if problem.weeks > 1 else None,
             "clock": "yes" if problem.clock else "no",
             "rounding": problem.rounding,
             "detour_factor": problem.detour_factor,
@@ -132,7 +137,7 @@ class _Sheets:
         record["pickup_from"] = _text(customer.pickup_from)
         if days is None:
             return record
-        record |= _changed(customer, "frequency", "min_gap") | {"patterns": _patterns(customer.patterns)}
+        record |= _changed(customer, "frequency", "every", "min_gap") | {"patterns": _patterns(customer.patterns)}
         by_day = customer.windows_by_day
         for day in days:
             record[f"windows: {_text(day)}"] = None if by_day is None else self._windows(by_day.get(day, ()))

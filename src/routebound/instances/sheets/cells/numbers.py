@@ -8,7 +8,7 @@ from typing import Any
 
 from routebound.core.problem.fields import LARGEST_NUMBER
 from routebound.instances.sheets.cells.units import UNITS, Unit
-from routebound.instances.sheets.cells.values import DASHES, BadCell, folded
+from routebound.instances.sheets.cells.values import DASHES, BadCell, TwoReadings, folded
 
 _FORMS = {
     mark: re.compile(
@@ -51,7 +51,7 @@ def signed(cell: Any, mark: str | None) -> float:
         values = _readings(cell)[0]
         if len(set(values.values())) > 1 and mark is None:
             low, high = sorted(values.values())
-            raise BadCell(f"could be {low:g} or {high:g}; write {high:g}, or add a decimal place: {low:.4f}")
+            raise TwoReadings(f"could be {low:g} or {high:g}; write {high:g}, or add a decimal place: {low:.4f}")
         cell = values.get(mark or ".", next(iter(values.values()), None))
     if isinstance(cell, bool) or not isinstance(cell, float | int):
         raise BadCell("is not a number; write one, or leave the cell empty")

@@ -11,7 +11,7 @@ from routebound.instances.sheets.cells.dates import date_in
 from routebound.instances.sheets.cells.numbers import decimal_marks, signed, unit_in
 from routebound.instances.sheets.cells.times import time_of, windows_in
 from routebound.instances.sheets.cells.units import Unit
-from routebound.instances.sheets.cells.values import BadCell, is_dash, shown
+from routebound.instances.sheets.cells.values import BadCell, is_dash, is_no, is_yes, shown
 from routebound.instances.sheets.cells.weekdays import weekday
 
 SAMPLE = 200  # cells spread over a column: enough to tell its shape, and quick on a long table
@@ -51,6 +51,14 @@ class Profile(NamedTuple):
     @property
     def whole(self) -> bool:
         return self.all_are(CellShape.NUMBER) and all(number.is_integer() for number in self.numbers)
+
+    @property
+    def values(self) -> list[str]:
+        return list(dict.fromkeys(self.texts))
+
+    @property
+    def flags(self) -> bool:
+        return bool(self.texts) and all(is_yes(text) or is_no(text) for text in self.values)
 
     @property
     def serial(self) -> bool:

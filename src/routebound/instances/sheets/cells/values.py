@@ -19,6 +19,10 @@ class BadCell(ValueError):
     """Why a cell cannot be used, and the fix. The table adds where it is."""
 
 
+class TwoReadings(BadCell):
+    """A number that depends on the decimal mark."""
+
+
 def cleaned(value: Any) -> Any:
     """Text without padding, and None for every kind of blank."""
     if isinstance(value, str):

@@ -15,23 +15,26 @@ _SENTENCE_WORDS = 5  # longer than the name of a shop
 class Row(NamedTuple):
     """`number` counts from 1, as a spreadsheet does. After a join, `place` is the row's number among the places.
 
-    `point` is where its address was found, or where the user pinned it.
+    `point` is where its address was found, or where the user pinned it. A row that was made for the start of a
+    shipment has `moved`: for each position, the one that its cell came from.
     """
 
     number: int
     cells: list[Any]
     place: int = 0
     point: tuple[float, float] | None = None
+    moved: dict[int, int] | None = None
 
 
 def data_rows(grid: Grid, header: Header, findings: Findings, only_data: bool) -> list[Row]:
     width = len(header.labels)
+    repeated = grid.rows[header.end - 1] if header.end else None
     rows: list[Row] = []
     for number, cells in enumerate(grid.rows[header.end :], header.end + 1):
         if any(cell is not None for cell in cells[width:]):
             message = f"has {len(cells)} cells under {width} headers; put quotes round a cell with a separator in it"
             findings.fault(grid.where, f"row {number}: {message}", number)
-        elif cells != grid.rows[header.end - 1] and any(cell is not None and not is_dash(cell) for cell in cells):
+        elif cells != repeated and any(cell is not None and not is_dash(cell) for cell in cells):
             row = Row(number, cells + [None] * (width - len(cells)))
             if rows and not only_data and _is_total(row, rows, header.columns):
                 findings.note(f"{grid.where}: ignored row {number}, a totals row")

@@ -1,28 +1,57 @@
 """What the user has settled about the tables: which column holds a key, which to ignore, and which rows to take."""
 
-import re
-import shlex
-from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Annotated, Any, Literal, get_args
+
+from pydantic import BeforeValidator, Field, ValidationError
 
 from routebound.core.errors import InputError
 from routebound.core.problem.fields import suggestion
+from routebound.core.problem.parts import Part
 from routebound.instances.sheets.cells.values import folded, letters
-from routebound.instances.sheets.columns.headers import CHOSEN, LOOSE, Column, chosen_column, column_for
+from routebound.instances.sheets.columns.headers import CHOSEN, LOOSE, Column, chosen_column, column_for, unit_named
 from routebound.instances.sheets.columns.vocabulary import COLUMNS, OTHER_KEYS
 
+Role = Literal["customers", "vehicles", "depots", "places", "distances", "durations", "settings"]
+ROLES: tuple[Role, ...] = get_args(Role)
 # The tables that an option can be aimed at, and the role whose keys each takes.
 TABLES = {"customers": "customers", "places": "customers", "depots": "depots", "vehicles": "vehicles"}
 NO_COLUMN = "-"
 EVERY_NUMBER = 0
 
 
-class Choices(NamedTuple):
+def _several(value: Any) -> Any:
+    return list(value) if isinstance(value, list | tuple | set) else [value]
+
+
+def _header(value: Any) -> str:
+    return " + ".join(map(str, _several(value))) or NO_COLUMN
+
+
+Several = Annotated[list[Any], BeforeValidator(_several)]
+Words = Annotated[str, BeforeValidator(_header)]
+Names = Annotated[list[Words], BeforeValidator(_several)]
+Pin = Annotated[float, Field(allow_inf_nan=False, ge=-1e12, le=1e12)]
+
+
+class Whereabouts(Part):
+    """Where a table is: its sheet or file, its block (a number from 1, or a range), and its header's row (0: none)."""
+
+    sheet: str | None = None
+    block: Annotated[str, BeforeValidator(str), Field(pattern=r"^([1-9]\d{0,5}|([A-Z]{1,3}\d{0,7}:?){2})$")] = ""
+    header: Annotated[int, Field(ge=0)] | None = None
+
+
+class Choices(Part):
     """The options of the same names. Their keys and headers may start with a table, as in `vehicles.id`."""
 
-    columns: Mapping[str, str] = {}
-    ignore: tuple[str, ...] = ()
-    where: Mapping[str, Any] = {}
+    columns: dict[Words, Words] = Field(default_factory=dict)
+    ignore: Names = Field(default_factory=list)
+    where: dict[Words, Several] = Field(default_factory=dict)
+    marks: dict[Literal["skip", "pickup", "depot"], dict[Words, Several]] = Field(default_factory=dict)
+    tables: dict[Role, Whereabouts] = Field(default_factory=dict)
+    pins: dict[str, tuple[Pin, Pin]] = Field(default_factory=dict)
+    settings: dict[str, Any] = Field(default_factory=dict)
+    accept: Names = Field(default_factory=list)
 
     def chosen(self, labels: list[str], table: str) -> list[Column]:
         """The columns that the user named among these headers."""
@@ -61,24 +90,20 @@ class Choices(NamedTuple):
         return [(option, slot) for _, option, slot in sorted(slots, key=lambda entry: entry[0])]
 
 
-def checked_choices(columns: Any, ignore: Any, where: Any) -> Choices:
-    for name, value in (("columns", columns), ("where", where)):
-        if not isinstance(value, Mapping | None):
-            raise InputError(f"{name}: {value!r} will not do; give a dict")
-    if not isinstance(ignore, str | list | tuple | set | None):
-        raise InputError(f"ignore: {ignore!r} will not do; give a list of headers")
-    headers = {
-        str(key): " + ".join(map(str, header)) if isinstance(header, list | tuple) else str(header) or NO_COLUMN
-        for key, header in (columns or {}).items()
-    }
-    for option in headers:
+def checked_choices(**options: Any) -> Choices:
+    try:
+        choices = Choices(**{key: value for key, value in options.items() if value is not None})
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(str(part) for part in first["loc"] if part != "[key]")
+        raise InputError(f"{place}: {first['input']!r} will not do; {first['msg'].lower()}") from None
+    for option in choices.columns:
         aim, key = aimed(option)
         roles = [TABLES[aim]] if aim else list(TABLES.values())
         if not any(_slot(key, role) for role in roles):
             known = dict.fromkeys(key for role in roles for key in (*COLUMNS[role], *OTHER_KEYS[role]))
             raise InputError(f"--column {option}: unknown key{f' for {aim}' if aim else ''}; {suggestion(key, known)}")
-    ignored = (ignore,) if isinstance(ignore, str) else tuple(map(str, ignore or ()))
-    return Choices(headers, ignored, {str(header): value for header, value in (where or {}).items()})
+    return choices
 
 
 def aimed(name: str) -> tuple[str | None, str]:
@@ -101,19 +126,16 @@ def position_of(header: str, labels: list[str]) -> int | None:
 def covers(slot: Column, column: Column) -> bool:
     """Whether a settled key is the one that this column would hold."""
     same = slot.number == EVERY_NUMBER or (slot.day, slot.number) == (column.day, column.number)
-    return column.rank != CHOSEN and slot.key == column.key and same and slot.kind in (None, column.kind)
-
-
-def as_typed(flag: str, value: str) -> str:
-    """An option that can be pasted into a shell."""
-    quoted = shlex.quote(value)
-    return f"{flag} " + (quoted if quoted == value or re.search(r'["$`!\\]', value) else f'"{value}"')
+    same_key = (slot.key, slot.name) == (column.key, column.name if column.key == "skill" else None)
+    return column.rank != CHOSEN and same_key and same and slot.kind in (None, column.kind)
 
 
 def _slot(key: str, role: str) -> Column | None:
     """Any header that the manual gives a column serves as its key: `opens 2`, `weight`, `Mon`, `service (s)`."""
-    if key in COLUMNS[role] or key in OTHER_KEYS[role]:
+    if key in COLUMNS[role]:
         return Column(key, key, 0)
+    if (bare := key.partition(" (")[0]) in OTHER_KEYS[role]:
+        return Column(key, bare, 0, unit_named(key.removeprefix(bare)))
     column = column_for(key, role)
     if column is None or column.rank >= LOOSE:
         return None

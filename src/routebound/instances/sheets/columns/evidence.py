@@ -7,7 +7,8 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from routebound.instances.sheets.cells.names import Directory
-from routebound.instances.sheets.cells.shapes import CellShape, is_value
+from routebound.instances.sheets.cells.rhythms import is_rhythm
+from routebound.instances.sheets.cells.shapes import CellShape
 from routebound.instances.sheets.cells.times import time_of
 from routebound.instances.sheets.cells.units import LOAD_KINDS, UNITS
 from routebound.instances.sheets.cells.values import BadCell, folded
@@ -26,13 +27,12 @@ from routebound.instances.sheets.columns.vocabulary import (
 
 LOAD_KEY = {"customers": "demand", "vehicles": "capacity"}
 _LONGEST_DURATION = 90  # minutes: a column that stays below 1:30 holds durations rather than times of day
-_EARLIEST_CLOSING = 9  # o'clock: some row closes later than this, or the numbers are counts
 _WIDEST_AREA = 20  # degrees that one fleet's places span
 
 
 def readings_by_cells(table: Table, need_positions: bool) -> list[Column]:
     free = [position for position in table.free() if _may_be_read(table, position)]
-    rules = [_hours, _loads, _deliveries, _home, _label, *([_coordinates] if need_positions else [])]
+    rules = [_hours, _loads, _deliveries, _home, _rhythm, _label, *([_coordinates] if need_positions else [])]
     return [column for rule in rules for column in rule(table, free)]
 
 
@@ -47,7 +47,7 @@ def kind_of_load(table: Table, position: int) -> str | None:
     return unit.kind if unit and unit.kind in LOAD_KINDS and table.profile(position).shape == CellShape.NUMBER else None
 
 
-def load_kinds(table: Table | None) -> set[str | None]:
+def _load_kinds(table: Table | None) -> set[str | None]:
     """The kinds of load that a table has, read or not."""
     if table is None:
         return set()
@@ -76,28 +76,10 @@ def holds_degrees(table: Table, position: int) -> bool:
     return 2 * precise >= len(cells.texts) and max(-low, high) <= 180 and high - low < _WIDEST_AREA
 
 
-def may_be_hours(table: Table, position: int) -> bool:
-    """Round numbers that rise from one free column to the next on every row: 800 and 1700, or 8.30 and 12.00."""
-
-    def is_time(number: float) -> bool:
-        hundredths = round(100 * number) if number <= 24 else number
-        return hundredths <= 2400 and (hundredths % 15 == 0 or hundredths % 100 in (0, 15, 30, 45))
-
-    for first in {position - 1, position}.intersection(free := table.free()):
-        opens, closes = (
-            table.profile(at).numbers if at in free and not table.unit(at) else [] for at in (first, first + 1)
-        )
-        rising = len(opens) == len(closes) and all(map(float.__lt__, opens, closes))
-        if rising and all(map(is_time, opens + closes)) and max(closes, default=0) >= _EARLIEST_CLOSING:
-            return True
-    return False
-
-
 def _may_be_read(table: Table, position: int) -> bool:
-    """Not "Actual arrival", "Lunch break" or "Tare (kg)"; nor under a value, which shows that there is no header."""
+    """Not "Actual arrival", "Lunch break" or "Tare (kg)"."""
     against = (NOT_PREFIXES | ASIDE_WORDS) - (LIMIT_WORDS if table.role == "vehicles" else set())
-    label = table.labels[position]
-    return not is_value(label) and not against.intersection(words_of(label))
+    return not against.intersection(words_of(table.labels[position]))
 
 
 def _reading(table: Table, position: int, key: str) -> Column:
@@ -133,7 +115,7 @@ def _loads(table: Table, free: list[int]) -> Iterator[Column]:
     by_kind = defaultdict(list)
     for position in free:
         by_kind[kind_of_load(table, position)].append(position)
-    for kind in load_kinds(counterpart(table)) - {None}:
+    for kind in _load_kinds(counterpart(table)) - {None}:
         loads = table.all(LOAD_KEY[table.role])
         # A load without a unit may be this very kind.
         taken = any((column.kind or kind_of_load(table, column.position)) in (kind, None) for column in loads)
@@ -159,6 +141,12 @@ def _home(table: Table, free: list[int]) -> Iterator[Column]:
             found.add(position)
     if len(found) == 1:
         yield _reading(table, found.pop(), "depot")
+
+
+def _rhythm(table: Table, free: list[int]) -> Iterator[Column]:
+    worded = [at for at in free if table.role == "customers" and not table.profile(at).numbers]
+    if len(found := [at for at in worded if all(map(is_rhythm, table.profile(at).values))]) == 1:
+        yield _reading(table, found[0], "frequency")
 
 
 def _label(table: Table, free: list[int]) -> Iterator[Column]:

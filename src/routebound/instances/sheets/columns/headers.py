@@ -86,7 +86,7 @@ def readings_of(header: str, role: str) -> tuple[Column, ...]:
         name = text(exact[2]) if exact[2].startswith('"') else exact[2]
         if exact[1] in _DAY_KEYS and role == "customers":
             return (Column(header, exact[1].removesuffix("_by_day"), 0, day=name),)
-        if exact[1] == "info":
+        if exact[1] == "info" or (exact[1] == "skill" and role != "depots"):
             return (Column(header, exact[1], 0, name=name),)
     words = words_of(re.sub(r"[(\[].*?[)\]]", " ", header[:200])) or words_of(header)
     without_marks = [word for word in words if not word.isdigit() and _day_in([word]) is None]

@@ -6,26 +6,29 @@ from collections.abc import Iterator
 from routebound.core.errors import InputError
 from routebound.instances.sheets.cells.names import Directory
 from routebound.instances.sheets.cells.values import folded, shown
-from routebound.instances.sheets.columns.advice import column_option
 from routebound.instances.sheets.columns.body import Row
 from routebound.instances.sheets.columns.headers import CHOSEN, HOUR_KEYS, LOOSE, Column, words_of
+from routebound.instances.sheets.columns.matching import rival_choices
 from routebound.instances.sheets.columns.table import Join, Table
 from routebound.instances.sheets.columns.trip_vocabulary import TRIP_KEYS
 from routebound.instances.sheets.columns.vocabulary import LABEL_KEYS, PLACE_WORDS
 
 
-def links(orders: Table, places: Table) -> list[tuple[tuple[bool, bool, bool, float], int, int]]:
+def links(orders: Table, places: Table) -> list[tuple[tuple[bool, bool, bool, bool, float], int, int]]:
     """Each pair of columns in which most orders name a place, with its score: the best first."""
     chosen = [c.position for c in orders.readings if c.key == "place_id" and c.rank <= 0]
     found = []
-    for ours, theirs in itertools.product(chosen or _naming(orders), _naming(places)):
+    ids = [c.position for c in places.readings if c.key == "id" and c.rank == CHOSEN]
+    for ours, theirs in itertools.product(chosen or _naming(orders), ids or _naming(places)):
         wanted, offered = orders.profile(ours).texts, places.profile(theirs).texts
         directory = Directory((id_, None) for id_ in offered)
         share = sum(bool(directory.matches(id_)) for id_ in wanted) / max(len(wanted), 1)
         if share > (0 if chosen else 0.5):
             label = orders.labels[ours]
             about_place = bool(PLACE_WORDS.intersection(words_of(label)))
-            score = places.profile(theirs).unique, about_place, folded(label) == folded(places.labels[theirs]), share
+            alike = folded(label) == folded(places.labels[theirs])
+            # Orders and places may both count from 1.
+            score = places.profile(theirs).unique, about_place, not orders.profile(ours).serial, alike, share
             found.append((score, ours, theirs))
     return sorted(found, key=lambda link: link[0], reverse=True)
 
@@ -33,15 +36,16 @@ def links(orders: Table, places: Table) -> list[tuple[tuple[bool, bool, bool, fl
 def join(orders: Table, places: Table) -> None:
     """Add its place's cells to each order. A place without an order gets a row with no number: it may be a depot."""
     if not (found := links(orders, places)):
-        fix = "name the columns with the place's id: --column place_id=HEADER --column places.id=HEADER"
-        raise InputError(f"{orders.grid.where}: no column names the places of {places.grid.where}; {fix}")
+        choices = [orders.reading("place_id", at, label=f"Join by {orders.title(at)}") for at in _naming(orders)]
+        said = f"no column names the places of {places.grid.where}"
+        raise InputError(f"{orders.grid.where}: {orders.ask('join', said, choices, blocking=True)}")
     (score, ours, theirs), width = found[0], len(orders.labels)
     orders.note(f"joined by {orders.labels[ours]!r} to {places.labels[theirs]!r} of {places.grid.where}")
-    if rival := [other for same, other, _ in found if other != ours and same[:3] == score[:3]]:
-        fix = f"{column_option(orders, 'place_id', ours)} or {column_option(orders, 'place_id', rival[0])}"
-        orders.warn(
-            f"joined to the places by {orders.labels[ours]!r}, but {orders.labels[rival[0]]!r} fits too; give {fix}"
-        )
+    rivals = [other for its, other, _ in found if other != ours and its[-1] >= score[-1] and (its[2] or not score[1])]
+    if rivals:
+        choices = rival_choices(orders, Column(orders.labels[ours], "place_id", 0, position=ours), rivals[0])
+        said = f"joined to the places by {orders.title(ours)}, but {orders.title(rivals[0])} fits too"
+        orders.ask("join", said, choices, ours, rivals[0])
     by_id: dict[str, Row] = {}
     for index, row in enumerate(places.rows):
         if (id_ := shown(row.cells[theirs])) and by_id.setdefault(id_, row).cells != row.cells:
@@ -55,7 +59,7 @@ def join(orders: Table, places: Table) -> None:
     orders.readings = list(_merged_readings(orders, places, ours))
     orders.ignored |= {width + position for position in places.ignored}
     orders.settled_keys += [slot for slot in places.settled_keys if slot.key not in LABEL_KEYS]
-    orders.labels, orders.join = orders.labels + places.labels, Join(places, width, ours, width + theirs)
+    orders.labels, orders.join = orders.labels + places.labels, Join(places, width, ours, width + theirs, by_id)
     orders.understood |= {ours: "the id of its place", width + theirs: "the id of the place"}
     orders.set_rows(rows)
 

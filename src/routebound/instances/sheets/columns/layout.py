@@ -10,7 +10,14 @@ from routebound.instances.sheets.cells.units import UNITS
 from routebound.instances.sheets.cells.values import BadCell, folded, shown
 from routebound.instances.sheets.columns.choices import TABLES, Choices
 from routebound.instances.sheets.columns.contact import contact_key
-from routebound.instances.sheets.columns.headers import CONTACT, Column, column_for, readings_of, words_of
+from routebound.instances.sheets.columns.headers import (
+    CONTACT,
+    Column,
+    column_for,
+    known_headers,
+    readings_of,
+    words_of,
+)
 from routebound.instances.sheets.columns.trip_vocabulary import TRIP_KEYS
 from routebound.instances.sheets.columns.vocabulary import TOTAL_WORDS
 from routebound.instances.sheets.files.grids import Grid
@@ -36,7 +43,7 @@ class Header(NamedTuple):
 def find_header(grid: Grid, table: str, choices: Choices) -> Header:
     """The first of the top rows that names the most keys, or failing that, the first that is all words."""
     top = [index for index, row in enumerate(grid.rows) if any(cell is not None for cell in row)][:HEADER_WITHIN_ROWS]
-    if not top:
+    if not top or (grid.header or 0) > len(grid.rows):
         return Header(0, [], [])
     role, widest = TABLES.get(table, table), max(sum(cell is not None for cell in grid.rows[index]) for index in top)
 
@@ -52,7 +59,10 @@ def find_header(grid: Grid, table: str, choices: Choices) -> Header:
         by_chance = keys < 3 and (keys <= 2 * values or (keys == 1 and not wide))
         return 0 if by_chance else keys, wide and not values
 
-    index = max(top, key=score)
+    index = grid.header - 1 if grid.header else max(top, key=score)
+    if grid.header == 0 or (grid.header is None and table in TABLES and _is_data(_labels(grid, index))):
+        labels = [""] * max(map(len, grid.rows))
+        return Header(0, labels, _columns(labels, table, choices))
     if _has_subheaders(grid, index, role):
         index += 1
     labels, end = _with_groups(grid, index, role), index + 1
@@ -93,6 +103,10 @@ def _columns(labels: list[str], table: str, choices: Choices) -> list[Column]:
                 readings = (Column(label, contact, CONTACT, name=label),)
             columns += [column._replace(position=position) for column in readings]
     return columns
+
+
+def _is_data(labels: list[str]) -> bool:
+    return sum(map(is_value, labels)) > 1 and known_headers(labels) < 2
 
 
 def _are_units(labels: list[str]) -> bool:

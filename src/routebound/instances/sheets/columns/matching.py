@@ -4,30 +4,26 @@ import re
 from collections.abc import Sequence
 from typing import Any
 
-from routebound.instances.sheets.columns.advice import column_option, key_of
 from routebound.instances.sheets.columns.choices import TABLES, covers
 from routebound.instances.sheets.columns.evidence import readings_by_cells
 from routebound.instances.sheets.columns.headers import CHOSEN, CONTACT, LOAD_KEYS, LOOSE, Column
 from routebound.instances.sheets.columns.table import Table
-from routebound.instances.sheets.columns.trip_vetoes import admitted
 from routebound.instances.sheets.columns.trip_vocabulary import TRIP_KEYS
-from routebound.instances.sheets.columns.vetoes import veto
-from routebound.instances.sheets.columns.vocabulary import CONTACT_WORDS, LABEL_KEYS
+from routebound.instances.sheets.columns.vetoes import is_ruled_out, stands_beside_the_rest
+from routebound.instances.sheets.columns.vocabulary import CONTACT_WORDS, LABEL_KEYS, ORIGIN, ORIGIN_KEYS
+from routebound.instances.sheets.questions import Choice, together
 
 
 def match_columns(table: Table, need_positions: bool = False) -> None:
     """Set the table's columns. The cells speak second, for the columns and keys that the headers leave free."""
-    readings, doubtful = [], []
-    for column in _unsettled(table, table.readings):
-        if column.key in TRIP_KEYS and column.rank != CHOSEN:
-            doubtful.append(column)
-        elif table.name in TABLES and (reason := veto(table, column)):
-            table.vetoed[column.position] = column, reason
-        else:
-            readings.append(column)
+    offered = _unsettled(table, table.readings)
+    fitting = [column for column in offered if table.name not in TABLES or not is_ruled_out(table, column)]
+    later = [column for column in fitting if column.key in TRIP_KEYS and column.rank != CHOSEN]
+    readings = [column for column in fitting if column not in later]
     _settle(table, readings, need_positions)
-    if more := admitted(table, doubtful):
+    if more := [column for column in later if stands_beside_the_rest(table, column)]:
         _settle(table, readings := readings + more, need_positions)
+    table.doubted = {column.position: column for column in reversed(offered) if column not in readings}
     _refuse_ties(table, readings)
     for column in table.all("position") if not table.all("address", "street") else ():
         cells = table.profile(column.position)
@@ -69,11 +65,22 @@ def _refuse_ties(table: Table, readings: list[Column]) -> None:
     taken = {column.position for column in table.columns}
     for column in readings:
         best = winners[_slot(column)] if column.position not in taken else None
-        if best is None or best.key in (*LABEL_KEYS, "position", *CONTACT_WORDS):
+        if best is None or best.key in (*LABEL_KEYS, *CONTACT_WORDS, *TRIP_KEYS, "position") or table.name == "routes":
             continue
         if not (best.rank <= 0 < column.rank or best.rank < LOOSE <= column.rank):
-            key = key_of(table, best)
-            fix = f"choose with {column_option(table, key, best.position)}"
-            if best.key in LOAD_KEYS:
-                fix += f", add them up with {column_option(table, key, best.position, column.position)}"
-            table.header_fault(column, f"means {best.key}, and so does {best.header!r}; {fix}, or rename one")
+            choices = rival_choices(table, best, column.position)
+            said = f"means {best.key}, and so does {best.header!r}"
+            table.header_fault(column, table.ask("tie", said, choices, column.position, blocking=True))
+
+
+def rival_choices(table: Table, column: Column, rival: int) -> list[Choice]:
+    """For two columns that could hold one key: either, their sum, or one for each end of a shipment."""
+    key = table.key_of(column)
+    both = (column.position, rival)
+    choices = [table.reading(key, at, label=f"Read {table.title(at)}") for at in both]
+    if column.key in LOAD_KEYS:
+        choices.append(table.reading(key, *both, label="Add them up"))
+    for origin, target in (both, both[::-1]) if key in ORIGIN_KEYS and table.role == "customers" else ():
+        label = f"A shipment from {table.title(origin)} to {table.title(target)}"
+        choices.append(together(label, table.reading(ORIGIN + key, origin), table.reading(key, target)))
+    return choices

@@ -1,37 +1,59 @@
-"""The rows that `--where` picks."""
+"""The rows that `--where` picks, and those that `--mark` marks."""
 
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, Literal
 
 from routebound.core.errors import InputError
 from routebound.core.problem.fields import suggestion
 from routebound.instances.sheets.cells.dates import date_in, iso_dates
 from routebound.instances.sheets.cells.names import loose
 from routebound.instances.sheets.cells.values import shown
-from routebound.instances.sheets.columns.choices import aimed, as_typed, position_of
+from routebound.instances.sheets.columns.choices import aimed, position_of
 from routebound.instances.sheets.columns.headers import Column
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.findings import some
+from routebound.instances.sheets.questions import as_typed
+
+DEPOT_MARK = "the mark of a depot"
+_MEANINGS = {"skip": "the choice of rows", "pickup": "the mark of a pickup", "depot": DEPOT_MARK}
 
 
-def select_rows(tables: Mapping[str, Table], where: Mapping[str, Any], depot_rows: list[int]) -> None:
-    """Keep the rows that meet every condition. The rows of depots among the customers stay in any case."""
-    for name in where:
+def refuse_absent_headers(tables: Mapping[str, Table]) -> None:
+    choices = tables["customers"].choices
+    named = [("--where ", name) for name in choices.where]
+    named += [(f"--mark {mark}:", name) for mark, columns in choices.marks.items() for name in columns]
+    for option, name in named:
         if not any(_position(table, name) is not None for table in tables.values()):
             labels = [label for table in tables.values() for label in table.labels if label]
-            raise InputError(f"--where {name}: no table has this header; {suggestion(aimed(name)[1], labels)}")
-    for role, table in tables.items():
-        depots = set(depot_rows if role == "customers" else ())
-        kept = [index for index, row in enumerate(table.rows) if row.number and index not in depots]
-        before = len(kept)
-        for name, value in where.items():
-            if (position := _position(table, name)) is not None:
-                kept = _meeting(table, kept, position, name, value)
-        if len(kept) < before:
-            table.note(f"--where picked {len(kept):,} of {before:,} rows")
-        if len(kept) + len(depots) < len(table.rows):
-            table.set_rows([table.rows[index] for index in sorted({*kept, *depots})])
-        _refuse_orders_without_place(table)
+            raise InputError(f"{option}{name}: no table has this header; {suggestion(aimed(name)[1], labels)}")
+
+
+def marked(table: Table, mark: Literal["skip", "pickup", "depot"]) -> set[int]:
+    """The rows that have one of this mark's values. A value may be missing today."""
+    rows: set[int] = set()
+    for name, values in table.choices.marks.get(mark, {}).items():
+        if (position := _position(table, name)) is not None:
+            wanted = {loose(shown(value)) for value in values}
+            rows |= {index for index, row in enumerate(table.rows) if loose(shown(row.cells[position])) in wanted}
+            table.understood[position] = _MEANINGS[mark]
+    return rows
+
+
+def select_rows(table: Table, depots: set[int]) -> None:
+    """Keep the rows that meet every condition. The rows of depots among the customers stay in any case."""
+    rows = [index for index, row in enumerate(table.rows) if row.number and index not in depots]
+    skipped = marked(table, "skip")
+    kept = [index for index in rows if index not in skipped]
+    for name, values in table.choices.where.items():
+        if (position := _position(table, name)) is not None:
+            kept = _meeting(table, kept, position, name, values)
+    if len(kept) < len(rows):
+        table.note(f"picked {len(kept):,} of {len(rows):,} rows")
+    if rows and not kept:
+        raise InputError(f"{table.grid.where}: every row is left out; mark fewer of them")
+    if len(kept) + len(depots) < len(table.rows):
+        table.set_rows([table.rows[index] for index in sorted({*kept, *depots})])
+    _refuse_orders_without_place(table)
 
 
 def _position(table: Table, name: str) -> int | None:
@@ -44,12 +66,12 @@ def _position(table: Table, name: str) -> int | None:
     return None
 
 
-def _meeting(table: Table, indices: list[int], position: int, name: str, value: Any) -> list[int]:
+def _meeting(table: Table, indices: list[int], position: int, name: str, values: list[Any]) -> list[int]:
     cells = [table.rows[index].cells[position] for index in indices]
     written = [date_in(cell) or shown(cell) for cell in cells]
     present = list(dict.fromkeys(written))
     wanted = set()
-    for one in value if isinstance(value, list | tuple | set) else [value]:
+    for one in values:
         if not (matches := set(_spellings(one, present))):
             fix = f"use one of: {some([repr(text) for text in present], 12)}"
             if aimed(name)[0] is None and table.role != "customers":

@@ -6,18 +6,26 @@ from typing import Any, NamedTuple, TypeVar
 from routebound.instances.sheets.cells.numbers import amount, decimal_marks
 from routebound.instances.sheets.cells.shapes import Profile, profile_of
 from routebound.instances.sheets.cells.units import Unit
-from routebound.instances.sheets.cells.values import BadCell, is_dash, letters, shown
+from routebound.instances.sheets.cells.values import BadCell, TwoReadings, is_dash, letters, shown
+from routebound.instances.sheets.cells.weekdays import WEEK
 from routebound.instances.sheets.columns.body import Row, data_rows
-from routebound.instances.sheets.columns.choices import TABLES, Choices
+from routebound.instances.sheets.columns.choices import TABLES, Choices, aimed, position_of
 from routebound.instances.sheets.columns.headers import BY_CELLS, Column, unit_marked
 from routebound.instances.sheets.columns.layout import find_header
+from routebound.instances.sheets.columns.meanings import meanings_of
 from routebound.instances.sheets.columns.vocabulary import LABEL_KEYS, POSITION_KEYS, TEXT_KEYS
 from routebound.instances.sheets.files.grids import Grid
 from routebound.instances.sheets.findings import Findings, some
+from routebound.instances.sheets.questions import Choice
 
 T = TypeVar("T")
 _COORDINATES = ("lat", "lon", "x", "y")
 _NOT_QUANTITIES = {*LABEL_KEYS, *POSITION_KEYS, *TEXT_KEYS, "place_id"}
+_MARKS = [
+    Choice(label="A point: 1.5 is one and a half", layout={"settings": {"decimal": "."}}),
+    Choice(label="A comma: 1,5 is one and a half", layout={"settings": {"decimal": ","}}),
+]
+TRUST = Choice(label="They are right as they stand", layout={"settings": {"trust": "yes"}})
 
 
 class Join(NamedTuple):
@@ -27,6 +35,7 @@ class Join(NamedTuple):
     offset: int
     link: int
     place_id: int
+    by_id: dict[str, Row]
 
 
 class Table:
@@ -34,6 +43,7 @@ class Table:
 
     def __init__(self, grid: Grid, name: str, choices: Choices, findings: Findings) -> None:
         self.grid, self.name, self.role, self.findings = grid, name, TABLES.get(name, name), findings
+        self.choices = choices
         header = find_header(grid, name, choices)
         self.labels, self.header_row, self.readings = header.labels, header.end, header.columns
         self.settled_keys = choices.settled_keys(header.columns, name)
@@ -41,9 +51,11 @@ class Table:
         self.neighbours: Mapping[str, Table] = {}
         self.join: Join | None = None
         self.finished = False
+        self.depot_rows: set[int] = set()
+        self.lost: list[Row] = []  # those whose address was not found
         # What became of each column, by position.
         self.understood: dict[int, str] = {}
-        self.vetoed: dict[int, tuple[Column, str]] = {}
+        self.doubted: dict[int, Column] = {}
         self.ignored = choices.ignored(header.labels, name)
         self.passed_over: set[int] = set()
         self.warned: set[int] = set()
@@ -84,10 +96,12 @@ class Table:
         read = {*self.understood, *(column.position for column in self.all("info"))}
         return [at for at in range(len(self.labels)) if at not in read and self.profile(at).texts]
 
-    def row_label(self, index: int) -> str:
+    def row_name(self, index: int) -> str:
         names = (shown(self.rows[index].cells[c.position]) for key in LABEL_KEYS for c in self.all(key))
-        name = next(filter(None, names), None)
-        return f"row {self.row_number(index)}" + (f" ({name!r})" if name else "")
+        return next(filter(None, names), "")
+
+    def row_label(self, index: int) -> str:
+        return f"row {self.row_number(index)}" + (f" ({name!r})" if (name := self.row_name(index)) else "")
 
     def row_number(self, index: int) -> int:
         return self.rows[index].number or self.rows[index].place
@@ -104,8 +118,10 @@ class Table:
     def filled(self, column: Column) -> bool:
         return any(cell is not None and not is_dash(cell) for cell in self.cells(column))
 
-    def read(self, column: Column | None, parse: Callable[[Any], T], meaning: str = "") -> list[T | None]:
-        """One value a row: None where the cell is blank or bad, or there is no such column."""
+    def read(
+        self, column: Column | None, parse: Callable[[Any], T], meaning: str = "", by_name: bool = False
+    ) -> list[T | None]:
+        """One value a row: None where the cell is blank or bad. A fault names the row's customer too if `by_name`."""
         values: list[T | None] = [None] * len(self.rows)
         if column is not None:
             self.understood[column.position] = meaning or column.key
@@ -114,7 +130,9 @@ class Table:
                     try:
                         values[index] = parse(cell)
                     except BadCell as error:
-                        self.fault(index, column, str(error))
+                        self.fault(index, column, f"for {self.row_name(index)!r} " * by_name + str(error))
+                        if isinstance(error, TwoReadings):
+                            self.ask("decimal", "which mark is the decimal one?", _MARKS, blocking=True)
         return values
 
     def amounts(self, column: Column | None, kind: str | None = None) -> list[float | None]:
@@ -168,7 +186,7 @@ class Table:
             grid = self.join.places.grid if self.join and not row.number else self.grid
             self.findings.fault(grid.where, f"row {self.row_number(index)}: {message}", self.row_number(index))
         else:
-            source, position = self.source(column.position)
+            source, position = self.source((row.moved or {}).get(column.position, column.position))
             number = row.number if source is self else row.place
             cell_fault(self.findings, source.grid, number, position, column.header, message)
             self.findings.faulty_rows.add((self.grid.where, row.number))
@@ -176,15 +194,60 @@ class Table:
     def doubt(self, index: int, column: Column | None, message: str) -> None:
         if not self.findings.trust:
             self.fault(index, column, message)
+            self.ask("trust", "some values look like slips", [TRUST], blocking=True)
 
     def header_fault(self, column: Column, message: str) -> None:
         source, position = self.source(column.position)
         place = f"row {source.header_row}, column {letters(position)} {column.header!r}"
         self.findings.fault(source.grid.where, f"{place}: {message}", source.header_row)
 
-    def warn(self, message: str, *positions: int) -> None:
-        self.warned.update(positions)
-        self.findings.warn(self.source(min(positions, default=0))[0].grid.where, message)
+    def ask(self, topic: str, text: str, choices: list[Choice], *positions: int, **manner: Any) -> str:
+        """As `Findings.ask`, about these columns."""
+        source = self.source(min(positions, default=0))[0]
+        headers = tuple(map(self.heading, positions))
+        id_ = "-".join([source.name, topic, *headers[:1]])
+        self.warned.update(() if id_ in self.findings.accepted else positions)
+        return self.findings.ask(source.grid.where, id_, text, choices, table=source.name, columns=headers, **manner)
+
+    def reference(self, position: int) -> str:
+        """A column's header, or its letter where the header would not find it or cannot be typed."""
+        source, own = self.source(position)
+        label = self.labels[position]
+        typable = label.isprintable() and "=" not in label and not label.startswith("-") and aimed(label)[0] is None
+        return label if typable and position_of(label, source.labels) == own else f"column {letters(own)}"
+
+    def address(self, position: int) -> str:
+        """As an option names it: "vehicles.Status"."""
+        return f"{self.source(position)[0].name}.{self.reference(position)}"
+
+    def key_of(self, column: Column) -> str:
+        """The key that names this column and no other."""
+        if column.option:
+            return aimed(column.option)[1].partition(" (")[0]
+        if column.day or column.key in ("skill", "info"):
+            plain = column.key == "windows" and column.day in WEEK
+            return str(column.day) if plain else f"{column.key}: {column.day or column.name}"
+        kinds = {other.kind for other in self.all(column.key)}
+        words = column.key, len(kinds) > 1 and column.kind, column.number > 1 and str(column.number)
+        return " ".join(word for word in words if isinstance(word, str))
+
+    def reading(self, key: str, *positions: int, label: str = "") -> Choice:
+        """The choice to read a column, or the sum of several, as this key."""
+        meaning = meanings_of(self.role).get(key.partition(" (")[0])
+        option = f"{self.source(positions[0])[0].name}.{key}"
+        layout = {"columns": {option: " + ".join(map(self.reference, positions))}}
+        return Choice(label=label or (meaning.label if meaning else key), layout=layout)
+
+    def ignoring(self, *positions: int, label: str = "No rule: keep it as info") -> Choice:
+        return Choice(label=label, layout={"ignore": list(map(self.address, positions))})
+
+    def picking(self, position: int, value: str) -> Choice:
+        return Choice(label=f"Plan only {value}", layout={"where": {self.address(position): value}})
+
+    def marking(self, mark: str, position: int, value: str) -> Choice:
+        said = {"skip": "left out", "pickup": "pickups", "depot": "depots"}[mark]
+        layout = {"marks": {mark: {self.address(position): [value]}}}
+        return Choice(label=f"Rows with {repr(value) if value else 'a blank'} are {said}", layout=layout)
 
     def note(self, line: str) -> None:
         self.findings.note(f"{self.grid.where}: {line}")

@@ -1,62 +1,118 @@
-"""When a column's cells rule out what its header says."""
+"""When a column's cells rule out what its header says. Merely bad cells do not, so that they are named."""
 
+from routebound.instances.sheets.cells.names import Directory
 from routebound.instances.sheets.cells.priorities import is_priority
 from routebound.instances.sheets.cells.shapes import CellShape, Profile
+from routebound.instances.sheets.cells.units import LOAD_KINDS
 from routebound.instances.sheets.cells.values import is_no, is_yes
-from routebound.instances.sheets.columns.headers import CHOSEN, LOAD_KEYS, Column
+from routebound.instances.sheets.columns.evidence import is_delivery, kind_of_load
+from routebound.instances.sheets.columns.headers import CHOSEN, CONTACT, HOUR_KEYS, PREFIXED, Column, words_of
+from routebound.instances.sheets.columns.meanings import HELD_BY, meanings_of
 from routebound.instances.sheets.columns.table import Table
-from routebound.instances.sheets.columns.trip_vocabulary import TRIP_KEYS
+from routebound.instances.sheets.columns.trip_vocabulary import TRIP_KEYS, TRIP_LIMIT_WORDS
 from routebound.instances.sheets.columns.vocabulary import LABEL_KEYS, POSITION_KEYS
 
 _SMALL = 100  # pallets and priorities stay below this, and codes seldom do
-_TAKE_WINDOWS = ("windows", "preferred", "windows_by_day", "breaks")
 
 
-def veto(table: Table, column: Column) -> str | None:
-    """What the cells are, if that rules the reading out. Merely bad cells do not, so that they are named."""
+def is_ruled_out(table: Table, column: Column) -> bool:
     cells = table.profile(column.position)
     other_keys = {other.key for other in table.readings if other.position == column.position} - {column.key, *TRIP_KEYS}
-    if column.rank == CHOSEN or cells.shape == CellShape.EMPTY:
-        return None
+    if column.rank in (CHOSEN, CONTACT) or cells.shape == CellShape.EMPTY or column.day or column.name:
+        return False
     if column.key == "count" and _numbers_the_rows(table, column, cells, "id" in other_keys):
-        return "the vehicles' own numbers"
-    if column.key == "priority" and not any(map(is_priority, cells.texts)):
-        return "words"
-    if column.rank == 0:
-        return None
-    if column.key in ("returns", "open_route") and not any(is_yes(text) or is_no(text) for text in cells.texts):
-        return "neither yes nor no"
+        return True
+    if column.key == "priority":
+        return not any(map(is_priority, cells.texts))
+    if column.key == "rep":
+        # A list of deliveries may say who made the sale.
+        people = table.neighbours["vehicles"]
+        names = Directory((text, None) for at in range(len(people.labels)) for text in people.profile(at).texts)
+        return not any(map(names.matches, cells.values)) and not any(c.key == "frequency" for c in table.readings)
+    if column.rank == 0 and (column.key not in TRIP_KEYS or column.header == "pickup_from" or table.role == "vehicles"):
+        return False
     if column.key in LABEL_KEYS:
-        return _label_veto(table, column, cells, other_keys)
-    if cells.all_are(CellShape.DATE) and not (
-        cells.texts[0].isdigit() and column.key not in ("days", "opens", "closes")
-    ):
-        return "dates"
-    if cells.all_are(CellShape.WINDOWS) and column.key not in _TAKE_WINDOWS:
-        return "windows"
+        return _is_no_label(table, column, cells, other_keys)
     ends = {other.key for other in table.readings if other.position != column.position} & {"opens", "closes"}
-    if "closes" in other_keys and ends == {"opens"}:
-        return "closing times"  # "Time max" beside "Time min"
-    if other_keys and column.key in ("count", *LOAD_KEYS) and cells.shape != CellShape.NUMBER:
-        return "words"
-    return None
+    closes_a_shift = "closes" in other_keys and ends == {"opens"}  # "Time max" beside "Time min"
+    return closes_a_shift or not _fits(table, column, doubtful=bool(other_keys) or column.key in TRIP_KEYS)
 
 
-def _label_veto(table: Table, column: Column, cells: Profile, other_keys: set[str]) -> str | None:
+def _fits(table: Table, column: Column, doubtful: bool) -> bool:
+    """Whether the cells can hold the key. Words in place of figures count only against a header that is `doubtful`."""
+    cells = table.profile(column.position)
+    meaning = meanings_of(table.role).get(column.key)
+    holds = meaning.holds if meaning else "text"
+    if holds == "flag" or (cells.flags and cells.shape == CellShape.TEXT):
+        return column.key == "is_depot" or (
+            holds == "flag" and any(is_yes(text) or is_no(text) for text in cells.values)
+        )
+    if cells.pure and cells.shape in HELD_BY and not (cells.texts[0].isdigit() or cells.texts[0][0] in "[("):
+        return holds in HELD_BY[cells.shape] or (cells.shape == CellShape.RANGE and not doubtful)
+    if column.key == "skills":
+        tables = [table.neighbours[name] for name in ("customers", "vehicles")]
+        return cells.shape != CellShape.NUMBER or all(any(c.key == "skills" for c in t.readings) for t in tables)
+    worded = not any(map(str.isdigit, "".join(cells.values))) or (doubtful and cells.shape == CellShape.TEXT)
+    in_words = (
+        holds in ("text", "days", "position") or column.key in ("frequency", "every") or cells.texts[0][0] in "[("
+    )
+    return in_words or not worded or not (doubtful or column.rank >= PREFIXED)
+
+
+def stands_beside_the_rest(table: Table, column: Column) -> bool:
+    """Words such as "Pickup" and "Release" head all sorts of columns, so they are judged after the other keys."""
+    cells = table.profile(column.position)
+    unit = column.unit or cells.unit
+    if not cells.texts or column.position in table.understood:
+        return not cells.texts and column.rank == 0
+    sure = column.header == column.key
+    if column.key == "pickup_from":
+        # Some row must be where a shipment starts.
+        names = Directory((text, None) for at in _naming(table) for text in table.profile(at).texts)
+        named = any(map(names.matches, cells.values)) or not _naming(table)
+        return sure or (named and (len(cells.texts) < len(table.rows) or column.rank == 0))
+    if column.key == "pickup":
+        kinds = [c.kind or kind_of_load(table, c.position) for c in _deliveries(table)]
+        kind = unit.kind if unit else column.kind
+        plain = not unit and len(words_of(column.header.replace("ick up", "ickup"))) == 1 and not table.findings.trust
+        no_load = (unit and unit.kind not in LOAD_KINDS) or (
+            plain and (cells.codes or {*cells.numbers} in ({1}, {0, 1}))
+        )
+        return not no_load and any(None in (kind, other) or kind == other for other in kinds)
+    if column.key == "release":
+        # Orders have release numbers too.
+        timed = cells.shape != CellShape.NUMBER or bool(unit) or sure
+        return timed and all(other.position != column.position for other in table.all(*HOUR_KEYS))
+    # "Trips" may count those driven. Without further trips, a loading time or place is that of the first.
+    limits = [other for other in table.readings if other.key == "max_trips"]
+    return column.rank == 0 or any(c.rank <= 0 or TRIP_LIMIT_WORDS.intersection(words_of(c.header)) for c in limits)
+
+
+def _naming(table: Table) -> list[int]:
+    return [column.position for column in table.all("id", "name")] + ([table.join.place_id] if table.join else [])
+
+
+def _deliveries(table: Table) -> list[Column]:
+    pickups = {column.position for column in table.readings if column.key == "pickup"}
+    loads = ("demand", "daily_demand", "initial_inventory")
+    found = [c for c in (*table.readings, *table.columns) if c.key in loads and c.position not in pickups]
+    return found + [Column("", "demand", 0, position=at) for at in table.free() if is_delivery(table, at)]
+
+
+def _is_no_label(table: Table, column: Column, cells: Profile, other_keys: set[str]) -> bool:
     if "count" in other_keys and cells.whole:
         beside = _labels_beside(table, column)
         kinds = any(label.unique and not all(text[-1].isdigit() for text in label.texts) for label in beside)
         if column.key != "id":
-            return "counts" if beside else None
+            return bool(beside)
         counts = (kinds and max(cells.numbers) < _SMALL) or not cells.unique
-        return "counts" if counts and not _numbers_the_rows(table, column, cells, True) else None
+        return counts and not _numbers_the_rows(table, column, cells, True)
     if column.key == "id" and table.role != "vehicles" and cells.whole and max(cells.numbers) < _SMALL:
         # A customer's number may repeat on orders to one address.
         located = [column.position, *(other.position for other in table.readings if other.key in POSITION_KEYS)]
         addresses = {str([row.cells[at] for at in located]) for row in table.rows if row.cells[located[0]] is not None}
-        if len(addresses) > len(set(cells.texts)):
-            return "small numbers that repeat"
-    return None
+        return len(addresses) > len(cells.values)
+    return False
 
 
 def _numbers_the_rows(table: Table, column: Column, cells: Profile, may_be_id: bool) -> bool:

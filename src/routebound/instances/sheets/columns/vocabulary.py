@@ -64,9 +64,7 @@ ADDRESS_KEYS = ("address", "street", "house_number", "postcode", "town", "region
 _FILLERS = "line full home start name nombre nome nom code codigo no nr number and und y e et"
 _FILLERS += " ship shipping to from billing pickup pick up drop off dropoff origin"
 FILLERS = PREFIXES.union(_FILLERS.split(), SMALL_WORDS, *CONTACT_WORDS.values())
-LONG_PERIODS = {"month", "monthly", "mes", "mensual", "mensal", "mois", "mensuelle", "mensuel", "monat", "monatlich"}
-LONG_PERIODS |= {"mese", "mensile", "maand", "bulan", "year", "yearly", "annual", "anual", "ano", "jahr", "quarterly"}
-LONG_PERIODS |= {"fortnight", "fortnightly", "quincenal", "quinzenal"}
+
 
 _ID = "code, codigo, cod, ref, reference, referencia, identifier, identificador, identifiant"
 _NAME = "nombre, nome, nom"
@@ -144,7 +142,14 @@ _CUSTOMERS = _PLACE | {
     "needs, requires, requirements, requisitos",
     "priority": "prio, prioridad, prioridade, priorite, prioritat, prioritaet, priorita, prioriteit, prioritas",
     "frequency": "visits, visits per week, frecuencia, visitas, frequencia, frequence, visites,"
-    "frecuencia semanal, frequencia semanal, weekly frequency, frecuencia visita, visit frequency",
+    "frecuencia semanal, frequencia semanal, weekly frequency, frecuencia visita, visit frequency,"
+    "call frequency, rhythm, cadence, how often, visit cycle, periodicidad, periodicidade, rythme, rhythmus, turnus,"
+    "visits per month, visits a month, monthly visits, monthly frequency,"
+    " calls per month, visitas por mes, visites par mois",
+    "every": "every weeks, every n weeks, weeks between visits, interval weeks, cada semanas, wochenrhythmus",
+    "rep": "sales rep, representative, sales representative, salesperson, salesman, merchandiser, account manager,"
+    "rep name, rep id, assigned rep, assigned to, vendedor, representante, promotor, commercial, representant,"
+    "vertreter, aussendienst, agente, vertegenwoordiger",
     "min_gap": "minimum gap, separacion minima, intervalo minimo, ecart minimum",
     "patterns": "pattern, patron, patrones, padrao, padroes",
     "days": f"{_DAYS}, {_each(_DAYS, 'visit, visita, visite, passage, reparto')}",
@@ -212,6 +217,8 @@ _COLUMNS = {
     },
     "routes": {
         "day": "dia, jour",
+        "week": "semana, semaine, woche, settimana",
+        "unit": "",
         "route": "ruta, rota, tournee, trip, tour, viaje, route id, route number, route no",
         "vehicle": f"{_VEHICLE}, plate, {_PLATE}, {_each(_VEHICLE, 'id, type')}",
         "stop": "position, sequence, seq, order, orden, ordem, ordre, secuencia, sequencia, parada, arret, stop number",
@@ -233,6 +240,10 @@ def _names_by_key(role: str) -> dict[str, str]:
 COLUMNS = {role: _names_by_key(role) for role in _COLUMNS}
 # Keys that no header means by being their name. They are for `--column`, and for the reader's own proposals.
 OTHER_KEYS = {role: [*CONTACT_WORDS] for role in ("customers", "depots", "vehicles")}
+# With this in front, these keys describe where a row's load is picked up.
+ORIGIN = "from_"
+ORIGIN_KEYS = ("name", "place_id", *POSITION_KEYS, *ADDRESS_KEYS, "opens", "closes", "windows", "service", "phone")
+OTHER_KEYS["customers"] += ["rank", "monthly_visits", *(ORIGIN + key for key in ORIGIN_KEYS)]
 LOAD_WORDS = dict.fromkeys(f"{_WEIGHT}, {more.WEIGHT}".split(", "), "weight")
 LOAD_WORDS |= dict.fromkeys(_VOLUME.split(", "), "volume")
 DEPOT_WORDS = set(f"{_DEPOT}, {more.DEPOT}".split(", "))
@@ -245,7 +256,8 @@ _TITLES = {
     "settings": "settings",
     "distances": "distances distance distancias distancia",
     "durations": "durations duration times tiempos tempos temps duraciones duracoes durees",
-    "vehicles": "vehicles vehicle fleet trucks vans vehiculos flota camiones veiculos frota vehicules flotte camions",
+    "vehicles": "vehicles vehicle fleet trucks vans vehiculos flota camiones veiculos frota vehicules flotte camions"
+    " people reps staff team salespeople merchandisers vendedores commerciaux",
     "depots": "depots depot depositos deposito warehouses almacenes bodegas armazens entrepots",
     "customers": "customers customer clients clientes stops orders deliveries pedidos entregas livraisons commandes",
     "routes": "routes rutas rotas tournees",

@@ -14,13 +14,17 @@ SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls", ".ods")
 
 
 class Grid(NamedTuple):
-    """`where` names the file and sheet in messages, and `title` hints at what it holds. Blank cells are None."""
+    """`where` names the file and sheet in messages, and `title` hints at what it holds. Blank cells are None.
+
+    `header` is the number of the header's row where the user has given it, and 0 for none.
+    """
 
     where: str
     title: str
     rows: list[list[Any]]
     separator: str | None = None
     hidden: bool = False
+    header: int | None = None
 
 
 def grids_of(source: Any, title: str, note: Callable[[str], None]) -> list[Grid]:

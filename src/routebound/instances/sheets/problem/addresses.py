@@ -3,9 +3,11 @@
 from routebound.core.errors import InputError
 from routebound.instances.sheets.cells.names import loose
 from routebound.instances.sheets.cells.values import is_dash, shown
+from routebound.instances.sheets.columns.body import Row
 from routebound.instances.sheets.columns.contact import are_rivals
+from routebound.instances.sheets.columns.matching import rival_choices
 from routebound.instances.sheets.columns.table import Table
-from routebound.instances.sheets.columns.vocabulary import ADDRESS_KEYS
+from routebound.instances.sheets.columns.vocabulary import ADDRESS_KEYS, LABEL_KEYS, POSITION_KEYS
 from routebound.instances.sheets.findings import some
 from routebound.instances.sheets.problem.positions import rows_without_position
 from routebound.maps.addresses.rows import AddressRow
@@ -14,13 +16,31 @@ from routebound.maps.addresses.rows import AddressRow
 def address_parts(table: Table) -> list[dict[str, str]]:
     """Each row's address, by kind of part."""
     for key in ("address", "street"):
-        if are_rivals(headers := [column.header for column in table.all(key) if table.filled(column)]):
-            raise InputError(f"{table.grid.where}: {some(headers)} are several addresses; give --column {key}=HEADER")
-    parts: list[dict[str, str]] = [{} for _ in table.rows]
+        columns = [column for column in table.all(key) if table.filled(column)]
+        if are_rivals([column.header for column in columns]):
+            choices = rival_choices(table, columns[0], columns[1].position)
+            said = f"{some([repr(column.header) for column in columns])} are different addresses"
+            raise InputError(
+                f"{table.grid.where}: {table.ask('tie', said, choices, columns[1].position, blocking=True)}"
+            )
+    return _parts(table, table.rows)
+
+
+def pin_names(table: Table, rows: list[Row]) -> list[str]:
+    """What each row says of its place, as `pins` knows it. Unlike an order's id, this means the same tomorrow."""
+    given = [[shown(row.cells[c.position]) for c in table.all(*POSITION_KEYS)] for row in rows]
+    return [
+        ", ".join(filter(None, own)) or ", ".join(parts.values())
+        for own, parts in zip(given, _parts(table, rows), strict=True)
+    ]
+
+
+def _parts(table: Table, rows: list[Row]) -> list[dict[str, str]]:
+    parts: list[dict[str, str]] = [{} for _ in rows]
     for column in table.all(*ADDRESS_KEYS):
         kind = column.key.removeprefix("house_")
         for part in (column, *column.addends):
-            for own, cell in zip(parts, table.cells(part), strict=True):
+            for own, cell in zip(parts, (row.cells[part.position] for row in rows), strict=True):
                 if not is_dash(shown(cell)):
                     own[kind] = f"{own[kind]}, {shown(cell)}" if kind in own else shown(cell)
     return parts
@@ -29,6 +49,11 @@ def address_parts(table: Table) -> list[dict[str, str]]:
 def locate_rows(table: Table, depot_rows: list[int]) -> None:
     """Give them a point. Customers that are not found are left out, but a depot or a home must be found."""
     locator = table.findings.locator
+    pins = table.choices.pins
+    for index, name in enumerate(pin_names(table, table.rows) if pins else ()):
+        row = table.rows[index]
+        names = [name, *(shown(row.cells[column.position]) for column in table.all(*LABEL_KEYS))]
+        table.rows[index] = row._replace(point=next((pins[name] for name in names if name in pins), None))
     lacking = rows_without_position(table)
     needed = ("address", "street") if table.role == "vehicles" else ("address", "street", "postcode", "town")
     if locator is None or not lacking or not table.all(*needed):
@@ -49,18 +74,20 @@ def locate_rows(table: Table, depot_rows: list[int]) -> None:
         table.understood |= {part.position: c.key for c in table.all(*ADDRESS_KEYS) for part in (c, *c.addends)}
     if tied := _tied_to(table, lost):
         rows = some([table.row_label(index) for index in sorted(tied)])
-        table.warn(f"left out too, as part of a shipment whose address is not found: {rows}")
+        table.findings.warn(table.grid.where, f"left out too, as part of a shipment that is not found: {rows}")
     if lost:
+        table.lost = [table.rows[index] for index in sorted(lost)]
         table.set_rows([row for index, row in enumerate(table.rows) if index not in lost and index not in tied])
 
 
 def _tied_to(table: Table, lost: set[int]) -> set[int]:
     """The other rows of their shipments, which are served all or not at all."""
     naming = table.all("id", "name", "pickup_from")
-    if not table.all("pickup_from"):
-        return set()
-    sources = set(map(loose, table.profile(table.all("pickup_from")[0].position).texts))
-    links = [sources & {loose(shown(row.cells[column.position])) for column in naming} for row in table.rows]
+    sources = {loose(text) for column in table.all("pickup_from") for text in table.profile(column.position).texts}
+    # The two ends of a shipment on one row share its number.
+    links: list[set[object]] = [
+        sources & {loose(shown(row.cells[c.position])) for c in naming} | {row.number} for row in table.rows
+    ]
     reached = set(lost)
     while True:
         names = set().union(*(links[index] for index in reached))

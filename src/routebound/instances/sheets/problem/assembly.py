@@ -1,5 +1,6 @@
 """A problem from its tables."""
 
+import contextlib
 from collections.abc import Mapping
 from typing import Any
 
@@ -14,9 +15,12 @@ from routebound.instances.sheets.cells.weekdays import horizon
 from routebound.instances.sheets.columns.choices import Choices
 from routebound.instances.sheets.columns.roles import has_distances
 from routebound.instances.sheets.columns.table import Table
+from routebound.instances.sheets.columns.vocabulary import POSITION_KEYS
 from routebound.instances.sheets.files.grids import Grid
 from routebound.instances.sheets.findings import Findings
 from routebound.instances.sheets.problem.addresses import locate_rows
+from routebound.instances.sheets.problem.assumptions import ask_of_depots, ask_of_guesses, ask_of_skills
+from routebound.instances.sheets.problem.cycles import cycle_length, keep_to_one_person
 from routebound.instances.sheets.problem.depots import gather_depots, marked_rows
 from routebound.instances.sheets.problem.fleet import Fleet, Roads
 from routebound.instances.sheets.problem.homes import read_ends, read_homes
@@ -25,12 +29,12 @@ from routebound.instances.sheets.problem.info import read_info
 from routebound.instances.sheets.problem.loads import read_loads
 from routebound.instances.sheets.problem.matrices import MatrixReader
 from routebound.instances.sheets.problem.nights import with_nights_aligned
-from routebound.instances.sheets.problem.places import Entry, read_needs, read_places
+from routebound.instances.sheets.problem.places import Entry, entries, read_needs, read_places
 from routebound.instances.sheets.problem.positions import judge_positions, middle_of
 from routebound.instances.sheets.problem.settings import read_settings
 from routebound.instances.sheets.problem.tables import matched_tables
-from routebound.instances.sheets.problem.trips import read_shipments, read_trips
-from routebound.instances.sheets.problem.unread import warn_of_columns
+from routebound.instances.sheets.problem.trips import read_shipments, read_trips, split_shipments
+from routebound.instances.sheets.problem.unread import ask_of_unread
 from routebound.instances.sheets.problem.week import inferred_days, spell_out_days
 
 
@@ -43,17 +47,17 @@ def assemble(
     name: str,
     findings: Findings,
 ) -> Problem:
-    settings = read_settings(grids["settings"], findings) if "settings" in grids else {}
-    top: dict[str, Any] = {"name": name} | settings
+    top: dict[str, Any] = {"name": name} | read_settings(grids.get("settings"), choices.settings, findings)
     for key in units.keys() - {role.partition(": ")[0] for role in grids}:
         raise InputError(
             f"--unit {key}: there is no table of {key}; give one with --{key} FILE, or leave the option out"
         )
     tables = matched_tables(grids, choices, depot, findings)
+    split_shipments(tables["customers"])
     for role, used in tables.items():
         locate_rows(used, marked_rows(tables, depot) if role == "customers" else [])
     table, fleet = tables["customers"], Fleet(tables["vehicles"])
-    hours = {role: Hours(tables[role]) for role in ("customers", "depots") if role in tables}
+    hours = {role: fleet.hours if role == "vehicles" else Hours(used) for role, used in tables.items()}
     for used in tables.values():
         spell_out_days(used)
     top["days"] = _days(days, top.get("days"), tables)
@@ -63,7 +67,11 @@ def assemble(
     needs = read_needs(table, hours["customers"], loads, top["days"], fleet.named)
     judge_positions(table, places, middle_of(places))
     rows = [place | need for place, need in zip(places, needs, strict=True)]
+    if top["days"]:
+        top["weeks"] = cycle_length(table, rows, top.get("weeks"))
+        keep_to_one_person(table, rows, fleet.are_people and top["weeks"] > 1)
     depots, customer_rows = gather_depots(tables, rows, hours.get("depots"), depot, not has_distances(grids))
+    findings.depots = depots
     homes = read_homes(fleet.table, fleet.ids, depots, [rows[index] for index in customer_rows])
     read_shipments(table, {index: rows[index] for index in customer_rows}, depots)
     everywhere = depots + [rows[index] for index in customer_rows]
@@ -74,17 +82,16 @@ def assemble(
     on_earth = any("lat" in place for place in everywhere)
     in_km = "distances" in readers and bool(readers["distances"].unit or findings.clock or on_earth)
     roads = Roads(on_earth and "distances" not in readers, in_km, "durations" in readers or findings.roads_follow)
-    entries = fleet.read(loads.capacities, homes, top["days"], roads)
-    ends, trips = read_ends(fleet.table, depots), read_trips(fleet.table, depots)
-    vehicles = [
-        _part(VehicleType, fleet.table, n, entry | trips[n] | {"end_depot": ends[n], "info": info})
-        for n, (entry, info) in enumerate(zip(entries, read_info(fleet.table), strict=True))
-    ]
+    fleet_rows = fleet.read(loads.capacities, homes, top["days"], roads)
+    trips = read_trips(fleet.table, depots)
+    rest = entries({"end_depot": read_ends(fleet.table, depots), "info": read_info(fleet.table)})
+    fleet_rows = [own | trips[index] | rest[index] for index, own in enumerate(fleet_rows)]
+    vehicles = [_part(VehicleType, fleet.table, index, entry) for index, entry in enumerate(fleet_rows)]
     for role in sorted(role for role in grids if ": " in role):
         key, profile = role.split(": ", 1)
         matrix = MatrixReader(grids[role], key, everywhere, units.get(key), findings).read()
         top.setdefault("profiles", {}).setdefault(profile, {})[key] = matrix
-    for times in (*hours.values(), fleet.hours):
+    for times in hours.values():
         times.judge(in_minutes=on_earth or findings.clock)
     for place in everywhere:
         place.pop("place", None)
@@ -96,22 +103,31 @@ def assemble(
     customers = [_customer(table, index, rows[index]) for index in customer_rows]
     for used in findings.tables:
         used.note_columns()
+        ask_of_guesses(used)
+        ask_of_unread(used, hours[used.name])
+        used.finished = True
+    ask_of_skills(table, rows, fleet_rows)
+    ask_of_depots(tables.get("depots", table), depots, fleet_rows, chosen=depot is not None)
+    top.setdefault("load_units", loads.units)
+    if len(findings.faults) == 1 and not depots:
+        with contextlib.suppress(InputError):
+            anywhere = {key: rows[0][key] for key in POSITION_KEYS if key in rows[0]} | {"id": "no depot yet"}
+            findings.draft = Problem(**top, depots=[anywhere], vehicles=vehicles, customers=customers)
     findings.raise_faults()
 
     top["clock"] = top.get("clock", False) or findings.clock
-    top.setdefault("load_units", loads.units)
+    unread = [used.heading(position) for used in findings.tables for position in used.unread()]
+    if "unread" in Problem.model_fields:
+        top["unread"] = list(dict.fromkeys([*top.get("unread", ()), *unread]))
     try:
         problem = Problem(**top, depots=depots, vehicles=vehicles, customers=customers)
     except InputError as error:
         raise InputError(f"{table.grid.where}: {error}") from None
     if problem.geographic and not findings.roads_follow:
         findings.note(f"distances: assumed {problem.detour_factor:g} times the straight line, in km; times in minutes")
-    # A workbook that routebound wrote states `clock`, and its times are on one time line unless someone edits them.
-    if findings.overnight or (findings.clock and "clock" not in settings):
+    # The times of a workbook that routebound wrote are on one time line unless someone edits them.
+    if findings.overnight or (findings.clock and not findings.written):
         problem = with_nights_aligned(problem, findings)
-    for used in findings.tables:
-        warn_of_columns(used, problem)
-        used.finished = True
     return problem.replace(warnings=[*problem.warnings, *findings.warnings]) if findings.warnings else problem
 
 

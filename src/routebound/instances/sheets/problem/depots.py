@@ -5,12 +5,14 @@ from collections.abc import Mapping
 from typing import Any
 
 from routebound.instances.sheets.cells.names import Directory, numbered_apart
+from routebound.instances.sheets.cells.shapes import CellShape
 from routebound.instances.sheets.cells.values import BadCell, cleaned, is_no, is_yes, shown
 from routebound.instances.sheets.columns.headers import words_of
+from routebound.instances.sheets.columns.selection import DEPOT_MARK, marked
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.columns.vocabulary import DEPOT_WORDS, POSITION_KEYS, SMALL_WORDS
 from routebound.instances.sheets.findings import some
-from routebound.instances.sheets.problem.homes import has_homes
+from routebound.instances.sheets.problem.homes import find_depot, has_homes
 from routebound.instances.sheets.problem.hours import Hours
 from routebound.instances.sheets.problem.info import read_info
 from routebound.instances.sheets.problem.places import Entry, read_places
@@ -18,6 +20,7 @@ from routebound.instances.sheets.problem.positions import is_pair, judge_positio
 from routebound.maps.addresses.rows import AddressRow
 
 _PLACE_KEYS = ("id", "name", "lat", "lon", "x", "y", "place")
+_FEW_KINDS = 4
 _DEPOT_FIRST = re.compile(r"d[eé]p[oô]t\b", re.IGNORECASE)
 
 
@@ -27,32 +30,42 @@ def gather_depots(
     """The depots, and which of the rows remain as customers."""
     table, fleet = tables["customers"], tables["vehicles"]
     depots = _listed(hours, rows, need_positions) if hours else []
-    marked = marked_rows(tables, option)
-    _tell_apart(table, depots, {row["id"]: index for index, row in enumerate(rows) if index not in marked}, rows)
+    table.depot_rows = set(marked_rows(tables, option))
+    own = sorted(table.depot_rows)
+    customers = [index for index in range(len(rows)) if index not in table.depot_rows]
+    _tell_apart(table, depots, {rows[index]["id"]: index for index in customers}, rows)
     ids = {depot["id"] for depot in depots}
-    depots += [_from_row(table, index, rows[index]) for index in marked if rows[index]["id"] not in ids]
-    if marked:
-        table.note("the depot is " + some([f"row {table.row_number(n)} ({rows[n]['id']!r})" for n in marked]))
-    if len(marked) > 1 and not fleet.column("depot"):
-        for index in marked:
-            table.doubt(index, None, "is one of several depots; keep one, or give the vehicles a depot column")
-    if option is not None and not _named_rows(table, [option]):
+    depots += [_from_row(table, index, rows[index]) for index in own if rows[index]["id"] not in ids]
+    if own:
+        table.note("the depot is " + some([f"row {table.row_number(n)} ({rows[n]['id']!r})" for n in own]))
+    for index in own if len(own) > 1 and not fleet.column("depot") and not marked(table, "depot") else ():
+        table.doubt(index, None, "is one of several depots; keep one, or give the vehicles a depot column")
+    named = find_depot(Directory((depot["id"], depot.get("name")) for depot in depots), shown(option))
+    if named and not is_pair(option):
+        depots.sort(key=lambda depot: depot["id"] != named)  # vehicles without a depot of their own start at the first
+    elif option is not None and not _named_rows(table, [option]):
         depots = _at_option(table, rows, depots, option)
     elif not depots and not has_homes(fleet):
-        fix = 'give --depot "LAT,LON" or the id of a row, add a table of depots, or write depot '
-        if column := table.column("type"):
-            found = some([repr(kind) for kind in dict.fromkeys(table.profile(column.position).texts)])
-            fix += f"in its row under {column.header!r}" + (f", which now holds {found}" if found else "")
-        else:
-            fix += "in a column named type"
-        table.findings.fault(table.grid.where, f"there is no depot; {fix}")
-    return depots, sorted(set(range(len(rows))) - set(marked))
+        _refuse_no_depot(table)
+    return depots, customers
+
+
+def _refuse_no_depot(table: Table) -> None:
+    """A value that just one row has, where others repeat, may mark it."""
+    choices = []
+    for at in table.unread():
+        cells = table.profile(at)
+        if cells.shape == CellShape.TEXT and len(cells.values) <= _FEW_KINDS:
+            choices += [table.marking("depot", at, text) for text in cells.values if cells.texts.count(text) == 1]
+    said = table.ask("depot", "there is no depot", choices[:_FEW_KINDS], blocking=True)
+    fix = 'give --depot "LAT,LON" or the id of a row, add a table of depots, or write depot in a column named type'
+    table.findings.fault(table.grid.where, f"{said}; {'or ' * bool(choices)}{fix}")
 
 
 def marked_rows(tables: Mapping[str, Table], option: Any) -> list[int]:
     """The rows that are depots. A shop may be a "bodega", so beside other depots only a plain mark counts."""
     table, fleet = tables["customers"], tables["vehicles"]
-    if named := _named_rows(table, [option]):
+    if named := sorted(marked(table, "depot")) or _named_rows(table, [option]):
         return named
     others = option is not None or ("depots" in tables and bool(tables["depots"].rows))
     words = {"depot", "deposito"} if others else DEPOT_WORDS
@@ -60,7 +73,7 @@ def marked_rows(tables: Mapping[str, Table], option: Any) -> list[int]:
     def is_depot(cell: str) -> bool:
         return " ".join(word for word in words_of(cell) if word not in SMALL_WORDS) in words
 
-    marked = set()
+    found = set()
     for column in table.all("type", "is_depot"):
         kinds = set(table.profile(column.position).texts)
         ticks = column.key == "is_depot" and not any(
@@ -69,10 +82,10 @@ def marked_rows(tables: Mapping[str, Table], option: Any) -> list[int]:
         marks = {kind for kind in kinds if is_depot(kind) or (ticks and is_yes(kind))}
         rows = {index for index, cell in enumerate(table.cells(column)) if shown(cell) in marks}
         if 0 < len(rows) < len(table.rows):
-            table.understood[column.position] = "the mark of a depot"
-            marked |= rows
-    if marked or others:
-        return sorted(marked)
+            table.understood.setdefault(column.position, DEPOT_MARK)
+            found |= rows
+    if found or others:
+        return sorted(found)
     labels = _labels(table)
     homes = [text for column in fleet.all("depot") for text in fleet.profile(column.position).texts]
     return (

@@ -3,7 +3,7 @@
 import re
 from typing import Any
 
-from routebound.instances.sheets.cells.times import duration_of, span, windows_in
+from routebound.instances.sheets.cells.times import DAY, clock, duration_of, span, windows_in
 from routebound.instances.sheets.cells.units import TIME_UNITS
 from routebound.instances.sheets.cells.values import BadCell, folded, is_no, listed, shown, yes_or_no
 from routebound.instances.sheets.columns.headers import Column
@@ -16,6 +16,7 @@ _BREAK_FORMS = (
     re.compile(rf"(?P<duration>{_DURATION})(?:, ?| )(?:between |entre |zwischen |from |de )?(?P<window>\d.*)"),
     re.compile(r"(?P<window>.*?\d.*?), (?P<duration>\d+(?:\.\d+)?)"),
 )
+_LONGEST_BREAK = 4 * 60  # a longer range only says when a break may start
 _HOW_TO_WRITE = "write it as 12:00-14:00, 30 min, with a semicolon before the next break"
 
 
@@ -37,13 +38,26 @@ def _breaks(table: Table, hours: Hours) -> list[list[dict[str, Any]] | None]:
     found: list[list[dict[str, Any]] | None] = []
     for index, (own, window, length) in enumerate(zip(in_cell, ends, lengths, strict=True)):
         parts = own if own is not None else [(window, length)] if window or length else []
-        breaks = [{"window": its_window or window, "duration": duration or length} for its_window, duration in parts]
+        breaks = [_break(table, its_window or window, duration or length) for its_window, duration in parts]
         lacking = [key for rest in breaks for key, value in rest.items() if not value]
         if lacking:
             where = column if own else table.all("break_duration", "break_from", "break_to")[0]
             table.fault(index, where, f"is a break without a {lacking[0]}; {_HOW_TO_WRITE}")
         found.append(None if lacking or not breaks else breaks)
     return found
+
+
+def _break(table: Table, window: Any, duration: float | None) -> dict[str, Any]:
+    """A range that the duration fills, or that has none, is the break itself. So is a start alone."""
+    if isinstance(window, tuple):
+        opens, closes = window
+        start_alone = table.column("break_from") and not table.column("break_to") and closes >= DAY
+        fills = duration == closes - opens and not table.findings.written
+        if start_alone or fills or (not duration and closes < opens + _LONGEST_BREAK):
+            duration = duration if start_alone else closes - opens
+            window = (opens, opens)
+            table.note(f"a break starts at {clock(opens)} sharp; to let it move, {_HOW_TO_WRITE}")
+    return {"window": window, "duration": duration}
 
 
 def _breaks_in(cell: Any, table: Table, column: Column | None) -> list[tuple[Any, float | None]]:

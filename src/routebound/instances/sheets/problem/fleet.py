@@ -6,24 +6,24 @@ from typing import Any, NamedTuple
 
 from routebound.core.problem.fields import LARGEST_NUMBER, suggestion
 from routebound.core.problem.parts import VehicleType
-from routebound.instances.sheets.cells.dates import date_in
 from routebound.instances.sheets.cells.names import Directory, loose, numbered_apart
 from routebound.instances.sheets.cells.numbers import unit_in, whole
 from routebound.instances.sheets.cells.shapes import PLATE, CellShape
 from routebound.instances.sheets.cells.values import BadCell, folded, listed, shown, text
 from routebound.instances.sheets.cells.weekdays import day_list
-from routebound.instances.sheets.columns.advice import column_option, ignore_option, where_option
-from routebound.instances.sheets.columns.headers import CHOSEN, Column
+from routebound.instances.sheets.columns.headers import CHOSEN, Column, column_for, words_of
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.findings import some
 from routebound.instances.sheets.problem.duties import read_duties
+from routebound.instances.sheets.problem.homes import has_homes
 from routebound.instances.sheets.problem.hours import Hours
 from routebound.instances.sheets.problem.loads import Loads
-from routebound.instances.sheets.problem.places import Entry, entries
+from routebound.instances.sheets.problem.places import Entry, entries, with_ticked_skills
 from routebound.instances.sheets.problem.plain import read_plain
 
 ASSUMED_KMH = 30.0
 _FIRST = re.compile(r"[ #-]0*1$")
+_LABELS = ("plate", "id", "name", "type")
 _UNLIMITED = {"unlimited", "any", "all", "ilimitado", "illimite", "todos", "tous"}
 
 
@@ -54,16 +54,9 @@ def _drop_repeated_plates(table: Table, label: Column) -> None:
     if not again:
         return
     repeated = some(list(dict.fromkeys(repr(shown(table.rows[index].cells[label.position])) for index in again)), 3)
-    fix = f"delete the other rows, or make each row a vehicle with {column_option(table, 'name', label.position)}"
-    for position in table.free():
-        cells = [date_in(row.cells[position]) or shown(row.cells[position]) for row in table.rows]
-        if cells[0] and len(set(zip(plates, cells, strict=True))) == len(plates) and cells.count(cells[0]) > 1:
-            fix = f"pick rows with {where_option(table, position, cells[0])}, {fix}"
-            break
-    table.warn(
-        f"{table.title(label.position)} repeats {repeated}: each is one vehicle, as in its first row; {fix}",
-        label.position,
-    )
+    choices = [table.reading("name", label.position, label="Each row is a vehicle")]
+    said = f"{table.title(label.position)} repeats {repeated}: each is one vehicle, as in its first row"
+    table.ask("plates", said, choices, label.position, accept="That is right")
     table.set_rows([row for index, row in enumerate(table.rows) if not plates[index] or first[plates[index]] == index])
 
 
@@ -72,13 +65,14 @@ class Fleet:
 
     def __init__(self, table: Table) -> None:
         self.table, self.hours = table, Hours(table)
-        labels = [column for key in ("plate", "id", "name", "type") if (column := table.column(key))]
-        labels = sorted(filter(table.filled, labels), key=lambda column: column.rank >= 0)
+        labels = [column for key in (*_LABELS, "driver") if (column := table.column(key))]
+        labels = sorted(filter(table.filled, labels), key=lambda column: column.rank >= 0 or column.key == "driver")
         self._label = labels[0] if labels else None
         if self._label:
             _drop_repeated_plates(table, self._label)
         self._names = [name or f"vehicle {n}" for n, name in enumerate(table.read(self._label, text, "id"), start=1)]
         self.ids = numbered_apart(self._names)
+        self.are_people = has_homes(table) or any(map(table.filled, table.all("driver")))
         self._shifts = self.hours.window("shift")
         self._directory = Directory((id_, None) for id_ in self.ids)
         self._groups: dict[str, list[str]] = defaultdict(list)
@@ -111,6 +105,7 @@ class Fleet:
         values |= read_plain(self.hours, VehicleType) | read_duties(table, self.hours)
         if any(values["overtime_cost"]) and any(values["time_cost"]):
             table.note("the cost of overtime is paid on top of the cost of time")
+        values["skills"] = with_ticked_skills(table, values["skills"])
         if days:
             values["days"] = table.read(table.column("days"), lambda cell: day_list(cell, days))
         if capacities:
@@ -127,7 +122,7 @@ class Fleet:
             return [name]
         found = self._groups.get(folded(name)) or self._directory.matches(name)
         if not found:
-            raise BadCell(f"names {name!r}, which is not a vehicle; {suggestion(name, self.ids)}")
+            raise BadCell(f"names {name!r}, which is not a vehicle or person; {suggestion(name, self.ids)}")
         return found
 
     def _counts(self) -> list[int | None]:
@@ -139,17 +134,26 @@ class Fleet:
         mark = table.mark(column) if column else None
         counts = table.read(column, lambda cell: None if folded(shown(cell)) in _UNLIMITED else whole(cell, mark))
         if label and label.key == "plate" and column and column.rank > 0 and any(n and n > 1 for n in counts):
-            confirm = column_option(table, "count", column.position)
-            fix = f"confirm with {confirm}, or give {ignore_option(table, column.position)}"
-            table.warn(f"{column.header!r} is read as a count, though a plate is one vehicle; {fix}", column.position)
-        if (label and label.key == "plate") or (column is None and self._one_a_row(label)):
+            choices = [table.reading("count", column.position), table.ignoring(column.position)]
+            said = f"{column.header!r} is read as a count, though a plate is one vehicle"
+            table.ask("count", said, choices, column.position)
+        typed = bool(label and label.key == "type" and label.rank == CHOSEN)
+        if (label and label.key == "plate") or (column is None and not typed and self._one_a_row(label)):
             table.note_default("count", counts, "one vehicle a row")
             return [1 if count is None else count for count in counts]
         table.note_default("count", counts, "as many vehicles as needed")
+        if label and label.key != "type" and column is None and self._may_be_people():
+            said = f"each of {some(list(map(repr, self.ids)), 3)} is taken as a type, with as many vehicles as needed"
+            table.ask("count", said, [table.reading(key, label.position) for key in ("plate", "type")], label.position)
         return counts
 
+    def _may_be_people(self) -> bool:
+        """Not a lone row without a shift, nor rows that are all called van, truck or the like."""
+        kinds = all(any(column_for(word, "vehicles") for word in words_of(name)) for name in self.ids)
+        return not kinds and (len(self.ids) > 1 or any(self._shifts))
+
     def _one_a_row(self, label: Column | None) -> bool:
-        if self.ids != self._names or all(map(PLATE.fullmatch, self.ids)):
+        if self.ids != self._names or all(map(PLATE.fullmatch, self.ids)) or self.are_people:
             return True
         # Alone, "Van 1" is a vehicle, but "Transit 350" is a model.
         numbered = all(id_[-1].isdigit() for id_ in self.ids) and (

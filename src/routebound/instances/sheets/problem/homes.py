@@ -5,7 +5,6 @@ from typing import Any
 from routebound.core.problem.fields import suggestion
 from routebound.instances.sheets.cells.names import Directory, numbered_apart
 from routebound.instances.sheets.cells.values import BadCell, text
-from routebound.instances.sheets.columns.advice import ignore_option
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.columns.vocabulary import POSITION_KEYS
 from routebound.instances.sheets.problem.places import Entry
@@ -50,9 +49,13 @@ def read_homes(table: Table, ids: list[str], depots: list[Entry], customers: lis
                 depots.append(here := {"id": taken[-1]} | position)
             home = here["id"]
         elif position and home and column and point_of(by_id[home]) not in (None, point_of(position)):
-            own = " ".join(ignore_option(table, other.position) for other in table.all(*POSITION_KEYS))
-            fix = f"keep the depots with {own}, or use the positions with {ignore_option(table, column.position)}"
-            table.warn(f"vehicles start at the depots under {column.header!r}, not at their own positions; {fix}")
+            own = [other.position for other in table.all(*POSITION_KEYS)]
+            choices = [
+                table.ignoring(*own, label="At the depots"),
+                table.ignoring(column.position, label="At their own"),
+            ]
+            said = f"vehicles start at the depots under {column.header!r}, not at their own positions"
+            table.ask("homes", said, choices, column.position)
         elif name and not home and given:
             table.fault(index, column, f"is not a depot; {suggestion(name, by_id)}")
         homes.append(home or None)
@@ -61,6 +64,9 @@ def read_homes(table: Table, ids: list[str], depots: list[Entry], customers: lis
     for index, home in enumerate(homes):
         if home is None and not given and has_homes(table):
             table.fault(index, None, 'has no start position; fill it in, or give --depot "LAT,LON"')
+    if (addresses := table.all("address", "street")) and not has_homes(table) and not column:
+        said = f"vehicles start at the depot, as {addresses[0].header!r} cannot be looked up without a map"
+        table.ask("homes", said, [], addresses[0].position, accept="That is right")
     if len(depots) > 1:
         table.note_default("depot", homes, repr(depots[0]["id"]))
     return homes

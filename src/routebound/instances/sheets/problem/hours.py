@@ -5,7 +5,7 @@ from typing import Any
 from routebound.core.problem.fields import LARGEST_NUMBER
 from routebound.instances.sheets.cells.times import DAY, Time, duration_of, span, time_of, windows_in
 from routebound.instances.sheets.cells.values import BadCell, folded, is_yes, shown
-from routebound.instances.sheets.columns.advice import where_option
+from routebound.instances.sheets.cells.weekdays import WEEK
 from routebound.instances.sheets.columns.headers import Column
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.findings import some
@@ -20,7 +20,7 @@ class Hours:
 
     def __init__(self, table: Table) -> None:
         self.table = table
-        self._seen: list[tuple[int, Column, Time]] = []
+        self.seen: list[tuple[int, Column, Time]] = []
 
     def windows(
         self, keys: tuple[str, str, str] = ("windows", "opens", "closes"), day: str | None = None, name: str = ""
@@ -56,7 +56,7 @@ class Hours:
     def moments(self, key: str) -> list[float | None]:
         """Times of day. Read them after the windows: where both have dates, the windows' date is the day planned."""
         column, moments = self.table.column(key), list[float | None]()
-        today = min((time.date for _, _, time in self._seen if time.date), default=None)
+        today = min((time.date for _, _, time in self.seen if time.date), default=None)
         for index, time in enumerate(self._times(column)):
             if column is None or time is None:
                 moments.append(None)
@@ -64,29 +64,29 @@ class Hours:
             self.table.findings.clock |= time.on_clock
             if today and time.date:
                 time = Time(max(0.0, time.minutes + DAY * (time.date - today).days), time.form)
-            self._seen.append((index, column, time))
+            self.seen.append((index, column, time))
             moments.append(time.minutes)
         return moments
 
     def judge(self, in_minutes: bool) -> None:
         """Question plain numbers that look like hours, and times on several dates."""
-        bare = [entry for entry in self._seen if entry[2].form == "bare" and entry[2].minutes]
+        bare = [entry for entry in self.seen if entry[2].form == "bare" and entry[2].minutes]
         values = [time.minutes for _, _, time in bare]
         if bare and in_minutes:
-            beside_clock = any(time.on_clock for _, _, time in self._seen)
+            beside_clock = any(time.on_clock for _, _, time in self.seen)
             military = max(values) > DAY and all(v <= 2400 and v % 100 in (0, 15, 30, 45) for v in values)
             for index, column, time in bare:
                 if military or (time.minutes <= 24 and (beside_clock or max(values) <= 24)):
                     message = "could be minutes or a time of day; write it as 8:00, or end the header with (min) or (h)"
                     self.table.doubt(index, column, message)
-        dated = [entry for entry in self._seen if entry[2].date]
+        dated = [entry for entry in self.seen if entry[2].date]
         dated = [entry for entry in dated if entry[1].key == "opens"] or dated
         dates = list(dict.fromkeys(str(time.date) for _, _, time in dated))
         if len(dates) > 1:
             column = dated[0][1]
-            fix = f"pick one with {where_option(self.table, column.position, dates[0])}"
-            message = f"holds {len(dates):,} dates ({some(dates, 3)}), but a plan is for one; {fix}"
-            self.table.header_fault(column, message)
+            choices = [self.table.picking(column.position, date) for date in dates[: len(WEEK)]]
+            said = f"holds {len(dates):,} dates ({some(dates, 3)}), but a plan is for one"
+            self.table.header_fault(column, self.table.ask("dates", said, choices, column.position, blocking=True))
 
     def _mark(self, column: Column) -> str | None:
         if column.unit and column.unit.kind != "time":
@@ -134,7 +134,7 @@ class Hours:
     def _span(self, index: int, columns: tuple[Column, Column], ends: tuple[Time, Time]) -> Window:
         findings = self.table.findings
         for column, time in zip(columns, ends, strict=True):
-            self._seen.append((index, column, time))
+            self.seen.append((index, column, time))
             findings.clock |= time.on_clock
         try:
             window = span(*ends)

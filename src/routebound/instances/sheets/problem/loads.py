@@ -7,11 +7,13 @@ from typing import Any, NamedTuple
 from routebound.instances.sheets.cells.numbers import amount, unit_in
 from routebound.instances.sheets.cells.units import LOAD_KINDS, Unit
 from routebound.instances.sheets.cells.values import BadCell, listed
-from routebound.instances.sheets.columns.advice import column_option, ignore_option
+from routebound.instances.sheets.columns.choices import NO_COLUMN
 from routebound.instances.sheets.columns.evidence import kind_of_load
-from routebound.instances.sheets.columns.headers import Column
+from routebound.instances.sheets.columns.headers import Column, words_of
 from routebound.instances.sheets.columns.table import Table
+from routebound.instances.sheets.columns.vocabulary import IDLE_WORDS
 from routebound.instances.sheets.findings import some
+from routebound.instances.sheets.questions import Choice
 
 Loads = list[list[float | None]]
 HEAVIEST_TRUCK_TONNES = 60
@@ -74,9 +76,10 @@ def _pickups_by_demand(pickups: list[Side], demands: list[Side]) -> dict[Side, S
             alike = [side for side in alike if side.column.number == column.number] or alike
         if len(alike) > 1 or (alike and alike[0] in found):
             names = " or ".join(repr(side.column.header) for side in alike)
-            fix = f"end each header with its unit, or confirm with {ignore_option(table, column.position)}"
-            table.warn(f"{column.header!r} is ignored, as it may or may not go with {names}; {fix}", column.position)
-            table.passed_over.add(column.position)
+            keys = [table.key_of(side.column).replace("demand", "pickup") for side in alike if side not in found]
+            choices = [*(table.reading(key, column.position) for key in keys), table.ignoring(column.position)]
+            said = f"{column.header!r} is ignored, as it may or may not go with {names}"
+            table.ask("pickup", said, choices, column.position)
         else:
             found[alike[0] if alike else pickup] = pickup
     return found
@@ -112,13 +115,15 @@ def _warn_of_no_demand(customers: Table, fleet: Table, capacities: list[Side]) -
     stock = any(map(customers.filled, customers.all("daily_demand", "initial_inventory")))
     settled = any(slot.key == "demand" for slot in customers.settled_keys)
     if capacities and customers.rows and not stock and not settled:
-        positions = [side.column.position for side in capacities]
         numbers = [at for at in customers.free() if customers.profile(at).numbers and not customers.profile(at).codes]
-        loads = [at for at in numbers if kind_of_load(customers, at)] or numbers[:1]
-        name = f"give {column_option(customers, 'demand', *loads)}" if loads else "add a column named demand"
+        varied = [at for at in numbers if kind_of_load(customers, at) or len(customers.profile(at).values) > 1]
+        varied = [at for at in varied if IDLE_WORDS.isdisjoint(words_of(customers.labels[at]))]
+        choices = [customers.reading("demand", at, label=f"{customers.title(at)} is the load") for at in varied]
+        choices.append(Choice(label="The stops have no load", layout={"columns": {"customers.demand": NO_COLUMN}}))
+        positions = [side.column.position for side in capacities]
         titles = some([fleet.title(at) for at in positions])
         said = f"nothing counts against {titles}, as no column of the customers is read as demand"
-        fleet.warn(f"{said}; {name}, or confirm with --column demand=-", *positions)
+        fleet.ask("demand", said, choices, *positions)
 
 
 def _sides(table: Table, key: str) -> list[Side]:
@@ -142,6 +147,10 @@ def _paired(demands: list[Side], capacities: list[Side]) -> list[tuple[Side, Sid
     def alike(demand: Side, capacity: Side) -> bool:
         if numbered and None in (demand.kind, capacity.kind):
             return demand.column.number == capacity.column.number
+        if demand.kind and all(
+            [side.kind for side in sides].count(demand.kind) == 1 for sides in (demands, capacities)
+        ):
+            return demand.kind == capacity.kind
         # A plain "quantity" beside a weight is not surely what a plain "capacity" limits.
         sure = demand.kind or demand.column.rank <= 0 or all(side.kind is None for side in demands)
         return bool(sure) and (demand.kind, demand.column.number) == (capacity.kind, capacity.column.number)
@@ -155,8 +164,10 @@ def _paired(demands: list[Side], capacities: list[Side]) -> list[tuple[Side, Sid
             pairs.append((demands_left[0], capacities_left[0]))
         elif vague or not pairs:
             capacity, names = capacities_left[0], " or ".join(repr(side.column.header) for side in demands_left)
-            fix = "end both headers with the same unit, such as (kg), or choose with --column demand=HEADER"
-            capacity.table.header_fault(capacity.column, f"may or may not be the limit on {names}; {fix}")
+            choices = [d.table.reading("demand", d.column.position, label=d.column.header) for d in demands_left]
+            said = f"may or may not be the limit on {names}, as the headers do not end with the same unit"
+            said = capacity.table.ask("limit", said, choices, capacity.column.position, blocking=True)
+            capacity.table.header_fault(capacity.column, said)
     return sorted(pairs, key=lambda pair: pair[0].column.position)
 
 

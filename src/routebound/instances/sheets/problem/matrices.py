@@ -23,6 +23,7 @@ from routebound.instances.sheets.files.grids import Grid
 from routebound.instances.sheets.findings import Findings, some
 from routebound.instances.sheets.problem.matrix_units import KINDS, likelier_unit
 from routebound.instances.sheets.problem.places import Entry
+from routebound.instances.sheets.questions import Choice
 
 NO_ROAD = "no road"
 _NO_ROAD = {NO_ROAD, "null", "none", "inf", "x"}
@@ -64,8 +65,8 @@ class MatrixReader:
         taken = self.unit.name if self.unit else "km" if self.key == "distances" else "min"
         convert = self.unit is None and self.findings.clock
         said = f"beside the coordinates these {self.key} look like {likely.name}, not {taken}, and were read as "
-        fix = f"give --unit {self.key}={likely.name} or --unit {self.key}={taken}"
-        self.findings.warn(self.grid.where, f"{said}{likely.name if convert else taken}; {fix}")
+        choices = [Choice(label=f"In {name}", layout={"units": {self.key: name}}) for name in (likely.name, taken)]
+        self.findings.ask(self.grid.where, f"{self.key}-unit", said + (likely.name if convert else taken), choices)
         return matrix * likely.size if convert else matrix
 
     def _completed(self) -> np.ndarray:

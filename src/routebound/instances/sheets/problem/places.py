@@ -1,12 +1,16 @@
 """Customers and depots from their tables."""
 
+import itertools
 from collections.abc import Callable, Sequence
 from typing import Any
 
 from routebound.core.problem.parts import PERIODIC_KEYS, Customer
 from routebound.instances.sheets.cells.names import numbered_apart
+from routebound.instances.sheets.cells.numbers import whole
 from routebound.instances.sheets.cells.priorities import priority_of
-from routebound.instances.sheets.cells.values import shown, text
+from routebound.instances.sheets.cells.values import shown, text, yes_or_no
+from routebound.instances.sheets.columns.headers import CHOSEN
+from routebound.instances.sheets.columns.selection import marked
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.findings import some
 from routebound.instances.sheets.problem.hours import Hours
@@ -39,7 +43,15 @@ def read_places(table: Table, need_positions: bool) -> list[Entry]:
     homes = [shown(row.cells[table.join.place_id]) if table.join else None for row in table.rows]
     given = [id_ or (home if id_column else None) for id_, home in zip(given, homes, strict=True)]
     prefix = "depot " if table.role == "depots" else ""
-    labels = [id_ or name or f"{prefix}{n}" for n, (id_, name) in enumerate(zip(given, names, strict=True), start=1)]
+    numbers = itertools.accumulate(not row.moved for row in table.rows)
+    labels = [id_ or name or f"{prefix}{n:d}" for n, id_, name in zip(numbers, given, names, strict=True)]
+    orders = {label for label, row in zip(labels, table.rows, strict=True) if row.number}
+    for index, row in enumerate(table.rows):
+        if row.moved:
+            labels[index] = f"{labels[index + 1]} pickup"
+            given[index] = None
+        elif not row.number and labels[index] in orders:
+            labels[index] = f"depot {labels[index]}"  # orders and places may both count from 1
     ids = numbered_apart(labels)
     first: dict[str, int] = {}
     for index, label in enumerate(labels):
@@ -64,6 +76,29 @@ def read_places(table: Table, need_positions: bool) -> list[Entry]:
     ]
 
 
+def with_ticked_skills(table: Table, skills: list[Any]) -> list[Any]:
+    """A yes under "skill: cold" adds the skill "cold"."""
+    for column in table.all("skill"):
+        ticks = table.read(column, yes_or_no, f"skill: {column.name}")
+        name = str(column.name).casefold()
+        skills = [[*(own or ()), name] if tick else own for own, tick in zip(skills, ticks, strict=True)]
+    return skills
+
+
+def _priorities(table: Table) -> list[int | None]:
+    if rank := table.column("rank"):
+        ranks = table.read(rank, lambda cell: whole(cell, None), "priority, the lowest number first")
+        lowest = max(filter(None, ranks), default=0)
+        return [None if own is None else lowest + 1 - own for own in ranks]
+    column = table.column("priority")
+    numbers = set(table.profile(column.position).numbers) if column else set()
+    if column and column.rank != CHOSEN and len(numbers) > 1 and numbers != {0, 1} and not table.findings.written:
+        said = f"when not all fit, {max(numbers):g} under {column.header!r} is served before {min(numbers):g}"
+        choices = [table.reading(key, column.position) for key in ("priority", "rank")]
+        table.ask("priority", said, choices, column.position)
+    return table.read(column, priority_of)
+
+
 def read_needs(
     table: Table, hours: Hours, loads: LoadColumns, days: Sequence[str] | None, vehicles: Callable[[Any], list[str]]
 ) -> list[Entry]:
@@ -71,15 +106,22 @@ def read_needs(
     values: dict[str, list[Any]] = {
         "windows": hours.windows(),
         "preferred": hours.window("preferred window", ("preferred", "preferred_from", "preferred_to")),
-        "vehicles": table.read(table.column("vehicles"), vehicles),
-        "priority": table.read(table.column("priority"), priority_of),
+        "vehicles": table.read(table.column("vehicles"), vehicles, by_name=True),
+        "priority": _priorities(table),
     }
-    if any(values["priority"]):
-        table.note("when not all fit, the highest priority is served first: 2 before 1, and a blank is 0")
     values |= read_plain(hours, Customer, without=() if days else PERIODIC_KEYS)
     for key, columns in (("demand", loads.demands), ("pickup", loads.pickups)):
         if columns:
             values[key] = [[value or 0.0 for value in row] if any(row) else None for row in zip(*columns, strict=True)]
+    pickups = marked(table, "pickup")
+    for index in pickups if loads.demands else ():
+        both = [load for key in ("demand", "pickup") if (load := values[key][index])]
+        values["pickup"][index] = [*map(sum, zip(*both, strict=True))] or None
+        values["demand"][index] = None
+    values["skills"] = with_ticked_skills(table, values["skills"])
+    if rep := table.column("rep"):
+        named = table.read(rep, vehicles, by_name=True)
+        values["vehicles"] = [own or allowed for own, allowed in zip(named, values["vehicles"], strict=True)]
     if days:
         values |= read_week(table, hours, days)
     if not any(values.get("daily_demand", ())):

@@ -57,8 +57,9 @@ def pair(cell: Any) -> Point:
 
 def read_positions(table: Table, required: bool) -> list[dict[str, float]]:
     """Each row's lat and lon, or x and y; empty where it has none."""
-    positions = [dict(zip(("lat", "lon"), row.point or (), strict=False)) for row in table.rows]
     sources = _sources(table, required)
+    axes = ("x", "y") if sources and sources[0][0] == ("x", "y") else ("lat", "lon")
+    positions = [dict(zip(axes, row.point or (), strict=False)) for row in table.rows]
     lacking = rows_without_position(table) if required else []
     if lacking and len(lacking) == len(table.rows):
         raise InputError(f"{table.grid.where}: {_no_coordinates(table)}")

@@ -5,13 +5,13 @@ from typing import Any
 
 from routebound.core.problem.fields import suggestion
 from routebound.core.problem.parts import Weights
-from routebound.instances.sheets.cells.numbers import small
 from routebound.instances.sheets.cells.times import duration_of
+from routebound.instances.sheets.cells.numbers import small, whole
 from routebound.instances.sheets.cells.values import BadCell, listed, shown, text, yes_or_no
 from routebound.instances.sheets.cells.weekdays import horizon
 from routebound.instances.sheets.columns.headers import words_of
 from routebound.instances.sheets.columns.table import cell_fault
-from routebound.instances.sheets.files.grids import Grid
+from routebound.instances.sheets.files.grids import Grid, grids_of
 from routebound.instances.sheets.findings import Findings
 
 
@@ -36,13 +36,26 @@ _PARSERS: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys(("detour_factor", *(f"{key}_weight" for key in Weights.model_fields)), small),
     **dict.fromkeys(("buffer", "margin"), _minutes),
     "days": horizon,
-    **dict.fromkeys(("load_units", "warnings"), _texts),
+    **dict.fromkeys(("load_units", "warnings", "unread", "accept"), _texts),
+    "weeks": lambda cell: whole(cell, None),
     "decimal": _mark,
 }
 
 
-def read_settings(grid: Grid, findings: Findings) -> dict[str, Any]:
-    """The problem's top keys. `trust` and `decimal` steer the reading, and go to `findings`."""
+def read_settings(sheet: Grid | None, chosen: dict[str, Any], findings: Findings) -> dict[str, Any]:
+    """The problem's top keys. `trust`, `decimal` and `accept` steer the reading, and go to `findings`."""
+    settings = _settings_in(sheet, findings) if sheet else {}
+    # A workbook that routebound wrote states `clock`.
+    findings.written = "clock" in settings
+    settings |= _settings_in(grids_of(list(chosen.items()), "--setting", findings.note)[0], findings) if chosen else {}
+    findings.trust = settings.pop("trust", False)
+    findings.decimal = settings.pop("decimal", None)
+    findings.accepted.update(settings.pop("accept", ()))
+    weights = {key: settings.pop(f"{key}_weight") for key in Weights.model_fields if f"{key}_weight" in settings}
+    return settings | {"weights": weights}
+
+
+def _settings_in(grid: Grid, findings: Findings) -> dict[str, Any]:
     settings = {}
     for number, row in enumerate(grid.rows, start=1):
         filled = [position for position, cell in enumerate(row) if cell is not None]
@@ -56,6 +69,4 @@ def read_settings(grid: Grid, findings: Findings) -> dict[str, Any]:
                 cell_fault(findings, grid, number, filled[0], "setting", f"is unknown; {suggestion(key, _PARSERS)}")
         except BadCell as error:
             cell_fault(findings, grid, number, filled[1], key, str(error))
-    findings.trust, findings.decimal = settings.pop("trust", False), settings.pop("decimal", None)
-    weights = {key: settings.pop(f"{key}_weight") for key in Weights.model_fields if f"{key}_weight" in settings}
-    return settings | {"weights": weights}
+    return settings

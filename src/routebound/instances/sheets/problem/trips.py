@@ -9,8 +9,8 @@ from routebound.core.problem.shipments import first_shipment_fault
 from routebound.instances.sheets.cells.names import Directory
 from routebound.instances.sheets.cells.numbers import whole
 from routebound.instances.sheets.cells.values import BadCell, folded, listed, shown, text
-from routebound.instances.sheets.columns.advice import ignore_option
 from routebound.instances.sheets.columns.table import Table
+from routebound.instances.sheets.columns.vocabulary import ORIGIN
 from routebound.instances.sheets.findings import some
 from routebound.instances.sheets.problem.homes import find_depot
 from routebound.instances.sheets.problem.places import Entry, entries
@@ -48,13 +48,44 @@ def read_trips(table: Table, depots: list[Entry]) -> list[Entry]:
         "reload_depots": table.read(table.column("reload_depots"), depots_in),
     }
     if column is None and (idle := [c.position for c in table.all("reload_depots", "reload_time") if table.filled(c)]):
-        fix = f"add a column named max_trips, or confirm with {' '.join(ignore_option(table, at) for at in idle)}"
-        table.warn(f"each vehicle makes one trip, so nothing comes of {some([*map(table.title, idle)])}; {fix}", *idle)
+        said = f"nothing comes of {some([*map(table.title, idle)])}, as without max_trips each vehicle makes one trip"
+        table.ask("trips", said, [table.ignoring(*idle)], *idle)
     return entries(values)
+
+
+def split_shipments(table: Table) -> None:
+    """Put a row for its start above each row that says where its load is picked up."""
+    origins = [column for column in table.columns if column.key.startswith(ORIGIN)]
+    moved: dict[int, int] = {}
+    for origin in origins:
+        key = origin.key.removeprefix(ORIGIN)
+        table.understood[origin.position] = origin.key
+        if table.column(key) is None:
+            table.columns.append(origin._replace(key=key))
+        moved[table.all(key)[0].position] = origin.position
+    link = table.column(ORIGIN + "place_id")
+    places = Directory((id_, None) for id_ in table.join.by_id) if table.join else Directory(())
+    rows = []
+    for index, row in enumerate(table.rows if origins else ()):
+        start = row._replace(cells=[None] * len(row.cells), moved=moved)
+        if link and (name := shown(row.cells[link.position])):
+            if table.join and (place := table.join.by_id.get(places.find(name) or "")):
+                start = start._replace(cells=start.cells[: table.join.offset] + place.cells, place=place.number)
+            else:
+                table.fault(index, link, "is not in the table of places; add it there, or correct it")
+        for target, source in moved.items():
+            start.cells[target] = start.cells[target] if row.cells[source] is None else row.cells[source]
+        rows += [start] if any(cell is not None for cell in start.cells) else []
+        rows.append(row._replace(cells=[None if moved.get(at) == at else cell for at, cell in enumerate(row.cells)]))
+    if origins:
+        table.set_rows(rows)
 
 
 def read_shipments(table: Table, customers: dict[int, Entry], depots: list[Entry]) -> None:
     """Give `pickup_from` to the customers, which are by row. A cell may hold an id, a name, or the id of a place."""
+    for index, customer in customers.items():
+        if table.rows[index].moved and index + 1 in customers:
+            customers[index + 1]["pickup_from"] = customer["id"]
     if (column := table.column("pickup_from")) is None:
         return
     everywhere = [*customers.values(), *depots]

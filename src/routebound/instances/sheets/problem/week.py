@@ -18,10 +18,9 @@ from routebound.instances.sheets.cells.weekdays import (
     two_letter_days,
     weekday,
 )
-from routebound.instances.sheets.columns.advice import column_option, ignore_option
 from routebound.instances.sheets.columns.headers import CHOSEN, Column, words_of
 from routebound.instances.sheets.columns.table import Table
-from routebound.instances.sheets.columns.vocabulary import LONG_PERIODS
+from routebound.instances.sheets.problem.cycles import RHYTHM_KEYS, read_rhythms
 from routebound.instances.sheets.problem.hours import Hours, Window
 
 _DAY_LISTS = ("days", "open_days", "patterns")
@@ -35,8 +34,10 @@ def spell_out_days(table: Table) -> None:
             continue
         if column.rank != CHOSEN and any(other != meanings[0] for other in meanings):
             read = ", ".join(f"{word!r} as {day}" for word, day in sorted(meanings[0].items()))
-            fix = f"confirm with {column_option(table, column.key, column.position)}, or write the days in full"
-            table.warn(f"{column.header!r} could be in several languages: read {read}; {fix}", column.position)
+            said = f"{column.header!r} could be in several languages: read {read}"
+            table.ask(
+                "days", said, [table.reading(column.key, column.position, label="That is right")], column.position
+            )
         if any(WEEK[weekday(word) or 0] != day for word, day in meanings[0].items()):
             for row in table.rows:
                 if isinstance(cell := row.cells[column.position], str):
@@ -47,7 +48,7 @@ def spell_out_days(table: Table) -> None:
 def inferred_days(customers: Table, fleet: Table | None) -> tuple[str, ...] | None:
     """The span of the weekday columns, else Monday to Friday; longer if a cell names a later day. None for one day."""
     headed = [column.day for column in customers.columns if column.day]
-    if not headed and not any(map(customers.filled, customers.all(*PERIODIC_KEYS, *_DAY_LISTS))):
+    if not headed and not any(map(customers.filled, customers.all(*PERIODIC_KEYS, *RHYTHM_KEYS, *_DAY_LISTS))):
         return None
     if any(weekday(day) is None for day in headed):
         return tuple(dict.fromkeys(headed))
@@ -61,12 +62,7 @@ def inferred_days(customers: Table, fleet: Table | None) -> tuple[str, ...] | No
 
 def read_week(table: Table, hours: Hours, days: Sequence[str]) -> dict[str, list[Any]]:
     """The periodic keys that are not plain, each with one value a row."""
-    if (column := table.column("frequency")) and column.rank != CHOSEN and LONG_PERIODS & {*words_of(column.header)}:
-        fix = f"write those under frequency, or plan one visit each with {ignore_option(table, column.position)}"
-        table.header_fault(
-            column, f"is for a longer period, but frequency counts visits within the planned days; {fix}"
-        )
-    values: dict[str, list[Any]] = {key: table.read(table.column(key), _from_one) for key in ("frequency", "min_gap")}
+    values = read_rhythms(table, days) | {"min_gap": table.read(table.column("min_gap"), _from_one)}
     values |= {key: _by_day(table, key, days) for key in ("visit_cost", "daily_demand")}
     values["windows_by_day"] = _windows_by_day(table, hours, days)
     values["patterns"] = _patterns(table, days, values)
@@ -74,7 +70,7 @@ def read_week(table: Table, hours: Hours, days: Sequence[str]) -> dict[str, list
 
 
 def _from_one(cell: Any) -> int:
-    if (number := whole(cell.rstrip("xX") if isinstance(cell, str) else cell, ".")) < 1:
+    if (number := whole(cell, ".")) < 1:
         raise BadCell("is less than 1; write 1 or more")
     return number
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from routebound.core.errors import InputError
 from routebound.core.problem import OVERFLOW, Problem
 from routebound.instances.sheets.cells.names import Directory
-from routebound.instances.sheets.cells.numbers import small
+from routebound.instances.sheets.cells.numbers import small, whole
 from routebound.instances.sheets.cells.times import time_of
 from routebound.instances.sheets.cells.values import BadCell, folded, shown, text
 from routebound.instances.sheets.cells.weekdays import day_named
@@ -32,6 +32,8 @@ class Label(NamedTuple):
     day: str | None
     route: str | None
     vehicle: str | None
+    week: int = 1
+    unit: int | None = None
 
 
 @dataclass(eq=False)
@@ -121,12 +123,19 @@ def _labels(table: Table, problem: Problem) -> Iterator[Label]:
 
     days = table.read(table.column("day") if problem.days else None, day_of)
     routes, vehicles = (table.read(table.column(key), _unescaped) for key in ("route", "vehicle"))
+    weeks = table.read(table.column("week") if problem.weeks > 1 else None, lambda cell: whole(cell, None))
+    # In older sheets, "unit" is that of the load.
+    units = table.read(
+        table.column("unit") if problem.is_cycle else None, lambda cell: shown(cell).isdigit() and int(cell)
+    )
     label = Label(None, None, None)
     by_route: dict[str | None, Label] = {}
-    for day, route, vehicle in zip(days, routes, vehicles, strict=True):
+    for day, route, vehicle, week, unit in zip(days, routes, vehicles, weeks, units, strict=True):
         like = by_route.get(route, label) if route and route != label.route else label
-        same_route = vehicle in (None, like.vehicle) and day in (None, like.day)
-        label = Label(day or like.day, route or (like.route if same_route else None), vehicle or like.vehicle)
+        same_route = vehicle in (None, like.vehicle) and day in (None, like.day) and week in (None, like.week)
+        unit = unit or (like.unit if same_route and route in (None, like.route) else None)
+        route = route or (like.route if same_route else None)
+        label = Label(day or like.day, route, vehicle or like.vehicle, week or like.week, unit)
         by_route.setdefault(route, label)
         yield label
 

@@ -26,7 +26,7 @@ def read_route_sheet(source: Any, problem: Problem, on_note: Callable[[str], Non
     findings = Findings(on_note)
     sheet = _Sheet(route_table(source, findings), problem)
     routes = [
-        Route(sheet.vehicles[label.vehicle], tuple(line.id for line in calls), label.day)
+        Route(sheet.vehicles[label.vehicle], tuple(line.id for line in calls), label.day, label.week, label.unit)
         for label, lines in sheet.grouped().items()
         # A call at the depot that is no reload ends a route and starts another.
         for at_depot, run in itertools.groupby(sheet.ordered(label, lines), lambda line: line.is_depot)
@@ -123,9 +123,9 @@ class _Sheet:
         label = line.label
         if by_route:
             same = [block for block in self._blocks if block.route == label.route]
-            same = [block for block in same if block.day == label.day] or same
+            same = [block for block in same if (block.day, block.week) == (label.day, label.week)] or same
         else:
-            same = [block for block in self._blocks if (block.day, block.vehicle) == (label.day, label.vehicle)]
+            same = [block for block in self._blocks if block._replace(route=None) == label._replace(route=None)]
         if len(same) > 1:
             fix = f"write {some([str(block.route) for block in same])}, or a new number"
             self.table.fault(line.index, self.table.column("route"), f"does not go with the vehicle and day; {fix}")
