@@ -133,7 +133,7 @@ def _suspect(table: Table, position: int, hours: Hours) -> str | None:
         # As in "Zone no".
         naming = len(words) > 1 and cells.whole and any(c.key == "id" for c in readings_of(words[-1], "depots"))
         idle = not table.unit(position) and (cells.codes or numbering or naming)
-        idle = (idle or IDLE_WORDS.intersection(words)) and not doubted and not matched
+        idle = (idle or not IDLE_WORDS.isdisjoint(words)) and not doubted and not matched
         return "numbers" if any(cells.numbers) and not idle else None
     if cells.shape in (CellShape.CLOCK, CellShape.TIMESTAMP) and _repeats_read_times(table, position, hours):
         return None
