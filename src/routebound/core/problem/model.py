@@ -67,6 +67,7 @@ class Problem(Part):
     ] = None
     buffer: Annotated[Number | None, Key(kind=Kind.DURATION)] = None
     margin: Annotated[Number, Key(kind=Kind.DURATION)] = 0.0
+    unread: tuple[str, ...] = ()  # the headers of the columns that no rule reads
     _road_sources: RoadSources = PrivateAttr(RoadSources())
 
     def __init__(self, /, **data: Any) -> None:
@@ -91,7 +92,7 @@ class Problem(Part):
 
     def __eq__(self, other: object) -> bool:
         """What is said about a problem, its units and warnings, does not make it another."""
-        unsaid = {"load_units": None, "warnings": None}
+        unsaid = {"load_units": None, "warnings": None, "unread": None}
         return isinstance(other, Problem) and self.to_dict() | unsaid == other.to_dict() | unsaid
 
     def __hash__(self) -> int:

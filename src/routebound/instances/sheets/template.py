@@ -59,7 +59,7 @@ def write_template(problem: Problem, path: str | os.PathLike[str]) -> None:
     if findings.questions:
         sheets["settings"].append(["accept", json.dumps([question.id for question in findings.questions])])
     for key in ("load_units", "warnings", "unread"):
-        if (values := getattr(problem, key, None)) and (again is None or getattr(again, key) != values):
+        if (values := getattr(problem, key)) and (again is None or getattr(again, key) != values):
             sheets["settings"].append([key, json.dumps(values, ensure_ascii=False)])
     sheets = {"instructions": _instructions()} | sheets
     with open(path, "wb") as file, xlsxwriter.Workbook(file, {"in_memory": True}) as book:

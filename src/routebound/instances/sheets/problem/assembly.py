@@ -117,8 +117,7 @@ def assemble(
 
     top["clock"] = top.get("clock", False) or findings.clock
     unread = [used.heading(position) for used in findings.tables for position in used.unread()]
-    if "unread" in Problem.model_fields:
-        top["unread"] = list(dict.fromkeys([*top.get("unread", ()), *unread]))
+    top["unread"] = list(dict.fromkeys([*top.get("unread", ()), *unread]))
     try:
         problem = Problem(**top, depots=depots, vehicles=vehicles, customers=customers)
     except InputError as error:
