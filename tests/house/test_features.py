@@ -34,7 +34,7 @@ def tables():
 
 # What every problem has, and so every method handles.
 COMMON_KEYS = {"id", "name", "x", "y", "lat", "lon", "service", "speed", "depots", "vehicles", "customers", "weights"}
-COMMON_KEYS |= {"format", "description", "clock", "rounding", "detour_factor", "load_units", "warnings"}
+COMMON_KEYS |= {"format", "description", "clock", "rounding", "detour_factor", "load_units", "warnings", "unread"}
 
 
 @pytest.mark.parametrize("part", [routebound.Problem, Depot, Customer, VehicleType])

@@ -5,8 +5,8 @@ from typing import Any
 
 from routebound.core.problem.fields import suggestion
 from routebound.core.problem.parts import Weights
-from routebound.instances.sheets.cells.times import duration_of
 from routebound.instances.sheets.cells.numbers import small, whole
+from routebound.instances.sheets.cells.times import duration_of
 from routebound.instances.sheets.cells.values import BadCell, listed, shown, text, yes_or_no
 from routebound.instances.sheets.cells.weekdays import horizon
 from routebound.instances.sheets.columns.headers import words_of
