@@ -12,7 +12,14 @@ from routebound.core.problem.features import LOAD_RULES, Feature, features_of
 from routebound.core.problem.parts import Break
 from routebound.core.tolerance import SUM_ERROR, heuristic_limit, heuristic_time
 from routebound.evaluation.arrays import BreakRule, RouteData, Sites, Vehicle
-from routebound.evaluation.patterns import CustomerPatterns, patterns_of
+from routebound.evaluation.former import FormerPlan, former_plan
+from routebound.evaluation.patterns import (
+    CustomerPatterns,
+    ListedPatterns,
+    least_pattern_cost,
+    list_suffices,
+    patterns_by_customer,
+)
 from routebound.evaluation.reachability import Reachability
 from routebound.evaluation.scale import CostMap, Scale, common_step, scale_of
 from routebound.evaluation.travel import Travel, profiles_of, travel_of
@@ -41,7 +48,9 @@ class ProblemData:
         self.allowed = _allowed(problem)
         self.may_reload = _may_reload(problem)  # [type, depot]
         self.depot_windows = np.array([depot.window or ANY_TIME[0] for depot in problem.depots], dtype=float)
-        counts = [min(_or_infinite(vehicle.count), len(problem.customers)) for vehicle in problem.vehicles]
+        # No plan needs more vehicles of a type than there are customers, unless to keep a former unit's number.
+        most = max([len(problem.customers), *(visit.unit for c in problem.customers for visit in c.former_visits)])
+        counts = [min(_or_infinite(vehicle.count), most) for vehicle in problem.vehicles]
         running = [[problem.runs_on(vehicle, day) for vehicle in problem.vehicles] for day in days]
         self.count = np.where(running & (self.vehicles["opens"] <= self.vehicles["closes"]), counts, 0).astype(np.int64)
         self.soft = bool(self.sites[0].early_cost.any() or self.sites[0].late_cost.any())
@@ -54,8 +63,39 @@ class ProblemData:
 
     @cached_property
     def patterns(self) -> list[CustomerPatterns]:
-        """By customer."""
-        return patterns_of(self.problem)
+        """By customer. Unless `patterns_suffice` says so, no bound or proof may take them for all there are."""
+        return [own.patterns for own in self._listed]
+
+    @cached_property
+    def _listed(self) -> list[ListedPatterns]:
+        return patterns_by_customer(self.problem)
+
+    @cached_property
+    def coverage(self) -> np.ndarray:
+        """By customer, its `Coverage`."""
+        return np.array([own.coverage for own in self._listed], dtype=np.int64)
+
+    @cached_property
+    def patterns_suffice(self) -> np.ndarray:
+        """By customer, whether a best complete plan gives it a listed pattern."""
+        listed = zip(self.problem.customer_places, self._listed, strict=True)
+        metric = self.travel.metric
+        return np.array([list_suffices(self.problem, place, own.coverage, metric) for place, own in listed], np.bool_)
+
+    @cached_property
+    def least_visits(self) -> np.ndarray:
+        """By customer, if it is served."""
+        return np.array([self.problem.least_visits(customer) for customer in self.problem.customers], dtype=np.int64)
+
+    @cached_property
+    def least_pattern_cost(self) -> np.ndarray:
+        """By customer: no more than it costs in any complete plan, whether its pattern is listed or not."""
+        listed = zip(self.problem.customers, self._listed, strict=True)
+        return np.array([least_pattern_cost(self.problem, customer, own) for customer, own in listed], dtype=float)
+
+    @cached_property
+    def former(self) -> FormerPlan:
+        return former_plan(self.problem)
 
     @cached_property
     def scale(self) -> Scale:
@@ -105,9 +145,11 @@ class ProblemData:
             length = common_step(distance[distance < np.inf])
         if not length or self.soft or self.paid:
             return 0.0
+        if problem.days and not self.patterns_suffice.all():
+            return 0.0
         skips = self.sites[0].skip_cost
         others = [own.cost for own in self.patterns] if problem.days else [skips[skips < np.inf]]
-        costs = np.concatenate([self.vehicles["distance_cost"] * length, *others])
+        costs = np.concatenate([self.vehicles["distance_cost"] * length, self.former.change_cost, *others])
         costs = np.concatenate([costs, self.vehicles["fixed_cost"], self.vehicles["horizon_cost"]])
         return common_step(costs * unit) / unit
 

@@ -62,14 +62,6 @@ class ListedPatterns(NamedTuple):
     coverage: Coverage
 
 
-def patterns_of(problem: Problem) -> list[CustomerPatterns]:
-    """Full lists, for the methods that take no others."""
-    listed = patterns_by_customer(problem)
-    if any(own.coverage < Coverage.ALL for own in listed):
-        _refuse_too_many(problem, _MOST_CELLS + 1)
-    return [own.patterns for own in listed]
-
-
 def patterns_by_customer(problem: Problem) -> list[ListedPatterns]:
     """For each customer in order, without days it is closed and loads too large for all vehicles that may call."""
     weekdays = range(problem.week_length)

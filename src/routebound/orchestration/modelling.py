@@ -14,15 +14,22 @@ from routebound.core.checker.verdict import Verdict
 from routebound.core.errors import InputError
 from routebound.core.problem import Problem
 from routebound.core.problem.fields import suggestion
-from routebound.core.problem.plan import Tour, plan_of, tours_of
+from routebound.core.problem.plan import Tour, in_plan_order, plan_of, tours_of
 from routebound.core.result import Result
 from routebound.core.run import Run
 from routebound.core.run.options import Options
 from routebound.core.run.state import ServedBound
 from routebound.core.tolerance import PROOF_GAP
 from routebound.evaluation.data import ProblemData
+from routebound.evaluation.patterns import Coverage
 from routebound.models.milp.process import start_early
-from routebound.models.routing.size import FORMULATIONS, MAX_HANDED_OVER_SIZE, model_size, require_buildable
+from routebound.models.routing.size import (
+    FORMULATIONS,
+    MAX_HANDED_OVER_SIZE,
+    model_size,
+    require_buildable,
+    require_listed,
+)
 from routebound.orchestration.cross_check import overrule, short_search
 from routebound.orchestration.methods import require_method
 from routebound.orchestration.results import result_of
@@ -43,6 +50,7 @@ def mip(data: ProblemData, run: Run) -> None:
 
     settings = run.options.settings(MipParameters())
     require_buildable(data.problem, settings.formulation)
+    require_listed(data, open_ended=False)
     require_solver(settings.solver)
     start_early()
     searched = short_search(data, run)  # first, as the solver may take all the time
@@ -51,7 +59,9 @@ def mip(data: ProblemData, run: Run) -> None:
 
 
 def solve_routing_model(data: ProblemData, run: Run) -> None:
-    """From the run's best plan if it has one."""
+    """From the run's best plan if it has one. Does nothing where the patterns listed are only a sample."""
+    if not data.patterns_suffice.all():
+        return
     problem = data.problem
     settings = run.options.settings(MipParameters())
     start_early()
@@ -74,7 +84,7 @@ def solve_routing_model(data: ProblemData, run: Run) -> None:
     if not is_precise(problem, model):
         run.note(IMPRECISE)
     if run.bound == math.inf or (run.cost == math.inf and not is_precise(problem, model)):
-        _best_partial_plan(model, run, settings.solver)
+        _best_partial_plan(model, run, settings.solver, bool((data.coverage > Coverage.COMPLETE_ONES).all()))
     elif run.best is None:
         run.note("The solver found no plan before the run ended; the method 'auto' finds plans far sooner.")
 
@@ -148,8 +158,11 @@ def _best_complete_plan(data: ProblemData, model: Any, run: Run, solver: str) ->
     return proof.finished
 
 
-def _best_partial_plan(model: Any, run: Run, solver: str) -> None:
-    """The fewest visits missed of each urgency in turn, the highest first; then the least cost."""
+def _best_partial_plan(model: Any, run: Run, solver: str, parts_listed: bool) -> None:
+    """The fewest visits missed of each urgency in turn, the highest first; then the least cost.
+
+    That is a proof only where the model has all the parts of each customer's patterns.
+    """
     from routebound.models.proof import extra_rows, minimise, other_objective
 
     urgency, fewest = run.problem.urgency, dict[int, float]()
@@ -178,6 +191,8 @@ def _best_partial_plan(model: Any, run: Run, solver: str) -> None:
             fewest[rank] = proof.value
             rows.add(shortfall <= proof.value)
         cheapest = least(None)
+    if not parts_listed:
+        return
     if run.best is not None and cheapest.bound > -math.inf:
         run.raise_served_bound(ServedBound(run.best.verdict.missed_visits, cheapest.bound, "mip"))
     if cheapest.closed:
@@ -196,7 +211,7 @@ def _offer_start(problem: Problem, run: Run) -> None:
 
 
 def _first_at_fault(problem: Problem, tours: Sequence[Tour]) -> Tour | None:
-    ordered = sorted(tours, key=lambda tour: (tour.day, tour.vehicle, tour.stops))  # as `plan_of` numbers them
+    ordered = in_plan_order(tours)
     for violation in check_plan(problem, plan_of(problem, ordered)).violations:
         if violation.route is not None:
             return ordered[violation.route - 1]

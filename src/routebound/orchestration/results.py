@@ -81,7 +81,7 @@ def _plan_fields(data: ProblemData, run: Run) -> dict[str, Any]:
     fields = {
         "status": "partial" if verdict.missed_visits else "optimal" if run.proven else "feasible",
         "unserved": unserved_of(data, run, verdict),
-    } | {key: getattr(verdict, key) for key in ("cost", "routes", "skipped", "breakdown", "on_time_share")}
+    } | {key: getattr(verdict, key) for key in ("cost", "routes", "skipped", "breakdown", "on_time_share", "changes")}
     if run.problem.days:
         fields |= {
             "ending_inventory": verdict.ending_inventory,

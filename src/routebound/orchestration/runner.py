@@ -23,6 +23,7 @@ from routebound.orchestration.duty_ties import shorten_duties
 from routebound.orchestration.keeping import kept_part
 from routebound.orchestration.methods import METHODS, Method, load_method, require_keeping
 from routebound.orchestration.partial import give_instant_served_bound
+from routebound.orchestration.replanning import with_start_listed
 from routebound.orchestration.results import result_of
 
 
@@ -41,7 +42,7 @@ def execute(name: str, run: Run) -> Result:
 
 def run_conditioned(method: Method, user: ProblemData, run: Run, bounds: bool) -> None:
     """`run` stays in the user's units, and checks every plan again in those. Once it holds one, no failure loses it."""
-    restated = conditioned(user)
+    restated = conditioned(with_start_listed(user, run.options.start))
     data, run.leg_cost = restated.data, restated.leg_cost * restated.data.cost_map.unit
     inner = run.child(data.problem, start=run.options.start)
     inner.leg_cost = restated.leg_cost

@@ -21,6 +21,7 @@ def add_by_vehicle(day: Any, net: ModelDay) -> None:
 
 def _add_use_of_vehicles(day: Any, net: ModelDay) -> None:
     twins = [(one, other) for one, other in pairwise(net.vehicles) if day.type_of[one] == day.type_of[other]]
+    twins = [pair for pair in twins if day.type_of[pair[0]] not in net.build.numbered_types]
     day.twins = pyo.Set(initialize=[] if net.build.open_ended else twins, dimen=2)
 
     @day.Constraint(day.vehicles, day.stops)  # y(k,i) <= z(k)

@@ -30,6 +30,7 @@ from routebound.models.routing.arc_ranges import (
     legs_of,
     longest_route,
 )
+from routebound.models.routing.names import vehicle_name
 
 Span = tuple[float, float]
 
@@ -133,6 +134,7 @@ class BuildOptions(NamedTuple):
     ceiling: float
     open_ended: bool
     checkpoint: Callable[[], None]
+    numbered_types: frozenset[str] = frozenset()  # these get a vehicle for each unit in either formulation
 
 
 class ModelDay:
@@ -140,9 +142,12 @@ class ModelDay:
 
     def __init__(self, data: ProblemData, day: int, patterns: list[CustomerPatterns], build: BuildOptions) -> None:
         self.build, self.checkpoint = build, build.checkpoint
+        # A numbered unit is the same on all days, so only one day may put the units in order.
+        self._orders_units = day == 0 and not data.former.change_cost.any()
         problem, sites, legs = data.problem, data.sites[day], {}
         least_load, most_load = _loads(sites, patterns, day)
-        for kind in np.flatnonzero(data.count[day] * (data.vehicles["fixed_cost"] <= build.ceiling)).tolist():
+        affordable = data.vehicles["fixed_cost"] + data.vehicles["horizon_cost"] <= build.ceiling
+        for kind in np.flatnonzero(data.count[day] * affordable).tolist():
             legs[kind] = legs_of(data, day, kind, least_load, build.ceiling)
             self.checkpoint()
         horizon = horizon_of(data, day, legs, build.open_ended)
@@ -246,7 +251,9 @@ class ModelDay:
         return name
 
     def _add(self, problem: Problem, vehicle: ModelVehicle, legs: TypeLegs, reach: ArcRanges) -> None:
-        each_vehicle = self.build.each_vehicle
+        numbered = vehicle.kind.id in self.build.numbered_types
+        each_vehicle = self.build.each_vehicle or numbered
+        in_order = not self.build.open_ended and (self._orders_units or not numbered)
         ids = [
             problem.places[place].id if first < 0 else self._reload(problem, place, first)
             for place, first in zip(legs.places.tolist(), legs.reloads_for.tolist(), strict=True)
@@ -263,12 +270,12 @@ class ModelDay:
             zip(origins.tolist(), targets.tolist(), *columns, spans(reach.elapsed, self.time.size), strict=True)
         )
         for copy in range(vehicle.size if each_vehicle else 1):
-            name = f"{vehicle.kind.id}#{copy + 1}" if each_vehicle else vehicle.kind.id
+            name = vehicle_name(vehicle.kind.id, copy) if each_vehicle else vehicle.kind.id
             self.vehicles[name] = vehicle._replace(size=1) if each_vehicle else vehicle
             for origin, target, *data in rows:
                 self.checkpoint()
                 # Like vehicles take their routes in the order of their lowest customers, so the n-th skips n - 1.
-                if self.build.open_ended or not (0 < origin <= copy or 0 < target <= copy):
+                if not in_order or not (0 < origin <= copy or 0 < target <= copy):
                     arc = Arc((name, ids[origin], ids[target] if target else vehicle.end_depot), *data)
                     self.arcs[arc.key] = arc
 

@@ -1,10 +1,10 @@
-"""The routing model of a day or a week: each customer's choice of days, tied to one block of routes a day."""
+"""The routing model of a day, a week or a cycle: each customer's choice of days, tied to one block of routes a day."""
 
 import functools
 import logging
 import math
 import sys
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from typing import Any
 
 import pyomo.core as pyo
@@ -17,6 +17,9 @@ from routebound.models.routing.base import add_base
 from routebound.models.routing.by_vehicle import add_by_vehicle
 from routebound.models.routing.commodity_flow import add_commodity_flow
 from routebound.models.routing.day_data import BuildOptions, ModelDay
+from routebound.models.routing.names import choice_name
+from routebound.models.routing.size import numbered_types, require_listed
+from routebound.models.routing.units import add_unit_rules
 
 _CRITERIA = ("distance_cost", "fleet_cost", "window_penalty")
 _HEAVIEST_MISS = 10**9
@@ -44,16 +47,18 @@ def routing_model(
         if should_stop():
             raise _Stopped
 
+    require_listed(data, open_ended)
+    build = BuildOptions(formulation == "vehicle", ceiling, open_ended, checkpoint, numbered_types(data.problem))
     try:
         with PauseGC():
-            return _built(data, BuildOptions(formulation == "vehicle", ceiling, open_ended, checkpoint))
+            return _built(data, build)
     except _Stopped:
         return None
 
 
 def day_blocks(problem: Problem, model: Any) -> list[Any]:
     """A week has a block for each day. A single day's components are on the model itself."""
-    return [model.day[name] for name in problem.days] if problem.days else [model]
+    return [model.day[name] for name in model.days] if problem.days else [model]
 
 
 def is_precise(problem: Problem, model: Any) -> bool:
@@ -61,14 +66,9 @@ def is_precise(problem: Problem, model: Any) -> bool:
     return all(day.precise for day in day_blocks(problem, model))
 
 
-def choice_name(visits: Iterable[bool]) -> str:
-    """One digit a day: "101" is the first and the third day."""
-    return "".join("1" if visit else "0" for visit in visits)
-
-
 def _weighted_misses(problem: Problem, missed: Callable[[str], Any]) -> Any:
     """One missed visit outweighs all less urgent ones together, as far as a solver's numbers reach."""
-    step = 1 + sum(max(problem.day_count, customer.frequency) for customer in problem.customers)
+    step = 1 + sum(max(problem.day_count, problem.least_visits(customer)) for customer in problem.customers)
     return sum(min(step**rank, _HEAVIEST_MISS * (1 + rank)) * missed(name) for name, rank in problem.urgency.items())
 
 
@@ -80,13 +80,16 @@ def _built(data: ProblemData, build: BuildOptions) -> Any:
     }
     _add_choices(model, problem, choices, build.checkpoint)
     if problem.days:
-        model.days = pyo.Set(initialize=problem.days)
+        model.days = pyo.Set(initialize=[problem.day_label(day) for day in range(problem.day_count)])
         model.day = pyo.Block(model.days)
     for number, day in enumerate(day_blocks(problem, model)):
         net = ModelDay(data, number, list(choices.values()), build)
         add_base(day, net, functools.partial(_quantity, model, choices, number))
         (add_by_vehicle if build.each_vehicle else add_commodity_flow)(day, net)
         _tie_to_choices(model, day, choices, number)
+    model.numbered_types = build.numbered_types
+    model.like_units = not build.open_ended and not data.former.change_cost.any()
+    add_unit_rules(model, data, day_blocks(problem, model), in_order=model.like_units)
     _add_objective(model, problem)
     return model
 
@@ -149,7 +152,7 @@ def _add_objective(model: Any, problem: Problem) -> None:
         for name in _CRITERIA:
             model.add_component(name, pyo.Expression(expr=sum(day.component(name) for day in model.day.values())))
     weights = problem.weights
-    routing_cost = weights.distance * model.distance_cost + weights.fleet * model.fleet_cost
-    model.operating_cost = pyo.Expression(expr=routing_cost + model.choice_cost)
+    routing_cost = weights.distance * model.distance_cost + weights.fleet * (model.fleet_cost + model.horizon_cost)
+    model.operating_cost = pyo.Expression(expr=routing_cost + model.choice_cost + model.moving_cost)
     model.total_cost = pyo.Expression(expr=model.operating_cost + weights.penalty * model.window_penalty)
     model.cost = pyo.Objective(expr=model.total_cost)

@@ -1,15 +1,18 @@
 """Between a routing model's variables and tours: read a solution, set a start, and write rows that rule plans out."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise, permutations
 from typing import Any, NamedTuple
 
+from routebound.core.checker.units import numbered_tours
 from routebound.core.problem import Problem
 from routebound.core.problem.features import LOAD_RULES, features_of
-from routebound.core.problem.plan import Tour
+from routebound.core.problem.plan import NOT_NUMBERED, Tour
 from routebound.models.routing.day_data import reload_name
-from routebound.models.routing.model import choice_name, day_blocks
+from routebound.models.routing.model import day_blocks
+from routebound.models.routing.names import choice_name, vehicle_name
 
 
 class Loop(NamedTuple):
@@ -27,10 +30,13 @@ def read_solution(problem: Problem, model: Any) -> tuple[list[Tour], list[Loop]]
             if origin in day.stops:
                 successor[origin] = target
             else:
-                firsts.append((problem.vehicle_number[day.type_of[vehicle]], target))
-        for kind, first in firsts:
+                firsts.append((vehicle, target))
+        for vehicle, first in firsts:
+            kind = day.type_of[vehicle]
+            unit = int(vehicle.rpartition("#")[2]) - 1 if kind in model.numbered_types else NOT_NUMBERED
             ids = (day.reloads[name][0] if name in day.reloads else name for name in _follow(successor, first))
-            tours.append(Tour(kind, tuple(problem.place_number[name] for name in ids), number))
+            stops = tuple(problem.place_number[name] for name in ids)
+            tours.append(Tour(problem.vehicle_number[kind], stops, number, unit))
         while successor:
             loops.append(Loop(number, _follow(successor, next(iter(successor)))))
     return tours, loops
@@ -45,8 +51,11 @@ def set_start(problem: Problem, model: Any, tours: Iterable[Tour], whole: bool) 
                 variable.value = 0 if whole and name != "in_window" else None
     visits: dict[int, list[bool]] = defaultdict(lambda: [False] * len(days))
     used: dict[tuple[int, int], int] = defaultdict(int)
-    for tour in sorted(tours, key=lambda tour: min(tour.stops)):
-        day, names = days[tour.day], _vehicles(problem, days[tour.day], tour.vehicle)
+    for tour in sorted(_numbered_as_in(problem, model, tours), key=lambda tour: min(tour.stops)):
+        day = days[tour.day]
+        names = _own_vehicles(problem, model, tour)
+        if not names:
+            continue
         vehicle = names[min(used[tour.day, tour.vehicle], len(names) - 1)]
         used[tour.day, tour.vehicle] += 1
         for variable in _drives(day, [vehicle], _legs(problem, tour)):
@@ -58,6 +67,23 @@ def set_start(problem: Problem, model: Any, tours: Iterable[Tour], whole: bool) 
             day.visited[name].value = 1
     for (customer, name), variable in model.choose.items():
         variable.value = int(name == choice_name(visits[problem.place_number[customer]])) if whole else None
+
+
+def _numbered_as_in(problem: Problem, model: Any, tours: Iterable[Tour]) -> list[Tour]:
+    """The model takes like units in order: those of the first day by their lowest customers, then the others."""
+    if not model.numbered_types:
+        return list(tours)
+    numbered = list(numbered_tours(problem, dict(enumerate(tours))).tours.values())
+    if not model.like_units:
+        return numbered
+    lowest = {(tour.vehicle, tour.unit): math.inf for tour in numbered}
+    for tour in numbered:
+        if tour.day == 0:
+            lowest[tour.vehicle, tour.unit] = min(stop for stop in tour.stops if stop >= len(problem.depots))
+    order: dict[int, list[int]] = defaultdict(list)
+    for kind, unit in sorted(lowest, key=lowest.__getitem__):
+        order[kind].append(unit)
+    return [tour._replace(unit=order[tour.vehicle].index(tour.unit)) for tour in numbered]
 
 
 def against_loop(problem: Problem, model: Any, loop: Loop) -> Any:
@@ -81,12 +107,11 @@ def against_route(problem: Problem, model: Any, tour: Tour, overloaded: bool) ->
 
 
 def against_plan(problem: Problem, model: Any, tours: Sequence[Tour]) -> Any:
-    """Rules out the solution now in the model, whichever of several like vehicles drives each route."""
+    """Rules out the solution now in the model, whichever of several like vehicles drives a route."""
     days = day_blocks(problem, model)
     drives: list[Any] = []
     for tour in tours:
-        day = days[tour.day]
-        drives += _drives(day, _vehicles(problem, day, tour.vehicle), _legs(problem, tour))
+        drives += _drives(days[tour.day], _own_vehicles(problem, model, tour), _legs(problem, tour))
     choices = [variable for variable in model.choose.values() if _is_on(variable)]
     return sum(drives) + sum(choices) <= sum(len(tour.stops) + 1 for tour in tours) + len(choices) - 1
 
@@ -106,6 +131,13 @@ def _follow(successor: dict[str, str], stop: str) -> tuple[str, ...]:
 
 def _vehicles(problem: Problem, day: Any, kind: int) -> list[str]:
     return [name for name in day.vehicles if day.type_of[name] == problem.vehicles[kind].id]
+
+
+def _own_vehicles(problem: Problem, model: Any, tour: Tour) -> list[str]:
+    """Those of its type, or its own unit where the model tells them apart."""
+    kind = problem.vehicles[tour.vehicle].id
+    names = _vehicles(problem, day_blocks(problem, model)[tour.day], tour.vehicle)
+    return [name for name in names if kind not in model.numbered_types or name == vehicle_name(kind, tour.unit)]
 
 
 def _stop_names(problem: Problem, tour: Tour) -> list[str]:
