@@ -24,6 +24,8 @@ class Route:
     week: int = 1
     # Not compared, so that a plan equals itself once the checker has numbered it.
     unit: int | None = field(default=None, compare=False)
+    # When each stop started in the result that it comes from. Only re-planning reads this, to say what moved.
+    starts: tuple[float, ...] = field(default=(), compare=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "stops", tuple(map(str, self.stops)))

@@ -1,6 +1,7 @@
 """Our own JSON: problems, results, and the routes in them."""
 
 import json
+import math
 import numbers
 import re
 from collections import Counter
@@ -135,7 +136,16 @@ def _route(where: str, route: Any, problem: Problem) -> Route:
         day=None if day is None else _name(f"{where}.day", day),
         week=1 if week is None else week,
         unit=_counted(f"{where}.unit", fields.get("unit")),
+        starts=_starts(fields.get("starts") or [stop.get("start") for stop in stops if isinstance(stop, Mapping)]),
     )
+
+
+def _starts(times: Any) -> tuple[float, ...]:
+    """None unless all are times: the checker finds its own, so a wrong one is no fault."""
+    usable = isinstance(times, list | tuple) and all(
+        type(time) in (int, float) and 0 <= time < math.inf for time in times
+    )
+    return tuple(times) if usable else ()
 
 
 def _counted(where: str, value: Any) -> int | None:

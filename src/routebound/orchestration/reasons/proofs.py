@@ -13,7 +13,7 @@ from routebound.evaluation.data import ProblemData
 from routebound.evaluation.patterns import Coverage, CustomerPatterns, ListedPatterns, listed_patterns
 from routebound.orchestration.reasons.shipments import shipment_obstacle
 from routebound.orchestration.reasons.trips import Trips, Windows
-from routebound.orchestration.reasons.wording import MOST_NAMED, figure, listed, too_heavy
+from routebound.orchestration.reasons.wording import MOST_NAMED, amount, listed, too_heavy
 
 _MOST_DAYS_NAMED = 14
 Obstacle = Callable[[int, VehicleType, Windows], str | None]
@@ -60,7 +60,7 @@ class Proofs:
             return f"no vehicle that may call ({names}) is available" if self.fleet else "no vehicle is available"
         for word, load in (("demand", customer.demand), ("pickup", customer.pickup)):
             if not self._carriers(customer, load):
-                return too_heavy(word, load, allowed, len(allowed) < len(self.fleet))
+                return too_heavy(self.problem, word, load, allowed, len(allowed) < len(self.fleet))
         carriers = self._carriers(customer, customer.demand)
         largest, blocked = self._days(place, carriers, obstacle)
         if self.problem.days:
@@ -183,7 +183,8 @@ class Proofs:
             return None
         return (
             f"its stock outgrows every vehicle: on the best of its allowed days a visit{self.problem.on_day(day)}"
-            f" takes {figure(load)}, against the largest capacity {figure(largest[day])} that can call then"
+            f" takes {amount(self.problem, load, 0)}, against the largest capacity"
+            f" {amount(self.problem, largest[day], 0)} that can call then"
         )
 
 

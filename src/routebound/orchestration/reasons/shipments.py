@@ -22,7 +22,7 @@ def shipment_obstacle(trips: Trips, fleet: Sequence[VehicleType], shipment: tupl
         return f"it has {len(shipment)} stops, against max_stops {max(vehicle.max_stops or 0 for vehicle in allowed)}"
     for customer, load in zip(customers, collected_loads(data.sites[0])[list(shipment)].tolist(), strict=True):
         if all(any(map(exceeds, load, vehicle.capacity or ())) for vehicle in allowed):
-            return f"at {customer.id!r}, {too_heavy('a load of', load, allowed, len(allowed) < len(fleet))}"
+            return f"at {customer.id!r}, " + too_heavy(problem, "a load of", load, allowed, len(allowed) < len(fleet))
     earliest, _ = shipment_hours(data, shipment)
     for customer, place, start in zip(customers, shipment, earliest, strict=True):
         closes = np.max([day.windows[place, -1, 1] for day in data.sites])

@@ -12,7 +12,7 @@ from routebound.core.checker.schedule import Call, Pay, Work
 from routebound.core.problem.parts import Customer, VehicleType
 from routebound.core.tolerance import exceeds
 from routebound.evaluation.data import ProblemData
-from routebound.orchestration.reasons.wording import figure
+from routebound.orchestration.reasons.wording import figure, length, time_span
 
 Windows = tuple[tuple[float, float], ...]
 
@@ -56,11 +56,11 @@ class Trips:
             return f"no road leads {'to it from' if trip.out == math.inf else 'from it to'} depot {depot!r}"
         way = "round trip" if problem.end_of(vehicle) == problem.depot_of(vehicle) else "trip"
         if exceeds(trip.distance, vehicle.max_distance):
-            limit = figure(vehicle.max_distance or 0)
-            return f"the {way} is {figure(trip.distance)} long, against the distance limit {limit}"
+            limit = length(problem, vehicle.max_distance or 0)
+            return f"the {way} is {length(problem, trip.distance)} long, against the distance limit {limit}"
         if exceeds(duration := trip.out + customer.service + trip.back, vehicle.max_duration):
-            limit = figure(vehicle.max_duration or 0)
-            return f"the {way} takes {figure(duration)}, against the duration limit {limit}"
+            limit = time_span(problem, vehicle.max_duration or 0)
+            return f"the {way} takes {time_span(problem, duration)}, against the duration limit {limit}"
         return self._time_obstacle(customer, vehicle, windows, trip) or self._duty_obstacle(
             customer, vehicle, windows, trip
         )
@@ -74,13 +74,14 @@ class Trips:
         duty, lacks_break = best_duty(work, duty_rules(problem, vehicle)._replace(pay=Pay()))
         if lacks_break:
             wanted = (
-                f"{figure(r.duration)} from between {self.time(r.window[0])} and {self.time(r.window[1])}"
+                f"{time_span(problem, r.duration)} from between {self.time(r.window[0])} and {self.time(r.window[1])}"
                 for r in vehicle.breaks
             )
             return f"its service and hours leave no room for the driver's break ({'; '.join(wanted)})"
         if exceeds(duration := duty.duration, vehicle.max_duration):
-            limit = figure(vehicle.max_duration or 0)
-            return f"with waiting and breaks the trip takes {figure(duration)}, against the duration limit {limit}"
+            limit = time_span(problem, vehicle.max_duration or 0)
+            takes = time_span(problem, duration)
+            return f"with waiting and breaks the trip takes {takes}, against the duration limit {limit}"
         return None
 
     def _time_obstacle(self, customer: Customer, vehicle: VehicleType, windows: Windows, trip: Trip) -> str | None:
