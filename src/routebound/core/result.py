@@ -211,8 +211,7 @@ class Result(Record):
 
     @property
     def plan(self) -> Plan:
-        routes = (Route(r.vehicle, tuple(stop.id for stop in r.stops), r.day, r.week, r.unit) for r in self.routes)
-        return Plan(tuple(routes))
+        return Plan(tuple(map(_route_of, self.routes)))
 
     def to_dict(self) -> dict[str, Any]:
         """The JSON format. A run limited by iterations leaves its timings out, so that it repeats to the byte."""
@@ -220,3 +219,9 @@ class Result(Record):
 
     def to_json(self) -> str:
         return json.dumps(self.to_dict(), indent=1, allow_nan=False)
+
+
+def _route_of(route: TimedRoute) -> Route:
+    stops = tuple(stop.id for stop in route.stops)
+    starts = tuple(stop.start for stop in route.stops)
+    return Route(route.vehicle, stops, route.day, route.week, route.unit, starts)

@@ -33,15 +33,17 @@ def note_moved_times(given: Plan, run: Run) -> None:
         if shift := round(start - before.get((name, day), start), digits):
             moved.setdefault(shift, []).append(repr(name) + problem.on_day(day or 0))
     if moved:
-        changes = (
-            f"{listed(moved[shift], most=_MOST_STOPS)} {time_span(problem, abs(shift))} {'later' if shift > 0 else 'sooner'}"
-            for shift in sorted(moved, key=abs, reverse=True)
-        )
+        changes = (_change(problem, moved[shift], shift) for shift in sorted(moved, key=abs, reverse=True))
         count = sum(map(len, moved.values()))
         run.note(
             f"The times of {count:,} kept stop{'s' * (count > 1)} moved, as --keep holds only their order: "
             f"{listed(changes, '; ', _MOST_AMOUNTS)}."
         )
+
+
+def _change(problem: Problem, stops: list[str], shift: float) -> str:
+    direction = "later" if shift > 0 else "sooner"
+    return f"{listed(stops, most=_MOST_STOPS)} {time_span(problem, abs(shift))} {direction}"
 
 
 def _starts(problem: Problem, routes: Iterable[TimedRoute]) -> dict[Visit, float]:
