@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from routebound.core.version import VERSION
 
 if TYPE_CHECKING:
-    from routebound.api import bound, check, inspect, plan, read, read_result, solve, write
+    from routebound.api import bound, check, inspect, locate, plan, read, read_result, solve, write
     from routebound.core.errors import InputError, SolverError
     from routebound.core.problem import Problem
     from routebound.core.problem.plan import Plan, Route
@@ -37,6 +37,7 @@ __all__ = [
     "export_model",
     "generate",
     "inspect",
+    "locate",
     "plan",
     "read",
     "read_result",
@@ -48,7 +49,7 @@ __all__ = [
 ]
 
 _HOMES = {
-    "api": ("bound", "check", "inspect", "plan", "read", "read_result", "solve", "write"),
+    "api": ("bound", "check", "inspect", "locate", "plan", "read", "read_result", "solve", "write"),
     "core.errors": ("InputError", "SolverError"),
     "core.problem.plan": ("Plan", "Route"),
     "core.problem": ("Problem",),

@@ -12,7 +12,6 @@ from routebound.core.checker.verdict import Verdict
 from routebound.core.errors import InputError
 from routebound.core.problem import Problem
 from routebound.core.problem.fields import suggestion
-from routebound.core.problem.model import awaiting_profiles
 from routebound.core.problem.plan import Plan, tours_of
 from routebound.core.result import Result
 from routebound.core.run import Run
@@ -27,6 +26,7 @@ from routebound.instances.sheets.saved_layout import LAYOUT_KEYS, with_layout
 from routebound.report.outputs import FilePath, write_problem, write_result
 
 if TYPE_CHECKING:
+    from routebound.instances.located_table import LocatedTable
     from routebound.instances.sheets.inspection import Inspection
 
 # The server reaches the package only through this module. What it alone needs is loaded on first use.
@@ -41,6 +41,7 @@ _FOR_THE_SERVER = {
     "Text": "instances.formats.text:Text",
     "TABLE_SUFFIXES": "instances.sheets.files.grids:SUFFIXES",
     "LAYOUT_FORMAT": "instances.sheets.saved_layout:FORMAT",
+    "prepare_map": "maps.sources:prepare_map",
     "Placement": "orchestration.hand_edits:Placement",
     "EditedPlan": "orchestration.hand_edits:EditedPlan",
     "edited_plan": "orchestration.hand_edits:edited_plan",
@@ -66,6 +67,9 @@ def read(
     osrm: Any = None,
     strict: bool = False,
     on_note: Callable[[str], None] | None = None,
+    map: FilePath | None = None,
+    geocoder: str | None = None,
+    roads: bool = True,
     **table_options: Any,
 ) -> Problem:
     """A problem from a path, a dict of the JSON format's keys, a table, or another Problem.
@@ -73,8 +77,14 @@ def read(
     `first` keeps that many customers, `weights` multiply the criteria, `previous` is the last horizon's result, `osrm`
     is the address of your road server, or a dict of them by profile, and `on_note` hears how the input was understood.
     Doubts about that are the problem's `warnings`, or with `strict` an InputError.
+
+    `map` is an OpenStreetMap file. It gives positions for addresses, unless `geocoder` names your Nominatim server,
+    and road distances and times, unless `roads` is false.
     """
-    problem = _read(source, Findings(on_note), first, rounding, weights, previous, osrm, **table_options)
+    maps = {"map": map, "osrm": osrm, "geocoder": geocoder, "roads": roads}
+    problem = _read(
+        source, Findings(on_note), weights, previous, first=first, rounding=rounding, **maps, **table_options
+    )
     if strict:
         refuse_warnings(problem.warnings)
     return problem
@@ -113,32 +123,41 @@ def _read(
     source: Any,
     findings: Findings,
     /,
-    first: int | None = None,
-    rounding: str | None = None,
     weights: Mapping[str, float] | None = None,
     previous: Any = None,
-    osrm: Any = None,
-    **table_options: Any,
+    **options: Any,
 ) -> Problem:
-    _refuse_unknown_options(table_options)
-    servers: dict[str | None, str] = {}
-    if osrm is not None:
-        from routebound.maps.osrm import servers_by_profile, with_roads
+    _refuse_unknown_options(options)
+    problem = read_problem(source, findings=findings, **options)
+    for warning in problem.warnings:
+        findings.note(f"warning: {warning}")
+    if weights is not None:
+        problem = problem.replace(weights=weights)
+    if previous is not None:
+        from routebound.orchestration.week.previous import carry_over
 
-        servers = servers_by_profile(osrm)
-    with awaiting_profiles(servers):
-        problem = read_problem(source, first=first, rounding=rounding, findings=findings, **table_options)
-        for warning in problem.warnings:
-            findings.note(f"warning: {warning}")
-        if weights is not None:
-            problem = problem.replace(weights=weights)
-        if previous is not None:
-            from routebound.orchestration.week.previous import carry_over
-
-            problem = carry_over(problem, read_result(previous))
-        for profile, url in servers.items():
-            problem = with_roads(problem, url, findings.note, profile)
+        problem = carry_over(problem, read_result(previous))
     return problem
+
+
+def locate(
+    table: Any,
+    *,
+    map: FilePath | None = None,
+    geocoder: str | None = None,
+    columns: Mapping[str, Any] | None = None,
+    ignore: Any = None,
+    on_note: Callable[[str], None] | None = None,
+) -> "LocatedTable":
+    """The table with `lat`, `lon`, `match` and `found` for each address, from a map file or your Nominatim server."""
+    from routebound.instances.located_table import located_table
+    from routebound.maps.sources import MapSources
+
+    note = Findings(on_note).note
+    locator = MapSources(map, None, geocoder, roads=False, note=note).locator
+    if locator is None:
+        raise InputError("there is nothing to look the addresses up in; give --map FILE or --geocoder URL")
+    return located_table(table, locator, note, columns=columns, ignore=ignore)
 
 
 def write(path: FilePath, problem: Problem, result: Result | None = None) -> list[Path]:
@@ -259,10 +278,10 @@ def bound_run(run: Run, method: str) -> Result:
     return result.model_copy(update={"unserved": tuple(customer for customer in result.unserved if customer.proven)})
 
 
-def _refuse_unknown_options(table_options: Mapping[str, Any]) -> None:
+def _refuse_unknown_options(options: Mapping[str, Any]) -> None:
     """Every verb hands the keywords it does not know to `read`, so a misspelt one ends up here."""
-    for key in table_options:
-        if key not in _TABLE_OPTIONS:
+    for key in options:
+        if key not in (*_TABLE_OPTIONS, "first", "rounding", "map", "osrm", "geocoder", "roads"):
             known = [*(name for verb in (solve, read) for name in verb.__kwdefaults__ or ()), *_TABLE_OPTIONS]
             fix = "leave it out" if key in known else suggestion(key, known)
             raise InputError(f"there is no option {key!r} here; {fix}")

@@ -18,11 +18,11 @@ from routebound.core.errors import InputError
 from routebound.core.problem import Problem
 from routebound.maps import servers
 from routebound.maps.osrm import with_roads
+from routebound.maps.shapes import leg_shapes
 
 
 @pytest.fixture(autouse=True)
-def _own_cache_and_no_pauses(tmp_path, monkeypatch):
-    monkeypatch.setenv("ROUTEBOUND_CACHE", str(tmp_path / "cache"))
+def _no_pauses(cache, monkeypatch):
     monkeypatch.setattr(servers, "RETRY_PAUSES", (0, 0, 0))
 
 
@@ -119,16 +119,15 @@ def test_null_is_no_road_and_a_little_below_zero_is_zero(server):
     def edit(reply):
         reply["durations"][0][1], reply["distances"][1][0] = None, -0.3
 
-    server.edit, notes = edit, []
-    roads = with_roads(along_a_street(2), server.url, notes.append)
+    server.edit = edit
+    roads = with_roads(along_a_street(2), server.url)
     assert roads.to_dict()["distances"] == [[0, None], [0, 0]]
-    assert "1 legs have no road, such as 'p0' to 'p1'" in notes[-1]
+    assert "1 legs have no road, such as 'p0' to 'p1'" in roads.warnings[-1]
 
 
 def test_a_far_snap_is_a_warning(server):
-    server.edit, notes = lambda reply: reply["sources"][1].update(distance=2400), []
-    with_roads(along_a_street(3), server.url, notes.append)
-    assert "'p1' (2.4 km)" in notes[-1]
+    server.edit = lambda reply: reply["sources"][1].update(distance=2400)
+    assert "'p1' (2.4 km)" in with_roads(along_a_street(3), server.url).warnings[-1]
 
 
 @pytest.mark.parametrize("end", ["sources", "destinations"])
@@ -202,12 +201,11 @@ def real_url(tmp_path_factory):
 
 
 def test_real_osrm_goes_round_the_one_way_square(real_url):
-    notes = []
-    roads = with_roads(problem_at([(4.60, -74.095), (4.605, -74.09), (4.62, -74.095)]), real_url, notes.append)
+    roads = with_roads(problem_at([(4.60, -74.095), (4.605, -74.09), (4.62, -74.095)]), real_url)
     assert roads.distances[0].tolist() == pytest.approx([0, SIDE_KM, 2 * SIDE_KM], rel=0.01)
     assert roads.distances[1, 0] == pytest.approx(3 * SIDE_KM, rel=0.01)
     assert 0.5 < roads.durations[0, 1] < 3
-    assert "'p2' (1.1 km)" in notes[-1]
+    assert "'p2' (1.1 km)" in roads.warnings[-1]
 
 
 def test_real_osrm_answers_in_blocks(real_url):
@@ -218,3 +216,18 @@ def test_real_osrm_answers_in_blocks(real_url):
 def test_real_osrm_with_places_off_its_map_is_refused(real_url):
     with pytest.raises(InputError, match="every place is far"):
         with_roads(problem_at([(-74.095, 4.60), (-74.09, 4.605)]), real_url)
+
+
+def test_real_osrm_gives_a_shape_for_each_leg_of_a_long_route(real_url):
+    roads = with_roads(problem_at([(4.60, -74.099 + n * 4e-5) for n in range(150)]), real_url)
+    *along, back = leg_shapes(roads, "van", [*range(150), 0])
+    assert len(along) == 149
+    assert all(abs(lon - leg[0][1]) < 5e-5 for leg in along for _, lon in leg)
+    assert [point for point in back if point in CORNERS] == CORNERS[1:] + CORNERS[:1]
+
+
+def test_a_server_without_routes_gives_no_shapes_and_its_address_is_not_saved(server):
+    roads = with_roads(along_a_street(3), server.url.replace("//", "//me:secret@"))
+    assert leg_shapes(roads, "van", [0, 1, 2, 0]) is None
+    assert server.requests[-1].startswith("/route/v1/driving/")
+    assert "secret" not in json.dumps(roads.to_dict()) + repr(roads) + repr(roads.road_sources)

@@ -25,6 +25,8 @@ Keep = Annotated[bool, Option("--keep", help="Leave the stops of --start as they
 Settings = Annotated[list[str] | None, option("--set", "NAME=VALUE", "A parameter of the method; repeatable.")]
 Export = Annotated[str | None, option("--export", "FILE", "Write the MIP as .lp or .mps, and do not solve.")]
 Json = Annotated[bool, Option("--json", help="Print JSON alone on stdout.")]
+MapOption = Annotated[str | None, option("--map", "FILE", "Take roads and addresses from an OpenStreetMap extract.")]
+Geocoder = Annotated[str | None, option("--geocoder", "URL", "Look addresses up on your Nominatim server.")]
 ProblemFiles = Annotated[
     list[str] | None, option("--out", "FILE", "Write .json or .xlsx; repeatable. Default: stdout.")
 ]
@@ -48,6 +50,8 @@ class Source:
     previous: Annotated[
         str | None, option("--previous", "RESULT", "Carry in the last horizon's stock and missed visits.")
     ] = None
+    map: MapOption = None
+    geocoder: Geocoder = None
     osrm: Annotated[
         list[str] | None, option("--osrm", "[PROFILE=]URL", "Take roads from your OSRM server; repeat it for profiles.")
     ] = None
@@ -93,7 +97,7 @@ class Source:
         from routebound.instances.sheets.saved_layout import TABLE_FILES, with_layout
 
         options = with_layout(self.reading)
-        paths = (self.path, self.previous, self.layout, *map(options.get, TABLE_FILES))
+        paths = (self.path, self.previous, self.map, self.layout, *map(options.get, TABLE_FILES))
         return [path for path in paths if isinstance(path, str)]
 
     @property

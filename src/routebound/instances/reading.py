@@ -41,9 +41,32 @@ def read_problem(
     rounding: str | None = None,
     on_note: Notes = None,
     findings: Findings | None = None,
+    map: Any = None,
+    osrm: Any = None,
+    geocoder: Any = None,
+    roads: bool = True,
     **sheet_options: Any,
 ) -> Problem:
-    """`source` is a path, a Problem, the keys of the JSON format, or a table. `on_note` hears how tables were read."""
+    """`source` is a path, a Problem, the keys of the JSON format, or a table. `on_note` hears how tables were read.
+
+    `map`, `osrm` and `geocoder` give roads, and positions for addresses. Without `roads`, the map gives none.
+    """
+    findings = findings or Findings(on_note)
+    if map is None and osrm is None and geocoder is None:
+        return _problem_as_given(source, first, rounding, findings, sheet_options)
+    from routebound.maps.sources import MapSources
+
+    sources = MapSources(map, osrm, geocoder, roads, findings.note)
+    findings.locator = sources.locator
+    findings.roads_follow = sources.give_roads
+    with sources.awaiting_profiles():
+        problem = _problem_as_given(source, first, rounding, findings, sheet_options)
+        return sources.with_roads(problem, findings.row_of)
+
+
+def _problem_as_given(
+    source: Any, first: int | None, rounding: str | None, findings: Findings, sheet_options: Mapping[str, Any]
+) -> Problem:
     if rounding is not None and rounding not in get_args(Rounding):
         raise InputError(f"rounding: {rounding!r} is not known; {suggestion(str(rounding), get_args(Rounding))}")
     given = {key: value for key, value in sheet_options.items() if value is not None}
@@ -51,7 +74,7 @@ def read_problem(
     if problem is None:
         from routebound.instances.sheets.reader import read_tables
 
-        problem = read_tables(source, on_note=on_note, findings=findings, **with_layout(given))
+        problem = read_tables(source, findings=findings, **with_layout(given))
     elif given:
         raise InputError(f"the option {next(iter(given))!r} is for tables, and this problem is not one; leave it out")
     if first is not None:

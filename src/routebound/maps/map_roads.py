@@ -1,6 +1,5 @@
 """Road distances and times from a map file, and what is said of places that its roads do not reach."""
 
-import dataclasses
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
@@ -8,6 +7,7 @@ import numpy as np
 
 from routebound.core.errors import InputError
 from routebound.core.problem import Problem
+from routebound.core.problem.road_sources import RoadSources
 from routebound.maps.engine import RoadEngine, engine_for
 from routebound.maps.geometry import Box, Point
 from routebound.maps.map_file import MapFile
@@ -73,7 +73,8 @@ def with_map_roads(
         doubts = _network_doubts(profile, walks, [names[place] for place in cut_off])
         note(f"{profile} roads from {map_file.path.name}, in km and minutes")
         problem = with_table(problem, table, own_name, doubts + table_doubts(names, table.snaps, missing), note)
-    return problem.with_road_sources(dataclasses.replace(problem.road_sources, from_map=profiles, entrances=entrances))
+    servers = {name: url for name, url in problem.road_sources.servers.items() if name not in profiles}
+    return problem.with_road_sources(RoadSources(map_file.path.absolute(), servers, profiles, entrances))
 
 
 def _refuse_outside(

@@ -92,8 +92,10 @@ def _build_whole(folder: Path, title: str, build: Callable[[Path, Advance], None
 def _sweep_drafts(home: Path) -> None:
     """A run that was killed outright leaves its draft, and its lock free."""
     for draft in home.glob("*.draft"):
-        with contextlib.suppress(filelock.Timeout), filelock.FileLock(draft.with_suffix(".lock"), timeout=0):
+        lock_file = draft.with_suffix(".lock")
+        with contextlib.suppress(OSError), filelock.FileLock(lock_file, timeout=0):  # its Timeout is an OSError
             shutil.rmtree(draft, ignore_errors=True)
+            lock_file.unlink()
 
 
 def _sizes(folder: Path) -> dict[str, int]:
@@ -118,6 +120,8 @@ def _locked(file: Path, title: str, note: Note) -> Iterator[None]:
     try:
         yield
     finally:
+        with contextlib.suppress(OSError):
+            file.unlink()
         lock.release()
 
 

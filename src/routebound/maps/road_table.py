@@ -76,8 +76,6 @@ def with_table(
 ) -> Problem:
     """The problem with matrices in kilometres and minutes, for a `profile` or at the top level."""
     new = [doubt for doubt in doubts if doubt not in problem.warnings]
-    for doubt in new:
-        note(f"warning: {doubt}")
     if profile is None and (problem.distances is not None or problem.durations is not None):
         note("the roads replace the matrices of the input")
     elif profile in (problem.profiles or {}):

@@ -49,21 +49,25 @@ class MapSources:
         return problem
 
     def _with_map(self, problem: Problem, map_file: MapFile, rows: Mapping[str, str]) -> Problem:
-        profiles = map_profiles(problem, self._servers) if self._map_gives_roads else {}
-        lacking = engine_lacking() if profiles else None
+        profiles = map_profiles(problem, self._servers)
+        lacking = engine_lacking() if profiles and self._map_gives_roads else None
         located = self._map_locates and self.locator is not None and bool(self.locator.answers)
         # Without an engine, a map that has placed the addresses still leads to a plan, on straight lines.
-        if lacking and (any(profiles) or not located):
+        if lacking and not located:
             raise InputError(f"--map: {lacking}")
         extent_of(map_file, self._note)
         problem = problem.with_road_sources(
             dataclasses.replace(problem.road_sources, map_file=map_file.path.absolute())
         )
+        if self._map_gives_roads and not lacking:
+            return with_map_roads(problem, map_file, profiles, rows, self._note) if profiles else problem
+        warnings = list(problem.warnings)
         if lacking:
-            warning = f"--map: {lacking}. Until then the map gives only addresses and streets, and no travel times"
-            self._note(f"warning: {warning}")
-            return problem.replace(warnings=list(dict.fromkeys([*problem.warnings, warning])))
-        return with_map_roads(problem, map_file, profiles, rows, self._note) if profiles else problem
+            warnings.append(f"--map: {lacking}. Until then the map gives only addresses and streets, and no roads")
+        # A profile that only the map would have defined falls back to the problem's own travel.
+        undefined = set(profiles) - set(problem.profiles or ())
+        vehicles = [v.replace(profile=None) if v.profile in undefined else v for v in problem.vehicles]
+        return problem.replace(vehicles=vehicles, warnings=list(dict.fromkeys(warnings)))
 
     def _locator(self, geocoder: Any) -> Locator | None:
         if geocoder is not None:
@@ -76,8 +80,9 @@ class MapSources:
         return Locator(functools.partial(_search_map, self._map, self._note), self._map.path.name, self._note)
 
 
-def prepare_whole(map_source: Any, note: Callable[[str], None]) -> bool:
+def prepare_map(map_source: Any, on_note: Callable[[str], None] | None = None) -> bool:
     """Streets, addresses and, where there is an engine, the roads of a car. Returns whether there is one."""
+    note = on_note or (lambda line: None)
     map_file = open_map(map_source)
     extent_of(map_file, note)
     with contextlib.suppress(InputError):  # a map without addresses still has roads

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routebound.maps.addresses.survey import Boundary, Settlement, Survey, Tagged
+from routebound.maps.addresses.survey import Boundary, MapSurvey, Settlement, Tagged
 from routebound.maps.geometry import in_space, inside
 
 # The distance to a settlement's middle is divided by its size, as a city spreads further than a village.
@@ -38,15 +38,16 @@ class Area(NamedTuple):
 class _Surroundings(NamedTuple):
     tagged: Tagged
     boundaries: tuple[int, ...]
-    settlement: str
-    suburb: str
-    quarter: str
+    # The numbers of the nearest settlements, or -1.
+    settlement: int
+    suburb: int
+    quarter: int
     neighbours_town: str
     far_neighbours_town: str
     neighbours_postcode: str
 
 
-def areas_of(survey: Survey) -> Iterator[Area]:
+def areas_of(survey: MapSurvey) -> Iterator[Area]:
     """One for each spot."""
     if not survey.spots:
         return
@@ -75,34 +76,45 @@ def areas_of(survey: Survey) -> Iterator[Area]:
 class _Judge:
     """Tags come first, then boundaries, then neighbours' tags, and last the nearest settlement."""
 
-    def __init__(self, survey: Survey, postal_towns: set[str]) -> None:
+    def __init__(self, survey: MapSurvey, postal_towns: set[str]) -> None:
         self._boundaries = survey.boundaries
         self._postal_towns = postal_towns
-        self._settlements = {settlement.name for settlement in survey.settlements}
+        self._settlements = survey.settlements
+        self._settlement_names = {settlement.name for settlement in survey.settlements}
+        middles = np.array([settlement.point for settlement in survey.settlements]).reshape(-1, 2)
+        self._settlement_boundaries = _enclosing(middles, survey.boundaries)
         self._bounded = {b.name for b in survey.boundaries if b.edges is not None and b.level > LAST_REGION_LEVEL}
 
     def area(self, around: _Surroundings) -> Area:
         tagged = around.tagged
         boundaries = [self._boundaries[index] for index in around.boundaries]
         within = [boundary.name for boundary in boundaries if boundary.level > LAST_REGION_LEVEL]
-        municipalities = sorted(
-            (b.level, b.name) for b in boundaries if LAST_REGION_LEVEL < b.level <= _LAST_TOWN_LEVEL
-        )
+        municipality = self._municipality(around.boundaries)
 
         def possible(name: str) -> str:
             return name if name in within or name not in self._bounded else ""
 
+        def nearest(number: int) -> str:
+            """Across a municipality's boundary, the nearest settlement says nothing."""
+            same_side = number >= 0 and self._municipality(self._settlement_boundaries[number]) == municipality
+            return possible(self._settlements[number].name) if same_side else ""
+
         postal = tagged.town or possible(around.neighbours_town)
-        settlement = possible(around.settlement)
+        settlement = nearest(around.settlement)
         # A village may belong to the town in the tags, unless it stands in tags itself.
-        if postal and (settlement in self._postal_towns or postal not in self._settlements):
+        if postal and (settlement in self._postal_towns or postal not in self._settlement_names):
             settlement = ""
-        town = postal or (municipalities[-1][1] if municipalities else settlement or around.far_neighbours_town)
-        places = [town, settlement, possible(around.suburb), possible(around.quarter), *tagged.districts, *within]
+        town = postal or municipality or settlement or possible(around.far_neighbours_town)
+        places = [town, settlement, nearest(around.suburb), nearest(around.quarter), *tagged.districts, *within]
         regions = [*tagged.regions, *(b.name for b in boundaries if b.level <= LAST_REGION_LEVEL)]
         postcodes = tagged.postcode or ";".join(filter(None, (b.postcode for b in boundaries)))
         postcodes = postcodes or around.neighbours_postcode
         return Area(town, _distinct(places), _distinct(regions), tagged.state, _distinct(re.split("[;,]", postcodes)))
+
+    def _municipality(self, enclosing: tuple[int, ...]) -> str:
+        boundaries = (self._boundaries[index] for index in enclosing)
+        towns = [(b.level, b.name) for b in boundaries if LAST_REGION_LEVEL < b.level <= _LAST_TOWN_LEVEL]
+        return max(towns)[1] if towns else ""
 
 
 def _distinct(names: list[str]) -> tuple[str, ...]:
@@ -131,16 +143,16 @@ def _nearest(located: np.ndarray, others: np.ndarray) -> tuple[np.ndarray, np.nd
 
 def _nearest_settlement(
     located: np.ndarray, settlements: Sequence[Settlement], sizes: dict[str, float], reach: float
-) -> np.ndarray:
-    names = np.full(len(located), "", dtype=object)
+) -> list[int]:
+    numbers = np.full(len(located), -1)
     least = np.full(len(located), float(reach))
     for kind, size in sizes.items():
-        if own := [settlement for settlement in settlements if settlement.kind == kind]:
-            metres, index = _nearest(located, in_space(np.array([settlement.point for settlement in own])))
+        if own := [number for number, settlement in enumerate(settlements) if settlement.kind == kind]:
+            metres, index = _nearest(located, in_space(np.array([settlements[number].point for number in own])))
             nearer = metres / size < least
             least[nearer] = metres[nearer] / size
-            names[nearer] = np.array([settlement.name for settlement in own], dtype=object)[index[nearer]]
-    return names
+            numbers[nearer] = np.array(own)[index[nearer]]
+    return numbers.tolist()
 
 
 def _nearest_value(located: np.ndarray, values: list[str], reaches: tuple[float, ...]) -> list[np.ndarray]:

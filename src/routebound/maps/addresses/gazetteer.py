@@ -10,7 +10,7 @@ from routebound.maps.addresses.areas import LAST_REGION_LEVEL, REGION_KINDS, Are
 from routebound.maps.addresses.house_numbers import Fit, known_numbers
 from routebound.maps.addresses.place_names import PlaceIndex, Scope, languages_of
 from routebound.maps.addresses.street_names import NameIndex
-from routebound.maps.addresses.survey import SpotKind, Survey
+from routebound.maps.addresses.survey import MapSurvey, SpotKind
 from routebound.maps.geometry import Box, Point
 
 _SCHEMA = """
@@ -44,7 +44,7 @@ class Stretch(NamedTuple):
     houses: dict[str, list[tuple[Fit, Spot]]]
 
 
-def store(survey: Survey, database: sqlite3.Connection) -> None:
+def store(survey: MapSurvey, database: sqlite3.Connection) -> None:
     database.executescript(_SCHEMA)
     streets: dict[str, int] = {}
     areas: dict[Area, int] = {}
@@ -75,7 +75,9 @@ def store(survey: Survey, database: sqlite3.Connection) -> None:
         )
 
 
-def _corners(survey: Survey, areas: list[Area], database: sqlite3.Connection) -> dict[tuple[Scope, str], list[Point]]:
+def _corners(
+    survey: MapSurvey, areas: list[Area], database: sqlite3.Connection
+) -> dict[tuple[Scope, str], list[Point]]:
     """Every place that the map names, with points that span it."""
     corners: dict[tuple[Scope, str], list[Point]] = defaultdict(list)
     boxes = database.execute("SELECT area, min(lat), min(lon), max(lat), max(lon) FROM spots GROUP BY area")

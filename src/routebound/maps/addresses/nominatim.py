@@ -16,7 +16,7 @@ from routebound.core.errors import InputError
 from routebound.maps.addresses.gazetteer import Gazetteer, store
 from routebound.maps.addresses.matching import NO_STREET, Matcher
 from routebound.maps.addresses.rows import AddressMatch, Parts, no_match
-from routebound.maps.addresses.survey import SpotKind, Survey, SurveyedSpot, Tagged
+from routebound.maps.addresses.survey import MapSurvey, SpotKind, SurveyedSpot, Tagged
 from routebound.maps.addresses.words import texts_in
 from routebound.maps.geometry import Point
 from routebound.maps.preparation import Note, outside_time_limit, progress_bar
@@ -118,7 +118,7 @@ def _judged(parts: Parts, candidates: Sequence[_Candidate]) -> AddressMatch:
     if not spots:
         return _judged_by_wording(parts, candidates)
     with contextlib.closing(sqlite3.connect(":memory:")) as database:
-        store(Survey(spots), database)
+        store(MapSurvey(spots), database)
         match = Matcher(Gazetteer(database)).match(parts)
     if chosen := [candidate for candidate in candidates if candidate.point == match.point]:
         return match._replace(found=chosen[0].wording or match.found)

@@ -37,6 +37,10 @@ class Reading(NamedTuple):
     # Commas between street and number, and small words left over: of two readings, the smoother is meant.
     roughness: int
 
+    @property
+    def is_clean(self) -> bool:
+        return not (self.beside or self.before or self.after)
+
 
 class TypedAddress:
     """The words of all columns in a row. Those from `street_end` on came under postcode or town."""
@@ -54,7 +58,7 @@ class TypedAddress:
 
     def readings(self, gazetteer: Gazetteer) -> list[Reading]:
         found = list(self._readings(self.words, gazetteer))
-        if any(reading.number and not reading.beside for reading in found):
+        if any(reading.number and reading.is_clean for reading in found):
             return found
         # The number or a comma may have got into the name: "Baker 221 Street", "Mayor, Calle 5".
         street = [word._replace(gap=min(word.gap, Gap.SPACE)) for word in self.words[: self.street_end]]
@@ -63,7 +67,7 @@ class TypedAddress:
             return found
         street.remove(numbers[0])
         moved = [numbers[0]._replace(gap=Gap.COMMA), *street, *self.words[self.street_end :]]
-        clean = (r for r in self._readings(moved, gazetteer) if not (r.beside or r.before or r.after))
+        clean = (reading for reading in self._readings(moved, gazetteer) if reading.is_clean)
         return found + [reading._replace(roughness=reading.roughness + 2) for reading in clean]
 
     def _readings(self, words: list[Word], gazetteer: Gazetteer) -> Iterator[Reading]:

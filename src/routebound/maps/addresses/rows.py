@@ -1,13 +1,14 @@
 """Addresses of table rows to positions, with one warning for each kind of doubt."""
 
 from collections.abc import Callable, Mapping, Sequence
-from typing import Literal, NamedTuple
+from typing import Literal, NamedTuple, get_args
 
 from routebound.core.errors import InputError
 
 # By kind: "address" (free text), "street", "number", "postcode", "town", "region" and "country".
 Parts = Mapping[str, str]
 Grade = Literal["exact", "close", "street", "none"]
+GRADES: tuple[Grade, ...] = get_args(Grade)
 Warn = Callable[[str, str], None]
 # Every row that is not found is named. Of the doubtful ones, which stay in the plan, only so many are.
 _MOST_DOUBTS_NAMED = 50
@@ -54,9 +55,7 @@ class Locator:
         matches = [answered.get(tuple(row.parts.items())) or no_match("has no address") for row in rows]
         self.answers += zip(rows, matches, strict=True)
         grades = [match.grade for match in matches]
-        tally = [
-            f"{grades.count(grade):,} {grade}" for grade in ("exact", "close", "street", "none") if grade in grades
-        ]
+        tally = [f"{grades.count(grade):,} {grade}" for grade in GRADES if grade in grades]
         if tally:
             self._note(f"{where}: addresses from {self._source}: {', '.join(tally)}")
         return matches

@@ -97,14 +97,14 @@ class NameIndex:
     def __init__(self, names: Iterable[tuple[int, str, bool]]) -> None:
         self._by_plain: dict[str, list[NameMatch]] = defaultdict(list)
         self._by_core: dict[str, list[NameMatch]] = defaultdict(list)
-        self._by_word: dict[str, list[NameMatch]] = defaultdict(list)
+        self._by_last_word: dict[str, list[NameMatch]] = defaultdict(list)
         for street, text, other in names:
             for name in map(street_name, spellings(text)):
                 entry = NameMatch(street, name, OTHER_NAME * other)
                 self._by_plain[name.plain].append(entry)
                 self._by_core[joined(name.core)].append(entry)
                 if len(name.core) > 1:
-                    self._by_word[name.core[-1]].append(entry)
+                    self._by_last_word[name.core[-1]].append(entry)
         self._plain_typos = TypoIndex(self._by_plain)
         self._core_typos = TypoIndex(self._by_core)
         self.matches = functools.lru_cache(maxsize=_CACHED_SPANS)(self._matches)
@@ -126,20 +126,43 @@ class NameIndex:
         for key in self._plain_typos.near(typed.plain):
             for entry in self._by_plain[key]:
                 # Wiesengass is a slip for Wiesengasse, but Oak Ct is none for Oak St.
-                if (typed.glued and entry.name.glued) or not _unpaired(typed.markers, entry.name.markers)[0]:
+                other_type = entry.name.markers and _unpaired(typed.markers, entry.name.markers)[0]
+                if not other_type or (typed.glued and entry.name.glued):
                     yield entry, _typo_cost(typed, entry.name, 0)
         for key in self._core_typos.near(core):
             for entry in self._by_core[key]:
                 yield entry, _typo_cost(typed, entry.name, _frame_cost(typed, entry.name))
+        for variant in (typed, *_with_initials(words, typed)):
+            yield from self._by_words(variant)
+        for variant in _with_glued_abbreviation(typed):
+            same_core = ((e, _frame_cost(variant, e.name)) for e in self._by_core.get(joined(variant.core), ()))
+            for entry, cost in (*same_core, *self._by_words(variant)):
+                if entry.name.glued:
+                    yield entry, _sum(REORDERED, cost)
+
+    def _by_words(self, typed: StreetName) -> Iterator[tuple[NameMatch, int | None]]:
         for word in typed.core:
-            for entry in self._by_word.get(word, ()):
-                yield entry, _sum(_words_cost(typed.core, entry.name.core), _frame_cost(typed, entry.name))
-        for ending in GLUED_ABBREVIATIONS if typed.core else ():
-            if typed.core[-1].endswith(ending):
-                unglued = typed._replace(markers=(*typed.markers, MARKERS[ending]))
-                for entry in self._by_core.get(core.removesuffix(ending), ()):
-                    if entry.name.glued:
-                        yield entry, _sum(REORDERED, _frame_cost(unglued, entry.name))
+            for entry in self._by_last_word.get(word, ()):
+                if (cost := _words_cost(typed.core, entry.name.core)) is not None:
+                    yield entry, _sum(cost, _frame_cost(typed, entry.name))
+
+
+def _with_initials(words: tuple[str, ...], typed: StreetName) -> Iterator[StreetName]:
+    """The G of "Via G. Garibaldi" is no Gasse. The first letter may still be a type: "V. G. Garibaldi"."""
+    letters = [word for word in words if len(word) == 1 and word in MARKERS]
+    for initials in (letters, letters[1:]):
+        if initials:
+            markers = list(typed.markers)
+            for initial in initials:
+                markers.remove(MARKERS[initial])
+            yield typed._replace(core=(*initials, *typed.core), markers=tuple(markers))
+
+
+def _with_glued_abbreviation(typed: StreetName) -> Iterator[StreetName]:
+    """Storg. for Storgatan. Too many names end in such letters to split the map's names there."""
+    for ending in GLUED_ABBREVIATIONS if typed.core else ():
+        if (stem := typed.core[-1].removesuffix(ending)) and stem != typed.core[-1]:
+            yield typed._replace(core=(*typed.core[:-1], stem), markers=(*typed.markers, MARKERS[ending]))
 
 
 def _sum(first: int | None, second: int | None) -> int | None:
@@ -165,7 +188,7 @@ def _frame_cost(typed: StreetName, name: StreetName) -> int | None:
     if (extra or missing) and not any(map(str.isalpha, typed.core)) and not (typed.core and typed.typed):
         return None
     if extra:
-        unwritten = len(extra) == 1 and extra[0] & UNWRITTEN_TYPES and not name.typed and not missing
+        unwritten = len(extra) == 1 and extra[0] & UNWRITTEN_TYPES and not (name.typed or missing or typed.glued)
         return cost + REORDERED if unwritten else None
     if not missing:
         return cost

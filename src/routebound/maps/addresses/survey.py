@@ -77,7 +77,7 @@ class Boundary(NamedTuple):
 
 
 @dataclass
-class Survey:
+class MapSurvey:
     spots: list[SurveyedSpot] = field(default_factory=list)
     settlements: list[Settlement] = field(default_factory=list)
     boundaries: list[Boundary] = field(default_factory=list)
@@ -85,21 +85,21 @@ class Survey:
     other_place_names: dict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
 
 
-def survey_of(source: Path, advance: Advance) -> Survey:
+def survey_of(source: Path, advance: Advance) -> MapSurvey:
     return _Surveyor(source).survey(advance)
 
 
 class _Surveyor:
     def __init__(self, source: Path) -> None:
         self._source = source
-        self._survey = Survey()
+        self._survey = MapSurvey()
         self._shared: dict[Tagged, Tagged] = {}
         # Relations are read first, as they give tags to their members.
         self._outlines: list[tuple[dict[str, str], list[int]]] = []
         self._street_of: dict[tuple[str, int], str] = {}
         self._numbered_nodes: dict[int, int] = {}
 
-    def survey(self, advance: Advance) -> Survey:
+    def survey(self, advance: Advance) -> MapSurvey:
         self._read_relations()
         objects = osmium.FileProcessor(self._source, osmium.osm.NODE | osmium.osm.WAY).with_locations()
         objects.with_filter(osmium.filter.KeyFilter(*_WANTED_KEYS, "boundary"))

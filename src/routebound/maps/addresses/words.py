@@ -40,6 +40,7 @@ _BEFORE_FOLDING = [
 ]
 _AFTER_FOLDING = [
     (re.compile(r"\b(d|l|dell|all)'"), r"\1e "),
+    (re.compile(r"\b(b|pr)-(r|k?t)\b"), r"\1\2"),
     (re.compile(r"\bc/o\b"), "careof"),
     (re.compile(r"\bs/n\b|['\"]"), ""),
     (re.compile(r"(?<=\d)(?:丁目|番地?|号|號|の(?=\d)|ー)"), "-"),
@@ -50,7 +51,7 @@ _ORDINAL_WORDS = "first second third fourth fifth sixth seventh eighth ninth ten
 _ORDINALS = {word: str(number) for number, word in enumerate(_ORDINAL_WORDS.split(), start=1)}
 _SPELT_OUT = str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue", "ø": "oe", "å": "aa"})
 # Joining "Schloss" to "strasse" gives three letters in a row, of which people write two or three.
-_TRIPLE = re.compile(r"([flmnprst])\1\1+")
+_TRIPLE = re.compile("sss+")
 
 
 def words_in(text: str) -> list[Word]:
@@ -76,7 +77,7 @@ def spellings(name: str) -> set[tuple[str, ...]]:
 
 def joined(texts: tuple[str, ...] | list[str]) -> str:
     """One key, whichever way the words were divided. Numbers stay apart."""
-    return _TRIPLE.sub(r"\1\1", "".join(f"{text.lstrip('0')}." if text.isdigit() else text for text in texts))
+    return _TRIPLE.sub("ss", "".join(f"{text.lstrip('0')}." if text.isdigit() else text for text in texts))
 
 
 def _folded(text: str) -> str:
