@@ -49,7 +49,14 @@ _Wish = tuple[_Roster, int]
 
 
 def numbered_tours(problem: Problem, tours: Mapping[int, Tour]) -> NumberedTours:
-    """Where the numbers bind nothing, a wrong one is only replaced."""
+    """Where the numbers bind nothing, a wrong one is only replaced. The overflow day is numbered by itself."""
+    real = _numbered(problem, {number: tour for number, tour in tours.items() if tour.day < problem.day_count})
+    extra = _numbered(problem, {number: tour for number, tour in tours.items() if tour.day == problem.day_count})
+    both = real.tours | extra.tours
+    return NumberedTours({number: both[number] for number in tours}, real.violations + extra.violations, real.notes)
+
+
+def _numbered(problem: Problem, tours: Mapping[int, Tour]) -> NumberedTours:
     roster_of, violations = _given_rosters(problem, tours)
     violations += _tie_by_customers(problem, tours, roster_of)
     by_type = defaultdict(list)
@@ -98,11 +105,11 @@ def _unit_fault(problem: Problem, tour: Tour, roster: _Roster) -> str | None:
 
 
 def _tie_by_customers(problem: Problem, tours: Mapping[int, Tour], roster_of: dict[int, _Roster]) -> list[Violation]:
-    """Join the rosters that call at a `same_vehicle` customer. The overflow day is free of that rule."""
+    """Join the rosters that call at a `same_vehicle` customer."""
     calls: dict[int, dict[int, int]] = {place: {} for place in problem.same_vehicle_places}
     for number, tour in tours.items() if calls else ():
         for stop in tour.stops:
-            if stop in calls and tour.day < problem.day_count:
+            if stop in calls:
                 calls[stop].setdefault(tour.day, number)
     violations = []
     for place, route_on in calls.items():

@@ -23,6 +23,7 @@ Loads = dict[int, tuple[float, ...]]
 ITERATIONS = 2_000
 SECONDS_FOR_OVERDUE = 0.15
 SECONDS_FOR_OVERFLOW = 0.4
+_OF_THE_FORMER_PLAN = ("former_visits", "change_cost")
 
 
 def with_overflow_day(data: ProblemData, run: Run) -> Verdict:
@@ -65,8 +66,9 @@ def _routed(run: Run, loads: Loads) -> tuple[Tour, ...]:
     # A week of one day, so that overdue customers keep their priority.
     day = problem.subset(places).replace(
         days=["1"],
+        weeks=1,
         customers=[_on_overflow_day(problem, problem.customer(place), loads[place]) for place in places],
-        vehicles=[vehicle.replace(days=None) for vehicle in problem.vehicles],
+        vehicles=[vehicle.replace(days=None, horizon_cost=0) for vehicle in problem.vehicles],
     )
     restated = conditioned(ProblemData(day))
     options = Options(iterations=ITERATIONS, seed=run.options.seed)
@@ -79,7 +81,8 @@ def _routed(run: Run, loads: Loads) -> tuple[Tour, ...]:
 
 
 def _on_overflow_day(problem: Problem, customer: Customer, load: tuple[float, ...]) -> Customer:
-    rules = {key: getattr(customer, key) for key in customer.model_fields_set.difference(PERIODIC_KEYS)}
+    kept = customer.model_fields_set.difference(PERIODIC_KEYS, _OF_THE_FORMER_PLAN)
+    rules = {key: getattr(customer, key) for key in kept}
     if customer.windows_by_day is not None:
         rules["windows"] = problem.windows_on(customer, problem.day_count)
     rules.update(demand=load, overdue=customer.overdue)
