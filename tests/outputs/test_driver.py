@@ -108,10 +108,11 @@ def test_a_break_while_waiting_comes_after_the_arrival(addressed, opened):
 
 def test_tight_stops_are_marked(addressed, opened):
     page = opened(addressed)
-    assert page.texts(".route .tight-mark") == ["3 tight"]
+    assert page.texts(".route .tight-mark") == ["2 tight"]
     page.click(".route")
-    assert page.texts(".stop-number.tight") == ["1", "2", "3"]
-    assert page.texts(".sheet .tight-mark") == ["Tight: no time to spare", *["Tight: 5 min to spare"] * 2]
+    assert page.texts(".stop-number.tight") == ["1", "3"]
+    assert page.texts(".sheet .tight-mark") == ["Tight: no time to spare", "Tight: 5 min to spare"]
+    assert page.texts(".spare") == ["5 min to spare, for a later stop"]
 
 
 def test_a_link_opens_a_sheet_that_fits_a_phone(addressed, opened):

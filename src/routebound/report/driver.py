@@ -21,11 +21,15 @@ _contact_of = functools.lru_cache(maxsize=8192)(contact_of)
 
 
 class Event(NamedTuple):
-    """A line of a schedule. An `arrival` stands apart from its call only where a break lies between them."""
+    """A line of a schedule. An `arrival` stands apart from its call only where a break lies between them.
+
+    `position` is the call's among those of its route, and `has_arrived` says that its arrival stood apart.
+    """
 
     kind: Literal["call", "arrival", "break"]
     call: ItineraryStop | None = None
     rest: TakenBreak | None = None
+    position: int = 0
     has_arrived: bool = False
 
 
@@ -41,13 +45,13 @@ class LoadingList(NamedTuple):
 def events(itinerary: Itinerary) -> list[Event]:
     """The calls and breaks between leaving and the route's end, in the order of time."""
     found = []
-    for call in itinerary.calls:
+    for position, call in enumerate(itinerary.calls):
         on_the_way = [rest for rest in call.breaks if rest.start < call.stop.arrival]
         while_waiting = call.breaks[len(on_the_way) :]
         found += [Event("break", rest=rest) for rest in on_the_way]
         if while_waiting:
             found += [Event("arrival", call), *(Event("break", rest=rest) for rest in while_waiting)]
-        found.append(Event("call", call, has_arrived=bool(while_waiting)))
+        found.append(Event("call", call, position=position, has_arrived=bool(while_waiting)))
     return found + [Event("break", rest=rest) for rest in itinerary.breaks_home]
 
 

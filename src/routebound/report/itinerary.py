@@ -1,18 +1,15 @@
 """A result's routes call by call, from the depot and back: what every sheet and map is drawn from."""
 
-import math
 from itertools import accumulate
 from typing import NamedTuple
 
 from routebound.core.checker.legs import leg
-from routebound.core.checker.slack import tidy
 from routebound.core.checker.verdict import Verdict
-from routebound.core.problem import OVERFLOW, Problem
+from routebound.core.problem import ANY_TIME, OVERFLOW, Problem
 from routebound.core.problem.parts import Place, VehicleType
 from routebound.core.problem.plan import day_number
 from routebound.core.result import Result, Stop, TakenBreak, TimedRoute
 from routebound.report.cargo import Load, picked_up, trip_numbers
-from routebound.report.figures import in_minutes, span
 
 
 class ItineraryStop(NamedTuple):
@@ -107,13 +104,12 @@ def joined(legs: list[list[tuple[float, float]]]) -> list[tuple[float, float]]:
     return [legs[0][0], *(point for leg in legs for point in leg[1:])]
 
 
-def tightness(problem: Problem, stop: Stop) -> str | None:
-    """For a stop with no slack, or less than the problem's buffer, how little it has."""
-    if stop.slack is None or (stop.slack > 0 and tidy(stop.slack) >= problem.wanted_buffer):
-        return None
-    # Rounded down, since it is a promise.
-    spare = math.floor(stop.slack) if in_minutes(problem) else stop.slack
-    return f"{span(problem, spare) if spare else 'no time'} to spare"
+def hard_windows(problem: Problem, itinerary: Itinerary, call: ItineraryStop) -> tuple[tuple[float, float], ...]:
+    """None where any time will do. A reload has its depot's."""
+    if call.stop.reload:
+        return (window,) if (window := problem.depots[call.place].window) else ()
+    windows = problem.windows_on(problem.customer(call.place), itinerary.day)
+    return () if windows == ANY_TIME else windows
 
 
 def left_out(problem: Problem, result: Result) -> list[tuple[Place, str, str]]:

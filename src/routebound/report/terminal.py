@@ -18,9 +18,10 @@ from routebound.report.headline import (
     gap_advice,
     same_vehicle_price,
 )
-from routebound.report.itinerary import itinerary_of, tightness, unit_name
+from routebound.report.itinerary import itinerary_of, unit_name
 from routebound.report.plain import columns, printable, titled_list, titled_table
 from routebound.report.terminal_cycle import cycle_blocks
+from routebound.report.tight_stops import tight_marks
 
 MOST_STOPS = 150  # past this, schedules are shown only on request
 MOST_ROWS = 40  # of any list
@@ -180,13 +181,15 @@ def _route_row(problem: Problem, count: int, route: TimedRoute, with_trips: bool
 
 def _schedule(problem: Problem, count: int, route: TimedRoute, on_board: bool) -> list[str]:
     itinerary = itinerary_of(problem, count, route)
+    # Without a buffer, vehicles leave as late as they can, and a mark on each route would say nothing.
+    marks = tight_marks(problem, itinerary) if problem.wanted_buffer else [None] * len(route.stops)
     rows = [
         {
             "stop": route.depot or "",
             "departure": moment(problem, route.start),
             "on board": _load(problem, route.on_board),
         },
-        *(_event_row(problem, event) for event in events(itinerary)),
+        *(_event_row(problem, event, marks) for event in events(itinerary)),
     ]
     if route.end_depot is not None:
         rows.append({"stop": route.end_depot, "arrival": moment(problem, route.end)})
@@ -201,23 +204,22 @@ def _schedule(problem: Problem, count: int, route: TimedRoute, on_board: bool) -
     ]
 
 
-def _event_row(problem: Problem, event: Event) -> dict[str, str]:
+def _event_row(problem: Problem, event: Event, marks: Sequence[str | None]) -> dict[str, str]:
     if event.rest is not None:
         start, end = (moment(problem, time) for time in (event.rest.start, event.rest.end))
         return {"stop": "(break)", "start": start, "departure": end}
     assert event.call is not None
-    row = _stop_row(problem, event.call.stop, event.call.picked_up)
+    row = _stop_row(problem, event.call.stop, event.call.picked_up, marks[event.position])
     if event.kind == "arrival":
         return {key: row[key] for key in ("stop", "name", "arrival")}
     return row | {"arrival": "", "wait": ""} if event.has_arrived else row
 
 
-def _stop_row(problem: Problem, stop: Stop, pickup: Load) -> dict[str, str]:
+def _stop_row(problem: Problem, stop: Stop, pickup: Load, tight: str | None) -> dict[str, str]:
     name = problem.places[problem.place_number[stop.id]].name or ""
     off = (
         f"{span(problem, stop.early)} early" if stop.early else f"{span(problem, stop.late)} late" if stop.late else ""
     )
-    tight = tightness(problem, stop) if problem.wanted_buffer else None
     return {
         "stop": f"(reload) {stop.id}" if stop.reload else stop.id,
         "name": "" if name == stop.id else name,

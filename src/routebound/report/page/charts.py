@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from typing import NamedTuple
 
-from routebound.core.problem import ANY_TIME, Problem
+from routebound.core.problem import Problem
 from routebound.core.result import Result
 from routebound.report.figures import figure
-from routebound.report.itinerary import Itinerary, ItineraryStop, tightness
+from routebound.report.itinerary import Itinerary, hard_windows
 from routebound.report.page.axis import Axis, axis_over
+from routebound.report.tight_stops import tight_marks
 
 # The height of each kind of bar, as a share of its lane, in drawing order.
 _BAR_HEIGHTS = {
@@ -36,14 +37,6 @@ class Progress(NamedTuple):
     final_heights: dict[str, float]
 
 
-def hard_windows(problem: Problem, itinerary: Itinerary, call: ItineraryStop) -> tuple[tuple[float, float], ...]:
-    """None where any time will do. A reload has its depot's."""
-    if call.stop.reload:
-        return (window,) if (window := problem.depots[call.place].window) else ()
-    windows = problem.windows_on(problem.customer(call.place), itinerary.day)
-    return () if windows == ANY_TIME else windows
-
-
 def overview_paths(problem: Problem, itinerary: Itinerary, time: Axis) -> dict[str, str]:
     """The whole route in one lane."""
     return _paths((bar._replace(lane=0) for bar in _activity(problem, itinerary)), time)
@@ -62,12 +55,13 @@ def stop_paths(problem: Problem, itinerary: Itinerary, time: Axis) -> dict[str, 
 
 def _activity(problem: Problem, itinerary: Itinerary) -> list[Bar]:
     bars, left = [], itinerary.route.start
+    marks = tight_marks(problem, itinerary)
     for lane, stop in enumerate(itinerary.route.stops):
         work = "reload" if stop.reload else "service"
         bars += [Bar("drive", lane, left, stop.arrival), Bar(work, lane, stop.start, stop.departure)]
         if stop.start > stop.arrival:
             bars.append(Bar("wait", lane, stop.arrival, stop.start))
-        if tightness(problem, stop):
+        if marks[lane]:
             bars.append(Bar("tight-stop", lane, stop.start, stop.departure))
         left = stop.departure
     for lane, breaks in enumerate([*(call.breaks for call in itinerary.calls), itinerary.breaks_home]):

@@ -3,6 +3,7 @@
 import colorsys
 from collections import Counter
 from collections.abc import Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -12,9 +13,10 @@ from routebound.core.problem import Problem
 from routebound.core.result import Result
 from routebound.report.cargo import trip_count
 from routebound.report.figures import moment
-from routebound.report.itinerary import Itinerary, ItineraryStop, itineraries_of, label, road_legs, tightness
+from routebound.report.itinerary import Itinerary, ItineraryStop, itineraries_of, label, road_legs
 from routebound.report.page.positions import beside, positions
 from routebound.report.people import is_planned_by_person, people_of
+from routebound.report.tight_stops import tight_marks
 
 _PALETTE = (
     *("#2166c4", "#d9590b", "#1a8a4f", "#b5308f", "#0c8599", "#a67c00"),
@@ -38,7 +40,7 @@ def map_data(problem: Problem, plan: Result | Verdict | None = None, *, shapes: 
             "colour": colours[itinerary.number],
             "path": itinerary.path,
             "trips": trip_count(itinerary.route),
-            "calls": [_call_data(problem, call) for call in itinerary.calls],
+            "calls": list(map(partial(_call_data, problem), itinerary.calls, tight_marks(problem, itinerary))),
             "legs": _legs(problem, itinerary) if shapes else None,
         }
         for itinerary in itineraries
@@ -85,14 +87,14 @@ def route_colour(index: int) -> str:
     return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
 
 
-def _call_data(problem: Problem, call: ItineraryStop) -> dict[str, Any]:
+def _call_data(problem: Problem, call: ItineraryStop, tight: str | None) -> dict[str, Any]:
     """A reload has no `stop`."""
     return {
         "place": call.place,
         "stop": None if call.stop.reload else call.number,
         "trip": call.trip,
         "start": moment(problem, call.stop.start),
-        "tight": tightness(problem, call.stop),
+        "tight": tight,
     }
 
 

@@ -22,18 +22,19 @@ from routebound.report.headline import (
 from routebound.report.itinerary import (
     Itinerary,
     calendar,
+    hard_windows,
     itineraries_of,
     label,
     left_out,
     route_title,
     routes_by_day,
-    tightness,
 )
 from routebound.report.page.axis import axis_over
-from routebound.report.page.charts import hard_windows, overview_paths, progress, stop_paths
+from routebound.report.page.charts import overview_paths, progress, stop_paths
 from routebound.report.page.map_data import map_data, route_colour, route_colours, street_data
 from routebound.report.page.render import render
 from routebound.report.page.territories import territory_data
+from routebound.report.tight_stops import tight_marks, time_to_spare
 
 TILE_SERVER = "https://tile.openstreetmap.org"
 # Browsers stop repeating a heading that takes more than a quarter of the page.
@@ -98,7 +99,7 @@ def _routes(problem: Problem, result: Result, itineraries: list[Itinerary]) -> d
         "trip_count": trip_count,
         "most_trips": max(map(trip_count, result.routes), default=1),
         "all_trips": sum(map(trip_count, result.routes)),
-        "tight_stops": {one.number: sum(bool(tightness(problem, s)) for s in one.route.stops) for one in itineraries},
+        "tight_stops": {one.number: sum(map(bool, tight_marks(problem, one))) for one in itineraries},
         "time": time,
         "overview_paths": partial(overview_paths, problem, time=time),
         "stop_paths": partial(stop_paths, problem, time=time),
@@ -116,7 +117,8 @@ def _sheets(problem: Problem) -> dict[str, Any]:
         "events": driver.events,
         "loading_lists": partial(driver.loading_lists, problem),
         "receivers": partial(driver.receivers, problem),
-        "tightness": partial(tightness, problem),
+        "tight_marks": partial(tight_marks, problem),
+        "time_to_spare": partial(time_to_spare, problem),
         "hard_windows": partial(hard_windows, problem),
     }
 
