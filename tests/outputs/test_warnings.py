@@ -10,6 +10,8 @@ import pytest
 from python_calamine import CalamineWorkbook
 
 import routebound
+from routebound.report.terminal import result_summary
+from support.pages import rows_of
 
 WARNING = "=list.csv: '<img src=x>' holds loads"
 
@@ -50,6 +52,13 @@ def test_the_page_starts_with_the_warnings(doubted, browser, tmp_path):
     browser.find_element("id", "streets").click()
     assert "only pages on a web server" in texts(browser, "#map-note")[0]
     assert browser.execute_script("return performance.getEntriesByType('resource').length") == 0
+
+
+def test_columns_that_were_not_read_stand_beside_the_status(day, opened, written):
+    case = day[0].replace(unread=["Fragile", "Floor"]), day[1]
+    assert opened(case).texts("h1 + .unread") == ["Columns that no rule reads: Fragile, Floor."]
+    assert dict(rows_of(written(case, "xlsx"), "Summary"))["Columns not read"] == "Fragile, Floor"
+    assert "columns Fragile, Floor" in result_summary(*case)
 
 
 def png(seed):

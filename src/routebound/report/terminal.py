@@ -82,7 +82,8 @@ def _with_doubts(problem: Problem, facts: list[tuple[str, str]], warnings: Seque
         claim = claim.replace("every rule", "the rules that were read")
         claim += f", but see {counted(len(warnings), 'warning')}"
     estimates = [("estimates", f"{ESTIMATES} {HOW_TO_GET_ROADS}")] * problem.estimated
-    return [(name, claim), *estimates, *(("warning", warning) for warning in warnings), *rest]
+    unread = [("not read", f"columns {', '.join(problem.unread)}")] * bool(problem.unread)
+    return [(name, claim), *estimates, *unread, *(("warning", warning) for warning in warnings), *rest]
 
 
 def _page(*blocks: Sequence[str]) -> str:

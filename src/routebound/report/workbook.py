@@ -13,7 +13,7 @@ from routebound.report.book import WIDEST_COLUMN, Book
 from routebound.report.cargo import has_pickups, has_reloads, trip_count
 from routebound.report.cycle_sheets import add_changes, add_cycle_sheets
 from routebound.report.dates import day_dates
-from routebound.report.figures import load_figures
+from routebound.report.figures import load_figures, span
 from routebound.report.headline import ESTIMATES, HOW_TO_GET_ROADS, cost_parts, headline, same_vehicle_price
 from routebound.report.info import info_columns
 from routebound.report.itinerary import Itinerary, calendar, itineraries_of, left_out, routes_by_day
@@ -45,6 +45,8 @@ def _add_summary(book: Book, problem: Problem, result: Result) -> None:
         ("In short", headline(result), "prose"),
         ("Status", result.status + (", with warnings" if result.warnings else ""), None),
         *[("Estimates", f"{ESTIMATES} {HOW_TO_GET_ROADS}", "warning")] * problem.estimated,
+        *[("Columns not read", ", ".join(problem.unread), "prose")] * bool(problem.unread),
+        *[("Margin", span(problem, problem.margin), None)] * bool(problem.margin),
         ("Cost", result.cost, None),
         *((f"   {name}", part, None) for name, part in cost_parts(result)),
         ("Lower bound", result.bound, None),
