@@ -22,6 +22,7 @@ from routebound.evaluation.data import ProblemData
 from routebound.orchestration.duty_ties import shorten_duties
 from routebound.orchestration.keeping import kept_part
 from routebound.orchestration.methods import METHODS, Method, load_method, require_keeping
+from routebound.orchestration.moved_times import note_moved_times
 from routebound.orchestration.partial import give_instant_served_bound
 from routebound.orchestration.replanning import with_start_listed
 from routebound.orchestration.results import result_of
@@ -30,11 +31,14 @@ from routebound.orchestration.results import result_of
 def execute(name: str, run: Run) -> Result:
     with stopped_by_interrupt(run.deadline):
         method, data = load_method(name, run.problem, bool(run.options.parameters)), ProblemData(run.problem)
+        given = run.options.start or Plan(())
         if run.options.keep:
             require_keeping(name, run.options.start)
-            run.options = dataclasses.replace(run.options, start=kept_part(data, run.options.start or Plan(()), run))
+            run.options = dataclasses.replace(run.options, start=kept_part(data, given, run))
         run_conditioned(method, data, run, METHODS[name].bounds)
-        if METHODS[name].breaks_ties and not run.options.keep:
+        if run.options.keep:
+            note_moved_times(given, run)
+        elif METHODS[name].breaks_ties:
             with failures_noted(run):
                 shorten_duties(data, run)
         return result_of(data, run, name)
