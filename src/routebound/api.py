@@ -23,6 +23,7 @@ from routebound.instances.reading import read_plan, read_problem
 from routebound.instances.reading import read_result as read_result
 from routebound.instances.sheets.findings import Findings
 from routebound.instances.sheets.saved_layout import LAYOUT_KEYS, with_layout
+from routebound.orchestration.replanning import replanned
 from routebound.report.outputs import FilePath, write_problem, write_result
 
 if TYPE_CHECKING:
@@ -185,16 +186,18 @@ def solve(
     start: Any = None,
     keep: bool = False,
     parameters: Mapping[str, Any] | None = None,
+    change_cost: float | None = None,
     **reading: Any,
 ) -> Result:
     """A checked plan, a lower bound and the gap. Other keywords are those of `read`.
 
     The run ends at `time_limit` seconds (30 unless `iterations` is given), or once the plan is proven within `gap`.
-    `start` is a plan to repair and improve, or with `keep` only to add to. `parameters` tune the method.
+    `start` is a plan to repair and improve, or with `keep` only to add to. `change_cost` is charged for each of its
+    customers whose days or vehicle change. `parameters` tune the method.
     """
     options = Options(time_limit, iterations, seed, workers, gap, parameters=parameters or {}, keep=keep)
     deadline = Deadline(options.seconds)
-    return solve_run(new_run(read(problem, **reading), options, deadline, start), method)
+    return solve_run(new_run(read(problem, **reading), options, deadline, start, change_cost), method)
 
 
 def plan(problem: Any, *, previous: Any = None, **options: Any) -> Result:
@@ -226,10 +229,21 @@ def bound(
     return bound_run(new_run(read(problem, **reading), options, deadline, plan), method)
 
 
-def check(problem: Any, plan: Any, **reading: Any) -> Verdict:
-    """Cost anyone's plan, and name each rule it breaks. Other keywords are those of `read`."""
+def check(problem: Any, plan: Any, *, start: Any = None, change_cost: float | None = None, **reading: Any) -> Verdict:
+    """Cost anyone's plan, and name each rule it breaks. Other keywords are those of `read`.
+
+    With `start`, the plan before it, the changes are listed, and each is charged `change_cost`.
+    """
     known = read(problem, **reading)
-    return checked(known, read_plan(plan, known, reading.get("on_note")))
+    return checked(compared_with(known, start, change_cost), read_plan(plan, known, reading.get("on_note")))
+
+
+def compared_with(problem: Problem, start: Any, change_cost: float | None) -> Problem:
+    """The problem that remembers the start plan's visits, if there is such a plan."""
+    if start is None and change_cost is None:
+        return problem
+    start_plan = None if start is None else read_plan(start, problem)
+    return replanned(problem, start_plan, 0.0 if change_cost is None else change_cost)[0]
 
 
 def checked(problem: Problem, plan: Plan) -> Verdict:
@@ -237,11 +251,16 @@ def checked(problem: Problem, plan: Plan) -> Verdict:
     verdict = check_plan(problem, plan).model_copy(update=said)
     if not problem.has_matrices:
         return verdict
-    return verdict.model_copy(update={"notes": tuple(stand_in_notes(ProblemData(problem), verdict.routes))})
+    notes = (*verdict.notes, *stand_in_notes(ProblemData(problem), verdict.routes))
+    return verdict.model_copy(update={"notes": notes})
 
 
-def new_run(problem: Problem, options: Options, deadline: Deadline, start: Any = None) -> Run:
+def new_run(
+    problem: Problem, options: Options, deadline: Deadline, start: Any = None, change_cost: float | None = None
+) -> Run:
     start_plan = None if start is None else read_plan(start, problem)
+    if change_cost is not None:
+        problem, start_plan = replanned(problem, start_plan, change_cost)
     return Run(problem, dataclasses.replace(options, start=start_plan), deadline)
 
 

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from routebound.cli.options import Output, Source
+from routebound.cli.options import ChangeCost, Output, Source, option
 from routebound.cli.streams import say, show, show_json
 
 
@@ -14,9 +14,11 @@ def check(
     source: Source,
     plan: Annotated[str, typer.Argument(metavar="PLAN", help="A result JSON, a .sol or .res file, or a route sheet.")],
     output: Output,
+    start: Annotated[str | None, option("--start", "PLAN", "The plan before this one: list what has changed.")] = None,
+    change_cost: ChangeCost = None,
 ) -> None:
     """Cost anyone's plan, and name each rule it breaks."""
-    from routebound.api import checked
+    from routebound.api import checked, compared_with
     from routebound.cli.steps import conclude, read_for, write_each
     from routebound.instances.reading import read_plan
     from routebound.orchestration.interim_results import result_of_verdict
@@ -24,7 +26,7 @@ def check(
     from routebound.report.terminal import verdict_summary
 
     problem = read_for(source, output, plan)
-    verdict = checked(problem, read_plan(plan, problem, say))
+    verdict = checked(compared_with(problem, start, change_cost), read_plan(plan, problem, say))
     as_json = json.dumps(verdict.to_dict(), indent=1)
 
     def write(path: str) -> list[Path] | None:

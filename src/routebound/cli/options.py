@@ -22,6 +22,9 @@ def option(flag: str, metavar: str, text: str) -> Any:
 Seed = Annotated[int, option("--seed", "N", "Seed of the random choices (0).")]
 Start = Annotated[str | None, option("--start", "PLAN", "A plan to repair and improve; it may be stale or infeasible.")]
 Keep = Annotated[bool, Option("--keep", help="Leave the stops of --start as they are, and only place the others.")]
+ChangeCost = Annotated[
+    float | None, option("--change-cost", "X", "Charge this for each customer of --start whose days or vehicle change.")
+]
 Settings = Annotated[list[str] | None, option("--set", "NAME=VALUE", "A parameter of the method; repeatable.")]
 Export = Annotated[str | None, option("--export", "FILE", "Write the MIP as .lp or .mps, and do not solve.")]
 Json = Annotated[bool, Option("--json", help="Print JSON alone on stdout.")]

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from routebound.cli.options import Effort, Export, Keep, Output, Settings, Source, Start, option
+from routebound.cli.options import ChangeCost, Effort, Export, Keep, Output, Settings, Source, Start, option
 from routebound.cli.solve import solve
 
 
@@ -15,6 +15,7 @@ def plan(
     effort: Effort,
     start: Start = None,
     keep: Keep = False,
+    change_cost: ChangeCost = None,
     settings: Settings = None,
     output: Output,
     export: Export = None,
@@ -27,6 +28,7 @@ def plan(
         effort=effort,
         start=start,
         keep=keep,
+        change_cost=change_cost,
         settings=settings,
         output=output,
         export=export,

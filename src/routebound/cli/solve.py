@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from routebound.cli.options import Effort, Export, Keep, Output, Settings, Source, Start, option
+from routebound.cli.options import ChangeCost, Effort, Export, Keep, Output, Settings, Source, Start, option
 
 _METHODS = "auto (the default), search, exact, mip, annealing, tabu, soft-annealing, sweep or ants."
 
@@ -16,6 +16,7 @@ def solve(
     effort: Effort,
     start: Start = None,
     keep: Keep = False,
+    change_cost: ChangeCost = None,
     settings: Settings = None,
     output: Output,
     export: Export = None,
@@ -25,5 +26,5 @@ def solve(
     from routebound.cli.steps import export_mip, find_plan
 
     if export is not None:
-        raise typer.Exit(export_mip(source, output, export, settings))
-    raise typer.Exit(find_plan(context.obj, source, effort, output, method, start, settings, keep))
+        raise typer.Exit(export_mip(source, output, export, settings, start, change_cost))
+    raise typer.Exit(find_plan(context.obj, source, effort, output, method, start, settings, keep, change_cost))

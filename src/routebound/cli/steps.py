@@ -5,7 +5,7 @@ import functools
 from collections.abc import Callable, Iterable, Sequence
 from pathlib import Path
 
-from routebound.api import new_run, solve_run
+from routebound.api import compared_with, new_run, solve_run
 from routebound.cli.options import Effort, Output, Source, pairs
 from routebound.cli.streams import say, show, show_json
 from routebound.core.errors import InputError
@@ -45,12 +45,13 @@ def find_plan(
     start: str | None,
     settings: list[str] | None,
     keep: bool,
+    change_cost: float | None,
 ) -> int:
     """Solve, report, and return the exit code. `start` may also be an output: that improves a plan in place."""
     options, deadline = effort.begin(began, settings)
     problem = read_for(source, output)
-    run = new_run(problem, dataclasses.replace(options, keep=keep), deadline, start)
-    load_method(method, problem, bool(settings))  # so that a wrong name is the only message
+    run = new_run(problem, dataclasses.replace(options, keep=keep), deadline, start, change_cost)
+    load_method(method, run.problem, bool(settings))  # so that a wrong name is the only message
     if keep:
         require_keeping(method, start)
     with progress_shown(run):
@@ -89,7 +90,9 @@ def conclude(outcomes: dict[str, Outcome]) -> None:
         raise InputError("\n".join(failures))
 
 
-def export_mip(source: Source, output: Output, path: str, settings: list[str] | None) -> int:
+def export_mip(
+    source: Source, output: Output, path: str, settings: list[str] | None, start: str | None, change_cost: float | None
+) -> int:
     parameters = pairs("--set", settings)
     if output.files or output.as_json:
         raise InputError("--export writes the model and does not solve; leave out --out and --json, or --export")
@@ -97,6 +100,8 @@ def export_mip(source: Source, output: Output, path: str, settings: list[str] | 
         raise InputError("--export does not solve, so its only parameter is the formulation; leave the others out")
     require_outputs([path], (".lp", ".mps"), source.files)
     problem = source.read()
+    if change_cost is not None:
+        problem = compared_with(problem, start, change_cost)
     from routebound.orchestration.modelling import build_model, export_model
 
     export_model(build_model(problem, **parameters), path)

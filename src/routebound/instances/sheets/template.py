@@ -38,6 +38,8 @@ _OFFERED |= {key for part in PARTS.values() for key, column in plain_columns(par
 def write_template(problem: Problem, path: str | os.PathLike[str]) -> None:
     import xlsxwriter
 
+    if problem.has_former_plan:
+        raise InputError("a workbook has no place for former_visits; write JSON, or leave them to --start PLAN")
     matrices = {key: matrix for key in ("distances", "durations") if (matrix := getattr(problem, key)) is not None}
     corners = dict.fromkeys(matrices, "from / to")
     for number, (name, roads) in enumerate((problem.profiles or {}).items(), start=1):
