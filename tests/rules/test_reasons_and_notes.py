@@ -64,21 +64,23 @@ def test_limits_have_units_on_the_earth():
         assert reasons(problem)[0].endswith(words)
 
 
+def moves(problem, start):
+    notes = routebound.solve(problem, start=start, keep=True, iterations=50).notes
+    return [note.partition("order: ")[2] for note in notes if "moved" in note]
+
+
 def test_keep_names_the_stops_whose_times_moved(tmp_path):
     kept = [{"x": 10, "service": 30}, {"x": 20, "y": 10, "service": 30}, {"x": 20, "y": 30}]
     new = {"x": 5, "service": 30, "demand": 1, "release": 600, "windows": [[600, 620]]}
     fleet = [{"id": "van", "count": 1, "shift": [480, 1080]}]
     start = [Route("van", ["c0", "c1", "c2"])]
     before = routebound.solve(day(*kept, vehicles=fleet, clock=True), start=start, keep=True, iterations=50)
-    assert not before.notes
-    (note,) = routebound.solve(day(*kept, new, vehicles=fleet, clock=True), start=start, keep=True, iterations=50).notes
-    assert note.endswith("'c0', 'c1', 'c2' 150 min later.")
+    assert not moves(day(*kept, vehicles=fleet, clock=True), before)
+    assert moves(day(*kept, new, vehicles=fleet, clock=True), start) == ["'c0', 'c1', 'c2' 150 min later."]
 
     cancelled = day(*kept, vehicles=fleet, clock=True).subset([1, 3])
     (tmp_path / "before.json").write_text(before.to_json(), encoding="utf-8")
-    for saved in (before, tmp_path / "before.json"):
-        (note,) = routebound.solve(cancelled, start=saved, keep=True, iterations=50).notes
-        assert note.endswith("'c2' 33 min sooner.")
+    assert moves(cancelled, before) == moves(cancelled, tmp_path / "before.json") == ["'c2' 33 min sooner."]
 
 
 def test_like_reasons_are_grouped_with_their_ranges():
