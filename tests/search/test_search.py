@@ -89,7 +89,7 @@ def test_regions_share_out_every_customer_and_vehicle():
     tours = annealing.searcher.tours()
     regions = split_into_regions(annealing.prepared, tours, 3, random_state(0))
     assert sorted(np.concatenate([region.customers for region in regions])) == list(range(1, 301))
-    assert (sum(region.fleet_size for region in regions) == annealing.prepared.fleet_size).all()
+    assert (sum(region.fleet_size for region in regions) == annealing.prepared.fleet.size).all()
     assert sorted(tour for region in regions for tour in region.tours) == sorted(tours)
     assert all(set(tour.stops) <= set(region.customers) for region in regions for tour in region.tours)
 
@@ -178,12 +178,6 @@ def test_no_customers_and_no_vehicles():
     assert routebound.solve(on_a_plane([], [{"id": "van"}]), iterations=10).status == "optimal"
     result = search(on_a_plane([(1, 1), (2, 2)], [{"id": "van", "count": 0}]))
     assert (result.status, result.cost, len(result.unserved)) == ("partial", 0, 2)
-
-
-def test_a_horizon_with_too_many_sets_of_days_is_refused():
-    problem = on_a_plane([(1, 1)] * 200, [{"id": "van"}]).replace(days=list("ABCDEFGHIJKLMN"))
-    with pytest.raises(routebound.InputError, match="give them patterns or a min_gap"):
-        search(problem)
 
 
 def test_a_short_run_improves_where_overloading_the_cheap_vehicles_would_pay_most():

@@ -18,17 +18,11 @@ def reduce_fleet(parallel: ParallelSearch, pacer: Pacer, reporter: PlanReporter)
 
     The threads are left on the plan with the fewest routes. If that is not the best yet, a round must show its worth.
     """
-    prepared, tours = parallel.prepared, parallel.best_tours()
-    visit = prepared.customers["priority"][prepared.data.sites.depots :].max()
+    tours = parallel.best_tours()
     while pacer.progress < 1 and could_spare_a_route(parallel, tours):
-        started, fewer = pacer.progress, sorted(tours, key=lambda tour: len(tour.stops))[1:]
+        fewer = sorted(tours, key=lambda tour: len(tour.stops))[1:]
         parallel.restart(fewer, most_routes=len(fewer))
-        while missed := parallel.rank_since_meeting()[0]:
-            is_hopeless = (pacer.progress - started) * max(1, missed / visit) >= PATIENCE
-            if is_hopeless or not (batch := pacer.next_batch()):
-                break
-            parallel.advance(batch, COOLED)
-        if missed:
+        if not completes(parallel, pacer, PATIENCE):
             break
         tours = parallel.tours_since_meeting()
         if parallel.rank_since_meeting() > parallel.rank:
@@ -37,11 +31,26 @@ def reduce_fleet(parallel: ParallelSearch, pacer: Pacer, reporter: PlanReporter)
     parallel.restart(tours)
 
 
+def completes(parallel: ParallelSearch, pacer: Pacer, patience: float, least_share: float = 0.0) -> bool:
+    """Search until no visit is left out. The more are, the smaller the share of `patience` that it goes on for."""
+    prepared = parallel.prepared
+    visit = prepared.customers["priority"][prepared.data.sites.depots :].max()
+    started = pacer.progress
+    while missed := parallel.rank_since_meeting()[0]:
+        share = max(least_share, min(1.0, visit / missed))
+        if pacer.progress - started >= share * patience or not (batch := pacer.next_batch()):
+            return False
+        parallel.advance(batch, COOLED)
+    return True
+
+
 def could_spare_a_route(parallel: ParallelSearch, tours: list[Tour]) -> bool:
     """Whether a day's complete plan may pay with one route fewer, and its loads may fit."""
-    prepared, data, (missed, cost) = parallel.prepared, parallel.prepared.data, parallel.rank
+    prepared = parallel.prepared
+    data = prepared.data
+    missed, cost = parallel.rank
     fixed_cost = data.vehicles["fixed_cost"][[tour.vehicle for tour in tours]].sum()
     if missed or len(tours) < 2 or fixed_cost < LEAST_FIXED_SHARE * cost:
         return False
-    fewest = fewest_routes(data, parallel.annealings[0].searcher.everyone, prepared.fleet_size)
+    fewest = fewest_routes(data, parallel.annealings[0].searcher.everyone, prepared.fleet.size)
     return data.shape[0]["days"] == 1 and not prepared.kept.any() and len(tours) > fewest

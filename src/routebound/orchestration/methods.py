@@ -8,6 +8,7 @@ from routebound.core.errors import InputError
 from routebound.core.problem import Problem
 from routebound.core.problem.features import (
     AS_PUBLISHED,
+    CYCLE_RULES,
     DAY_RULES,
     DRIVER_RULES,
     LOAD_RULES,
@@ -40,10 +41,11 @@ class Entry(NamedTuple):
 
 
 _EVERYTHING = Support(DAY_RULES | DRIVER_RULES | LOAD_RULES | WEEK_RULES)
+_WITH_CYCLES = Support(_EVERYTHING.handles | CYCLE_RULES | {Feature.CHANGE_COST})
 
 METHODS = {
     "auto": Entry("orchestration.auto:auto", _EVERYTHING, bounds=True, keeps=True),
-    "search": Entry("orchestration.search:search", _EVERYTHING, keeps=True),
+    "search": Entry("orchestration.search:search", _WITH_CYCLES, keeps=True),
     "exact": Entry("orchestration.auto:exact", _EVERYTHING, bounds=True),
     "mip": Entry("orchestration.modelling:mip", _EVERYTHING, tunable=True, bounds=True),
     "annealing": Entry("heuristics.papers.annealing:annealing", AS_PUBLISHED, tunable=True),

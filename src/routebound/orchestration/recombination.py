@@ -65,7 +65,7 @@ class Recombiner:
         def stop(_: int) -> bool:
             return run.done or (counted and next(calls) > COUNTED_SOLVER_STEPS)
 
-        served, fleet_size = columns.visits[fixed].sum(axis=0), self._prepared.fleet_size[0]
+        served, fleet_size = columns.visits[fixed].sum(axis=0), self._prepared.fleet.size[0]
         inside = np.flatnonzero(columns.visits @ served == 0)
         part = Columns(columns.cost[inside], columns.visits[inside][:, served == 0], columns.vehicle[inside])
         spare = fleet_size - np.bincount(columns.vehicle[fixed] + 1, minlength=len(fleet_size) + 1)[1:]

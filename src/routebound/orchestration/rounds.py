@@ -6,6 +6,7 @@ from collections import Counter
 from routebound.core.run import Run
 from routebound.heuristics.search.parallel import ParallelSearch
 from routebound.orchestration.fewer_routes import could_spare_a_route, reduce_fleet
+from routebound.orchestration.fewer_vehicles import reduce_vehicles, vehicles_weigh_much
 from routebound.orchestration.workers.pacing import Pacer, PlanReporter
 
 # Only for planning how many rounds fit in a time limit.
@@ -82,13 +83,19 @@ class Rounds:
     def _reduce_fleet(self, seconds: float, iterations: int) -> int:
         """At the start of a round that may take this long. Returns the iterations made."""
         parallel = self._parallel
-        if self._run.done or not could_spare_a_route(parallel, parallel.best_tours()):
+        if self._run.done:
+            return 0
+        if could_spare_a_route(parallel, parallel.best_tours()):
+            reduce = reduce_fleet
+        elif vehicles_weigh_much(parallel):
+            reduce = reduce_vehicles
+        else:
             return 0
         # Each try for the same number of routes is shorter than the last.
         self._tries[routes := len(parallel.best_tours())] += 1
         share = FLEET_SHARE / self._tries[routes]
         pacer = Pacer(self._run, share * seconds, int(share * iterations))
-        reduce_fleet(parallel, pacer, self._reporter)
+        reduce(parallel, pacer, self._reporter)
         return pacer.iterations_made
 
     def _skipped_cooling(self, iterations: float) -> float:

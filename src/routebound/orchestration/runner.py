@@ -26,6 +26,7 @@ from routebound.orchestration.moved_times import note_moved_times
 from routebound.orchestration.partial import give_instant_served_bound
 from routebound.orchestration.replanning import with_start_listed
 from routebound.orchestration.results import result_of
+from routebound.orchestration.week.levelling import level_days
 
 
 def execute(name: str, run: Run) -> Result:
@@ -40,6 +41,7 @@ def execute(name: str, run: Run) -> Result:
             note_moved_times(given, run)
         elif METHODS[name].breaks_ties:
             with failures_noted(run):
+                level_days(data, run)
                 shorten_duties(data, run)
         return result_of(data, run, name)
 

@@ -6,7 +6,7 @@ Every method is a function `(data, run) -> None` that reports here as it goes, s
 import dataclasses
 import math
 import threading
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -21,10 +21,16 @@ from routebound.core.run.options import Options
 from routebound.core.tolerance import contradicts, proof_tolerance, relative_gap
 
 BUG = "THIS IS A BUG IN ROUTEBOUND"
+_COST_IN_RANK = -3
+
+
+def unevenness(visits: Sequence[int], routes: Sequence[int]) -> float:
+    """The squares of each day's share of the visits and of the routes, added up. It is least where days are alike."""
+    return sum(sum(count**2 for count in counts) / sum(counts) ** 2 for counts in (visits, routes) if any(counts))
 
 
 class Incumbent(NamedTuple):
-    """`rank` orders plans: visits missed, the most urgent first; then cost; then time on duty."""
+    """`rank` orders plans: visits missed, the most urgent first; then cost; then uneven days; then time on duty."""
 
     tours: tuple[Tour, ...]
     verdict: Verdict
@@ -157,7 +163,15 @@ class Run:
         for name, count in verdict.missed_visits.items():
             missed[-1 - urgency[name]] += count
         on_duty = round(sum(route.end - route.start for route in verdict.routes), 6)
-        return self.adopt(Incumbent(kept, verdict, (*missed, verdict.cost, on_duty)))
+        return self.adopt(Incumbent(kept, verdict, (*missed, verdict.cost, self._unevenness(kept), on_duty)))
+
+    def _unevenness(self, tours: Iterable[Tour]) -> float:
+        visits = [0] * (self.problem.day_count + 1)
+        routes = [0] * (self.problem.day_count + 1)
+        for tour in tours:
+            visits[tour.day] += sum(stop >= len(self.problem.depots) for stop in tour.stops)
+            routes[tour.day] += 1
+        return unevenness(visits, routes)
 
     def adopt(self, plan: Incumbent) -> bool:
         """The same for a plan that another run of this problem has checked."""
@@ -238,7 +252,7 @@ class Run:
     def _unsettle_by(self, plan: Incumbent) -> None:
         if not self.settled or self.best is None or plan.rank >= self.best.rank:
             return
-        misses_less = plan.rank[:-2] < self.best.rank[:-2]
+        misses_less = plan.rank[:_COST_IN_RANK] < self.best.rank[:_COST_IN_RANK]
         if misses_less or contradicts(self.best.verdict.cost, plan.verdict.cost, self.leg_cost):
             self.settled = False
             self.fault("a checked plan beat one that a solver had proven best, and that proof is dropped")

@@ -5,55 +5,67 @@ from collections.abc import Callable, Iterable
 import numpy as np
 
 from routebound.core.problem.plan import Tour
+from routebound.heuristics.search import cooling
 from routebound.heuristics.search.preparation import PreparedSearch
 from routebound.heuristics.search.searcher import NO_PLAN, Searcher
-from routebound.heuristics.search.tuning import (
-    COLD,
-    FIRST_OVERLOAD_PRICE,
-    FULL_SHARE,
-    HOT,
-    LEAST_OVERLOAD_PRICE,
-    LEGS_PER_RISE,
-    POLISHING_SHARE,
-    RISE_WEIGHT,
-    ROOM_COSTS,
-    ROUTE_BONUS,
-    ROUTE_BONUS_SHARE,
-    SKIP_COST_SHARE,
-)
 
-INSERTIONS_PER_BATCH = 500
+# The clock is read after so many insertions into a first plan.
+_INSERTIONS_PER_BATCH = 500
+# The first iterations, up to this many and in at most so many batches, measure what moves cost.
+_SAMPLED_MOVES = 1_500
+_SAMPLING_BATCHES = 6
+# Where like vehicles are this full, the loads set the number of routes, and a bonus for routes only spoils the packing.
+_FULL_SHARE = 0.75
+# The first and the least price of overloading a vehicle by a mean visit's load, in units of temperature.
+_FIRST_OVERLOAD_PRICE = 20.0
+_LEAST_OVERLOAD_PRICE = 0.01
+# On a day it is also at least this many times what a far route of its own costs for each unit of its capacity.
+_ROOM_COSTS = 1.8
+# A route is far if it costs more than those to this share of the customers.
+_FAR_SHARE = 0.9
+# To forbid an overload, that by the largest load costs so many missed visits.
+_FORBIDDING_OVERLOAD = 1e9
 # Until this share of a round, a search without a complete plan bends the rules to find one.
-PERSISTENCE = 0.75
-# The first iterations, up to this many and in so many batches, measure what moves cost.
-SAMPLED_MOVES, SAMPLING_BATCHES, FEWEST_RISES = 1_500, 6, 30
-# Each try raises an absent customer's price by this share of its first, and all are halved once one is so many times.
-ABSENCE_STEP, MOST_ABSENCE = 0.002, 30
+_PERSISTENCE = 0.75
+# Each try raises an absent customer's price by this share of its first.
+_ABSENCE_STEP = 0.002
+# All the rises are halved once one price is so many times its first.
+_MOST_ABSENCE = 30
+# Meanwhile a leg with no road is cheap and forbidden by turns, for so many batches each.
+_MISSING_ARC_BATCHES = 4
+# Cheap, it counts as so many of the longest legs. Forbidden, it costs so many missed visits.
+_CHEAP_MISSING_ARC = 3
+_FORBIDDEN_MISSING_ARC = 100
 
 
 class AnnealingRun:
     def __init__(self, prepared: PreparedSearch, seed: int, stream: int, pool_every: int = 0) -> None:
         self.prepared = prepared
         self.searcher = Searcher(prepared, seed, stream, pool_every)
-        self._unit = self._short_leg = 1.0
-        self._rises, self._sampled = np.zeros(0), 0
         self.route_bonus_scale = 1.0
-        self._routes_are_full = False
+        self._shape = prepared.data.shape[0]
+        self._unit = 1.0
+        self._short_leg_cost = 1.0
+        self._rises = np.zeros(0)
+        self._moves_sampled = 0
         self._batches = 0
-        self._strict = self._price_found = False
+        self._routes_are_full = False
+        self._overload_is_forbidden = False
+        self._has_been_faultless = False
 
     def build(self, tours: Iterable[Tour], should_stop: Callable[[], bool]) -> None:
         """Repair these tours, and insert everyone they leave out, optional or not, the farthest first."""
         searcher = self.searcher
-        self._forbid_overload()
-        searcher.tally["route_bonus"] = 0.0
+        self._forbid_faults()
+        searcher.tally["route_bonus"] = searcher.tally["crowding_price"] = 0.0
         searcher.load(tours, repair=True)
         waiting = searcher.unvisited()
         customers = self.prepared.customers[waiting]
         waiting = waiting[np.lexsort((-customers["depot_distance"], -customers["priority"]))]
-        serve_all_rate, searcher.tuning["serve_all_rate"] = searcher.tuning["serve_all_rate"], 1.0
-        for first in range(0, len(waiting), INSERTIONS_PER_BATCH):
-            searcher.insert(waiting[first : first + INSERTIONS_PER_BATCH])
+        serve_all_rate = searcher.tuning["serve_all_rate"]
+        searcher.tuning["serve_all_rate"] = 1.0
+        for first in range(0, len(waiting), _INSERTIONS_PER_BATCH):
+            searcher.insert(waiting[first : first + _INSERTIONS_PER_BATCH])
             if should_stop():
                 break
         searcher.tuning["serve_all_rate"] = serve_all_rate
@@ -61,100 +73,112 @@ class AnnealingRun:
     def restart(self, tours: list[Tour]) -> None:
         """Begin a round from this plan, which also gives the scales of temperature and overload."""
         searcher = self.searcher
-        self._forbid_overload()
+        self._forbid_faults()
         searcher.load(tours)
-        self._strict = False
-        self._short_leg = self._short_leg_cost()
-        self._set_unit()
-        # Where like vehicles are nearly full, the loads set the number of routes, and a bonus only spoils the packing.
+        self._overload_is_forbidden = False
         routes = searcher.plan.routes[searcher.plan.routes["size"] > 0]
-        is_full = routes["load"].sum() > FULL_SHARE * routes["capacity"].sum()
-        self._routes_are_full = is_full and not self.prepared.data.shape[0]["mixed"]
-        mean_load = searcher.plan.routes["load"].sum() / max(1, searcher.tally["visits"])
-        mean_load = mean_load + self.prepared.data.sites.pickup[:, 0].mean() or 1.0
-        least = LEAST_OVERLOAD_PRICE * self._unit / mean_load
-        is_week = self.prepared.data.shape[0]["days"] > 1
-        searcher.tuning["least_price"] = least if is_week else max(least, ROOM_COSTS * self._cost_of_room())
-        searcher.tally["overload_price"] = FIRST_OVERLOAD_PRICE * self._unit / mean_load
+        self._short_leg_cost = self._cost_of_short_leg(routes)
+        self._set_unit()
+        is_full = routes["load"].sum() > _FULL_SHARE * routes["capacity"].sum()
+        self._routes_are_full = is_full and not self._shape["mixed"]
+        mean_delivery = routes["load"].sum() / max(1, searcher.tally["visits"])
+        mean_load = mean_delivery + self.prepared.data.sites.pickup[:, 0].mean() or 1.0
+        least = _LEAST_OVERLOAD_PRICE * self._unit / mean_load
+        # Visits change their days by way of overloads, so a week has no higher floor.
+        floor = 0.0 if self._shape["days"] > 1 else _ROOM_COSTS * self._cost_of_room()
+        searcher.tuning["least_price"] = max(least, floor)
+        searcher.tally["overload_price"] = _FIRST_OVERLOAD_PRICE * self._unit / mean_load
 
     def advance(self, iterations: int, cooled: float) -> None:
         """`cooled` is how far the round has come, from 0 to 1."""
         searcher = self.searcher
-        if self._sampled < SAMPLED_MOVES and self._batches < SAMPLING_BATCHES:
-            sampled = min(iterations, SAMPLED_MOVES)
+        tally = searcher.tally
+        if self._moves_sampled < _SAMPLED_MOVES and self._batches < _SAMPLING_BATCHES:
+            sampled = min(iterations, _SAMPLED_MOVES)
             self._sample_moves(sampled)
             iterations -= sampled
-        temperature = self._unit * HOT * (COLD / HOT) ** cooled * min(1.0, (1 - cooled) / POLISHING_SHARE + 0.02)
-        bonus = 0.0 if self._routes_are_full else self.route_bonus_scale * ROUTE_BONUS
-        searcher.tally["route_bonus"] = bonus * temperature * max(0.0, 1 - cooled / ROUTE_BONUS_SHARE)
+        temperature = self._unit * cooling.temperature_at(cooled)
+        self._set_guiding_prices(temperature * cooling.fading(cooled))
         self._batches += 1
         if 0 < searcher.best_rank[0] < NO_PLAN:
             self._pursue_complete_plan(cooled)
-        elif searcher.tally["missing_arcs"]:
+        elif tally["missing_arcs"]:
             self._price_missing_arcs(cheap=False)
         searcher.anneal(iterations, temperature)
         # The kernel moves the price of overload slowly. From a first guess far too low, a short run never recovers.
-        self._price_found |= searcher.tally["faults"] == 0
-        if not self._price_found:
-            searcher.tally["overload_price"] = min(2 * searcher.tally["overload_price"], searcher.tuning["most_price"])
+        self._has_been_faultless |= tally["faults"] == 0
+        if not self._has_been_faultless:
+            tally["overload_price"] = min(2 * tally["overload_price"], searcher.tuning["most_price"])
+
+    def _set_guiding_prices(self, unit: float) -> None:
+        tally = self.searcher.tally
+        tally["route_bonus"] = 0.0 if self._routes_are_full else unit * self.route_bonus_scale * cooling.ROUTE_BONUS
+        if self._shape["days"] > 1:
+            mean_day = max(1.0, tally["visits"] / self._shape["days"])
+            tally["crowding_price"] = unit * cooling.CROWDING_PRICE / mean_day
 
     def _cost_of_room(self) -> float:
         """What a far route costs for each unit of capacity. At a lower price, whole routes melt into overloads."""
-        data, tally = self.prepared.data, self.searcher.tally
-        cost = np.quantile(data.stops["least_solo_cost"][self.searcher.everyone], 0.9)
+        data = self.prepared.data
+        tally = self.searcher.tally
+        cost = np.quantile(data.stops["least_solo_cost"][self.searcher.everyone], _FAR_SHARE)
         if tally["routes_used"] <= tally["fewest_routes"]:
             cost -= data.vehicles["fixed_cost"].min()
-        return float(cost / (data.shape[0]["largest_load"] or 1.0))
+        return float(cost / (self._shape["largest_load"] or 1.0))
 
     def _sample_moves(self, iterations: int) -> None:
         """With no overload allowed, as its price is still a guess."""
-        tally, price = self.searcher.tally, float(self.searcher.tally["overload_price"])
-        tally["overload_price"], tally["route_bonus"] = self.searcher.tuning["most_price"], 0.0
+        tally = self.searcher.tally
+        price = float(tally["overload_price"])
+        tally["overload_price"] = self.searcher.tuning["most_price"]
+        self._set_guiding_prices(0.0)
         self._rises = np.append(self._rises, self.searcher.sample_rises(iterations))
-        self._sampled += iterations
+        self._moves_sampled += iterations
         tally["overload_price"] = price
         self._set_unit()
 
     def _set_unit(self) -> None:
-        """The scale of temperature: what a short leg costs, or more where even the cheaper moves add many legs."""
-        unit = self._short_leg
-        if len(self._rises) >= FEWEST_RISES:
-            unit *= max(1.0, np.quantile(self._rises, 0.25) / LEGS_PER_RISE / unit) ** RISE_WEIGHT
-        skip_cost = np.median(self.prepared.data.sites.skip_cost[self.searcher.everyone])
-        self._unit = self.searcher.tuning["wide_above"] = float(min(unit, SKIP_COST_SHARE * skip_cost or unit))
+        skip_cost = float(np.median(self.prepared.data.sites.skip_cost[self.searcher.everyone]))
+        self._unit = cooling.temperature_unit(self._short_leg_cost, self._rises, skip_cost)
+        self.searcher.tuning["wide_above"] = self._unit
 
-    def _short_leg_cost(self) -> float:
-        data, searcher = self.prepared.data, self.searcher
-        visits = max(1, searcher.tally["visits"])
-        driven = searcher.plan.routes[searcher.plan.routes["size"] > 0]
-        routes, weights = (driven, driven["size"]) if len(driven) else (data.vehicles, None)
-        wage = routes["wage" if len(driven) else "time_cost"] * routes["pace"] * data.shape[0]["time_per_distance"]
-        rate = np.average(routes["distance_cost"] + wage, weights=weights)
-        return float(rate * self.prepared.spacing or searcher.tally["cost"] / visits or 1.0)
+    def _cost_of_short_leg(self, routes: np.ndarray) -> float:
+        """On the vehicles of these routes, or if there are none, on all."""
+        vehicles = self.prepared.data.vehicles
+        driving = vehicles[routes["vehicle"]] if len(routes) else vehicles
+        wage = driving["time_cost"] * driving["pace"] * self._shape["time_per_distance"]
+        rate = np.average(driving["distance_cost"] + wage, weights=routes["size"] if len(routes) else None)
+        cost_per_visit = self.searcher.tally["cost"] / max(1, self.searcher.tally["visits"])
+        return float(rate * self.prepared.spacing or cost_per_visit or 1.0)
 
     def _pursue_complete_plan(self, cooled: float) -> None:
-        searcher, base = self.searcher, self.prepared.customers["absence"]
-        absence = searcher.plan.customers["absence"]
-        if cooled < PERSISTENCE:
-            searcher.tuning["absence_step"] = ABSENCE_STEP * base.min(where=base > 0, initial=np.inf)
-            if (absence > MOST_ABSENCE * base).any():
-                absence[:] = (absence + base) / 2
-            self._price_missing_arcs(cheap=self._batches % 8 < 4)
-        elif not self._strict:
-            absence[:], searcher.tuning["absence_step"] = base, 0.0
-            self._forbid_overload()
-            self._price_missing_arcs(cheap=False)
+        searcher = self.searcher
+        first_prices = self.prepared.customers["absence"]
+        prices = searcher.plan.customers["absence"]
+        if cooled < _PERSISTENCE:
+            searcher.tuning["absence_step"] = _ABSENCE_STEP * first_prices.min(where=first_prices > 0, initial=np.inf)
+            if (prices > _MOST_ABSENCE * first_prices).any():
+                prices[:] = (prices + first_prices) / 2
+            self._price_missing_arcs(cheap=self._batches // _MISSING_ARC_BATCHES % 2 == 0)
+        elif not self._overload_is_forbidden:
+            prices[:] = first_prices
+            searcher.tuning["absence_step"] = 0.0
+            self._forbid_faults()
             searcher.return_to_best()
 
     def _price_missing_arcs(self, cheap: bool) -> None:
         """A leg with no road may be used for a while at a price: some tours cannot be built in any other way."""
-        wide_above = 100 * self.prepared.customers["absence"].max() / self.prepared.data.shape[0]["missing_arc_rate"]
-        self.searcher.tally["missing_arc_length"] = 3 * self.prepared.longest_leg + 1 if cheap else wide_above
+        if cheap:
+            length = _CHEAP_MISSING_ARC * self.prepared.longest_leg + 1
+        else:
+            length = _FORBIDDEN_MISSING_ARC * self.prepared.customers["absence"].max() / self._shape["missing_arc_rate"]
+        self.searcher.tally["missing_arc_length"] = length
 
-    def _forbid_overload(self) -> None:
-        sites, searcher = self.prepared.data.sites, self.searcher
-        loads = sites.demand + sites.pickup
-        price = 1e9 * self.prepared.customers["absence"].max() / (loads.max() or 1.0)
+    def _forbid_faults(self) -> None:
+        searcher = self.searcher
+        sites = self.prepared.data.sites
+        largest_load = (sites.demand + sites.pickup).max() or 1.0
+        price = _FORBIDDING_OVERLOAD * self.prepared.customers["absence"].max() / largest_load
         searcher.tuning["least_price"] = searcher.tuning["most_price"] = searcher.tally["overload_price"] = price
         self._price_missing_arcs(cheap=False)
-        self._strict = True
+        self._overload_is_forbidden = True

@@ -19,6 +19,7 @@ from routebound.heuristics.search.routes import (
     list_route,
     set_route,
 )
+from routebound.heuristics.search.vehicle_use import horizon_cost_at_stake
 from routebound.jit.kernels import inline, inner
 from routebound.jit.rng import below, uniform
 
@@ -36,9 +37,13 @@ def refit_routes(data: SearchData, plan: WorkingSolution, apply: bool) -> float:
         slot = plan.dirty_routes[index]
         route = plan.routes[slot]
         current = route.vehicle
-        if current < 0 or route.kept or (route.size > 0 and len(data.vehicles) == 1):
+        if current < 0 or route.kept or route.tied or (route.size > 0 and len(data.vehicles) == 1):
             continue
-        best, saving = (-1, route.cost) if route.size == 0 else _promising_vehicle(data, plan, slot)
+        if route.size > 0:
+            best, saving = _promising_vehicle(data, plan, slot)
+        else:
+            best = -1
+            saving = route.cost + horizon_cost_at_stake(data, plan, route.day, current)
         if not apply:
             savings += saving
         elif best != current:
@@ -56,10 +61,11 @@ def _promising_vehicle(data: SearchData, plan: WorkingSolution, slot: int) -> tu
     head = plan.nodes[data.shape[0].first_head + slot]
     now = route.cost - route.time_cost + plan.tally[0].overload_price * route.overload
     now += duty_pay(data.vehicles[route.vehicle], route.drive + route.service)
+    now += horizon_cost_at_stake(data, plan, route.day, route.vehicle)
     best = route.vehicle
     least = now * (1 - SUM_ERROR)
     for kind in range(len(data.vehicles)):
-        is_spare = plan.spare[route.day, kind] > 0
+        is_spare = plan.spare[route.day, kind] > 0 and kind != route.vehicle
         if is_spare and may_serve(data, plan, kind, head.next) and may_serve(data, plan, kind, head.prev):
             estimate = _estimate_with_vehicle(data, plan, slot, kind)
             if estimate < least:
@@ -83,6 +89,7 @@ def _estimate_with_vehicle(data: SearchData, plan: WorkingSolution, slot: int, k
     if limit_excess(vehicle, Segment(distance, 0.0, 0.0, 0.0), route.size - route.reloads, route.reloads) > 0:
         return math.inf
     estimate = driving_cost(vehicle, distance) + plan.tally[0].overload_price * overload_on(data, plan, slot, kind)
+    estimate += horizon_cost_at_stake(data, plan, route.day, kind)
     return estimate + duty_pay(vehicle, route.drive * (vehicle.pace / route.pace) + route.service)
 
 
@@ -93,11 +100,11 @@ def change_random_vehicle(data: SearchData, plan: WorkingSolution) -> None:
     route = plan.routes[slot]
     kind = below(plan.random, len(data.vehicles))
     given_up = route.vehicle
-    if given_up < 0 or kind == given_up:
+    if given_up < 0 or kind == given_up or route.tied:
         return
     if plan.spare[route.day, kind] <= 0 or uniform(plan.random) < _TRADE_RATE:
         partner = _route_of_type(plan, route.day, kind)
-        if partner < 0:
+        if partner < 0 or plan.routes[partner].tied:
             return
         change_vehicle(data, plan, partner, given_up)
         trim(data, plan, partner)
@@ -130,7 +137,7 @@ def open_route(data: SearchData, plan: WorkingSolution) -> None:
         return
     add_hole(plan, data.shape[0].first_head + slot)
     has_goods_on_board = data.shape[0].by_trip and plan.trips[hole].shipments > 0
-    if uniform(plan.random) < _EMPTY_START_RATE or has_goods_on_board:
+    if uniform(plan.random) < _EMPTY_START_RATE or has_goods_on_board or plan.routes[source].tied:
         set_route(data, plan, slot, kind, 0, 0)
         return
     end = list_route(data, plan, source)

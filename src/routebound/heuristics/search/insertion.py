@@ -2,12 +2,22 @@
 
 from routebound.heuristics.search.estimates import HOPELESS, estimate_legs
 from routebound.heuristics.search.journal import touch_node
-from routebound.heuristics.search.layout import SearchData, WorkingSolution
-from routebound.heuristics.search.legs_nearby import all_legs, near_legs
-from routebound.heuristics.search.new_trips import propose_new_routes, propose_new_trips
+from routebound.heuristics.search.layout import ANY_UNIT, SearchData, WorkingSolution
+from routebound.heuristics.search.legs_nearby import all_legs, near_legs, route_legs
+from routebound.heuristics.search.new_trips import (
+    propose_new_route,
+    propose_new_routes,
+    propose_new_trip_on,
+    propose_new_trips,
+)
 from routebound.heuristics.search.proposals import best_cost, propose_visit, start_proposals
 from routebound.heuristics.search.routes import apply_insertion
-from routebound.heuristics.search.shipments import propose_shipment_everywhere, propose_shipment_nearby
+from routebound.heuristics.search.shipments import (
+    propose_shipment_everywhere,
+    propose_shipment_nearby,
+    propose_shipment_on,
+)
+from routebound.heuristics.search.vehicle_use import may_add_route, route_of_unit
 from routebound.jit.kernels import inline, inner
 from routebound.jit.rng import below, uniform
 
@@ -17,40 +27,72 @@ _OWN_TRIP_RATE = 0.3
 
 @inner
 def best_insertion(
-    data: SearchData, plan: WorkingSolution, place: int, day: int, quantity: float, limit: float, wide: bool
+    data: SearchData, plan: WorkingSolution, place: int, day: int, quantity: float, unit: int, limit: float, wide: bool
 ) -> float:
     """Fill `plan.insertions[day]` and return its cost, which is infinite if nothing costs less than `limit`.
 
-    It tries the legs beside near customers and the holes of the ruin. If those are expensive it sometimes tries all
-    legs, and always when `wide` and there is no other. Of a longer shipment, the cost is that of the first two ends.
+    The visit must go on `unit`, unless that is ANY_UNIT. Of a longer shipment, the cost is that of the first two ends.
     """
-    shape = data.shape[0]
-    best = plan.insertions[day]
-    node = day * shape.places + place
+    first_of_day = day * data.shape[0].places
+    node = first_of_day + place
     partner = plan.customers[place].next_in_shipment
     start_proposals(plan, day, limit)
-    best.quantity = quantity
+    plan.insertions[day].quantity = quantity
     if plan.customers[place].has_stock:
         touch_node(plan, node)
         plan.nodes[node].quantity = quantity
     plan.trip[0] = node
-    count = 1
-    if partner < 0:
-        _propose_visit(data, plan, node, day, wide)
+    plan.trip[1] = first_of_day + max(partner, 0)
+    count = 1 + (partner >= 0)
+    is_long = partner >= 0 and plan.customers[partner].next_in_shipment >= 0
+    may_join_a_trip = not (is_long and uniform(plan.random) < _OWN_TRIP_RATE)
+    if unit == ANY_UNIT:
+        _propose_on_any_route(data, plan, day, count, may_join_a_trip, wide)
     else:
-        second = day * shape.places + partner
-        plan.trip[1] = second
-        count = 2
-        if plan.customers[partner].next_in_shipment < 0 or uniform(plan.random) >= _OWN_TRIP_RATE:
-            propose_shipment_nearby(data, plan, node, second, day)
-            if _should_look_far(plan, day, wide):
-                propose_shipment_everywhere(data, plan, node, second, day)
-    if shape.first_reload < shape.first_head and data.stops[node].least_trip_cost < best.cost:
+        _propose_on_unit(data, plan, day, count, may_join_a_trip, unit)
+    plan.insertions[day].cost = best_cost(plan, day)
+    return plan.insertions[day].cost
+
+
+@inline
+def _propose_on_any_route(
+    data: SearchData, plan: WorkingSolution, day: int, count: int, may_join_a_trip: bool, wide: bool
+) -> None:
+    """First beside near customers and at the holes of the ruin.
+
+    If that is expensive it sometimes tries all legs, and always when `wide` and there is no other place.
+    """
+    best = plan.insertions[day]
+    node = int(plan.trip[0])
+    if count == 1:
+        _propose_visit(data, plan, node, day, wide)
+    elif may_join_a_trip:
+        propose_shipment_nearby(data, plan, node, plan.trip[1], day)
+        if _should_look_far(plan, day, wide):
+            propose_shipment_everywhere(data, plan, node, plan.trip[1], day)
+    if data.shape[0].first_reload < data.shape[0].first_head and data.stops[node].least_trip_cost < best.cost:
         propose_new_trips(data, plan, day, count, plan.tuning[0].blink_rate)
     if data.stops[node].least_solo_cost < best.cost + plan.tally[0].route_bonus:
         propose_new_routes(data, plan, day, count)
-    best.cost = best_cost(plan, day)
-    return best.cost
+
+
+@inline
+def _propose_on_unit(
+    data: SearchData, plan: WorkingSolution, day: int, count: int, may_join_a_trip: bool, unit: int
+) -> None:
+    """Anywhere on its route. Its horizon cost is left to the caller, who knows all the days."""
+    slot = route_of_unit(plan, day, unit)
+    node = int(plan.trip[0])
+    if slot < 0:
+        if may_add_route(plan, day):
+            propose_new_route(data, plan, day, count, unit, 0.0)
+        return
+    if count == 1:
+        _propose_legs(data, plan, node, day, route_legs(data, plan, node, slot, 0))
+    elif may_join_a_trip:
+        propose_shipment_on(data, plan, node, plan.trip[1], slot)
+    if data.shape[0].by_trip:
+        propose_new_trip_on(data, plan, slot, count, plan.tuning[0].blink_rate)
 
 
 @inline

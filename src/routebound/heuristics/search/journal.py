@@ -1,6 +1,8 @@
 """Keep or undo a move at the price of what it touched, not of the whole plan."""
 
+from routebound.core.tolerance import SUM_ERROR
 from routebound.heuristics.search.layout import SavedSolutions, SearchData, WorkingSolution
+from routebound.heuristics.search.vehicle_use import count_vehicle
 from routebound.jit.kernels import inline, inner
 
 
@@ -29,83 +31,81 @@ def touch_customer(plan: WorkingSolution, place: int) -> None:
 
 
 @inline
-def set_pattern(data: SearchData, plan: WorkingSolution, place: int, pattern: int) -> None:
-    """Record the days on which a customer is visited."""
-    tally, customer = plan.tally[0], plan.customers[place]
-    touch_customer(plan, place)
-    missed = data.patterns[pattern].missing - data.patterns[customer.pattern].missing
-    tally.added_cost += data.patterns[pattern].cost - data.patterns[customer.pattern].cost
-    tally.added_missed += missed * customer.priority
-    tally.added_absence += missed * customer.absence
-    customer.pattern = pattern
-    if data.patterns[pattern].missing > 0 and not customer.listed_absent:
-        plan.absent[tally.absent], customer.listed_absent = place, 1
-        tally.absent += 1
-
-
-@inline
 def added_price(data: SearchData, plan: WorkingSolution) -> float:
-    """What the move under way adds to the cost and to the prices of broken rules, absences aside."""
+    """What the move under way adds to the cost and to the prices that steer the search, absences aside."""
     tally = plan.tally[0]
-    missing_arcs = tally.added_missing_arcs * tally.missing_arc_length * data.shape[0].missing_arc_rate
-    return (
-        tally.added_cost
-        - tally.route_bonus * tally.added_routes
-        + tally.overload_price * tally.added_overload
-        + missing_arcs
-    )
+    price = tally.added_cost + tally.added_crowding
+    price -= tally.route_bonus * tally.added_routes
+    price += tally.overload_price * tally.added_overload
+    return price + tally.added_missing_arcs * tally.missing_arc_length * data.shape[0].missing_arc_rate
 
 
 @inner
-def finish_move(plan: WorkingSolution, saved: SavedSolutions, keep: bool) -> None:
+def finish_move(data: SearchData, plan: WorkingSolution, saved: SavedSolutions, keep: bool) -> None:
     """Copy all that was touched to the archive, or back from it."""
     tally = plan.tally[0]
-    for i in range(tally.dirty_nodes):
-        node = plan.dirty_nodes[i]
-        plan.nodes[node].dirty = 0
-        if keep:
-            saved.nodes[node] = plan.nodes[node]
-            saved.changed_nodes[tally.changed_nodes] = node
-            tally.changed_nodes += 1 - saved.is_changed[node]
-            saved.is_changed[node] = 1
-        else:
-            plan.nodes[node] = saved.nodes[node]
-    for i in range(tally.dirty_customers):
-        place = plan.dirty_customers[i]
-        plan.customers[place].dirty = plan.customers[place].pending = 0
-        if keep:
-            saved.customers[place].pattern = plan.customers[place].pattern
-        else:
-            plan.customers[place].pattern = saved.customers[place].pattern
-    for i in range(tally.dirty_routes):
-        _finish_route(plan, saved, plan.dirty_routes[i], keep)
+    for index in range(tally.dirty_nodes):
+        _finish_node(plan, saved, plan.dirty_nodes[index], keep)
+    for index in range(tally.dirty_customers):
+        _finish_customer(plan, saved, plan.dirty_customers[index], keep)
+    for index in range(tally.dirty_routes):
+        _finish_route(data, plan, saved, plan.dirty_routes[index], keep)
     if keep:
         tally.cost += tally.added_cost
         tally.missed += tally.added_missed
         tally.faults += tally.added_faults
         tally.missing_arcs += tally.added_missing_arcs
-    tally.added_cost = tally.added_overload = tally.added_absence = 0.0
+    tally.added_cost = tally.added_overload = tally.added_absence = tally.added_crowding = 0.0
     tally.added_missing_arcs = tally.added_missed = tally.added_faults = tally.added_routes = 0
     tally.dirty_nodes = tally.dirty_routes = tally.dirty_customers = tally.pending = tally.holes = 0
 
 
 @inline
-def _finish_route(plan: WorkingSolution, saved: SavedSolutions, slot: int, keep: bool) -> None:
-    tally, route, accepted = plan.tally[0], plan.routes[slot], saved.routes[slot]
+def _finish_node(plan: WorkingSolution, saved: SavedSolutions, node: int, keep: bool) -> None:
+    tally = plan.tally[0]
+    plan.nodes[node].dirty = 0
+    if keep:
+        saved.nodes[node] = plan.nodes[node]
+        saved.changed_nodes[tally.changed_nodes] = node
+        tally.changed_nodes += 1 - saved.is_changed[node]
+        saved.is_changed[node] = 1
+    else:
+        plan.nodes[node] = saved.nodes[node]
+
+
+@inline
+def _finish_customer(plan: WorkingSolution, saved: SavedSolutions, place: int, keep: bool) -> None:
+    """Its price of absence is not a part of the plan, and stays as it is."""
+    plan.customers[place].dirty = plan.customers[place].pending = 0
+    source = plan.customers[place] if keep else saved.customers[place]
+    target = saved.customers[place] if keep else plan.customers[place]
+    target.pattern = source.pattern
+    target.unit = source.unit
+    target.charged = source.charged
+
+
+@inline
+def _finish_route(data: SearchData, plan: WorkingSolution, saved: SavedSolutions, slot: int, keep: bool) -> None:
+    tally = plan.tally[0]
+    route = plan.routes[slot]
+    accepted = saved.routes[slot]
     route.dirty = route.ruined = 0
     if keep:
         tally.routes_used += int(route.vehicle >= 0) - int(accepted.vehicle >= 0)
         tally.visits += route.size - accepted.size
+        plan.day_visits[route.day] += route.size - accepted.size
         saved.routes[slot] = route
         for dimension in range(1, plan.loads.shape[1]):
             saved.loads[slot, dimension] = plan.loads[slot, dimension]
         return
-    if route.vehicle >= 0:
-        plan.spare[route.day, route.vehicle] += 1
+    if route.vehicle != accepted.vehicle and route.vehicle >= 0:
+        count_vehicle(data, plan, slot, route.vehicle, -1)
+    if route.vehicle != accepted.vehicle and accepted.vehicle >= 0:
+        count_vehicle(data, plan, slot, accepted.vehicle, 1)
     if accepted.vehicle >= 0:
-        plan.spare[accepted.day, accepted.vehicle] -= 1
+        plan.slot_of[route.day, accepted.vehicle] = slot
     else:
-        tally.first_free_slot = min(tally.first_free_slot, slot)
+        plan.first_free[route.day] = min(plan.first_free[route.day], slot)
     plan.routes[slot] = accepted
     for dimension in range(1, plan.loads.shape[1]):
         plan.loads[slot, dimension] = saved.loads[slot, dimension]
@@ -114,14 +114,17 @@ def _finish_route(plan: WorkingSolution, saved: SavedSolutions, slot: int, keep:
 @inner
 def remember_if_best(data: SearchData, plan: WorkingSolution, saved: SavedSolutions) -> None:
     tally = plan.tally[0]
-    cheaper = tally.missed == tally.best_missed and tally.cost < tally.best_cost * (1 - 1e-11)
-    if tally.faults == 0 and (tally.missed < tally.best_missed or cheaper):
-        tally.best_missed, tally.best_cost = tally.missed, tally.cost
-        for i in range(tally.changed_nodes):
-            node = saved.changed_nodes[i]
-            saved.is_changed[node] = 0
-            saved.best_next[node], saved.best_place[node] = plan.nodes[node].next, plan.nodes[node].place
-            slot = node - data.shape[0].first_head
-            if slot >= 0:
-                saved.best_vehicle[slot], saved.best_day[slot] = plan.routes[slot].vehicle, plan.routes[slot].day
-        tally.changed_nodes = 0
+    is_cheaper = tally.missed == tally.best_missed and tally.cost < tally.best_cost * (1 - SUM_ERROR)
+    if tally.faults > 0 or not (tally.missed < tally.best_missed or is_cheaper):
+        return
+    tally.best_missed = tally.missed
+    tally.best_cost = tally.cost
+    for index in range(tally.changed_nodes):
+        node = saved.changed_nodes[index]
+        saved.is_changed[node] = 0
+        saved.best_next[node] = plan.nodes[node].next
+        saved.best_place[node] = plan.nodes[node].place
+        slot = node - data.shape[0].first_head
+        if slot >= 0:
+            saved.best_vehicle[slot] = plan.routes[slot].vehicle
+    tally.changed_nodes = 0

@@ -4,6 +4,9 @@ A *node* is a customer on a day, numbered `day * places + place`. After those co
 reloads, and then one *head* node for each route slot. A route is a ring of nodes through its head, which stands for the
 depot at both ends. The place of a reload is a copy of its depot, numbered `places + depot`.
 
+Slot number `slot` is for a route on day `slot % days`. Where it matters which vehicle of a type drives, each *unit* is
+a type of its own here, with a count of 1.
+
 Some nodes and slots serve only to propose a change: the first reload nodes, one for each depot, and after the plan's
 own slots a *blank route* for each vehicle type.
 """
@@ -19,6 +22,7 @@ from routebound.jit.records import Struct
 
 # A route keeps the tally's `stamp` in 32 bits.
 STAMP_BITS = 0x3FFFFFFF
+ANY_UNIT = -1
 
 
 class Node(Struct):
@@ -86,6 +90,7 @@ class RouteSlot(Struct):
     priced_missing_arcs: int32  # how many of them the tally knows of
     priced_in_use: int32  # whether the tally knows it to have a vehicle
     banned: int32  # stops that the vehicle may not make
+    tied: int32  # stops whose customers must keep its unit
     admissible: int32  # if not, it is never accepted
     faulty: int32  # by overload or missing arcs, it is accepted only at a price
     dirty: int32
@@ -109,9 +114,14 @@ class CustomerState(Struct):
 
     absence: float  # the price of each visit missed
     depot_distance: float
+    change_cost: float  # for keeping its former days but not its former units
     pattern: int32  # from `first_pattern`, which is no visit, to before `end_pattern`
     first_pattern: int32
     end_pattern: int32
+    former_pattern: int32  # that of the plan being revised, or -1
+    charged: int32  # whether it pays `change_cost`
+    same_vehicle: int32  # whether one unit must make all its visits
+    unit: int32  # that one, or ANY_UNIT
     priority: int32  # how many visits each missed one counts as
     has_stock: int32
     has_options: int32  # whether it has more than one complete pattern
@@ -125,8 +135,9 @@ class CustomerState(Struct):
 
 class Pattern(Struct):
     cost: float
-    days: int32  # a bit for each day
-    missing: int32
+    first: int32  # its visits are the entries of `pattern_days` and `pattern_loads` from here to before `end`
+    end: int32
+    missing: int32  # required visits that it lacks
 
 
 class Insertion(Struct):
@@ -146,11 +157,13 @@ class Tally(Struct):
     added_cost: float
     added_overload: float
     added_absence: float
+    added_crowding: float
     cost: float
     best_cost: float
     cost_elsewhere: float  # of the regions that other threads have
     overload_price: float
     route_bonus: float  # taken off each route's fixed cost while moves are judged
+    crowding_price: float  # for a visit, and each that its day has above the mean
     missing_arc_length: float  # a leg with no road is priced as if it were this long
     added_missing_arcs: int
     added_missed: int
@@ -175,7 +188,6 @@ class Tally(Struct):
     iterations: int
     trips_traced: int
     last_reload: int  # the node at which the search for a free one goes on
-    first_free_slot: int  # none before it is free
     faulty_slot: int  # where the search for a faulty route goes on
     streak: int  # the iterations for which the plan has been faulty, or if negative, faultless
     rises: int  # how many more of `rises` to record
@@ -192,10 +204,12 @@ class Shape(Struct):
     depots: int
     places: int
     days: int
+    week_length: int
     first_reload: int
     first_head: int
     slots: int  # for the plan's routes
     has_shipments: int
+    by_unit: int  # whether the vehicle types are single units
     by_trip: int  # whether there are reloads, release times, pickups or shipments, so that trips must be traced
     needs_schedule: int  # whether a route's totals are not enough to judge the times after a splice
     timed: int  # whether the nodes' times are kept
@@ -223,7 +237,9 @@ class SearchData(NamedTuple):
     depot_windows: np.ndarray  # [depot, 2]
     can_replace: np.ndarray  # [a, b]: whether type b can drive any route of type a, loads aside
     patterns: np.ndarray  # of Pattern
-    quantities: np.ndarray  # [pattern, day]; empty without stock
+    pattern_days: np.ndarray  # [entry]
+    pattern_loads: np.ndarray  # [entry]: in the first dimension
+    former_units: np.ndarray  # [node]: who called in the plan being revised; empty if there is none
     near: np.ndarray  # [place, rank]: the customers beside which it may be inserted
     adjacent: np.ndarray  # [place, rank]: those that are ruined with it
 
@@ -240,7 +256,12 @@ class WorkingSolution(NamedTuple):
     loads: np.ndarray  # [slot, dimension], but for the first dimension
     trips: np.ndarray  # [node] of TripNode; this and the next are empty unless `by_trip`
     on_board: np.ndarray  # [node, dimension] of OnBoard
-    spare: np.ndarray  # [day, type]: unused vehicles
+    fleet: np.ndarray  # [day, type]: the vehicles that it may use
+    spare: np.ndarray  # [day, type]: the unused ones
+    busiest: np.ndarray  # [type]: the most in use on one day, for a type with a horizon cost
+    slot_of: np.ndarray  # [day, type]: the slot that last took one
+    first_free: np.ndarray  # [day]: none of its slots before this one is free
+    day_visits: np.ndarray  # [day]: those of the accepted plan
     reserve: np.ndarray  # [day]: how many of those must stay unused
     pending: np.ndarray  # the customers to put back
     absent: np.ndarray  # all who lack a visit, and some who no longer do
@@ -257,6 +278,7 @@ class WorkingSolution(NamedTuple):
     trip: np.ndarray  # and for the customers of a trip that is being placed
     stretch: np.ndarray  # the nodes of the splice being proposed; see pricing.py
     best_stretches: np.ndarray  # [day, position]: those of each of the `insertions`
+    unit_choices: np.ndarray  # those to try for the customer being placed
     peaks: np.ndarray  # [dimension]: the most on board of the trip being priced
     evaluator: RouteData
 
@@ -273,4 +295,3 @@ class SavedSolutions(NamedTuple):
     best_next: np.ndarray  # [node]
     best_place: np.ndarray  # [node]
     best_vehicle: np.ndarray  # [slot]
-    best_day: np.ndarray  # [slot]

@@ -3,7 +3,7 @@
 from routebound.heuristics.search.estimates import certain_load, lesser
 from routebound.heuristics.search.layout import SearchData, WorkingSolution
 from routebound.heuristics.search.loads import may_serve
-from routebound.heuristics.search.routes import may_add_route
+from routebound.heuristics.search.vehicle_use import may_add_route
 from routebound.jit.kernels import inline, inner
 from routebound.jit.rng import below
 
@@ -31,7 +31,7 @@ def near_legs(data: SearchData, plan: WorkingSolution, node: int, day: int) -> i
     first_of_day = day * data.shape[0].places
     wanted = plan.tuning[0].neighbours
     found = 0
-    for rank in range(min(2 * wanted, near.shape[1])):
+    for rank in range(plan.tuning[0].neighbours_scanned):
         neighbour = first_of_day + near[place, rank]
         if nodes[neighbour].route >= 0:
             edges[count] = neighbour
@@ -51,20 +51,21 @@ def all_legs(data: SearchData, plan: WorkingSolution, node: int, day: int, is_la
     """
     tally = plan.tally[0]
     quantity = certain_load(data, plan, node)
-    most_visits = _MOST_LEGS * data.shape[0].days
-    slots = tally.slot_end
-    slot = 0
-    if tally.visits > most_visits and (not is_last_hope or _has_spare(data, plan, node, day)):
-        slot = below(plan.random, slots)
-        slots = min(slots, 1 + slots * most_visits // tally.visits)
+    days = data.shape[0].days
+    day_slots = (tally.slot_end - day + days - 1) // days
+    scanned = day_slots
+    slot = day
+    if plan.day_visits[day] > _MOST_LEGS and (not is_last_hope or _has_spare(data, plan, node, day)):
+        slot += days * below(plan.random, day_slots)
+        scanned = min(day_slots, 1 + day_slots * _MOST_LEGS // plan.day_visits[day])
     routes = 0
-    for _ in range(slots):
-        slot = slot + 1 if slot + 1 < tally.slot_end else 0
+    for _ in range(scanned):
         route = plan.routes[slot]
         excess = lesser(quantity, route.load + quantity - route.capacity)
         has_room = lesser(tally.overload_price * excess, route.upgrade) < plan.insertions[day].cost
         plan.order[routes] = slot
-        routes += has_room & (route.vehicle >= 0) & (route.day == day)
+        routes += has_room & (route.vehicle >= 0)
+        slot = slot + days if slot + days < tally.slot_end else day
     count = 0
     for index in range(routes):
         count = route_legs(data, plan, node, plan.order[index], count)

@@ -3,14 +3,19 @@
 import math
 
 from routebound.evaluation.route_cost import driving_cost
-from routebound.heuristics.search.layout import STAMP_BITS, SearchData, WorkingSolution
+from routebound.heuristics.search.layout import ANY_UNIT, STAMP_BITS, SearchData, WorkingSolution
 from routebound.heuristics.search.trips import delivered, find_trip_peaks, overload_of_trips
+from routebound.heuristics.search.vehicle_use import horizon_cost_at_stake
 from routebound.jit.kernels import inline, inner
 
 
 @inline
 def may_serve(data: SearchData, plan: WorkingSolution, kind: int, node: int) -> bool:
-    return data.allowed[kind, plan.nodes[node].place]
+    place = plan.nodes[node].place
+    if data.shape[0].by_unit and node < data.shape[0].first_reload:
+        is_free = plan.customers[place].unit == ANY_UNIT
+        return data.allowed[kind, place] and (is_free or plan.customers[place].unit == kind)
+    return data.allowed[kind, place]
 
 
 @inline
@@ -81,6 +86,7 @@ def _try_upgrades(data: SearchData, plan: WorkingSolution, slot: int, count: int
     for kind in range(len(data.vehicles)):
         if plan.spare[route.day, kind] > 0 and data.can_replace[route.vehicle, kind]:
             price = driving_cost(data.vehicles[kind], route.distance) - now
+            price += horizon_cost_at_stake(data, plan, route.day, kind)
             price = max(0.0, price + _price_peaks(data, plan, kind, count, overload))
             if price < route.load_price:
                 route.load_price = price

@@ -6,29 +6,34 @@ The trip's customers are the first `count` of `plan.trip`.
 from routebound.evaluation.route_cost import spare_trips
 from routebound.heuristics.search.layout import SearchData, WorkingSolution
 from routebound.heuristics.search.proposals import propose
-from routebound.heuristics.search.routes import may_add_route
+from routebound.heuristics.search.vehicle_use import horizon_cost_at_stake, may_add_route
 from routebound.jit.kernels import inline, inner
 
 
-@inner
+@inline
 def propose_new_trips(data: SearchData, plan: WorkingSolution, day: int, count: int, blink_rate: float) -> None:
-    """Before or after each of the day's trips, as far as the first customer's window allows."""
+    for slot in range(day, plan.tally[0].slot_end, data.shape[0].days):
+        propose_new_trip_on(data, plan, slot, count, blink_rate)
+
+
+@inner
+def propose_new_trip_on(data: SearchData, plan: WorkingSolution, slot: int, count: int, blink_rate: float) -> None:
+    """Before or after each of a route's trips, as far as the first customer's window allows."""
     shape = data.shape[0]
     nodes = plan.nodes
+    route = plan.routes[slot]
+    if route.size == 0 or spare_trips(data.vehicles[route.vehicle], route.reloads) <= 0:
+        return
     stop = data.stops[plan.trip[0]]
-    for slot in range(plan.tally[0].slot_end):
-        route = plan.routes[slot]
-        if route.size == 0 or route.day != day or spare_trips(data.vehicles[route.vehicle], route.reloads) <= 0:
-            continue
-        head = shape.first_head + slot
-        tail = head
-        while tail == head or nodes[tail].depart <= stop.closes:
-            tip = int(nodes[tail].next)
-            if (tail == head or tip >= shape.first_reload) and nodes[tip].latest >= stop.opens + stop.service:
-                _propose_trip_after(data, plan, tail, count, blink_rate)
-            if tip == head:
-                break
-            tail = tip
+    head = shape.first_head + slot
+    tail = head
+    while tail == head or nodes[tail].depart <= stop.closes:
+        tip = int(nodes[tail].next)
+        if (tail == head or tip >= shape.first_reload) and nodes[tip].latest >= stop.opens + stop.service:
+            _propose_trip_after(data, plan, tail, count, blink_rate)
+        if tip == head:
+            return
+        tail = tip
 
 
 @inline
@@ -47,15 +52,19 @@ def _propose_trip_after(data: SearchData, plan: WorkingSolution, after: int, cou
 @inner
 def propose_new_routes(data: SearchData, plan: WorkingSolution, day: int, count: int) -> None:
     """On each vehicle type that has one to spare."""
-    if not may_add_route(plan, day):
-        return
-    shape = data.shape[0]
-    _copy_trip(plan, count, 0)
-    for kind in range(len(data.vehicles)):
-        surcharge = data.vehicles[kind].fixed_cost - plan.tally[0].route_bonus
-        if plan.spare[day, kind] > 0 and surcharge < plan.insertions[day].cost:
-            blank = shape.first_head + shape.slots + kind
-            propose(data, plan, day, blank, blank, count, surcharge, 0.0)
+    for kind in range(len(data.vehicles) if may_add_route(plan, day) else 0):
+        propose_new_route(data, plan, day, count, kind, horizon_cost_at_stake(data, plan, day, kind))
+
+
+@inline
+def propose_new_route(
+    data: SearchData, plan: WorkingSolution, day: int, count: int, kind: int, horizon_cost: float
+) -> None:
+    surcharge = data.vehicles[kind].fixed_cost + horizon_cost - plan.tally[0].route_bonus
+    if plan.spare[day, kind] > 0 and surcharge < plan.insertions[day].cost:
+        blank = data.shape[0].first_head + data.shape[0].slots + kind
+        _copy_trip(plan, count, 0)
+        propose(data, plan, day, blank, blank, count, surcharge, 0.0)
 
 
 @inline

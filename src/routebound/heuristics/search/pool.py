@@ -5,9 +5,17 @@ from typing import NamedTuple
 import numpy as np
 
 from routebound.heuristics.search.layout import SearchData, WorkingSolution
-from routebound.jit.kernels import inner
+from routebound.jit.kernels import inline, inner
 from routebound.jit.records import Struct
 from routebound.jit.rng import mixed
+
+# Half of the entries may be used, so this leaves room for a mean route of 24 stops.
+_STOPS_PER_ENTRY = 12
+# The pool is emptied at these shares of its entries and stops, which leaves room for one more batch of moves.
+_FULL_ENTRIES = 0.4
+_FULL_STOPS = 0.8
+# An entry's position comes from the bits above these, which also keeps it from being negative.
+_UNUSED_KEY_BITS = 20
 
 
 class PooledRoute(Struct):
@@ -28,42 +36,62 @@ class RoutePool(NamedTuple):
 
     @property
     def is_nearly_full(self) -> bool:
-        return bool(self.used[0] > 0.4 * len(self.entries) or self.used[1] > 0.8 * len(self.stops))
+        return bool(self.used[0] > _FULL_ENTRIES * len(self.entries) or self.used[1] > _FULL_STOPS * len(self.stops))
 
 
 def empty_pool(bits: int) -> RoutePool:
-    return RoutePool(PooledRoute.zeros(1 << bits), np.zeros(12 << bits, np.int32), np.zeros(2, np.int64))
+    entries = PooledRoute.zeros(1 << bits)
+    return RoutePool(entries, np.zeros(_STOPS_PER_ENTRY * len(entries), np.int32), np.zeros(2, np.int64))
 
 
 @inner
 def collect_routes(data: SearchData, plan: WorkingSolution, pool: RoutePool) -> None:
     """Add the accepted plan's faultless routes, or their cheaper order. A full pool takes no new ones."""
-    tally, mask = plan.tally[0], len(pool.entries) - 1
+    tally = plan.tally[0]
     plan_cost = tally.cost + tally.cost_elsewhere + tally.missed * plan.tuning[0].least_absence
     for slot in range(tally.slot_end):
         plan_cost += tally.overload_price * plan.routes[slot].overload
     for slot in range(tally.slot_end):
-        route, head = plan.routes[slot], data.shape[0].first_head + slot
-        if route.size == 0 or route.faulty:
-            continue
-        key, node = mixed(np.uint64(len(plan.nodes) * (1 + route.vehicle) + route.reloads)), plan.nodes[head].next
-        while node != head:
-            key += mixed(np.uint64(node if node < data.shape[0].first_reload else 0))
-            node = plan.nodes[node].next
-        index = np.int64(key >> np.uint64(20)) & mask
-        while pool.entries[index].size > 0 and pool.entries[index].key != key:
-            index = (index + 1) & mask
-        entry = pool.entries[index]
-        if entry.size == 0:
-            if 2 * pool.used[0] > mask or pool.used[1] + route.size > len(pool.stops):
-                continue
-            entry.key, entry.vehicle, entry.first, entry.size = key, route.vehicle, pool.used[1], route.size
-            entry.cost = entry.plan_cost = np.inf
-            pool.used[0] += 1
-            pool.used[1] += route.size
-        entry.plan_cost = min(entry.plan_cost, plan_cost)
-        if route.cost < entry.cost:
-            entry.cost = route.cost
-            for i in range(entry.size):
-                node = plan.nodes[node].next
-                pool.stops[entry.first + i] = plan.nodes[node].place % data.shape[0].places
+        if plan.routes[slot].size > 0 and not plan.routes[slot].faulty:
+            _collect_route(data, plan, pool, slot, plan_cost)
+
+
+@inline
+def _collect_route(data: SearchData, plan: WorkingSolution, pool: RoutePool, slot: int, plan_cost: float) -> None:
+    route = plan.routes[slot]
+    key = _key_of(data, plan, slot)
+    mask = len(pool.entries) - 1
+    index = np.int64(key >> np.uint64(_UNUSED_KEY_BITS)) & mask
+    while pool.entries[index].size > 0 and pool.entries[index].key != key:
+        index = (index + 1) & mask
+    entry = pool.entries[index]
+    if entry.size == 0:
+        if 2 * pool.used[0] > mask or pool.used[1] + route.size > len(pool.stops):
+            return
+        entry.key = key
+        entry.vehicle = route.vehicle
+        entry.first = pool.used[1]
+        entry.size = route.size
+        entry.cost = entry.plan_cost = np.inf
+        pool.used[0] += 1
+        pool.used[1] += route.size
+    entry.plan_cost = min(entry.plan_cost, plan_cost)
+    if route.cost < entry.cost:
+        entry.cost = route.cost
+        node = data.shape[0].first_head + slot
+        for position in range(entry.size):
+            node = int(plan.nodes[node].next)
+            pool.stops[entry.first + position] = plan.nodes[node].place % data.shape[0].places
+
+
+@inline
+def _key_of(data: SearchData, plan: WorkingSolution, slot: int) -> np.uint64:
+    """A sum of hashes, so that the order of the stops does not count."""
+    route = plan.routes[slot]
+    head = data.shape[0].first_head + slot
+    key = mixed(np.uint64(len(plan.nodes) * (1 + route.vehicle) + route.reloads))
+    node = int(plan.nodes[head].next)
+    while node != head:
+        key += mixed(np.uint64(node if node < data.shape[0].first_reload else 0))
+        node = int(plan.nodes[node].next)
+    return key

@@ -8,18 +8,16 @@ import numpy as np
 from routebound.core.tolerance import SINGLE_PRECISION_ERROR, heuristic_time
 from routebound.evaluation.arrays import RouteData, Sites
 from routebound.evaluation.data import ProblemData
-from routebound.evaluation.patterns import CustomerPatterns
-from routebound.evaluation.travel import distances_between, durations_between, nearest_customers
-from routebound.heuristics.search.layout import CustomerState, NodeRules, Pattern, SearchData, Shape
-from routebound.heuristics.search.numbering import by_neighbourhood
-from routebound.heuristics.search.trip_tables import link_shipments, shared_patterns, with_reloads
+from routebound.evaluation.travel import nearest_customers
+from routebound.heuristics.search.absence import absence_price, priority_weights
+from routebound.heuristics.search.layout import ANY_UNIT, CustomerState, NodeRules, SearchData, Shape
+from routebound.heuristics.search.neighbours import ADJACENT, by_neighbourhood, near_in_time, short_legs
+from routebound.heuristics.search.pattern_tables import PatternTables, pattern_tables
+from routebound.heuristics.search.trip_tables import link_shipments, with_reloads
+from routebound.heuristics.search.units import SearchFleet, search_fleet
 
-# How many near customers a ruin may reach, how many set the numbering, and how many the length of a short leg.
-ADJACENT, NUMBERED_BY, SPACED_BY = 160, 9, 10
-# A missed visit counts as at least so many of the next lower priority, while the highest stays within the second.
-PRIORITY_STEP, MOST_PRIORITY = 100, 10**9
-# What a unit of waiting counts as, in travel time, when neighbours are ranked (Vidal et al. 2013).
-WAITING_WEIGHT = 0.2
+# A search starts with at most so many units of a type, and gets more if it needs them.
+FIRST_UNITS = 16
 # Keeps a single-precision distance from coming out above the true one.
 _ROUNDED_DOWN = 1 - SINGLE_PRECISION_ERROR
 # An estimate adds up two such distances, each of them rounded twice and then lowered.
@@ -27,13 +25,13 @@ _ROUNDINGS_IN_AN_ESTIMATE = 5
 
 
 class PreparedSearch(NamedTuple):
-    """A problem ready for any number of searchers. They number the places in their own order."""
+    """A problem ready for any number of searchers. They number the places and the vehicles in their own way."""
 
     data: SearchData
     evaluator: RouteData
     original: np.ndarray  # [place]: its number in the problem
     customers: np.ndarray  # [place] of CustomerState
-    fleet_size: np.ndarray  # [day, type]
+    fleet: SearchFleet
     longest_leg: float
     longest_real_leg: float  # the same without stand-ins
     spacing: float  # the length of a short leg
@@ -42,88 +40,100 @@ class PreparedSearch(NamedTuple):
 
 
 def prepare_search(
-    source: ProblemData, renumber: bool = True, kept: Collection[int] = (), most_routes: int | None = None
+    source: ProblemData,
+    renumber: bool = True,
+    kept: Collection[int] = (),
+    most_routes: int | None = None,
+    most_units: int = FIRST_UNITS,
 ) -> PreparedSearch:
     adjacent = nearest_customers(source.travel, source.depots, ADJACENT)
-    order = by_neighbourhood(adjacent[:, :NUMBERED_BY], source.depots) if renumber else np.arange(source.places)
+    order = by_neighbourhood(adjacent, source.depots) if renumber else np.arange(source.places)
     number = np.argsort(order)
     adjacent = number.astype(np.uint32)[adjacent[order]]
-    by_day = zip(*(day[1:] for day in source.sites[: source.days]), strict=True)
-    sites = Sites(source.depots, *(np.concatenate([day[order] for day in column]) for column in by_day))
-    place = np.tile(np.arange(source.places), source.days)
-    pickup_rows = np.where(sites.pickup_place < 0, -1, number[sites.pickup_place] + np.arange(len(place)) - place)
-    sites = sites._replace(place=place, pickup_place=pickup_rows)
-    travel, allowed = source.travel.between(order), source.allowed.take(order, axis=1)
-    day = source.route_data()._replace(travel=travel, sites=sites, allowed=allowed, first_reload=len(place))
-    near = _near(day, adjacent, source.days)
+    fleet = search_fleet(source, most_units)
+    day = _evaluator(source, order, fleet)
+    near = near_in_time(day, adjacent, source.days)
     day = with_reloads(day, source)
-    travel, sites, allowed = day.travel, day.sites, day.allowed
-    patterns = _patterns(source, order, kept)
+    patterns = pattern_tables(source, order, kept)
     shortest_trip, cheapest_trip = (trips[order] for trips in _round_trips(source))
-    outbound = (travel.distance.min(axis=0) * _ROUNDED_DOWN).astype(np.float32)
-    can_replace = _can_replace(day)
-    totals = (sites.demand + sites.pickup).sum(axis=0)
+    outbound = (day.travel.distance.min(axis=0) * _ROUNDED_DOWN).astype(np.float32)
+    # A larger unit could not take over the customers who are tied to a route's own.
+    can_replace = _can_replace(day) & (not fleet.by_unit)
+    totals = (day.sites.demand + day.sites.pickup).sum(axis=0)
     data = SearchData(
-        shape=_shape(source, day, can_replace),
-        travel=travel,
+        shape=_shape(source, day, fleet),
+        travel=day.travel,
         inbound=outbound if np.array_equal(outbound, outbound.T) else outbound.T.copy(),
         outbound=outbound,
-        points=(travel.points - travel.points[0]) * (travel.radius or 1.0) * _ROUNDED_DOWN,
-        sites=sites,
-        stops=_stops(sites, cheapest_trip, _least_trip_cost(source, shortest_trip)),
+        points=(day.travel.points - day.travel.points[0]) * (day.travel.radius or 1.0) * _ROUNDED_DOWN,
+        sites=day.sites,
+        stops=_stops(day.sites, cheapest_trip, _least_trip_cost(source, shortest_trip)),
         vehicles=day.vehicles,
         capacity=day.capacity,
         load_weight=(totals[0] or 1.0) / np.where(totals > 0, totals, 1.0),
-        allowed=allowed,
+        allowed=day.allowed,
         depot_windows=day.depot_windows,
         can_replace=can_replace,
-        patterns=_pattern_table(patterns),
-        quantities=np.vstack([own.quantity for own in patterns]) if sites.has_stock.any() else np.empty((0, 0)),
+        patterns=patterns.patterns,
+        pattern_days=patterns.days,
+        pattern_loads=patterns.loads,
+        former_units=_former_units(source, order, fleet),
         near=near,
         adjacent=adjacent,
     )
-    real = source.scale.distance
-    longest = float(travel.distance.max(where=travel.distance < np.inf, initial=real.longest))
-    customers = _customers(sites, patterns, shortest_trip, source.days)
-    link_shipments(customers, [number[list(own)] for own in source.problem.shipments], np.isinf(sites.skip_cost))
-    customers["absence"] = customers["priority"] * _absence_price(source, data, longest)
-    legs = distances_between(travel, np.arange(source.places)[:, None], adjacent[:, : SPACED_BY + 1])
-    data.shape[0].shared_addresses = (legs[source.depots :, 1:] == 0).sum() / max(1, legs[source.depots :, 1:].size)
-    spacing = _spacing(legs, real.stand_in) or _spacing(
-        distances_between(travel, adjacent[:, :1], adjacent), real.stand_in
+    legs = short_legs(source, day.travel, adjacent)
+    shape = data.shape[0]
+    shape.shared_addresses = legs.shared_addresses
+    shape.time_per_distance = legs.time_per_distance
+    shape.mixed = can_replace.any()
+    shape.keeps = len(kept) > 0
+    longest_real = source.scale.distance.longest
+    longest = float(day.travel.distance.max(where=day.travel.distance < np.inf, initial=longest_real))
+    customers = _customers(source, order, data, patterns)
+    customers["depot_distance"] = shortest_trip
+    customers["absence"] = customers["priority"] * absence_price(source, data, longest)
+    is_kept = np.isin(order, list(kept))
+    return PreparedSearch(data, day, order, customers, fleet, longest, longest_real, legs.length, is_kept, most_routes)
+
+
+def _evaluator(source: ProblemData, order: np.ndarray, fleet: SearchFleet) -> RouteData:
+    """With the search's places and vehicle types, and the rows of all days, one day after the other."""
+    columns = zip(*(day[1:] for day in source.sites[: source.days]), strict=True)
+    sites = Sites(source.depots, *(np.concatenate([day[order] for day in column]) for column in columns))
+    place = np.tile(np.arange(source.places), source.days)
+    first_of_day = np.arange(len(place)) - place
+    pickup_rows = np.where(sites.pickup_place < 0, -1, first_of_day + np.argsort(order)[sites.pickup_place])
+    day = source.route_data()
+    return day._replace(
+        travel=source.travel.between(order),
+        sites=sites._replace(place=place, pickup_place=pickup_rows),
+        first_reload=len(place),
+        vehicles=day.vehicles[fleet.vehicle],
+        fleet_size=fleet.size[0],
+        capacity=day.capacity[fleet.vehicle],
+        allowed=day.allowed[fleet.vehicle].take(order, axis=1),
+        may_reload=day.may_reload[fleet.vehicle],
     )
-    times = durations_between(travel, np.arange(source.places)[:, None], adjacent[:, : SPACED_BY + 1])
-    real_legs = (legs < real.stand_in) & (times < source.scale.duration.stand_in)
-    data.shape[0].time_per_distance = times[real_legs].sum() / (legs[real_legs].sum() or 1.0)
-    data.shape[0].keeps, fleet_size = len(kept) > 0, source.count[: source.days]
-    return PreparedSearch(
-        data, day, order, customers, fleet_size, longest, real.longest, spacing, np.isin(order, list(kept)), most_routes
-    )
 
 
-def _spacing(legs: np.ndarray, stand_in: float) -> float:
-    """Legs within one address do not count."""
-    real = legs[(legs > 0) & (legs < stand_in)]
-    return float(real.mean()) if len(real) else 0.0
-
-
-def _shape(source: ProblemData, day: RouteData, can_replace: np.ndarray) -> np.ndarray:
+def _shape(source: ProblemData, day: RouteData, fleet: SearchFleet) -> np.ndarray:
     table = Shape.zeros(1)
     shape = table[0]
     vehicles = day.vehicles
     shape.depots = source.depots
     shape.places = source.places
     shape.days = source.days
+    shape.week_length = source.week_length
     shape.first_reload = day.first_reload
     shape.first_head = len(day.sites.place)
     # A move may hold a few emptied routes open while it starts others.
-    shape.slots = max(1, np.minimum(source.count[: source.days].sum(axis=1), 2 * source.places).sum())
+    shape.slots = source.days * np.clip(fleet.size.sum(axis=1).max(), 1, 2 * source.places)
     shape.has_shipments = bool(source.problem.shipments)
+    shape.by_unit = fleet.by_unit
     shape.by_trip = not day.only_delivers
     shape.paid = source.paid
     _choose_timing(shape, day)
     shape.own_times = day.travel.duration is not day.travel.distance or np.isinf(day.travel.distance).any()
-    shape.mixed = can_replace.any()
     shape.missing_arc_rate = (vehicles["distance_cost"] + vehicles["time_cost"] * vehicles["pace"]).max() or 1.0
     shape.largest_load = day.capacity[:, 0].max()
     longest_leg_cost = source.scale.distance.longest * vehicles["distance_cost"].max()
@@ -149,9 +159,12 @@ def _choose_timing(shape: np.record, day: RouteData) -> None:
 
 def _stops(sites: Sites, least_solo_cost: np.ndarray, least_trip_cost: np.ndarray) -> np.ndarray:
     stops = NodeRules.zeros(len(sites.service))
-    stops["opens"], stops["closes"] = sites.windows[:, 0, 0], heuristic_time(sites.windows[:, -1, 1])
-    stops["service"], stops["windows"] = sites.service, sites.window_count
-    stops["least_solo_cost"], stops["least_trip_cost"] = least_solo_cost[sites.place], least_trip_cost[sites.place]
+    stops["opens"] = sites.windows[:, 0, 0]
+    stops["closes"] = heuristic_time(sites.windows[:, -1, 1])
+    stops["service"] = sites.service
+    stops["windows"] = sites.window_count
+    stops["least_solo_cost"] = least_solo_cost[sites.place]
+    stops["least_trip_cost"] = least_trip_cost[sites.place]
     return stops
 
 
@@ -162,15 +175,14 @@ def _least_trip_cost(source: ProblemData, shortest_trip: np.ndarray) -> np.ndarr
 
 def _can_replace(day: RouteData) -> np.ndarray:
     """Any field of a vehicle that is not named here must be equal."""
+    prices = {"fixed_cost", "distance_cost", "horizon_cost"}
+    may_be_higher = {"closes", "max_distance", "max_duration", "max_stops", "max_trips"}
     # A faster vehicle could wait longer, and would be paid otherwise.
-    paid = day.vehicles["time_cost"].any() or day.vehicles["overtime_cost"].any()
-    higher, lower = (
-        ("closes", "max_distance", "max_duration", "max_stops", "max_trips"),
-        ["opens"] if paid else ["opens", "pace"],
-    )
+    is_paid = day.vehicles["time_cost"].any() or day.vehicles["overtime_cost"].any()
+    may_be_lower = {"opens"} if is_paid else {"opens", "pace"}
     can_replace = ~np.eye(len(day.vehicles), dtype=np.bool_)
-    for name in set(day.vehicles.dtype.names or ()) - {"fixed_cost", "distance_cost"}:
-        compare = np.less_equal if name in higher else np.greater_equal if name in lower else np.equal
+    for name in set(day.vehicles.dtype.names or ()) - prices:
+        compare = np.less_equal if name in may_be_higher else np.greater_equal if name in may_be_lower else np.equal
         can_replace &= compare(day.vehicles[name][:, None], day.vehicles[name])
     restricted = day.allowed[:, ~day.allowed.all(axis=0)].astype(np.float32)
     return can_replace & (restricted @ (1 - restricted).T == 0)
@@ -178,116 +190,37 @@ def _can_replace(day: RouteData) -> np.ndarray:
 
 def _round_trips(source: ProblemData) -> tuple[np.ndarray, np.ndarray]:
     """For each place, the shortest route to it alone, and the cheapest. A missing road counts as 0."""
-    shortest, cheapest = np.full((2, source.places), np.inf)
+    shortest = np.full(source.places, np.inf)
+    cheapest = np.full(source.places, np.inf)
     for vehicle in source.vehicles:
         out, back, _ = source.reachability.direct(vehicle)
         trip = np.nan_to_num(out + back, posinf=0)
-        shortest, cheapest = (
-            np.minimum(shortest, trip),
-            np.minimum(cheapest, vehicle.fixed_cost + vehicle.distance_cost * trip),
-        )
+        shortest = np.minimum(shortest, trip)
+        cheapest = np.minimum(cheapest, vehicle.fixed_cost + vehicle.distance_cost * trip)
     return shortest, cheapest
 
 
-def _patterns(source: ProblemData, order: np.ndarray, kept: Collection[int]) -> list[CustomerPatterns]:
-    shared: dict[int, CustomerPatterns] = {}
-    for places in source.problem.shipments:
-        shared |= zip(
-            places, shared_patterns([source.patterns[place - source.depots] for place in places]), strict=True
-        )
-    return [
-        shared.get(place) or _worth_trying(source, place, place in kept) for place in order[source.depots :].tolist()
-    ]
+def _former_units(source: ProblemData, order: np.ndarray, fleet: SearchFleet) -> np.ndarray:
+    former = source.former
+    if not former.change_cost.any():
+        return np.zeros(0, np.int64)
+    return fleet.types_of(former.vehicle[order].T.ravel(), former.unit[order].T.ravel())
 
 
-def _worth_trying(source: ProblemData, place: int, kept: bool) -> CustomerPatterns:
-    """No visit first, then by visits missed. Extra visits pay only with stock, or as a short cut in a matrix."""
-    patterns, problem = source.patterns[place - source.depots], source.problem
-    if len(patterns.cost) <= 2:
-        return patterns
-    order = 1 + np.argsort(patterns.missing[1:], kind="stable")
-    if not source.sites[0].has_stock[place] and not problem.has_matrices and not kept:
-        masks = _day_masks(patterns.visits)
-        complete = masks[1:][patterns.missing[1:] == 0]
-        one_day_fewer = masks[order, None] ^ (patterns.visits[order] << np.arange(source.days))
-        order = order[~(np.isin(one_day_fewer, complete) & patterns.visits[order]).any(axis=1)]
-    return CustomerPatterns(*(column[[0, *order]] for column in patterns))
-
-
-def _day_masks(visits: np.ndarray) -> np.ndarray:
-    return visits @ (1 << np.arange(visits.shape[1]))
-
-
-def _pattern_table(patterns: list[CustomerPatterns]) -> np.ndarray:
-    visits, _, cost, missing = map(np.concatenate, zip(*patterns, strict=True))
-    table = Pattern.zeros(len(cost))
-    table["days"], table["cost"], table["missing"] = _day_masks(visits), cost, missing
+def _customers(source: ProblemData, order: np.ndarray, data: SearchData, patterns: PatternTables) -> np.ndarray:
+    table = CustomerState.zeros(source.places)
+    sites = data.sites
+    table["has_stock"] = sites.has_stock[: source.places]
+    table["pattern"] = table["first_pattern"] = patterns.first
+    table["end_pattern"] = patterns.end
+    table["former_pattern"] = patterns.former
+    table["change_cost"] = source.former.change_cost[order]
+    table["unit"] = ANY_UNIT
+    table["priority"][source.depots :] = priority_weights(sites.priority[source.depots : source.places], source.days)
+    # A customer with a single visit has one face whoever calls.
+    repeats = np.cumsum(np.append(0, data.patterns["end"] - data.patterns["first"] > 1))
+    table["same_vehicle"] = source.same_vehicle[order] & (repeats[patterns.end] > repeats[patterns.first])
+    number = np.argsort(order)
+    link_shipments(table, [number[list(own)] for own in source.problem.shipments], np.isinf(sites.skip_cost))
+    table["has_options"] = patterns.has_options | table["same_vehicle"] | (patterns.former >= 0)
     return table
-
-
-def _customers(sites: Sites, patterns: list[CustomerPatterns], shortest_trip: np.ndarray, days: int) -> np.ndarray:
-    table = CustomerState.zeros(len(shortest_trip))
-    table["depot_distance"], table["has_stock"] = shortest_trip, sites.has_stock[: len(table)]
-    customers, counts = table[sites.depots :], np.array([len(own.cost) for own in patterns])
-    customers["end_pattern"] = np.cumsum(counts)
-    customers["pattern"] = customers["first_pattern"] = customers["end_pattern"] - counts
-    customers["priority"] = _priority_weights(sites.priority[sites.depots : len(table)], days)
-    customers["has_options"] = [np.count_nonzero(own.missing == 0) != 1 for own in patterns]
-    return table
-
-
-def _priority_weights(urgency: np.ndarray, days: int) -> np.ndarray:
-    """A missed visit outweighs all less urgent ones together. With too many priorities for that, it outweighs some."""
-    _, ranks, counts = np.unique(urgency, return_inverse=True, return_counts=True)
-    weights = [1.0]
-    for count in counts[:-1].tolist():
-        weights.append(min(weights[-1] * max(PRIORITY_STEP, 1 + days * count), 1e18))
-    if weights[-1] > MOST_PRIORITY:
-        weights = (np.geomspace(1, MOST_PRIORITY, len(weights)) + np.arange(len(weights))).tolist()
-    return np.array(weights)[ranks]
-
-
-def _absence_price(source: ProblemData, data: SearchData, longest_leg: float) -> float:
-    """Well above what serving one more visit can cost."""
-    vehicles, sites = data.vehicles, data.sites
-    price = (
-        vehicles["fixed_cost"].max() + 4 * data.shape[0].missing_arc_rate * longest_leg + data.patterns["cost"].max()
-    )
-    if source.soft or source.paid:
-        times = np.concatenate(
-            [
-                sites.windows.ravel(),
-                sites.preferred.ravel(),
-                vehicles["opens"],
-                vehicles["earliest_end"],
-                source.breaks["opens"],
-                sites.release,
-                source.depot_windows[:, 0],
-            ]
-        )
-        longest_drive = source.scale.duration.longest * vehicles["pace"].max()
-        span = (
-            times[np.isfinite(times)].max()
-            + 10 * (longest_drive + sites.service.max() + vehicles["reload_time"].max())
-            + source.breaks["duration"].sum()
-        )
-        price += 10 * span * max(sites.early_cost.max(), sites.late_cost.max())
-        price += span * (vehicles["time_cost"] + vehicles["overtime_cost"]).max()
-    return 100 * source.days * max(map(len, source.problem.shipments), default=1) * (price or 1.0)
-
-
-def _near(day: RouteData, adjacent: np.ndarray, days: int) -> np.ndarray:
-    """The adjacent customers, with those whose windows suit being served just before or after coming first."""
-    places, sites, pace = np.arange(len(adjacent))[:, None], day.sites, day.vehicles["pace"].min()
-    opens = sites.windows[:, 0, 0].reshape(days, -1).min(axis=0)
-    closes = sites.windows[:, -1, 1].reshape(days, -1).max(axis=0)
-
-    def remoteness(origins: np.ndarray, targets: np.ndarray) -> np.ndarray:
-        drive = np.nan_to_num(durations_between(day.travel, origins, targets) * pace, posinf=1e30)
-        wait = opens[targets] - (closes[origins] + sites.service[origins] + drive)
-        late = opens[origins] + sites.service[origins] + drive - closes[targets]
-        return drive + WAITING_WEIGHT * np.maximum(wait, 0) + np.maximum(late, 0)
-
-    score = np.minimum(remoteness(places, adjacent), remoteness(adjacent, places))
-    score[adjacent == places] = np.inf
-    return np.take_along_axis(adjacent, np.argsort(score, axis=1, kind="stable"), axis=1)

@@ -1,12 +1,13 @@
-"""Put the pending customers back, each on its cheapest allowed set of days."""
+"""Put the pending customers back, one by one."""
 
 import math
 
-from routebound.heuristics.search.insertion import best_insertion, complete_shipment
-from routebound.heuristics.search.journal import added_price, set_pattern, touch_node
+from routebound.heuristics.search.journal import added_price
 from routebound.heuristics.search.layout import SearchData, WorkingSolution
+from routebound.heuristics.search.placement import place_afresh, restore_visits
 from routebound.heuristics.search.pricing import price_splice
-from routebound.heuristics.search.routes import apply_insertion, cut
+from routebound.heuristics.search.routes import withdraw
+from routebound.heuristics.search.visit_days import is_on_a_route, pattern_price, set_pattern
 from routebound.jit.kernels import inline, inner
 from routebound.jit.rng import below, uniform
 
@@ -31,17 +32,17 @@ def recreate(data: SearchData, plan: WorkingSolution, budget: float) -> bool:
     refund = 0.0
     for index in range(tally.pending):
         place = plan.pending[index]
-        refund += _pattern_price(data, plan, place, plan.customers[place].pattern)
+        refund += pattern_price(data, plan, place, plan.customers[place].pattern)
     # Customers who are cheaper to skip one by one may pay as a group: so sometimes serve all, then thin them out.
     serve_all = uniform(plan.random) < plan.tuning[0].serve_all_rate
     for index in range(tally.pending):
         place = plan.pending[index]
         room = budget + refund - added_price(data, plan) - tally.added_absence
-        refund -= _pattern_price(data, plan, place, plan.customers[place].pattern)
-        if _is_on_a_route(data, plan, place):
-            if not _restore_visits(data, plan, place, room):
+        refund -= pattern_price(data, plan, place, plan.customers[place].pattern)
+        if is_on_a_route(data, plan, place):
+            if not restore_visits(data, plan, place, room):
                 return False
-        elif not _place_afresh(data, plan, place, room, serve_all):
+        elif not place_afresh(data, plan, place, room, serve_all):
             return False
     for index in range(tally.pending if serve_all and budget < math.inf else 0):
         _skip_if_cheaper(data, plan, plan.pending[index])
@@ -51,24 +52,21 @@ def recreate(data: SearchData, plan: WorkingSolution, budget: float) -> bool:
 @inner
 def _skip_if_cheaper(data: SearchData, plan: WorkingSolution, place: int) -> None:
     customer = plan.customers[place]
-    if data.patterns[customer.first_pattern].missing > 0:
+    skipped = data.patterns[customer.first_pattern]
+    pattern = data.patterns[customer.pattern]
+    if skipped.missing > 0:
         return
     if customer.next_in_shipment >= 0:
         skip = uniform(plan.random) < _SKIP_SHIPMENT_RATE
     else:
-        price = data.patterns[customer.first_pattern].cost - data.patterns[customer.pattern].cost
-        for node in range(place, data.shape[0].first_reload, data.shape[0].places):
-            if plan.nodes[node].route >= 0:
-                price += price_splice(data, plan, plan.nodes[node].prev, plan.nodes[node].next, 0, math.inf)
+        price = skipped.cost - pattern.cost - customer.charged * customer.change_cost
+        for entry in range(pattern.first, pattern.end):
+            visit = plan.nodes[data.pattern_days[entry] * data.shape[0].places + place]
+            price += price_splice(data, plan, visit.prev, visit.next, 0, math.inf)
         skip = price < 0
     if skip:
         withdraw(data, plan, place)
         set_pattern(data, plan, place, customer.first_pattern)
-
-
-@inline
-def _pattern_price(data: SearchData, plan: WorkingSolution, place: int, pattern: int) -> float:
-    return data.patterns[pattern].cost + data.patterns[pattern].missing * plan.customers[place].absence
 
 
 @inline
@@ -103,117 +101,3 @@ def _sort_key(data: SearchData, plan: WorkingSolution, place: int, lot: int) -> 
     if lot < _NARROWEST_WINDOW_FIRST:
         return stop.closes - stop.opens
     return stop.opens if lot < _EARLIEST_OPENING_FIRST else -stop.closes
-
-
-@inline
-def _is_on_a_route(data: SearchData, plan: WorkingSolution, place: int) -> bool:
-    shape = data.shape[0]
-    routed = False
-    for day in range(shape.days):
-        routed |= plan.nodes[day * shape.places + place].route >= 0
-    return routed
-
-
-@inner
-def withdraw(data: SearchData, plan: WorkingSolution, place: int) -> None:
-    """Take a customer, and the rest of its shipment, off every day."""
-    shape = data.shape[0]
-    member = int(place)
-    while member >= 0:
-        for node in range(member, shape.first_reload, shape.places):
-            if plan.nodes[node].route >= 0:
-                cut(data, plan, node, 1)
-        member = plan.customers[member].next_in_shipment
-
-
-@inline
-def _restore_visits(data: SearchData, plan: WorkingSolution, place: int, room: float) -> bool:
-    """The customer keeps its days, and gets back the visits that the ruin took."""
-    shape = data.shape[0]
-    pattern = plan.customers[place].pattern
-    room -= _pattern_price(data, plan, place, pattern)
-    for day in range(shape.days):
-        if not data.patterns[pattern].days >> day & 1:
-            continue
-        if plan.nodes[day * shape.places + place].route < 0:
-            room -= best_insertion(data, plan, place, day, _quantity(data, plan, place, pattern, day), room, False)
-            if not apply_insertion(data, plan, day):
-                return False
-        if shape.has_shipments and not complete_shipment(data, plan, place, day):
-            return False
-    return True
-
-
-@inline
-def _set_shipment_stock(data: SearchData, plan: WorkingSolution, place: int) -> None:
-    """All places of a shipment have the same patterns, in the same order."""
-    customers = plan.customers
-    choice = customers[place].pattern - customers[place].first_pattern
-    member = customers[place].next_in_shipment
-    while member >= 0:
-        for day in range(data.shape[0].days if customers[member].has_stock else 0):
-            node = day * data.shape[0].places + member
-            touch_node(plan, node)
-            plan.nodes[node].quantity = data.quantities[customers[member].first_pattern + choice, day]
-        member = customers[member].next_in_shipment
-
-
-@inline
-def _quantity(data: SearchData, plan: WorkingSolution, place: int, pattern: int, day: int) -> float:
-    return data.quantities[pattern, day] if plan.customers[place].has_stock else data.sites.demand[place, 0]
-
-
-@inline
-def _place_afresh(data: SearchData, plan: WorkingSolution, place: int, room: float, serve_all: bool) -> bool:
-    shape = data.shape[0]
-    customer = plan.customers[place]
-    best = customer.first_pattern
-    idle_price = _pattern_price(data, plan, place, best)
-    least = min(room, max(idle_price, customer.absence) if serve_all else idle_price)
-    # Before leaving a required customer out, look everywhere.
-    wide = data.patterns[best].missing > 0 and idle_price <= room
-    for day in range(shape.days):
-        plan.insertions[day].floor = math.nan
-    for pattern in range(best + 1, customer.end_pattern):
-        price = _price_with_routing(data, plan, place, pattern, least, wide)
-        if price < least:
-            best = pattern
-            least = price
-    if best == customer.first_pattern and idle_price > room:
-        return False
-    set_pattern(data, plan, place, best)
-    _set_shipment_stock(data, plan, place)
-    for day in range(shape.days):
-        if data.patterns[best].days >> day & 1:
-            quantity = _quantity(data, plan, place, best, day)
-            if plan.insertions[day].quantity != quantity or plan.insertions[day].cost == math.inf:
-                best_insertion(data, plan, place, day, quantity, math.inf, wide)
-            if not apply_insertion(data, plan, day):
-                return False
-            if shape.has_shipments and not complete_shipment(data, plan, place, day):
-                return False
-    return True
-
-
-@inline
-def _price_with_routing(
-    data: SearchData, plan: WorkingSolution, place: int, pattern: int, limit: float, wide: bool
-) -> float:
-    """Each day is scanned once, for its `floor`. Stock, whose load depends on the choice, is then priced exactly."""
-    price = _pattern_price(data, plan, place, pattern)
-    has_stock = plan.customers[place].has_stock
-    for exact in range(1 + has_stock):
-        for day in range(data.shape[0].days):
-            if price >= limit:
-                return math.inf
-            if data.patterns[pattern].days >> day & 1:
-                insertion = plan.insertions[day]
-                if exact or math.isnan(insertion.floor):
-                    quantity = 0.0 if has_stock and not exact else _quantity(data, plan, place, pattern, day)
-                    cost = best_insertion(data, plan, place, day, quantity, limit, wide)
-                    if exact:
-                        price += cost - insertion.floor
-                        continue
-                    insertion.floor = cost
-                price += insertion.floor
-    return price

@@ -18,7 +18,9 @@ class Region(NamedTuple):
 
 def split_into_regions(prepared: PreparedSearch, tours: list[Tour], count: int, rng: np.ndarray) -> list[Region]:
     """Bands of about equal size, across the way between two random customers. This needs no coordinates."""
-    travel, depots = prepared.data.travel, prepared.data.sites.depots
+    travel = prepared.data.travel
+    depots = prepared.data.sites.depots
+    fleet_size = prepared.fleet.size[0]
     places = np.arange(len(prepared.original))
     poles = shuffled(rng, places[depots:])[:2]
     one, other = (np.minimum(distances_between(travel, pole, places), prepared.longest_real_leg) for pole in poles)
@@ -29,10 +31,8 @@ def split_into_regions(prepared: PreparedSearch, tours: list[Tour], count: int, 
     position = position[prepared.customers["first_in_shipment"]]
     band = np.searchsorted(np.quantile(position[depots:], np.arange(1, count) / count), position)
     parts = [[tour for tour in tours if band[tour.stops[0]] == number] for number in range(count)]
-    used = np.array(
-        [np.bincount([tour.vehicle for tour in part], minlength=prepared.fleet_size.size) for part in parts]
-    )
-    spare = prepared.fleet_size[0] - used.sum(axis=0)
+    used = np.array([np.bincount([tour.vehicle for tour in part], minlength=len(fleet_size)) for part in parts])
+    spare = fleet_size - used.sum(axis=0)
     # Spare vehicles are shared out evenly, and chance decides who gets the odd ones.
     sizes = used + (spare + shuffled(rng, np.arange(count))[:, None]) // count
     return [

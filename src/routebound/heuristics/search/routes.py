@@ -11,6 +11,8 @@ from routebound.heuristics.search.loads import cheapest_upgrade, may_serve, over
 from routebound.heuristics.search.pricing import certain_breaks, price_splice
 from routebound.heuristics.search.times import route_departure, service_time, spread_times
 from routebound.heuristics.search.trips import trace_trips
+from routebound.heuristics.search.vehicle_use import count_vehicle, may_add_route
+from routebound.heuristics.search.visit_days import charge_for_change
 from routebound.jit.kernels import inline, inner
 
 
@@ -48,6 +50,11 @@ def _count_stop(data: SearchData, plan: WorkingSolution, slot: int, node: int, s
     for dimension in range(1, plan.loads.shape[1]):
         plan.loads[slot, dimension] += sign * data.sites.demand[node, dimension]
     plan.nodes[node].route = slot if sign > 0 else -1
+    if data.shape[0].by_unit and node < data.shape[0].first_reload:
+        customer = plan.customers[plan.nodes[node].place]
+        route.tied += sign * customer.same_vehicle
+        if customer.former_pattern >= 0:
+            charge_for_change(data, plan, plan.nodes[node].place)
 
 
 @inline
@@ -199,6 +206,19 @@ def cut(data: SearchData, plan: WorkingSolution, node: int, count: int) -> int:
     return node
 
 
+@inner
+def withdraw(data: SearchData, plan: WorkingSolution, place: int) -> None:
+    """Take a customer, and the rest of its shipment, off every day."""
+    pattern = data.patterns[plan.customers[place].pattern]
+    member = int(place)
+    while member >= 0:
+        for entry in range(pattern.first, pattern.end):
+            node = data.pattern_days[entry] * data.shape[0].places + member
+            if plan.nodes[node].route >= 0:
+                cut(data, plan, node, 1)
+        member = plan.customers[member].next_in_shipment
+
+
 @inline
 def make_pending(plan: WorkingSolution, place: int) -> None:
     place = plan.customers[place].first_in_shipment
@@ -242,16 +262,17 @@ def set_route(data: SearchData, plan: WorkingSolution, slot: int, kind: int, fir
     """Make the nodes `plan.edges[first:end]` a route of this vehicle type, with every total worked out afresh."""
     route = plan.routes[slot]
     head = data.shape[0].first_head + slot
-    if route.vehicle >= 0:
-        plan.spare[route.day, route.vehicle] += 1
+    if route.vehicle != kind and route.vehicle >= 0:
+        plan.tally[0].added_cost += count_vehicle(data, plan, slot, route.vehicle, -1)
+    if route.vehicle != kind and kind >= 0:
+        plan.tally[0].added_cost += count_vehicle(data, plan, slot, kind, 1)
     route.vehicle = kind
-    route.size = route.reloads = route.missing_arcs = route.banned = 0
+    route.size = route.reloads = route.missing_arcs = route.banned = route.tied = 0
     route.load = route.distance = route.drive = route.service = 0.0
     for dimension in range(1, plan.loads.shape[1]):
         plan.loads[slot, dimension] = 0.0
     touch_node(plan, head)
     if kind >= 0:
-        plan.spare[route.day, kind] -= 1
         take_vehicle(data, plan, slot, kind)
         before = head
         for position in range(first, end):
@@ -263,7 +284,7 @@ def set_route(data: SearchData, plan: WorkingSolution, slot: int, kind: int, fir
         _link(data, plan, slot, before, head)
     else:
         plan.nodes[head].route = -1
-        plan.tally[0].first_free_slot = min(plan.tally[0].first_free_slot, slot)
+        plan.first_free[route.day] = min(plan.first_free[route.day], slot)
     _reprice(data, plan, slot, plan.nodes[head].next, plan.nodes[head].prev)
 
 
@@ -311,27 +332,14 @@ def _free_reload(data: SearchData, plan: WorkingSolution, place: int) -> int:
     return -1
 
 
-@inline
-def may_add_route(plan: WorkingSolution, day: int) -> bool:
-    if plan.reserve[day] == 0:
-        return True
-    spare = 0
-    for kind in range(plan.spare.shape[1]):
-        spare += plan.spare[day, kind]
-    return spare > plan.reserve[day]
-
-
 @inner
 def free_slot(data: SearchData, plan: WorkingSolution, day: int) -> int:
-    """The lowest free slot, so that scans of the routes stay short; -1 if there is none."""
-    tally = plan.tally[0]
+    """The day's lowest free slot, so that scans of the routes stay short; -1 if there is none."""
     if not may_add_route(plan, day):
         return -1
-    for slot in range(tally.first_free_slot, data.shape[0].slots):
+    for slot in range(plan.first_free[day], data.shape[0].slots, data.shape[0].days):
         if plan.routes[slot].vehicle < 0:
-            tally.first_free_slot = slot
-            touch_route(plan, slot)
-            plan.routes[slot].day = day
-            tally.slot_end = max(tally.slot_end, slot + 1)
+            plan.first_free[day] = slot
+            plan.tally[0].slot_end = max(plan.tally[0].slot_end, slot + 1)
             return slot
     return -1

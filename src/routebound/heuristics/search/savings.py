@@ -43,7 +43,7 @@ def savings_tours(prepared: PreparedSearch, should_stop: Callable[[], bool]) -> 
         cost = vehicle.fixed_cost + vehicle.distance_cost * np.minimum(trip, _UNLIMITED)
         price = cost / min(data.capacity[kind, 0], _UNLIMITED)
         able = data.allowed[kind, places] & (data.sites.demand[places] <= data.capacity[kind]).all(axis=1)
-        better = able & (price < least) & (prepared.fleet_size[0, kind] > 0)
+        better = able & (price < least) & (prepared.fleet.size[0, kind] > 0)
         least[better] = price[better]
         kinds[better] = kind
     tours = [

@@ -7,14 +7,17 @@ from routebound.jit.kernels import inline, inner
 from routebound.jit.rng import below, uniform
 
 # Seeds come from a short span that drifts along their list, so that what moves read stays in the processor's cache.
-_SEED_SPAN, _MOVES_PER_DRIFT = 48, 16
+_SEED_SPAN = 48
+_MOVES_PER_DRIFT = 16
 
 
 @inline
 def next_seed(data: SearchData, plan: WorkingSolution, seeds: np.ndarray) -> int:
     """Some moves go to where the plan lacks a visit or has a fault, which the drift might leave for long."""
-    tally, tuning = plan.tally[0], plan.tuning[0]
-    seed = int(seeds[(tally.iterations // _MOVES_PER_DRIFT + below(plan.random, _SEED_SPAN)) % len(seeds)])
+    tally = plan.tally[0]
+    tuning = plan.tuning[0]
+    span_start = tally.iterations // _MOVES_PER_DRIFT
+    seed = int(seeds[(span_start + below(plan.random, _SEED_SPAN)) % len(seeds)])
     if tally.absent and uniform(plan.random) < tuning.absent_rate:
         return _absent_customer(data, plan, seed)
     if tally.faults and uniform(plan.random) < tuning.fault_rate:
@@ -24,16 +27,17 @@ def next_seed(data: SearchData, plan: WorkingSolution, seeds: np.ndarray) -> int
 
 @inline
 def _absent_customer(data: SearchData, plan: WorkingSolution, otherwise: int) -> int:
-    """One who lacks a visit. It grows dearer to leave out, and in the end displaces someone easier to place."""
+    """One who lacks a visit. It grows more expensive to leave out, and in the end displaces someone easier to place."""
     tally = plan.tally[0]
-    i = below(plan.random, tally.absent)
-    place = int(plan.absent[i])
+    index = below(plan.random, tally.absent)
+    place = int(plan.absent[index])
     customer = plan.customers[place]
     if data.patterns[customer.pattern].missing > 0:
         customer.absence += plan.tuning[0].absence_step * customer.priority
         return place
     tally.absent -= 1
-    plan.absent[i], customer.listed_absent = plan.absent[tally.absent], 0
+    plan.absent[index] = plan.absent[tally.absent]
+    customer.listed_absent = 0
     return otherwise
 
 

@@ -16,18 +16,18 @@ def propose_shipment_nearby(data: SearchData, plan: WorkingSolution, pickup: int
     """On the routes that pass near either end."""
     for end in (pickup, delivery):
         for index in range(near_legs(data, plan, end, day)):
-            _propose_on_route(data, plan, pickup, delivery, plan.nodes[plan.edges[index]].route)
+            propose_shipment_on(data, plan, pickup, delivery, plan.nodes[plan.edges[index]].route)
 
 
 @inline
 def propose_shipment_everywhere(data: SearchData, plan: WorkingSolution, pickup: int, delivery: int, day: int) -> None:
-    for slot in range(plan.tally[0].slot_end):
-        if plan.routes[slot].vehicle >= 0 and plan.routes[slot].day == day:
-            _propose_on_route(data, plan, pickup, delivery, slot)
+    for slot in range(day, plan.tally[0].slot_end, data.shape[0].days):
+        if plan.routes[slot].vehicle >= 0:
+            propose_shipment_on(data, plan, pickup, delivery, slot)
 
 
 @inner
-def _propose_on_route(data: SearchData, plan: WorkingSolution, pickup: int, delivery: int, slot: int) -> None:
+def propose_shipment_on(data: SearchData, plan: WorkingSolution, pickup: int, delivery: int, slot: int) -> None:
     """Each route once, and only from the legs that the pickup's window allows."""
     nodes = plan.nodes
     route = plan.routes[slot]

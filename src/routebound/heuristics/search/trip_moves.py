@@ -32,7 +32,9 @@ def remove_loose_ends(data: SearchData, plan: WorkingSolution) -> None:
         if second < 0:
             continue
         whole = customers[second].next_in_shipment < 0 or uniform(plan.random) < _WHOLE_SHIPMENT_RATE
-        for first_of_day in range(0, shape.first_reload, shape.places):
+        pattern = data.patterns[customers[place].pattern]
+        for entry in range(pattern.first, pattern.end):
+            first_of_day = data.pattern_days[entry] * shape.places
             member = place if _lacks_an_end(plan, place, first_of_day) else -1
             while member >= 0:
                 node = first_of_day + member

@@ -5,25 +5,13 @@ import numpy as np
 from routebound.heuristics.search.layout import SearchData
 from routebound.jit.records import Struct
 
-# Temperatures at the start and end of a round, in a unit of about a short leg's cost.
-HOT, COLD = 2.5, 0.07
-# Over this last share of a round, the temperature falls on to nearly nothing.
-POLISHING_SHARE = 0.02
-# The cheaper moves usually add so many legs. Where they add more, the unit grows by this power of the ratio.
-LEGS_PER_RISE, RISE_WEIGHT = 2.7, 0.5
-# It is at most this share of the usual skip cost: routes of optional customers that melt away do not form again.
-SKIP_COST_SHARE = 0.22
-# Moves close routes more easily than they open them. So each route earns this many times the temperature at first,
-# and nothing after this share of a round.
-ROUTE_BONUS, ROUTE_BONUS_SHARE = 3.0, 0.8
-# There is no bonus where like vehicles are this full.
-FULL_SHARE = 0.75
-# The price of overloading a vehicle by a mean visit's load, in the same unit.
-FIRST_OVERLOAD_PRICE, LEAST_OVERLOAD_PRICE = 20.0, 0.01
-# The price is also at least this many times what a far route of its own costs for each unit of its capacity.
-ROOM_COSTS = 1.8
-# Visits change their days by way of overloads, so a week has no such floor, and a price that swings lower and faster.
-WEEK_PRICE_STEP, WEEK_FEASIBLE_SHARE = 5e-4, 0.12
+# Visits change their days by way of overloads, so in a week the price of those swings faster, and lower.
+_WEEK_PRICE_STEP = 5e-4
+_WEEK_FEASIBLE_SHARE = 0.12
+# The near legs are of little use where they belong to vehicles that may not call, or all lie at one address.
+_WIDE_RATE_WHERE_NEAR_FAILS = 0.5
+# A rule shapes the search once it holds for this share of the customers.
+_MOST = 0.5
 
 
 class Tuning(Struct):
@@ -39,6 +27,8 @@ class Tuning(Struct):
     reversal_rate: float = 0.5  # let it reverse a part, which windows seldom allow
     open_rate: float = 0.04  # start a route
     fleet_rate: float = 0.1  # put a route on a random vehicle type
+    all_weeks_rate: float = 0.8  # do either of these in all weeks, where customers are tied to their vehicles
+    other_unit_rate: float = 0.1  # offer such a customer to one more vehicle, at random
     refit_rate: float = 0.5  # give the ruined routes their cheapest vehicles before the repair
     trip_rate: float = 0.1  # move, split or join a trip
     absent_rate: float = 0.25  # ruin around a customer who lacks a visit
@@ -55,22 +45,28 @@ class Tuning(Struct):
     most_price: float = 0.0
     feasible_share: float = 0.4  # of the time, the accepted plan should have no overload
     neighbours: int = 14  # beside which an insertion is tried
+    neighbours_scanned: int = 28  # to find those, as some are on no route that day
+    unit_neighbours: int = 6  # whose vehicles are offered a customer who is tied to one
     pool_every: int = 0  # iterations between two looks for routes to recombine; 0 for never
 
 
-def tuning_of(data: SearchData, pool_every: int) -> np.ndarray:
+def tuning_of(data: SearchData, customers: np.ndarray, pool_every: int) -> np.ndarray:
     table = np.array([tuple(getattr(Tuning, name) for name in Tuning.__annotations__)], Tuning.dtype)
     tuning = table[0]
-    tuning.reversal_rate *= np.isinf(data.stops["closes"]).mean() > 0.5
-    tuning.reversal_rate *= not data.shape[0]["by_trip"]
+    shape = data.shape[0]
+    tuning.pool_every = pool_every
+    tuning.least_absence = customers["absence"][shape["depots"] :].min()
+    tuning.neighbours = min(tuning.neighbours, data.near.shape[1])
+    tuning.neighbours_scanned = min(tuning.neighbours_scanned, data.near.shape[1])
+    tuning.reversal_rate *= np.isinf(data.stops["closes"]).mean() > _MOST and not shape["by_trip"]
     tuning.trip_rate *= data.vehicles["max_trips"].max() > 1
     tuning.fleet_rate *= len(data.vehicles) > 1
+    tuning.all_weeks_rate *= customers["same_vehicle"].any()
     tuning.serve_all_rate *= np.isfinite(data.sites.skip_cost).any()
-    tuning.neighbours, tuning.pool_every = min(tuning.neighbours, data.near.shape[1]), pool_every
-    tuning.address_rate *= data.shape[0]["shared_addresses"] > 0
-    if data.shape[0]["days"] > 1:
-        tuning.price_step, tuning.feasible_share = WEEK_PRICE_STEP, WEEK_FEASIBLE_SHARE
-    # The near legs often belong to vehicles that may not call, or all lie at one address.
-    if not data.allowed[:, : data.shape[0]["places"]].all() or data.shape[0]["shared_addresses"] > 0.5:
-        tuning.wide_rate = 0.5
+    tuning.address_rate *= shape["shared_addresses"] > 0
+    if shape["days"] > 1:
+        tuning.price_step = _WEEK_PRICE_STEP
+        tuning.feasible_share = _WEEK_FEASIBLE_SHARE
+    if not data.allowed[:, : shape["places"]].all() or shape["shared_addresses"] > _MOST:
+        tuning.wide_rate = _WIDE_RATE_WHERE_NEAR_FAILS
     return table

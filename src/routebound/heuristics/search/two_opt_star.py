@@ -39,7 +39,8 @@ def two_opt_star(data: SearchData, plan: WorkingSolution, room: float) -> None:
         other_slot = nodes[other].route
         if other_slot < 0 or other == one or plan.routes[other_slot].day != route.day:
             continue
-        if reversing or other_slot != slot:
+        # Customers who are tied to their vehicles cannot change routes on one day alone.
+        if reversing if other_slot == slot else route.tied + plan.routes[other_slot].tied == 0:
             added = rate * _added_distance(data, plan, one, other, reversing)
             if added < room:
                 best = other
