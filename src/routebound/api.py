@@ -24,6 +24,7 @@ from routebound.instances.reading import read_result as read_result
 from routebound.instances.sheets.findings import Findings
 from routebound.instances.sheets.saved_layout import LAYOUT_KEYS, with_layout
 from routebound.orchestration.replanning import replanned
+from routebound.report.dates import date_from, dated
 from routebound.report.outputs import FilePath, write_problem, write_result
 
 if TYPE_CHECKING:
@@ -71,6 +72,7 @@ def read(
     map: FilePath | None = None,
     geocoder: str | None = None,
     roads: bool = True,
+    any_vehicle: bool = False,
     **table_options: Any,
 ) -> Problem:
     """A problem from a path, a dict of the JSON format's keys, a table, or another Problem.
@@ -80,11 +82,19 @@ def read(
     Doubts about that are the problem's `warnings`, or with `strict` an InputError.
 
     `map` is an OpenStreetMap file. It gives positions for addresses, unless `geocoder` names your Nominatim server,
-    and road distances and times, unless `roads` is false.
+    and road distances and times, unless `roads` is false. `any_vehicle` drops each customer's `same_vehicle`.
     """
     maps = {"map": map, "osrm": osrm, "geocoder": geocoder, "roads": roads}
     problem = _read(
-        source, Findings(on_note), weights, previous, first=first, rounding=rounding, **maps, **table_options
+        source,
+        Findings(on_note),
+        weights,
+        previous,
+        any_vehicle,
+        first=first,
+        rounding=rounding,
+        **maps,
+        **table_options,
     )
     if strict:
         refuse_warnings(problem.warnings)
@@ -126,6 +136,7 @@ def _read(
     /,
     weights: Mapping[str, float] | None = None,
     previous: Any = None,
+    any_vehicle: bool = False,
     **options: Any,
 ) -> Problem:
     _refuse_unknown_options(options)
@@ -138,6 +149,10 @@ def _read(
         from routebound.orchestration.week.previous import carry_over
 
         problem = carry_over(problem, read_result(previous))
+    if any_vehicle:
+        from routebound.orchestration.any_vehicle import with_any_vehicle
+
+        problem = with_any_vehicle(problem)
     return problem
 
 
@@ -161,15 +176,16 @@ def locate(
     return located_table(table, locator, note, columns=columns, ignore=ignore)
 
 
-def write(path: FilePath, problem: Problem, result: Result | None = None) -> list[Path]:
+def write(path: FilePath, problem: Problem, result: Result | None = None, *, from_date: Any = None) -> list[Path]:
     """Save a result, or without one the problem, whole or not at all. The suffix picks the format.
 
-    Returns the files written: `.gpx` puts one for each route beside the one that has them all.
+    Returns the files written: `.gpx` and `.ics` put one for each route or person beside the one that has them all.
+    `from_date`, a date or YYYY-MM-DD, gives the routes real dates.
     """
     if not isinstance(problem, Problem) or not isinstance(result, Result | None):
         raise InputError("write takes a path, a Problem, and perhaps a Result, in that order")
     if result is not None:
-        return write_result(problem, result, path)
+        return write_result(problem, dated(problem, result, from_date), path)
     write_problem(problem, path)
     return [Path(path)]
 
@@ -187,17 +203,22 @@ def solve(
     keep: bool = False,
     parameters: Mapping[str, Any] | None = None,
     change_cost: float | None = None,
+    from_date: Any = None,
+    compare_any_vehicle: bool = False,
     **reading: Any,
 ) -> Result:
     """A checked plan, a lower bound and the gap. Other keywords are those of `read`.
 
     The run ends at `time_limit` seconds (30 unless `iterations` is given), or once the plan is proven within `gap`.
     `start` is a plan to repair and improve, or with `keep` only to add to. `change_cost` is charged for each of its
-    customers whose days or vehicle change. `parameters` tune the method.
+    customers whose days or vehicle change. `parameters` tune the method. `from_date` gives the routes real dates.
+    `compare_any_vehicle` spends half of the time on a plan without `same_vehicle`, to say what that rule costs.
     """
     options = Options(time_limit, iterations, seed, workers, gap, parameters=parameters or {}, keep=keep)
     deadline = Deadline(options.seconds)
-    return solve_run(new_run(read(problem, **reading), options, deadline, start, change_cost), method)
+    first_date = date_from(from_date)
+    run = new_run(read(problem, **reading), options, deadline, start, change_cost)
+    return dated(run.problem, solve_run(run, method, compare_any_vehicle), first_date)
 
 
 def plan(problem: Any, *, previous: Any = None, **options: Any) -> Result:
@@ -264,10 +285,11 @@ def new_run(
     return Run(problem, dataclasses.replace(options, start=start_plan), deadline)
 
 
-def solve_run(run: Run, method: str) -> Result:
+def solve_run(run: Run, method: str, compare_any_vehicle: bool = False) -> Result:
+    from routebound.orchestration.any_vehicle import execute_and_compare
     from routebound.orchestration.runner import execute
 
-    return execute(method, run)
+    return execute_and_compare(method, run) if compare_any_vehicle else execute(method, run)
 
 
 def bound_run(run: Run, method: str) -> Result:

@@ -39,7 +39,6 @@ def cycle(planned):
         distances=[[0 if i == j else 30 for j in range(4)] for i in range(4)],
     )
     problem, result = planned(problem, [(0, (1,), 0, 0), (0, (1, 2), 2, 0), (1, (3,), 3, 1)])
-    result = result.model_copy(update={"changes": routebound.check(problem, result).changes})
     return problem, dated(problem, result, MONDAY)
 
 
@@ -103,6 +102,13 @@ def test_the_workbook_is_by_person(cycle, written):
         ["van 2", 2, "", "09:00 c"],
     ]
     assert rows_of(path, "Changes")[1] == ["c", "", "days and vehicle", "rep/1; Mon; week 2", "van 2; Thu; week 2"]
+
+
+@pytest.mark.parametrize("suffix", ["csv", "xlsx"])
+def test_a_cycle_reads_back_with_its_weeks_and_units(cycle, suffix, written):
+    verdict = routebound.check(cycle[0], written(cycle, suffix))
+    assert [(route.week, route.unit) for route in verdict.routes] == [(1, 1), (2, 1), (2, 2)]
+    assert (verdict.feasible, verdict.cost) == (True, cycle[1].cost)
 
 
 def test_the_terminal_is_by_person(cycle):

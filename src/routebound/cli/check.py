@@ -22,16 +22,18 @@ def check(
     from routebound.cli.steps import conclude, read_for, write_each
     from routebound.instances.reading import read_plan
     from routebound.orchestration.interim_results import result_of_verdict
+    from routebound.report.dates import dated
     from routebound.report.outputs import suffix_of, write_result, write_text
     from routebound.report.terminal import verdict_summary
 
     problem = read_for(source, output, plan)
     verdict = checked(compared_with(problem, start, change_cost), read_plan(plan, problem, say))
+    verdict = dated(problem, verdict, output.from_date)
     as_json = json.dumps(verdict.to_dict(), indent=1)
 
     def write(path: str) -> list[Path] | None:
         if suffix_of(path) != ".json":
-            return write_result(problem, result_of_verdict(problem, verdict), path)
+            return write_result(problem, dated(problem, result_of_verdict(problem, verdict), output.from_date), path)
         write_text(as_json + "\n", path)
         return None
 

@@ -25,6 +25,9 @@ Keep = Annotated[bool, Option("--keep", help="Leave the stops of --start as they
 ChangeCost = Annotated[
     float | None, option("--change-cost", "X", "Charge this for each customer of --start whose days or vehicle change.")
 ]
+CompareAnyVehicle = Annotated[
+    bool, Option("--compare-any-vehicle", help="Also say what same_vehicle costs; this takes half of the time.")
+]
 Settings = Annotated[list[str] | None, option("--set", "NAME=VALUE", "A parameter of the method; repeatable.")]
 Export = Annotated[str | None, option("--export", "FILE", "Write the MIP as .lp or .mps, and do not solve.")]
 Json = Annotated[bool, Option("--json", help="Print JSON alone on stdout.")]
@@ -94,6 +97,7 @@ class Source:
     accept: Annotated[
         list[str] | None, option("--accept", "ID", "Tables: a warning that is right as it stands; repeatable.")
     ] = None
+    any_vehicle: Annotated[bool, Option("--any-vehicle", help="Drop each customer's same_vehicle.")] = False
 
     @property
     def files(self) -> list[str]:
@@ -166,10 +170,11 @@ class Output:
 
     out: Annotated[
         list[str] | None,
-        option("--out", "FILE", "Write .json, .html, .xlsx, .csv, .geojson, .gpx, .sol or .res; repeatable."),
+        option("--out", "FILE", "Write .json, .html, .xlsx, .csv, .geojson, .gpx, .ics, .sol or .res; repeatable."),
     ] = None
     as_json: Json = False
     full: Annotated[bool, Option("--full", help="Print every schedule and list, however long.")] = False
+    from_date: Annotated[str | None, option("--from", "DATE", "Give real dates, from this YYYY-MM-DD on.")] = None
 
     @property
     def files(self) -> list[str]:

@@ -4,7 +4,18 @@ from typing import Annotated
 
 import typer
 
-from routebound.cli.options import ChangeCost, Effort, Export, Keep, Output, Settings, Source, Start, option
+from routebound.cli.options import (
+    ChangeCost,
+    CompareAnyVehicle,
+    Effort,
+    Export,
+    Keep,
+    Output,
+    Settings,
+    Source,
+    Start,
+    option,
+)
 from routebound.cli.solve import solve
 
 
@@ -16,6 +27,7 @@ def plan(
     start: Start = None,
     keep: Keep = False,
     change_cost: ChangeCost = None,
+    compare_any_vehicle: CompareAnyVehicle = False,
     settings: Settings = None,
     output: Output,
     export: Export = None,
@@ -29,6 +41,7 @@ def plan(
         start=start,
         keep=keep,
         change_cost=change_cost,
+        compare_any_vehicle=compare_any_vehicle,
         settings=settings,
         output=output,
         export=export,

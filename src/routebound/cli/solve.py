@@ -4,7 +4,18 @@ from typing import Annotated
 
 import typer
 
-from routebound.cli.options import ChangeCost, Effort, Export, Keep, Output, Settings, Source, Start, option
+from routebound.cli.options import (
+    ChangeCost,
+    CompareAnyVehicle,
+    Effort,
+    Export,
+    Keep,
+    Output,
+    Settings,
+    Source,
+    Start,
+    option,
+)
 
 _METHODS = "auto (the default), search, exact, mip, annealing, tabu, soft-annealing, sweep or ants."
 
@@ -17,6 +28,7 @@ def solve(
     start: Start = None,
     keep: Keep = False,
     change_cost: ChangeCost = None,
+    compare_any_vehicle: CompareAnyVehicle = False,
     settings: Settings = None,
     output: Output,
     export: Export = None,
@@ -27,4 +39,6 @@ def solve(
 
     if export is not None:
         raise typer.Exit(export_mip(source, output, export, settings, start, change_cost))
-    raise typer.Exit(find_plan(context.obj, source, effort, output, method, start, settings, keep, change_cost))
+    raise typer.Exit(
+        find_plan(context.obj, source, effort, output, method, start, settings, keep, change_cost, compare_any_vehicle)
+    )

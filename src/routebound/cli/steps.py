@@ -14,8 +14,10 @@ from routebound.core.result import Result
 from routebound.core.run.state import BUG
 from routebound.instances.formats.native import problem_text
 from routebound.orchestration.methods import load_method, require_keeping
+from routebound.report.dates import date_from, dated
 from routebound.report.outputs import (
     PROBLEM_SUFFIXES,
+    require_dates,
     require_outputs,
     require_suited,
     what_was_written,
@@ -31,6 +33,7 @@ Outcome = list[Path] | InputError  # of writing to a path: the files made, or wh
 def read_for(source: Source, output: Output, plan: str | None = None) -> Problem:
     """The problem, once it is certain that the answer can be written."""
     require_outputs(output.files, inputs=source.files + ([] if plan is None else [plan]))
+    require_dates(output.files, date_from(output.from_date) is not None)
     problem = source.read()
     require_suited(output.files, problem)
     return problem
@@ -46,6 +49,7 @@ def find_plan(
     settings: list[str] | None,
     keep: bool,
     change_cost: float | None,
+    compare_any_vehicle: bool,
 ) -> int:
     """Solve, report, and return the exit code. `start` may also be an output: that improves a plan in place."""
     options, deadline = effort.begin(began, settings)
@@ -55,12 +59,13 @@ def find_plan(
     if keep:
         require_keeping(method, start)
     with progress_shown(run):
-        result = solve_run(run, method)
+        result = solve_run(run, method, compare_any_vehicle)
     deliver(problem, result, output)
     return 0 if result.status in ("optimal", "feasible") else 1
 
 
 def deliver(problem: Problem, result: Result, output: Output) -> None:
+    result = dated(problem, result, output.from_date)
     outcomes = write_each(output.files, functools.partial(write_result, problem, result))
     if output.as_json:
         show_json(result.to_json())

@@ -2,8 +2,9 @@
 
 import datetime
 import math
-from typing import Any
+from typing import Any, TypeVar
 
+from routebound.core.checker.verdict import Verdict
 from routebound.core.errors import InputError
 from routebound.core.problem import OVERFLOW, Problem
 from routebound.core.problem.plan import day_number
@@ -11,11 +12,15 @@ from routebound.core.result import Result
 from routebound.instances.sheets.cells.values import folded
 from routebound.instances.sheets.cells.weekdays import WEEK, two_letter_days, weekday
 
+Checked = TypeVar("Checked", Result, Verdict)
+
 _YEARS = range(1970, 3000)  # what calendars and spreadsheets all take
 
 
-def date_from(value: Any) -> datetime.date:
+def date_from(value: Any) -> datetime.date | None:
     """Only the year first: 03/04/2027 is another day in another country."""
+    if value is None:
+        return None
     try:
         date = datetime.date.fromisoformat(value.isoformat()[:10] if isinstance(value, datetime.date) else value)
     except (TypeError, ValueError):
@@ -25,11 +30,11 @@ def date_from(value: Any) -> datetime.date:
     return date
 
 
-def dated(problem: Problem, result: Result, start: Any) -> Result:
+def dated(problem: Problem, result: Checked, start: Any) -> Checked:
     """The result with a date for each route but those of the overflow day. A note says what was assumed."""
-    if start is None:
-        return result
     asked = date_from(start)
+    if asked is None:
+        return result
     dates = dates_of(problem, asked)
     routes = tuple(
         route.model_copy(
@@ -44,7 +49,8 @@ def dated(problem: Problem, result: Result, start: Any) -> Result:
         )
     elif problem.week_length > 1 and _weekdays(problem) is None:
         notes.append(f"Dates: the days' names are no weekdays, so they were taken as days in a row from {asked}.")
-    return result.model_copy(update={"routes": routes, "from_date": dates[0], "notes": tuple(notes)})
+    first = {"from_date": dates[0]} if isinstance(result, Result) else {}
+    return result.model_copy(update={"routes": routes, "notes": tuple(notes), **first})
 
 
 def dates_of(problem: Problem, start: datetime.date) -> list[datetime.date]:
