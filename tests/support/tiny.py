@@ -112,12 +112,17 @@ def cycle_problem(seed, customers=3, replanned=False):
     else:
         data = maker(seed, customers, soft=seed % 5 == 0, days=days).to_dict()
     on = {rule: rng.random() < 0.7 for rule in ("same_vehicle", "horizon_cost")}
+    # Half of them would otherwise have no complete plan.
+    roomy = random.Random(seed + 0.75).random() < 0.6
     for vehicle in data["vehicles"]:
         vehicle["count"] = rng.choice([1, 2, 2, vehicle.get("count")])
         vehicle["horizon_cost"] = on["horizon_cost"] * rng.choice([0, 12.5, 40, 150])
     for customer in data["customers"]:
         customer["every"] = rng.choice([every for every in (1, 2, 2, 3, 4) if weeks % every == 0])
         customer["same_vehicle"] = on["same_vehicle"] and rng.random() < 0.8
+        if roomy:
+            for key in ("min_gap", "windows_by_day", "pickup_from"):
+                customer.pop(key, None)
         if replanned and rng.random() < 0.85:
             customer["change_cost"] = rng.choice([3, 20, 100])
             customer["former_visits"] = _former_visits(rng, customer, data, weeks)

@@ -7,7 +7,7 @@ from routebound.instances.generators import generate
 
 # Customers and days of each example.
 EXAMPLES = {"day": (131, None), "small": (12, None), "week": (131, 7), "drivers": (60, None)}
-_SHOPS_IN_THE_CYCLE = 200
+_SHOPS_IN_THE_CYCLE = 400
 _SMALL_FLEET = ("SLJ-984", "WXN-711", "SQB-577")
 
 
