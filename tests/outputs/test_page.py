@@ -10,6 +10,7 @@ from routebound.report.headline import cost_parts, headline
 from routebound.report.page.axis import axis_over
 from routebound.report.page.positions import positions
 from routebound.report.study.files import write_study
+from routebound.report.terminal import result_summary
 from support.pages import Page
 from support.tiny import tiny_problem
 
@@ -21,6 +22,16 @@ def test_page_says_what_is_left_out_and_streets_are_off(day, opened):
     assert page.texts(".meter") == ["5.5 of 10", "9 of 10"]
     assert "23:40\N{EN DASH}00:30 +1d" in page.texts(".route")[1]
     assert page.run("return document.getElementById('streets').checked") is False
+
+
+def test_like_reasons_stand_together(planned, opened):
+    customers = [{"id": f"c{k}", "x": k, "y": 0, "demand": 10 + k} for k in range(1, 13)]
+    problem = Problem(depots=[{"id": "d", "x": 0, "y": 0}], vehicles=[{"id": "v", "capacity": 10}], customers=customers)
+    case = planned(problem, [])
+    who, reason, _ = opened(case).texts("#left-out td")
+    assert who.startswith("12 customers: c1, c2") and "11 to 22" in reason
+    assert f"c10, and 2 more: {reason}" in result_summary(*case)
+    assert f"c12: {reason}" in result_summary(*case, full=True)
 
 
 def test_choosing_a_route_highlights_it_everywhere(day, opened):

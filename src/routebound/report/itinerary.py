@@ -1,5 +1,6 @@
 """A result's routes call by call, from the depot and back: what every sheet and map is drawn from."""
 
+from collections.abc import Sequence
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -9,6 +10,7 @@ from routebound.core.problem import ANY_TIME, OVERFLOW, Problem
 from routebound.core.problem.parts import Place, VehicleType
 from routebound.core.problem.plan import day_number
 from routebound.core.result import Result, Stop, TakenBreak, TimedRoute
+from routebound.orchestration.reasons.groups import ReasonGroup, like_reasons
 from routebound.report.cargo import Load, picked_up, trip_numbers
 
 
@@ -114,13 +116,22 @@ def hard_windows(problem: Problem, itinerary: Itinerary, call: ItineraryStop) ->
 
 def left_out(problem: Problem, result: Result) -> list[tuple[Place, str, str]]:
     """Each customer who misses a visit, how certain that is ("proven", "not proven" or "optional"), and why."""
+    alone = [ReasonGroup((one.id,), one.reason, one.proven) for one in result.unserved]
+    return [(one, certainty, why) for places, certainty, why in _explained(problem, result, alone) for one in places]
 
-    def place(name: str) -> Place:
-        return problem.places[problem.place_number[name]]
+
+def left_out_together(problem: Problem, result: Result) -> list[tuple[list[Place], str, str]]:
+    """As `left_out`, with like reasons as one."""
+    return _explained(problem, result, like_reasons(result.unserved))
+
+
+def _explained(problem: Problem, result: Result, groups: list[ReasonGroup]) -> list[tuple[list[Place], str, str]]:
+    def places(ids: Sequence[str]) -> list[Place]:
+        return [problem.places[problem.place_number[name]] for name in ids]
 
     proven = "proven for the input as read" if result.warnings else "proven"
-    required = [(place(one.id), proven if one.proven else "not proven", one.reason) for one in result.unserved]
-    return required + [(place(name), "optional", "skipped, at its skip cost") for name in result.skipped]
+    required = [(places(group.ids), proven if group.proven else "not proven", group.reason) for group in groups]
+    return required + [(places(result.skipped), "optional", "skipped, at its skip cost")] * bool(result.skipped)
 
 
 def calendar(itineraries: list[Itinerary]) -> dict[int, dict[int, Itinerary]]:

@@ -6,6 +6,7 @@ from routebound.core.checker.verdict import Verdict
 from routebound.core.problem import Problem
 from routebound.core.problem.parts import Weights
 from routebound.core.result import Breakdown, DayMeasures, Result, Step, Stop, TimedRoute, Unserved, WeekMeasures
+from routebound.orchestration.reasons.groups import like_reasons
 from routebound.report.cargo import Load, has_pickups, has_reloads, trip_count
 from routebound.report.dates import day_dates
 from routebound.report.driver import Event, events
@@ -25,6 +26,7 @@ from routebound.report.tight_stops import tight_marks
 
 MOST_STOPS = 150  # past this, schedules are shown only on request
 MOST_ROWS = 40  # of any list
+_MOST_IDS_A_REASON = 10
 _ROUNDING = {"none": "none", "round": "round (to whole numbers)", "dimacs": "dimacs (cut to one decimal)"}
 _STATUS = {
     "optimal": "optimal: no cheaper plan exists",
@@ -258,13 +260,18 @@ def _trace(trace: Sequence[Step], most: int | None) -> list[str]:
 
 
 def _skipped(ids: Sequence[str], most: int | None) -> list[str]:
+    return ["Optional customers skipped", f"  {_some_ids(ids, most)}"] if ids else []
+
+
+def _some_ids(ids: Sequence[str], most: int | None) -> str:
     rest = f", and {len(ids) - most:,} more" if most is not None and len(ids) > most else ""
-    return ["Optional customers skipped", "  " + ", ".join(ids[:most]) + rest] if ids else []
+    return ", ".join(ids[:most]) + rest
 
 
 def _unserved(unserved: Sequence[Unserved], most: int | None, doubted: bool) -> list[str]:
     def reasons(proven: bool) -> list[str]:
-        return [f"  {customer.id}: {customer.reason}" for customer in unserved if customer.proven == proven]
+        groups = [group for group in like_reasons(unserved) if group.proven == proven]
+        return [f"  {_some_ids(group.ids, most and _MOST_IDS_A_REASON)}: {group.reason}" for group in groups]
 
     caveat = " that holds only if the input was read rightly: see the warnings" if doubted else ""
     return titled_list(f"Left out, with a proof{caveat}", reasons(True), most) + titled_list(

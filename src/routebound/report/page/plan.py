@@ -25,7 +25,7 @@ from routebound.report.itinerary import (
     hard_windows,
     itineraries_of,
     label,
-    left_out,
+    left_out_together,
     route_title,
     routes_by_day,
 )
@@ -82,7 +82,7 @@ def _summary(problem: Problem, result: Result) -> dict[str, Any]:
         "estimates": f"{ESTIMATES} {HOW_TO_GET_ROADS}" if problem.estimated else None,
         "bound": bound_figure(result),
         "cost_parts": cost_parts(result),
-        "left_out": left_out(problem, result),
+        "left_out": left_out_together(problem, result),
         "changes": people.change_rows(problem, result.changes),
         "progress": progress(result),
     }
