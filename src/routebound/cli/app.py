@@ -13,6 +13,7 @@ from routebound.cli.groups import with_groups
 from routebound.cli.inspect import inspect
 from routebound.cli.locate import locate
 from routebound.cli.plan import plan
+from routebound.cli.serve import serve
 from routebound.cli.solve import solve
 from routebound.cli.streams import show
 from routebound.cli.validate import validate
@@ -25,7 +26,7 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
 )
-for command in (solve, plan, bound, check, inspect, locate, front, validate, generate, example):
+for command in (solve, plan, serve, bound, check, inspect, locate, front, validate, generate, example):
     app.command()(with_groups(command))
 
 

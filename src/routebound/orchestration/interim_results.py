@@ -6,13 +6,14 @@ from routebound.core.problem.parts import Weights
 from routebound.core.result import Result, Unserved
 from routebound.core.run import Run
 from routebound.core.version import VERSION
-from routebound.orchestration.results import _bound_fields
+from routebound.orchestration.results import bound_fields
 from routebound.orchestration.week.measures import week_measures
 
 
 def result_of_verdict(problem: Problem, verdict: Verdict) -> Result:
     """A checked plan that can be driven, as a result with no bound. It gains no overflow day."""
     shared = {key: value for key, value in verdict if key in Result.model_fields}
+    shared |= {"warnings": problem.warnings, "load_units": problem.load_units, "margin": problem.margin}
     if not problem.days:
         shared |= {"ending_inventory": None, "missed_visits": None}
     return Result(
@@ -36,8 +37,7 @@ def result_so_far(run: Run, method: str) -> Result | None:
         if run.best is None:
             return None
         verdict = run.best.verdict
-        proof = _bound_fields(run) | ({"status": "optimal"} if run.proven else {})
+        proof = bound_fields(run) | ({"status": "optimal"} if run.proven else {})
         course = {"notes": tuple(run.notes), "history": tuple(run.history), "seconds": round(run.deadline.elapsed, 3)}
-    said = {"warnings": run.problem.warnings, "load_units": run.problem.load_units}
     settings = {"method": method, "seed": run.options.seed, "iterations": run.options.iterations}
-    return result_of_verdict(run.problem, verdict).model_copy(update=proof | course | said | settings)
+    return result_of_verdict(run.problem, verdict).model_copy(update=proof | course | settings)

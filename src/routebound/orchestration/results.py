@@ -41,7 +41,7 @@ def result_of(data: ProblemData, run: Run, method: str) -> Result:
         name=problem.name,
         warnings=problem.warnings,
         load_units=problem.load_units,
-        **_bound_fields(run),
+        **bound_fields(run),
         weights=None if problem.weights == Weights() else problem.weights.model_dump(),
         trace=tuple(run.trace),
         notes=tuple(run.notes),
@@ -56,7 +56,7 @@ def result_of(data: ProblemData, run: Run, method: str) -> Result:
     )
 
 
-def _bound_fields(run: Run) -> dict[str, Any]:
+def bound_fields(run: Run) -> dict[str, Any]:
     """A bound that float error has put above the cost is lowered to it."""
     fields: dict[str, Any] = {"bound": None, "gap": None}
     if served := run.served:

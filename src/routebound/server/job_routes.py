@@ -47,9 +47,18 @@ def add_job(request: JobRequest, services: Served, response: Response) -> dict[s
     """Queue a day, a week or a cycle to be solved. The job is on disk before this answers."""
     services.jobs.require_room()
     problem = services.problem_of(request)
-    options = _options(request, problem, services)
-    Assignment(problem, options).replanning(api.Deadline())
-    job = services.jobs.add(problem, options, request.upload, request.job)
+    options = _options(request, services)
+    same_as = request.job if request.margin is None else None
+    if request.change_cost is not None:
+        run = api.new_run(problem, api.Options(), api.Deadline(), request.start, request.change_cost)
+        problem = run.problem
+        options["start"] = [dataclasses.asdict(route) for route in (run.options.start or api.Plan(())).routes]
+        same_as = None
+    earlier = same_as and services.result_of_job(same_as)
+    if earlier and earlier.bound is not None and request.iterations is None:
+        options["known_bound"] = (earlier.bound, earlier.bound_method)
+    Assignment(problem, options).watched_run(api.Deadline())
+    job = services.jobs.add(problem, options, request.upload, same_as)
     response.headers["Location"] = f"/api/jobs/{job}"
     return _summary(services.jobs.get(job))
 
@@ -93,23 +102,21 @@ def delete_job(id: str, services: Served) -> None:
 @router.post("/check", response_model=api.Verdict)
 def check_plan(request: CheckRequest, services: Served) -> Response:
     """Cost anyone's plan, and name each rule that it breaks. The reply also has `feasible`."""
-    return JSONResponse(api.check(services.problem_of(request), request.plan).to_dict())
+    verdict = api.check(
+        services.problem_of(request), request.plan, start=request.start, change_cost=request.change_cost
+    )
+    return JSONResponse(verdict.to_dict())
 
 
-def _options(request: JobRequest, problem: api.Problem, services: Services) -> dict[str, Any]:
+def _options(request: JobRequest, services: Services) -> dict[str, Any]:
     limits = services.settings.limits
     if (request.time_limit or 0) > limits.seconds:
         raise api.InputError(f"time_limit: this server allows at most {limits.seconds:g} s; ask for less")
     if request.workers > limits.workers:
         raise api.InputError(f"workers: this server allows at most {limits.workers}; ask for fewer")
-    options = request.model_dump(exclude={*ProblemSource.model_fields, "start"}, exclude_defaults=True)
+    options = request.model_dump(exclude={*ProblemSource.model_fields, "change_cost"}, exclude_defaults=True)
     if request.time_limit is None and request.iterations is None:
         options["time_limit"] = min(api.Options().seconds, limits.seconds)
-    if request.start is not None:
-        options["start"] = [dataclasses.asdict(route) for route in api.read_plan(request.start, problem).routes]
-    earlier = request.job and services.result_of_job(request.job)
-    if earlier and earlier.bound is not None and request.iterations is None:
-        options["known_bound"] = (earlier.bound, earlier.bound_method)
     return options
 
 

@@ -1,6 +1,6 @@
 """Request bodies are parsed as strictly as JSON files are, and with the same messages."""
 
-from collections.abc import Awaitable, Callable
+from collections.abc import Callable
 from typing import Any
 
 from fastapi import HTTPException, Request, Response
@@ -29,7 +29,7 @@ class StrictJsonRoute(APIRoute):
     def get_route_handler(self) -> Callable[[Request], Any]:
         handle = super().get_route_handler()
 
-        def handle_strictly(request: Request) -> Awaitable[Response]:
-            return handle(_StrictRequest(request.scope, request.receive))
+        async def handle_strictly(request: Request) -> Response:
+            return await handle(_StrictRequest(request.scope, request.receive))
 
         return handle_strictly

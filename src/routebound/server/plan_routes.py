@@ -90,7 +90,8 @@ def _standing(services: Services, job: str) -> tuple[Any, list[int]]:
     if solved is None:
         return None, []
     options = json.loads(row["options"])
-    locked = [api.Route(**options["start"][number - 1]) for number in options.get("lock", ())]
+    start = api.read_plan(options["start"], problem).routes if "lock" in options else ()
+    locked = {start[number - 1] for number in options.get("lock", ())}
     numbers = [number for number, route in enumerate(solved.plan.routes, start=1) if route in locked]
     return api.EditedPlan(solved, (), edited=False), numbers
 

@@ -37,11 +37,19 @@ class ProblemSource(Body):
     rounding: Literal["none", "round", "dimacs"] | None = None
     weights: dict[str, float] | None = Field(None, description="Multipliers of distance, fleet and penalty.")
     previous: dict[str, Any] | None = Field(None, description="The result of the last horizon.")
+    margin: float | None = Field(None, ge=0, description="Plan as if every window closed this much sooner.")
     roads: bool | None = Field(None, description="Whether to drive on the server's map. By default, uploads do.")
     strict: bool = Field(False, description="Refuse an input about which there is any warning.")
 
 
-class JobRequest(ProblemSource):
+class ComparedSource(ProblemSource):
+    start: PlanBody | None = None
+    change_cost: float | None = Field(
+        None, ge=0, description="For each customer whose days or vehicle leave `start`'s."
+    )
+
+
+class JobRequest(ComparedSource):
     method: Word = "auto"
     time_limit: float | None = Field(None, gt=0, description="Seconds: 30, unless `iterations` is given.")
     iterations: int | None = Field(None, ge=0)
@@ -49,12 +57,13 @@ class JobRequest(ProblemSource):
     workers: int = Field(1, ge=1)
     gap: float = Field(0.0, ge=0, le=1, description="Stop once the plan is proven within this share.")
     parameters: dict[Word, bool | int | float | Word] | None = Field(None, description="The method's own.")
-    start: PlanBody | None = None
+    from_date: str | None = Field(None, description="The first day, as in 2027-01-04: gives the routes real dates.")
+    compare_any_vehicle: bool = Field(False, description="Spend half of the time on what `same_vehicle` costs.")
     keep: bool = Field(False, description="Leave the stops of `start` as they are, and only place the others.")
     lock: list[int] = Field([], description="Routes of `start`, counted from 1, that must stay just as they are.")
 
 
-class CheckRequest(ProblemSource):
+class CheckRequest(ComparedSource):
     plan: PlanBody
 
 

@@ -24,6 +24,10 @@ class Services:
         self.uploads = Uploads(self.store, settings)
 
     def problem_of(self, source: ProblemSource) -> api.Problem:
+        problem = self._read(source)
+        return problem if source.margin is None else problem.replace(margin=source.margin)
+
+    def _read(self, source: ProblemSource) -> api.Problem:
         if sum(getattr(source, key) is not None for key in _SOURCES) != 1:
             raise api.InputError('give one of problem, upload and job, as in {"problem": {...}, "time_limit": 10}')
         if source.layout is not None and source.upload is None:

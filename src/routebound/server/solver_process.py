@@ -30,26 +30,36 @@ class Assignment(NamedTuple):
     best: api.Result | None = None
     spent: float = 0.0
 
-    def replanning(self, deadline: api.Deadline) -> Any:
+    def watched_run(self, deadline: api.Deadline) -> Any:
         """The run, ready to solve. Options that do not suit the problem are refused."""
         options = dict(self.options)
         method = options.pop("method", "auto")
         lock = options.pop("lock", ())
         start = options.pop("start", None)
+        api.date_from(options.pop("from_date", None))
+        if options.pop("compare_any_vehicle", False) and lock:
+            raise api.InputError("compare_any_vehicle: cannot be used with locked routes; leave one of the two out")
         known_bound = options.pop("known_bound", None)
         # Kept and locked stops are those of the start, so there it must stay the user's.
         if self.best is not None and not (lock or options.get("keep")):
             start = self.best
         run = api.new_run(self.problem, api.Options(**options), deadline, start)
         deadline.seconds = run.options.seconds
-        replanning = api.Replanning(run, method, lock)
+        watched = api.WatchedRun(run, method, lock)
         if known_bound:
             run.raise_bound(*known_bound)
         if self.best is not None:
-            replanning.take_over(self.best.plan)
+            watched.take_over(self.best.plan)
             if self.best.bound is not None:
                 run.raise_bound(self.best.bound, str(self.best.bound_method))
-        return replanning
+        return watched
+
+    def solve(self, watched: Any) -> api.Result:
+        if watched.has_locks:
+            result = watched.solve_around_locks()
+        else:
+            result = api.solve_run(watched.run, watched.method, self.options.get("compare_any_vehicle", False))
+        return api.dated(self.problem, result, api.date_from(self.options.get("from_date")))
 
 
 class SolverProcess:
@@ -122,12 +132,12 @@ def _take_orders(assignments: "queue.SimpleQueue[tuple[Assignment, api.Deadline]
 
 def _outcome(assignment: Assignment, deadline: api.Deadline, pipe: IO[bytes]) -> tuple[Any, ...]:
     try:
-        replanning = assignment.replanning(deadline)
+        watched = assignment.watched_run(deadline)
         finished = threading.Event()
-        reporter = threading.Thread(target=_report, args=(replanning, finished, pipe), daemon=True)
+        reporter = threading.Thread(target=_report, args=(watched, finished, pipe), daemon=True)
         reporter.start()
         try:
-            result = replanning.solve()
+            result = assignment.solve(watched)
         finally:
             finished.set()
             reporter.join()
@@ -141,8 +151,8 @@ def _outcome(assignment: Assignment, deadline: api.Deadline, pipe: IO[bytes]) ->
         return "failed", f"internal error: {error}. This is a fault in routebound, so no answer is given."
 
 
-def _report(replanning: Any, finished: threading.Event, pipe: IO[bytes]) -> None:
-    run = replanning.run
+def _report(watched: Any, finished: threading.Event, pipe: IO[bytes]) -> None:
+    run = watched.run
     result = None
     reported = None
     pause = 0.0
@@ -152,7 +162,7 @@ def _report(replanning: Any, finished: threading.Event, pipe: IO[bytes]) -> None
             text = None
             if (standing := (id(run.best), run.bound)) != reported:
                 reported = standing
-                result = replanning.result_so_far()
+                result = watched.result_so_far()
                 text = result and result.to_json()
             _send(pipe, ("progress", _figures(result, run.deadline, api.CLOCK.compiling), text))
             pause = max(_REPORT_SECONDS, _REPORT_PAUSE_FACTOR * (time.thread_time() - began))
