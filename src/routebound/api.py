@@ -74,6 +74,7 @@ def read(
     geocoder: str | None = None,
     roads: bool = True,
     any_vehicle: bool = False,
+    margin: float | None = None,
     **table_options: Any,
 ) -> Problem:
     """A problem from a path, a dict of the JSON format's keys, a table, or another Problem.
@@ -84,6 +85,7 @@ def read(
 
     `map` is an OpenStreetMap file. It gives positions for addresses, unless `geocoder` names your Nominatim server,
     and road distances and times, unless `roads` is false. `any_vehicle` drops each customer's `same_vehicle`.
+    `margin` plans as if every window closed that much sooner.
     """
     maps = {"map": map, "osrm": osrm, "geocoder": geocoder, "roads": roads}
     problem = _read(
@@ -92,6 +94,7 @@ def read(
         weights,
         previous,
         any_vehicle,
+        margin,
         first=first,
         rounding=rounding,
         **maps,
@@ -138,6 +141,7 @@ def _read(
     weights: Mapping[str, float] | None = None,
     previous: Any = None,
     any_vehicle: bool = False,
+    margin: float | None = None,
     **options: Any,
 ) -> Problem:
     _refuse_unknown_options(options)
@@ -146,6 +150,8 @@ def _read(
         findings.note(f"warning: {warning}")
     if weights is not None:
         problem = problem.replace(weights=weights)
+    if margin is not None:
+        problem = problem.replace(margin=margin)
     if previous is not None:
         from routebound.orchestration.week.previous import carry_over
 

@@ -225,3 +225,23 @@ def test_lateness_in_epoch_seconds_is_exact(depot, method):
     result = routebound.solve(problem, method=method, iterations=50)
     assert result.status == "optimal"
     assert result.cost == pytest.approx(10_000 * (100 * 2**0.5 - 60) + 2 * 2**0.5, abs=1e-6)
+
+
+def test_a_margin_closes_every_window_sooner_and_slack_is_for_the_real_ones(tmp_path):
+    problem = day(BAR, BAKERY, van={"time_cost": 1}, depots=[{"id": "d", "x": 0, "y": 0, "window": [0, 1000]}])
+    plain, safe = (routebound.solve(problem, margin=margin, iterations=50) for margin in (None, 20))
+    assert (safe.status, safe.margin, safe.cost, safe.bound) == ("optimal", 20, plain.cost + 20, plain.cost + 20)
+    assert "every window closed 20 sooner" in safe.notes[0]
+    assert [(stop.start, stop.slack) for stop in safe.routes[0].stops] == [(700, 20), (780, 180)]
+    assert routebound.check(problem, safe, margin=20).routes == safe.routes
+    assert [v.kind for v in routebound.check(problem, safe, margin=200).violations] == ["shift"]
+    routebound.write(tmp_path / "day.xlsx", problem.replace(margin=20, buffer=0))
+    assert routebound.read(tmp_path / "day.xlsx").replace(name="") == problem.replace(margin=20, buffer=0)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_a_margin_is_the_problem_with_its_windows_cut(seed):
+    problem = load_problem(seed, 3, days=2 * (seed % 2))
+    result = routebound.solve(problem, margin=7, iterations=300)
+    cut = routebound.solve(Problem(**problem.replace(margin=7).as_planned.to_dict()), iterations=300)
+    assert (result.status, result.cost, result.bound) == (cut.status, cut.cost, cut.bound)

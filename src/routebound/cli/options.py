@@ -53,6 +53,9 @@ class Source:
     weights: Annotated[
         str | None, option("--weights", "NAME=X,...", "Multipliers of the cost: distance=1,fleet=1,penalty=2.")
     ] = None
+    margin: Annotated[
+        float | None, option("--margin", "MINUTES", "Plan as if every window closed this much sooner.")
+    ] = None
     previous: Annotated[
         str | None, option("--previous", "RESULT", "Carry in the last horizon's stock and missed visits.")
     ] = None
