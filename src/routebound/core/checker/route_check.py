@@ -10,7 +10,16 @@ from routebound.core.checker.duty import best_duty, break_times
 from routebound.core.checker.legs import leg
 from routebound.core.checker.route_times import counted_from, duty_rules, origin_of, visited, work_of
 from routebound.core.checker.schedule import Call, Duty, DutyRules, Work, lateness
-from routebound.core.checker.slack import clock_slack, is_later, shown, slack, tidy, tidy_interval, tidy_time
+from routebound.core.checker.slack import (
+    clock_slack,
+    is_later,
+    shown_span,
+    shown_time,
+    slack,
+    tidy,
+    tidy_interval,
+    tidy_time,
+)
 from routebound.core.checker.trips import Load, on_board, releases, trip_violations
 from routebound.core.checker.verdict import Violation
 from routebound.core.problem import Problem
@@ -44,7 +53,7 @@ def check_route(stated: Problem, tour: Tour, loads: Sequence[Load]) -> RouteChec
     customers = visited(problem, tour, later_releases)
     legs, violations = _legs(problem, tour)
     rules = duty_rules(problem, vehicle, release)
-    violations += _release_violations(release, rules)
+    violations += _release_violations(release, rules, problem.clock)
     work = work_of(problem, tour, customers, [duration for _, duration in legs], rules.pay)
     origin = origin_of(work, rules)
     work, rules = counted_from(origin, work, rules)
@@ -82,7 +91,7 @@ def check_route(stated: Problem, tour: Tour, loads: Sequence[Load]) -> RouteChec
     violations += _limit_violations(problem, tour, route, duty, origin)
     violations += trip_violations(problem, tour, aboard)
     if lacks_break:
-        violations.append(_break_violation(vehicle))
+        violations.append(_break_violation(vehicle, problem.clock))
     return RouteCheck(route, parts, violations)
 
 
@@ -92,15 +101,17 @@ def _as_stated(problem: Problem, tour: Tour, work: Work, rules: DutyRules) -> tu
     return counted_from(rules.origin, real_work, duty_rules(problem, problem.vehicles[tour.vehicle]))
 
 
-def _release_violations(release: float, rules: DutyRules) -> Iterator[Violation]:
+def _release_violations(release: float, rules: DutyRules, clock: bool) -> Iterator[Violation]:
     if is_later(release, latest := rules.last_departure):
-        message = f"its first trip's goods are ready at {shown(release)}, but it must leave by {shown(latest)}"
+        ready = shown_time(release, clock)
+        message = f"its first trip's goods are ready at {ready}, but it must leave by {shown_time(latest, clock)}"
         yield Violation(kind="release", message=message, size=tidy(release - latest))
 
 
-def _break_violation(vehicle: VehicleType) -> Violation:
+def _break_violation(vehicle: VehicleType, clock: bool) -> Violation:
     wanted = " and ".join(
-        f"{rest.duration:g} starting between {shown(rest.window[0])} and {shown(rest.window[1])}"
+        f"{shown_span(rest.duration, clock)} starting between "
+        f"{shown_time(rest.window[0], clock)} and {shown_time(rest.window[1], clock)}"
         for rest in vehicle.breaks
     )
     message = f"no schedule has room for the break{'s' * (len(vehicle.breaks) > 1)} of {vehicle.id!r}: {wanted}"
@@ -159,10 +170,10 @@ def _stop_violations(
             message = f"{name!r} is closed on {problem.day_name(tour.day)}"
             yield Violation(kind="closed", message=message, size=1, customer=name)
         if late := lateness(call, pace, origin):
-            reached = shown(origin + pace + call.offset)
-            closes = shown(origin + call.windows[-1][1])
+            reached = shown_time(origin + pace + call.offset, problem.clock)
+            closes = shown_time(origin + call.windows[-1][1], problem.clock)
             event = "is reached" if problem.place_number[name] >= len(problem.depots) else "can start the reload"
-            message = f"{name!r} {event} at {reached}, {late:g} after it closes at {closes}"
+            message = f"{name!r} {event} at {reached}, {shown_span(late, problem.clock)} after it closes at {closes}"
             yield Violation(kind="window", message=message, size=tidy(late), customer=name)
 
 
@@ -188,5 +199,7 @@ def _limit_violations(
     ]
     for kind, label, value, limit, forgiven in measures:
         if limit is not None and value > limit + forgiven + (0.0 if kind == "shift" else 1.5 * slack(limit)):
-            message = f"{label} {shown(value)} is {value - limit:g} over the limit of {shown(limit)} for {vehicle.id!r}"
+            reached, allowed = (shown_time(number, problem.clock and kind == "shift") for number in (value, limit))
+            excess = shown_span(value - limit, problem.clock and kind in ("shift", "duration"))
+            message = f"{label} {reached} is {excess} over the limit of {allowed} for {vehicle.id!r}"
             yield Violation(kind=kind, message=message, size=round(value - limit, 9))

@@ -30,6 +30,16 @@ def shown(number: float) -> str:
     return f"{number:g}" if number < 1e5 else f"{number:.1f}".removesuffix(".0")
 
 
+def shown_time(time: float, clock: bool) -> str:
+    """Minutes after midnight as a time of day, where the problem has a `clock`. The hours run on past midnight."""
+    return "{:02}:{:02}".format(*divmod(round(time), 60)) if clock else shown(time)
+
+
+def shown_span(duration: float, clock: bool) -> str:
+    """Never rounded to nothing, since it says by how much a rule is broken."""
+    return f"{round(duration, 1) or duration:g} min" if clock else f"{duration:g}"
+
+
 def tidy_time(time: float) -> float:
     return time if float(time).is_integer() else float(f"{time:.14g}")
 
