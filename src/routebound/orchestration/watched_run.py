@@ -1,5 +1,6 @@
 """A run for a caller who watches it, may have to resume it, and may lock routes of its start."""
 
+import importlib
 from collections.abc import Collection
 
 from routebound.core.checker import check_plan
@@ -10,6 +11,12 @@ from routebound.core.run import Run
 from routebound.orchestration.interim_results import result_so_far
 from routebound.orchestration.locking import execute_around, locked_routes
 from routebound.orchestration.methods import require_keeping, require_method
+
+
+def load_search() -> None:
+    """Import what nearly every run needs, ahead of its clock."""
+    for module in ("auto", "search"):
+        importlib.import_module(f"routebound.orchestration.{module}")
 
 
 class WatchedRun:

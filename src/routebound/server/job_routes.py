@@ -48,7 +48,7 @@ def add_job(request: JobRequest, services: Served, response: Response) -> dict[s
     services.jobs.require_room()
     problem = services.problem_of(request)
     options = _options(request, services)
-    same_as = request.job if request.margin is None else None
+    same_as = request.job
     if request.change_cost is not None:
         run = api.new_run(problem, api.Options(), api.Deadline(), request.start, request.change_cost)
         problem = run.problem

@@ -7,6 +7,7 @@ import queue
 import sqlite3
 import threading
 import time
+from contextlib import suppress
 from typing import Any
 
 from routebound import api
@@ -21,8 +22,6 @@ _POLL_SECONDS = 0.1
 _STOP_SECONDS = 5.0
 # A solver is told to stop this long after its own time limit should have ended it.
 _OVERRUN_SECONDS = 10.0
-# A waiting solver spares the next job its start, but holds memory.
-_IDLE_SECONDS = 300.0
 
 
 class QueueFull(Exception):
@@ -36,12 +35,15 @@ class JobQueue:
         self._store = store
         self._limits = limits
         self._arrived = threading.Condition()
+        # One solver waits with the package loaded, which spares the next job seconds of its time.
+        self._ready: queue.SimpleQueue[SolverProcess] = queue.SimpleQueue()
         self._threads = [threading.Thread(target=self._work, daemon=True) for _ in range(limits.running_jobs)]
 
     def start(self) -> None:
         for job in self._store.rows("SELECT id FROM jobs WHERE state IN ('queued', 'running') AND cancelled"):
             self._end_early(job["id"], "cancelled before any plan was found")
         self._store.change("UPDATE jobs SET state = 'queued' WHERE state = 'running'")
+        self._ready.put(SolverProcess())
         for thread in self._threads:
             thread.start()
 
@@ -52,9 +54,11 @@ class JobQueue:
             self._arrived.notify_all()
         for thread in self._threads:
             thread.join()
+        while not self._ready.empty():
+            self._ready.get().kill()
 
     def require_room(self) -> None:
-        if len(self._store.rows("SELECT 1 FROM jobs WHERE state = 'queued'")) >= self._limits.queued_jobs:
+        if len(self._waiting_jobs()) >= self._limits.queued_jobs:
             raise QueueFull(f"the queue is full, at {self._limits.queued_jobs} jobs; send this one again later")
 
     def add(self, problem: api.Problem, options: dict[str, Any], upload: str | None, like: str | None) -> str:
@@ -63,11 +67,9 @@ class JobQueue:
         content = None if like else packed(problem)
         with self._store.transaction() as connection:
             self.require_room()
-            if like:
-                source = self.get(like)
-            else:
-                source = {"problem": job, "upload": upload}  # type: ignore[assignment]
+            if not like:
                 connection.execute("INSERT INTO problems VALUES (?, ?)", (job, content))
+            source = dict(self.get(like)) if like else {"problem": job, "upload": upload}
             connection.execute(
                 "INSERT INTO jobs (id, created, name, problem, upload) "
                 "VALUES (?, ?, ?, ?, (SELECT id FROM uploads WHERE id = ?))",
@@ -112,37 +114,46 @@ class JobQueue:
         connection.execute("DELETE FROM problems WHERE id NOT IN (SELECT problem FROM jobs)")
 
     def _work(self) -> None:
-        solver = None
         while not self.closing.is_set():
             job = None
             try:
-                if job := self._next_job():
-                    solver = solver if solver and solver.alive else SolverProcess()
-                    if self._solve(job, solver):
-                        continue
+                with self._arrived:
+                    self._arrived.wait_for(lambda: self.closing.is_set() or self._waiting_jobs())
+                if job := self._take_job():
+                    self._run(job)
             except Missing:
                 pass  # the job was deleted
             except Exception as error:
                 self._give_up(job, error)
-            if solver:
-                solver.kill()
-                solver = None
-        if solver:
-            solver.kill()
 
-    def _next_job(self) -> str | None:
-        with self._arrived:
-            return self._take_job() or (self._wait_for_job() and self._take_job()) or None
-
-    def _wait_for_job(self) -> bool:
-        return not self.closing.is_set() and self._arrived.wait(_IDLE_SECONDS) and not self.closing.is_set()
+    def _waiting_jobs(self) -> list[sqlite3.Row]:
+        return self._store.rows("SELECT id FROM jobs WHERE state = 'queued' ORDER BY rowid")
 
     def _take_job(self) -> str | None:
         with self._store.transaction() as connection:
-            for job in self._store.rows("SELECT id FROM jobs WHERE state = 'queued' ORDER BY rowid LIMIT 1"):
-                connection.execute("UPDATE jobs SET state = 'running' WHERE id = ?", (job["id"],))
-                return job["id"]
-        return None
+            if self.closing.is_set() or not (waiting := self._waiting_jobs()):
+                return None
+            connection.execute("UPDATE jobs SET state = 'running' WHERE id = ?", (waiting[0]["id"],))
+            return waiting[0]["id"]
+
+    def _run(self, job: str) -> None:
+        solver = self._ready_solver()
+        is_sound = False
+        try:
+            is_sound = self._solve(job, solver)
+        finally:
+            if is_sound and (self._ready.empty() or self._waiting_jobs()):
+                self._ready.put(solver)
+            else:
+                solver.kill()
+            if self._ready.empty() and not self.closing.is_set():
+                self._ready.put(SolverProcess())
+
+    def _ready_solver(self) -> SolverProcess:
+        with suppress(queue.Empty):
+            if (solver := self._ready.get_nowait()).alive:
+                return solver
+        return SolverProcess()
 
     def _solve(self, job: str, solver: SolverProcess) -> bool:
         """Whether the solver is fit for another job."""

@@ -13,7 +13,7 @@ from routebound.server.store import Store
 from routebound.server.uploads import Uploads
 
 _SOURCES = ("problem", "upload", "job")
-_READING = ("first", "rounding", "weights", "previous", "strict")
+_READING = ("first", "rounding", "weights", "previous", "margin", "strict")
 
 
 class Services:
@@ -24,10 +24,6 @@ class Services:
         self.uploads = Uploads(self.store, settings)
 
     def problem_of(self, source: ProblemSource) -> api.Problem:
-        problem = self._read(source)
-        return problem if source.margin is None else problem.replace(margin=source.margin)
-
-    def _read(self, source: ProblemSource) -> api.Problem:
         if sum(getattr(source, key) is not None for key in _SOURCES) != 1:
             raise api.InputError('give one of problem, upload and job, as in {"problem": {...}, "time_limit": 10}')
         if source.layout is not None and source.upload is None:

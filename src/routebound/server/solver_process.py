@@ -109,6 +109,7 @@ def serve() -> None:
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # a library's print must not reach the pipe
     assignments: queue.SimpleQueue[tuple[Assignment, api.Deadline]] = queue.SimpleQueue()
     threading.Thread(target=_take_orders, args=(assignments,), daemon=True).start()
+    api.load_search()
     with suppress(BrokenPipeError):
         while True:
             _send(pipe, _outcome(*assignments.get(), pipe))

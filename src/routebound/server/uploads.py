@@ -90,7 +90,16 @@ class Uploads:
             problem = api.read(source, **options, **reading, **self._settings.map_options(on_roads))
             # The scratch folder's name must not become the problem's.
             name = Path(next(iter(files))).stem if problem.name == source.name else problem.name
-            return problem.replace(name=name, warnings=self._unlocated(problem.warnings, source))
+            warnings = self._as_asked(problem.warnings, source, options)
+            return problem.replace(name=name, warnings=self._unlocated(warnings, source))
+
+    def _as_asked(self, warnings: tuple[str, ...], source: Path, options: dict[str, Any]) -> list[str]:
+        """An open question in the page's words, without the command line's options."""
+        if not warnings:
+            return []
+        questions = api.inspect(source, **options, **self._settings.map_options(roads=False)).to_dict()["questions"]
+        plain = {question["warning"]: f"{question['where']}: {question['text']}" for question in questions}
+        return [plain.get(warning, warning) for warning in warnings]
 
     def _row(self, upload: str) -> Any:
         return self._store.one("upload", "SELECT * FROM uploads WHERE id = ?", upload)

@@ -13,9 +13,9 @@ from routebound.core.problem.parts import Customer
 from routebound.core.problem.plan import day_number
 from routebound.core.problem.road_sources import RoadSources
 from routebound.core.result import Result, TimedRoute
-from routebound.report.figures import counted, figure, load_figures, moment, share
+from routebound.report.figures import counted, figure, in_kilometres, load_figures, moment, share
 from routebound.report.headline import bound_figure, cost_parts, headline
-from routebound.report.itinerary import left_out
+from routebound.report.itinerary import label, left_out
 from routebound.report.outputs import RESULT_SUFFIXES, require_suited
 from routebound.report.page.map_data import map_data, street_data
 from routebound.report.page.render import map_assets
@@ -87,9 +87,18 @@ def plan_view(problem: Problem, result: Result, violations: Sequence[Violation],
         "routes": [line | _route(problem, route) for line, route in zip(drawn["routes"], result.routes, strict=True)],
         "unserved": drawn["unserved"],
         "left_out": [(problem.place_number[place.id], sure, why) for place, sure, why in left_out(problem, result)],
-        "violations": [violation.model_dump() for violation in violations],
+        "violations": [_violation(problem, violation) for violation in violations],
         "notes": result.notes,
     }
+
+
+def _violation(problem: Problem, violation: Violation) -> dict[str, Any]:
+    """The page knows a customer by its name."""
+    message = violation.message
+    if violation.customer in problem.place_number:
+        name = label(problem.places[problem.place_number[violation.customer]])
+        message = message.replace(repr(violation.customer), repr(name), 1)
+    return violation.model_dump() | {"message": message}
 
 
 def _figures(problem: Problem, result: Result) -> dict[str, str | None]:
@@ -119,7 +128,7 @@ def _route(problem: Problem, route: TimedRoute) -> dict[str, Any]:
 
 
 def _distance(problem: Problem, distance: float) -> str:
-    return figure(round(distance, 1)) + " km" * (problem.geographic or problem.on_roads)
+    return figure(round(distance, 1)) + " km" * in_kilometres(problem)
 
 
 def _needs(problem: Problem, customer: Customer) -> str:

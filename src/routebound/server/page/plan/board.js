@@ -21,8 +21,9 @@ export class Board {
     this.list = h("div.scroll");
     this.count = h("h2", {}, "Routes");
     this.hint = h("div.caption");
+    this.verdict = h("div.verdict");
     const routes = h("div.route-panel", {}, h("div.heading", {}, this.count, this.finder()), this.list);
-    this.element = h("div.stack", {}, this.tabs, h("section.card.board", { "aria-label": "Routes" }, h("div.map-panel", {}, this.canvas, this.hint), routes));
+    this.element = h("div.stack", {}, this.tabs, h("section.card.board", { "aria-label": "Routes" }, h("div.map-panel", {}, this.canvas, this.hint, this.verdict), routes));
     signal.addEventListener("abort", () => this.map?.remove());
   }
 

@@ -30,9 +30,9 @@ class PlanView {
     this.earlier = [];
     this.nextFetch = 0;
     this.board = new Board(outline, (edit) => this.apply(edit), signal);
-    this.parts = { title: h("div.title"), controls: h("div.controls"), tiles: h("dl.tiles"), verdict: h("div.verdict"), notes: h("div.stack") };
-    const { title, controls, tiles, verdict, notes } = this.parts;
-    fill(element, h("div.plan-top", {}, title, controls), tiles, this.board.element, verdict, notes);
+    this.parts = { title: h("div.title"), controls: h("div.controls"), tiles: h("dl.tiles"), notes: h("div.stack") };
+    const { title, controls, tiles, notes } = this.parts;
+    fill(element, h("div.plan-top", {}, title, controls), tiles, this.board.element, notes);
     this.board.mount();
     this.drawStanding();
     addEventListener("keydown", (event) => this.onKey(event), { signal });
@@ -196,7 +196,7 @@ class PlanView {
     };
     const list = h("ul", {}, violations.slice(0, MOST_VIOLATIONS).map(item));
     const title = h("b", {}, `This plan breaks ${counted(violations.length, "rule")}. Undo the change, move more stops, or repair it.`);
-    fill(this.parts.verdict, violations.length > 0 && h("div.notice", { id: "violations" }, title, list));
+    fill(this.board.verdict, violations.length > 0 && h("div.notice", { id: "violations" }, title, list));
   }
 
   drawNotes() {

@@ -26,8 +26,9 @@ export function basicsCard(reading) {
   return card(
     "Depot, fleet and days",
     row("Depot", lacksDepot, depot, change("depot", askForDepot, lacksDepot)),
-    row("Fleet", lacksFleet, fleet ?? (lacksFleet || !table ? "None yet: as many as needed, of any size" : `${counted(table.rows, "row")} of ${table.where}`), change("fleet", askForFleet, lacksFleet)),
+    row("Fleet", lacksFleet, fleet ?? (lacksFleet || !table ? "None yet: as many as needed, of any size" : `${counted(table.rows, "row")} of ${table.title}`), change("fleet", askForFleet, lacksFleet)),
     row("Days", false, days + (weeks > 1 ? `; ${weeks} weeks` : ""), change("days", askForDays, false)),
+    row("Margin", false, reading.margin ? `Windows close ${reading.margin} minutes sooner` : "None", change("margin", askForMargin, false)),
   );
 }
 
@@ -35,7 +36,7 @@ function withValue(layout, key, value) {
   return value ? { ...layout, [key]: value } : without(layout, (other) => other === key);
 }
 
-function askForDepot(reading) {
+export function askForDepot(reading) {
   const input = h("input", { value: [reading.layout.depot ?? ""].flat().join(", ") });
   const kinds = `Latitude and longitude, as in 48.14, 11.57; ${reading.server.map ? "an address; " : ""}or the id of a row.`;
   const save = async () => {
@@ -66,9 +67,18 @@ function askForDays(reading) {
   dialog("Which days are planned?", fields, "Apply", save);
 }
 
+function askForMargin(reading) {
+  const input = h("input", { type: "number", min: 0, step: "any", value: reading.margin || "" });
+  const save = () => {
+    reading.margin = Number(input.value);
+    return () => reading.draw();
+  };
+  dialog("Leave a margin for delays?", field("Minutes", input, "Plans as if every window closed this much sooner."), "Apply", save);
+}
+
 // A capacity for each load that the orders have, in that load's unit.
 function capacityHeaders(inspection) {
-  const loads = inspection.tables.flatMap((table) => table.columns).filter((column) => ["demand", "pickup"].includes(column.key));
+  const loads = inspection.tables.flatMap((table) => table.columns).filter((column) => /^(demand|pickup)\b/.test(column.key));
   const units = inspection.loads.length ? inspection.loads.map((load) => load.unit) : loads.map((column) => column.unit);
   return [...new Set(units)].map((unit) => (unit ? `capacity (${unit})` : "capacity"));
 }

@@ -63,7 +63,8 @@ export class PlacesMap {
     }
     this.map.setData(data);
     const places = data.points.map((_, place) => place).slice(data.depots);
-    this.map.showTerritories([{ name: "A stop", colour: STOP_COLOUR, places, outline: [] }]);
+    this.map.clear();
+    this.map.addDots(places.map((place) => this.map.dot(place, STOP_COLOUR, () => "A stop")));
     // The view stays where the user put it, unless the rows have moved out of it or shrunk to a dot.
     const box = L.latLngBounds(data.points);
     if (this.box?.pad(0.5).contains(box) && box.pad(0.5).contains(this.box)) return;

@@ -12,7 +12,8 @@ const ROLES = [
   ["durations", "Travel times"],
 ];
 const MARKS = { skip: "left out", pickup: "a pickup", depot: "the depot" };
-const SUMMED_KEYS = ["demand", "pickup"];
+const SUMMED_KEY = /^(demand|pickup)\b/;
+const USUAL_UNITS = ["min", "km", "km/h"];
 // Values of the list of meanings that are no keys.
 const BY_VALUE = "#values";
 const SUM = "#sum ";
@@ -49,12 +50,15 @@ function plainCard(reading, sheet) {
 
 function tableCard(reading, sheet, table) {
   const title = h("h2", {}, table.where, h("small", {}, counted(table.rows, "row")));
+  const filled = table.columns.filter((column) => column.samples.length);
+  const empty = table.columns.filter((column) => !column.samples.length).map(labelOf);
   const head = h("tr", {}, ["Column", "Samples", "Meaning"].map((label) => h("th", { scope: "col" }, label)));
   return h(
     "section.card.sheet-card",
     { "data-role": table.role },
     h("div.heading", {}, title, roleChooser(reading, sheet, table.role), extentChoosers(reading, sheet, table)),
-    h("table.columns", {}, h("thead", {}, head), h("tbody", {}, table.columns.map((column) => columnRow(reading, table, column)))),
+    h("table.columns", {}, h("thead", {}, head), h("tbody", {}, filled.map((column) => columnRow(reading, table, column)))),
+    empty.length > 0 && h("p.fact", {}, h("small", {}, `Empty: ${empty.join(", ")}`)),
     preview(sheet),
   );
 }
@@ -102,7 +106,7 @@ function meaningChooser(reading, table, column, isMarked) {
     choices: meanings.filter((meaning) => meaning.group === group).map(({ key, label }) => [key, label]),
   }));
   const likely = [...new Set([column.key, ...column.candidates].filter(Boolean))];
-  const loads = table.columns.filter((other) => other !== column && SUMMED_KEYS.includes(other.key));
+  const loads = table.columns.filter((other) => other !== column && SUMMED_KEY.test(other.key));
   const byValue = table.role === "vehicles" || table.role === "depots" ? "Which rows to leave out…" : "Pickup, depot or left out, by value…";
   const current = column.key ?? (isMarked ? BY_VALUE : column.unread ? UNREAD : "");
   const choices = [
@@ -129,7 +133,11 @@ function meaningChooser(reading, table, column, isMarked) {
 function unitChooser(reading, table, column) {
   const units = reading.inspection.meanings[table.role]?.find((meaning) => meaning.key === column.key)?.units ?? [];
   if (!units.length) return column.unit && h("small.unit", {}, column.unit);
-  const choices = [...(column.unit ? [] : [["", "unit?"]]), ...[...new Set([...units, column.unit])].filter(Boolean).map((unit) => [unit, unit])];
+  if (!column.unit && column.samples.every((sample) => sample.includes(":"))) return h("small.unit", {}, "h:mm");
+  // On the earth, times are minutes and distances kilometres unless the header says otherwise.
+  const isEarth = reading.inspection.points.some((point) => "lat" in point);
+  const usual = isEarth && USUAL_UNITS.find((unit) => units.includes(unit));
+  const choices = [...(column.unit ? [] : [["", usual ? `(${usual})` : "no unit"]]), ...[...new Set([...units, column.unit])].filter(Boolean).map((unit) => [unit, unit])];
   const choose = (unit) => reading.change((layout) => withMeaning(layout, table, column, column.key, unit));
   const properties = { className: "unit", "aria-label": `Unit of ${labelOf(column)}`, "data-focus": `unit ${table.role} ${column.column}` };
   return select(choices, column.unit ?? "", choose, properties);

@@ -4,7 +4,7 @@ import { call, encodeFiles } from "../api.js";
 import { announce, button, card, counted, field, figure, fill, h, meter, saveFile, sentence, showError, when } from "../dom.js";
 import { timeChooser, timeLimit } from "../effort.js";
 import { acceptDrops, filePicker } from "../files.js";
-import { basicsCard } from "./forms.js";
+import { askForDepot, basicsCard } from "./forms.js";
 import { patched, tidied } from "./layout.js";
 import { PlacesMap } from "./places.js";
 import { sheetCards } from "./tables.js";
@@ -28,7 +28,7 @@ class Reading {
     this.map = new PlacesMap(this, signal);
     this.parts = { title: h("div.title"), questions: h("div.stack"), sheets: h("div.stack"), facts: h("div.stack"), bar: h("div.bar") };
     const { title, questions, sheets, facts, bar } = this.parts;
-    fill(element, title, h("div.reading", {}, questions, h("div.aside.stack", {}, this.map.element, facts), sheets), bar);
+    fill(element, title, h("div.reading", {}, questions, sheets, h("div.aside.stack", {}, this.map.element, facts)), bar);
     acceptDrops((files) => this.addFiles(files), signal);
   }
 
@@ -71,7 +71,7 @@ class Reading {
     control.disabled = true;
     try {
       await this.changes;
-      const job = await call("POST", "jobs", { upload: this.upload.id, time_limit: timeLimit(this.server) });
+      const job = await call("POST", "jobs", { upload: this.upload.id, time_limit: timeLimit(this.server), margin: this.margin || undefined });
       location.hash = `job/${job.id}`;
     } finally {
       control.disabled = false;
@@ -82,7 +82,7 @@ class Reading {
     const { title, questions, sheets, facts, bar } = this.parts;
     const isTables = this.inspection.sheets.length > 0;
     document.title = `${this.upload.files[0]} · routebound`;
-    fill(title, h("h1", {}, isTables ? "Is this what your columns mean?" : "Your problem"), this.fileList());
+    fill(title, h("h1", {}, isTables ? "Is this what your columns mean?" : "Your problem"), this.fileList(isTables));
     fill(questions, this.recalled(), this.questions());
     fill(sheets, sheetCards(this), this.notes());
     fill(facts, this.loads(), isTables && basicsCard(this));
@@ -90,11 +90,14 @@ class Reading {
     this.map.update();
   }
 
-  fileList() {
+  fileList(isTables) {
     const { files } = this.upload;
+    const { error, layout } = this.inspection;
+    const save = () => saveFile(new Blob([`${JSON.stringify(layout, null, 1)}\n`], { type: "application/json" }), "layout.json");
+    const saver = button("Save layout", save, { disabled: Boolean(error), title: "The file for --layout on the command line" });
     const remove = (name) => button("×", () => this.addFiles([], [name]), { className: "quiet", "aria-label": `Remove ${name}` });
     const chips = files.map((name) => h("span.file", {}, name, files.length > 1 && remove(name)));
-    return h("div.files", {}, chips, filePicker("Add a file", (added) => this.addFiles(added)));
+    return h("div.files", {}, chips, isTables && [filePicker("Add a file", (added) => this.addFiles(added)), saver]);
   }
 
   recalled() {
@@ -130,6 +133,10 @@ class Reading {
       more[0].focus();
     }, { className: "quiet" });
     if (more.length) answers.splice(-1, 0, showMore);
+    if (question.id.includes("depot") && this.inspection.missing.includes("depot")) {
+      const pick = this.inspection.points.length > 0 && button("Click on the map", () => this.map.pickDepot());
+      answers.push(pick, button("Type it", () => askForDepot(this)));
+    }
     const text = h("p", {}, sentence(question.text), h("small", {}, question.where));
     return h("li", { className: question.blocking ? "blocking" : "" }, text, h("div.answers", {}, answers));
   }
@@ -165,16 +172,14 @@ class Reading {
   }
 
   controls(isTables) {
-    const { error, questions, layout } = this.inspection;
+    const { error, questions } = this.inspection;
     const undo = () => this.change(() => this.earlier.pop(), { undoable: false });
-    const save = () => saveFile(new Blob([`${JSON.stringify(layout, null, 1)}\n`], { type: "application/json" }), "layout.json");
     const roads = h("input", { type: "checkbox", checked: this.upload.roads, "data-focus": "roads" });
     roads.onchange = () => this.change((same) => same, { roads: roads.checked, undoable: false });
     const solve = button("Solve", () => this.solve(solve), { className: "primary", disabled: Boolean(error), id: "solve" });
     return [
       h("p.standing", { className: error ? "alert" : questions.length ? "doubt" : "good" }, this.standing()),
       isTables && button("Undo", undo, { disabled: !this.earlier.length, "data-focus": "undo" }),
-      isTables && button("Save layout", save, { disabled: Boolean(error), title: "The file for --layout on the command line" }),
       this.server.roads && field("On the map's roads", roads),
       h("span.together", {}, solve, timeChooser(this.server)),
     ];
