@@ -51,6 +51,7 @@ def cycle(planned):
         (["sábado", "domingo", "lunes"], 2, 2, [2, 3, 4, 9, 10, 11]),
         (["ma", "di", "do"], 1, 4, [4, 5, 7]),
         (["Mon 1", "Fri 1", "Mon 2"], 2, 4, [4, 8, 11, 18, 22, 25]),
+        (["2027-01-08", "2027-01-11"], 1, 8, [8, 11]),
         (["1", "2", "3"], 2, 5, [5, 6, 7, 12, 13, 14]),
     ],
 )
@@ -63,9 +64,10 @@ def test_days_fall_on_their_weekdays(days, weeks, start, expected):
 def test_a_later_start_is_said_and_the_overflow_day_has_no_date(week):
     result = dated(*week, "2027-01-06")
     assert [str(route.date) for route in result.routes] == ["2027-01-11", "2027-01-13", "None"]
-    assert result.notes[-1] == "Dates: 2027-01-06 is a Wed, so the plan starts on Mon 2027-01-11."
+    assert result.notes[-2] == "Dates: 2027-01-06 is a Wed, so the plan starts on Mon 2027-01-11."
     assert routebound.read_result(json.loads(result.to_json())) == result
-    assert dated(week[0], result, MONDAY).notes == week[1].notes
+    assert "no times of day" in result.notes[-1]
+    assert dated(week[0], result, MONDAY).notes == (*week[1].notes, result.notes[-1])
 
 
 @pytest.mark.parametrize("start", ["03/04/2027", "2027-02-30", "9999-12-31", 5])

@@ -112,7 +112,7 @@ def test_tight_stops_are_marked(addressed, opened):
     page.click(".route")
     assert page.texts(".stop-number.tight") == ["1", "3"]
     assert page.texts(".sheet .tight-mark") == ["Tight: no time to spare", "Tight: 5 min to spare"]
-    assert page.texts(".spare") == ["5 min to spare, for a later stop"]
+    assert page.texts(".spare") == ["route has 5 min to spare"]
 
 
 def test_a_link_opens_a_sheet_that_fits_a_phone(addressed, opened):

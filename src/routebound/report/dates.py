@@ -1,5 +1,6 @@
 """Real dates for the days of a plan."""
 
+import contextlib
 import datetime
 import math
 from typing import Any, TypeVar
@@ -49,6 +50,8 @@ def dated(problem: Problem, result: Checked, start: Any) -> Checked:
         )
     elif problem.week_length > 1 and _weekdays(problem) is None:
         notes.append(f"Dates: the days' names are no weekdays, so they were taken as days in a row from {asked}.")
+    if not problem.clock:
+        notes.append('Dates: calendars get no times of day. If times are minutes from midnight, set "clock": true.')
     first = {"from_date": dates[0]} if isinstance(result, Result) else {}
     return result.model_copy(update={"routes": routes, "notes": tuple(notes), **first})
 
@@ -70,7 +73,9 @@ def day_dates(problem: Problem, result: Result) -> dict[int, datetime.date]:
 
 
 def _weekdays(problem: Problem) -> list[int] | None:
-    """0 for Monday, if each day is named for a weekday: "Tue", "martes", "Tue 2"."""
+    """0 for Monday, if each day is named for a weekday: "Tue", "martes", "Tue 2"; or is a date."""
+    with contextlib.suppress(ValueError):
+        return [datetime.date.fromisoformat(name).weekday() for name in problem.days or ()] or None
     words = [folded(name).strip("0123456789 -_") for name in problem.days or ()]
     abbreviations = next(iter(two_letter_days(words)), {})
     found = [weekday(abbreviations.get(word, word)) for word in words]
