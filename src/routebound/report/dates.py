@@ -52,7 +52,7 @@ def dated(problem: Problem, result: Checked, start: Any) -> Checked:
         notes.append(f"Dates: the days' names are no weekdays, so they were taken as days in a row from {asked}.")
     if not problem.clock:
         notes.append('Dates: calendars get no times of day. If times are minutes from midnight, set "clock": true.')
-    first = {"from_date": dates[0]} if isinstance(result, Result) else {}
+    first: dict[str, Any] = {"from_date": dates[0]} if isinstance(result, Result) else {}
     return result.model_copy(update={"routes": routes, "notes": tuple(notes), **first})
 
 
