@@ -12,6 +12,7 @@ from routebound.bounds.lagrangian.ascent import Ascent
 from routebound.bounds.lagrangian.hours import LenientHours
 from routebound.bounds.lagrangian.ng_graph import NgMemory
 from routebound.bounds.lagrangian.smooth_dual import SmoothDual
+from routebound.bounds.lagrangian.stages import Detail
 from routebound.bounds.lagrangian.tables import Workspace, pricers_of
 from routebound.bounds.portfolio import begin
 from routebound.bounds.relaxation.arcs import ArcPreprocessor
@@ -27,10 +28,10 @@ from support.brute import brute_force
 from support.tiny import scattered, tiny_problem
 
 
-def ascended(problem, timed, one_period=True, clock=True, seconds=0.15):
+def ascended(problem, timed, detail=Detail.HOMES, clock=True, seconds=0.15):
     run, preprocessor = Run(problem, Options(iterations=1)), ArcPreprocessor(BoundData(ProblemData(problem)))
     data, budget = preprocessor.data, Budget.of(run, seconds)
-    tables = functools.partial(pricers_of, preprocessor, timed, one_period, 20.0, Workspace())
+    tables = functools.partial(pricers_of, preprocessor, timed, detail, 20.0, Workspace())
     if (
         not data.groups
         or data.fewest_routes == np.inf
@@ -56,7 +57,7 @@ def test_no_table_gives_a_bound_above_the_optimum(seed):
     problem = tiny_problem(seed, 3 if days else 5, soft=seed % 2, days=days)
     problem = problem.replace(vehicles=[problem.vehicles[0].replace(count=None), *problem.vehicles[1:]])
     best = brute_force(problem)
-    bounds = [ascended(problem, timed, shared) for timed in (False, True) for shared in {True, not days}]
+    bounds = [ascended(problem, timed, detail) for timed in (False, True) for detail in list(Detail)[: 2 + bool(days)]]
     assert best.missed or max(bounds) <= best.cost + 1e-9
 
 

@@ -11,7 +11,7 @@ from routebound.bounds.branch_and_price.pricing import label_store
 from routebound.bounds.exact import prove
 from routebound.bounds.portfolio import begin, raise_bounds
 from routebound.bounds.quick.instant import instant_bound
-from routebound.bounds.relaxation import data as bound_data
+from routebound.bounds.relaxation import periods
 from routebound.bounds.relaxation.arcs import ArcPreprocessor
 from routebound.bounds.relaxation.budget import Budget
 from routebound.bounds.relaxation.data import BoundData
@@ -137,8 +137,8 @@ def test_a_bound_is_rounded_up_only_where_all_costs_are_multiples_of_a_step():
     assert ProblemData(scattered(3)).safe_bound(10.01) <= 10.01
 
 
-def test_a_week_with_too_many_choices_is_bounded_without_routes(monkeypatch):
-    monkeypatch.setattr(bound_data, "_MOST_PATTERN_CELLS", 0)
+def test_a_week_with_too_many_choices_is_bounded_as_one_period(monkeypatch):
+    monkeypatch.setattr(periods, "_MOST_PATTERN_CELLS", 0)
     customers = [{"id": "a", "x": 3, "y": 4, "visit_cost": [7, 2]}]
     problem = scattered(1).replace(customers=customers, days=["Mon", "Tue"])
-    assert instant_bound(ProblemData(problem)) == pytest.approx(2)
+    assert instant_bound(ProblemData(problem)) == pytest.approx(routebound.solve(problem, iterations=100).cost)

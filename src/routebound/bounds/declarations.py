@@ -2,6 +2,7 @@
 
 from routebound.core.errors import InputError
 from routebound.core.problem.features import (
+    CYCLE_RULES,
     DAY_RULES,
     DRIVER_RULES,
     DRIVER_TIME,
@@ -14,12 +15,17 @@ from routebound.core.problem.features import (
 )
 from routebound.core.problem.fields import suggestion
 
-_RULES = DAY_RULES | DRIVER_RULES | WEEK_RULES
+_RULES = DAY_RULES | DRIVER_RULES | WEEK_RULES | {Feature.RHYTHMS}
+# What ties one day's vehicles to another's, or to those of the plan before.
+UNIT_RULES = CYCLE_RULES - {Feature.RHYTHMS} | {Feature.CHANGE_COST}
 
 
 def _relaxing(*features: Feature) -> Support:
-    """All price some of the time on duty, and none places breaks. All take each trip as a route of its own."""
-    return Support(_RULES - {*features} - DRIVER_TIME, DRIVER_TIME | LOAD_RULES | {*features})
+    """All price some of the time on duty, and none places breaks. All take each trip as a route of its own.
+
+    None tells the vehicles of a type apart.
+    """
+    return Support(_RULES - {*features} - DRIVER_TIME, DRIVER_TIME | LOAD_RULES | UNIT_RULES | {*features})
 
 
 _ON_ARCS = _relaxing(*ROUTE_LIMITS, Feature.MAX_STOPS, Feature.WINDOWS, Feature.SOFT_WINDOWS, Feature.STOCK)

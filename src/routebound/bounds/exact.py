@@ -3,6 +3,7 @@
 import math
 from collections.abc import Callable
 
+from routebound.bounds.declarations import UNIT_RULES
 from routebound.bounds.portfolio import begin, run_bound
 from routebound.bounds.quick.exhaustive import is_small_enough, try_everything
 from routebound.bounds.relaxation.budget import Budget
@@ -39,11 +40,12 @@ def _prove_by_routes(data: ProblemData, budget: Budget, visits: int) -> None:
 
 
 def priced_exactly(data: BoundData) -> bool:
-    """Pricing takes the least load where stock makes it vary, and leaves out breaks, overtime and waiting."""
+    """Pricing takes the least load where stock makes it vary, and leaves out breaks, overtime, waiting and units."""
     problem = data.problem
     may_wait = problem.has_soft_windows or any(day.windows[:, :, 0].any() for day in data.sites)
     may_wait |= bool(data.source.vehicles["earliest_end"].any())
     waiting_counts = any(group.max_duration < math.inf or group.time_cost for group in data.groups)
     return not (
-        data.source.features & {Feature.STOCK, Feature.BREAKS, Feature.OVERTIME} or (may_wait and waiting_counts)
+        data.source.features & {Feature.STOCK, Feature.BREAKS, Feature.OVERTIME, *UNIT_RULES}
+        or (may_wait and waiting_counts)
     )

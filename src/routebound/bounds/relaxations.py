@@ -12,11 +12,13 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from routebound.bounds.declarations import BOUNDS
+from routebound.bounds.lagrangian.stages import Detail, stages_of
 from routebound.bounds.quick.instant import charged_bound
 from routebound.bounds.relaxation.arcs import ArcPreprocessor
 from routebound.bounds.relaxation.budget import Budget, OutOfBudgetError
 from routebound.bounds.relaxation.data import BoundData
 from routebound.bounds.relaxation.duals import CapacityCuts, Duals
+from routebound.bounds.relaxation.periods import each_day
 from routebound.bounds.schedule import Candidate, Relaxation, share_time
 from routebound.evaluation.data import ProblemData
 from routebound.evaluation.travel import DENSE_LIMIT
@@ -27,8 +29,8 @@ if TYPE_CHECKING:
 
 ALL = ("radial", "ascent", "arc-lp", "columns")
 _DEAREST_VISIT = 10
-# What fits in memory: the arcs of all groups for labelling, and the duals of a dense curvature.
-_MOST_GROUP_ARCS, _MOST_DUALS = 100_000_000, 3_000
+# What fits in memory: the arcs of all groups for labelling.
+_MOST_GROUP_ARCS = 100_000_000
 
 
 class Relaxations:
@@ -51,17 +53,14 @@ class Relaxations:
         has_matrix = data.travel.dense and size <= DENSE_LIMIT
         if "radial" in names and (len(names) == 1 or not has_matrix or visits**2 > 1e5 * min(budget.remaining, 10)):
             self._radial(budget)
-        for one_period in (True, False) if "ascent" in names and has_matrix else ():
-            if one_period or (data.days > 1 and visits <= _MOST_DUALS):
-                wait = 0.05 + 1e-3 * (size if one_period else visits)
-                found += [
-                    Candidate(partial(self._ascent, timed, one_period), wait, hope=0.04, eager=one_period)
-                    for timed in (False, True)
-                ]
+        for stage in stages_of(data) if "ascent" in names and has_matrix else ():
+            start = partial(self._ascent, stage.timed, stage.detail)
+            found.append(Candidate(start, stage.first_seconds, hope=0.04, eager=stage.eager))
         if "arc-lp" in names:
             found.append(Candidate(self._arc_lp, 1.0 + 4e-3 * size, hope=0.01))
-        if "columns" in names and has_matrix and len(data.groups) * size**2 <= _MOST_GROUP_ARCS:
-            found.append(Candidate(self._columns, 2e-6 * size**2 * visits, hope=0.08, exact=True))
+        group_days = np.count_nonzero(data.source.count[: data.source.days]) if data.is_folded else len(data.groups)
+        if "columns" in names and has_matrix and group_days * size**2 <= _MOST_GROUP_ARCS:
+            found.append(Candidate(self._columns, 2e-6 * size**3 * data.source.days, hope=0.08, exact=True))
         self._candidates = found
         share_time(found, self.bound, budget)
 
@@ -80,8 +79,8 @@ class Relaxations:
             self.bound = max(self.bound, bound)
             budget.run.raise_bound(self.data.source.safe_bound(bound), "radial")
 
-    def _ascent(self, timed: bool, one_period: bool) -> Relaxation | None:
-        """A week's days first share their duals and one table. Pricing each day goes on from there."""
+    def _ascent(self, timed: bool, detail: Detail) -> Relaxation | None:
+        """It goes on from the duals and the memory of the one before on the same resource, unless that one trails."""
         from routebound.bounds.lagrangian.ascent import Ascent
         from routebound.bounds.lagrangian.hours import LenientHours
         from routebound.bounds.lagrangian.ng_graph import NgMemory
@@ -91,7 +90,7 @@ class Relaxations:
         earlier = self._ascents.get(timed)
         if earlier and earlier.bound < max(other.bound for other in self._ascents.values()):
             return None
-        tables = partial(pricers_of, self.preprocessor, timed, one_period, self._visit_cost, self._workspace)
+        tables = partial(pricers_of, self.preprocessor, timed, detail, self._visit_cost, self._workspace)
         if not (pricers := tables()):
             return None
         memory = (
@@ -106,11 +105,22 @@ class Relaxations:
 
         return ArcBound(self.preprocessor, self._visit_cost)
 
-    def _columns(self) -> Relaxation:
+    def _columns(self) -> Relaxation | None:
+        """Its cuts and branches are about single days, so it takes none that are folded."""
         from routebound.bounds.branch_and_price.generation import ColumnGeneration
         from routebound.bounds.branch_and_price.tree import BranchAndPrice
 
-        return BranchAndPrice(ColumnGeneration(self.preprocessor, self._visit_cost), self.best_duals)
+        if not self.data.is_folded:
+            return BranchAndPrice(ColumnGeneration(self.preprocessor, self._visit_cost), self.best_duals)
+        if (days := each_day(self.data.source)) is None:
+            return None
+
+        def duals_by_day() -> Duals:
+            duals = self.best_duals()
+            return duals._replace(visit=duals.visit[self.data.period_of])
+
+        preprocessor = ArcPreprocessor(BoundData(self.data.source, days))
+        return BranchAndPrice(ColumnGeneration(preprocessor, self._visit_cost), duals_by_day)
 
     @cached_property
     def _workspace(self) -> "Workspace":

@@ -102,7 +102,7 @@ class ArcBound:
         program.add_rows(lower, np.where(np.arange(len(lower)) < 4 * size, lower, np.inf))
         program.add_columns(arcs.cost[copied] / self._unit, matrix)
         program.add_columns(model.pattern_costs / self._unit, choices)
-        dear = 3 * self.data.days * (arcs.cost.max(initial=0.0) + model.pattern_costs.max()) / self._unit + 1
+        dear = 3 * self.data.source.days * (arcs.cost.max(initial=0.0) + model.pattern_costs.max()) / self._unit + 1
         program.add_columns(np.full((lower > 0).sum(), dear), sparse.eye_array(len(lower), format="csr")[lower > 0])
 
         def stop(iterations: int) -> bool:
@@ -144,7 +144,8 @@ class ArcBound:
         np.minimum.at(entering, arcs.heads, solved.reduced[: len(arcs.cost)])
         np.minimum.at(home, arcs.group, solved.reduced[: len(arcs.cost)])
         duals[model.block(ENTER)] = 0.0
-        charged = np.where(data.patterns.visits, entering[data.patterns.customer, None], 0.0).sum(axis=1)
+        visits = data.patterns.visits.sum(axis=1)
+        charged = visits * np.where(visits > 0, entering[data.patterns.customer], 0.0)
         paid = data.least(model.pattern_costs - model.choice_rows() @ duals[: 4 * model.size] + charged).sum()
         entry, fleet = self._cut_prices(duals)[0], duals[self._fleet_rows]
         bound = paid + entry @ self._sets.needed + fleet_term(model.fleet, fleet, home[:-1])

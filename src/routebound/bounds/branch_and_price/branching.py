@@ -58,7 +58,7 @@ def _by_count(branch: Branch, row: int, count: float) -> list[Branch]:
 
 
 def _by_visit(data: BoundData, branch: Branch, day: int, customer: int) -> list[Branch]:
-    others, visited = data.patterns.customer != customer, data.patterns.visits[:, day]
+    others, visited = data.patterns.customer != customer, data.patterns.visits[:, day] > 0
     allowed = branch.allowed.copy()
     allowed[list(_groups_on(data, day)), :, customer] = False
     without = branch._replace(allowed=allowed, choices=branch.choices & (others | ~visited))

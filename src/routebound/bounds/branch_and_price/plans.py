@@ -28,10 +28,11 @@ def columns_of(data: BoundData, plan: Incumbent) -> list[RouteColumn]:
 
 
 def checked_column(data: BoundData, group: int, stops: tuple[int, ...]) -> RouteColumn | None:
-    """The route at the checker's cost; None if it breaks a rule even with the least loads."""
+    """At the checker's cost, with its share of a lease; None if it breaks a rule even with the least loads."""
     loads = data.demand[data.groups[group].day, list(stops)].tolist()
     check = check_route(data.problem, _tour(data, group, stops), loads)
-    return None if check.violations else RouteColumn(group, stops, check.route.cost)
+    lease = data.groups[group].horizon_cost / data.groups[group].working_days
+    return None if check.violations else RouteColumn(group, stops, check.route.cost + lease)
 
 
 def offer_columns(data: BoundData, columns: Iterable[RouteColumn], run: Run) -> None:

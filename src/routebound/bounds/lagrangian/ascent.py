@@ -101,7 +101,9 @@ class Ascent:
         if start is None:
             visit = np.tile(guessed_duals(dual, _HOT) * dual.unit, (dual.data.days, 1))
             start = Duals(visit, CapacityCuts.none(dual.data.size), np.zeros(0))
-        self._tree = FleetTree(FleetBranch(dual.fleet.limits, dual.iterate_of(start), temperature), dual.groups)
+        self._tree = FleetTree(
+            FleetBranch(dual.fleet.limits, dual.iterate_of(start), temperature), dual.groups, dual.leases
+        )
 
     @property
     def step_seconds(self) -> float:

@@ -1,6 +1,10 @@
-"""Branching on the numbers of routes. Every exact pricing bounds every branch, and the least bounds all plans."""
+"""Branching on the numbers of routes and of leased vehicles.
+
+Every exact pricing bounds every branch, and the least bounds all plans.
+"""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -9,6 +13,7 @@ import numpy as np
 from routebound.bounds.lagrangian.iterate import FleetCut, Iterate
 from routebound.bounds.relaxation.data import VehicleGroup
 from routebound.bounds.relaxation.fleet import RouteCounts, least_fleet_cost, split_counts
+from routebound.bounds.relaxation.leases import Leases
 from routebound.core.tolerance import NEGLIGIBLE
 
 # A number of routes is fractional this far from a whole one.
@@ -20,9 +25,9 @@ _DISAPPOINTMENT = 0.6
 
 
 class FleetSplit(NamedTuple):
-    """The row of the `RouteCounts` to split on, if there is one, and the gain to expect."""
+    """The limits of the parts, of which there may be none, and the gain to expect."""
 
-    row: int | None
+    parts: Sequence[RouteCounts]
     expected: float
 
 
@@ -42,7 +47,8 @@ class FleetBranch:
 
 
 class FleetTree:
-    def __init__(self, root: FleetBranch, groups: list[VehicleGroup]) -> None:
+    def __init__(self, root: FleetBranch, groups: list[VehicleGroup], leases: Leases) -> None:
+        self._leases = leases
         self.branches = [root]
         self.cuts: list[FleetCut] = []
         self._rates = np.array([group.cost_of(1.0, group.pace) for group in groups])
@@ -55,16 +61,29 @@ class FleetTree:
     def add_cut(self, cut: FleetCut, priced: FleetBranch) -> None:
         self.cuts.append(cut)
         for branch in self.branches:
-            branch.bound = max(branch.bound, _bound_by(cut, branch.limits))
-        priced.own_bound = max(priced.own_bound, _bound_by(cut, priced.limits))
+            branch.bound = max(branch.bound, self._bound_by(cut, branch.limits))
+        priced.own_bound = max(priced.own_bound, self._bound_by(cut, priced.limits))
 
     def best_split(self, branch: FleetBranch, routes: np.ndarray) -> FleetSplit:
+        splits = (self._split_on_routes(branch, routes), self._split_on_vehicles(branch, routes))
+        best = max(splits, key=lambda split: (bool(split.parts), split.expected))
+        trusted = _DISAPPOINTMENT * branch.expected + max(0.0, branch.bound - branch.inherited)
+        return best._replace(expected=min(best.expected, trusted))
+
+    def _split_on_vehicles(self, branch: FleetBranch, routes: np.ndarray) -> FleetSplit:
+        unpaid = self._leases.unpaid(branch.limits, routes)
+        group = int(np.argmax(unpaid))
+        if not unpaid[group]:
+            return FleetSplit((), 0.0)
+        return FleetSplit(self._leases.split(branch.limits, group, routes[group]), _EXPECTED_SHARE * unpaid[group])
+
+    def _split_on_routes(self, branch: FleetBranch, routes: np.ndarray) -> FleetSplit:
         """On the number of all routes, or else on that of the group with most at stake."""
         counts = np.append(routes, routes.sum())
         fraction = np.abs(counts - np.rint(counts))
         fractional = fraction > _FRACTIONAL
         if not fractional.any():
-            return FleetSplit(None, 0.0)
+            return FleetSplit((), 0.0)
         if fractional[-1]:
             row = len(routes)
             fixed = self._fixed @ routes / counts[-1]
@@ -73,18 +92,17 @@ class FleetTree:
             route_cost = self._fixed + self._rates * mean_distance + NEGLIGIBLE
             row = int(np.argmax(np.where(fractional[:-1], fraction[:-1] * route_cost, 0.0)))
             fixed = self._fixed[row]
-        trusted = _DISAPPOINTMENT * branch.expected + max(0.0, branch.bound - branch.inherited)
-        return FleetSplit(row, min(_EXPECTED_SHARE * fraction[row] * fixed, trusted))
+        return FleetSplit(split_counts(branch.limits, row, counts[row]), _EXPECTED_SHARE * fraction[row] * fixed)
 
     def split(self, branch: FleetBranch, routes: np.ndarray) -> None:
-        row, expected = self.best_split(branch, routes)
-        if row is not None:
+        parts, expected = self.best_split(branch, routes)
+        if parts:
             self.branches = [other for other in self.branches if other is not branch]
             fresh = replace(branch, inherited=branch.bound, expected=expected, idle_rounds=0, is_new=True)
-            for limits in split_counts(branch.limits, row, np.append(routes, routes.sum())[row]):
-                bound = max(branch.bound, *(_bound_by(cut, limits) for cut in self.cuts))
+            for limits in parts:
+                bound = max(branch.bound, *(self._bound_by(cut, limits) for cut in self.cuts))
                 self.branches.append(replace(fresh, limits=limits, bound=bound, own_bound=bound))
 
-
-def _bound_by(cut: FleetCut, limits: RouteCounts) -> float:
-    return cut.constant + least_fleet_cost(limits, cut.route_costs)
+    def _bound_by(self, cut: FleetCut, limits: RouteCounts) -> float:
+        paid, rebate = self._leases.settled(limits)
+        return cut.constant + paid + least_fleet_cost(limits, cut.route_costs - rebate)

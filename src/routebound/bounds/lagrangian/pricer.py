@@ -61,6 +61,7 @@ class NgRoutePricer:
         self._wage = grid.wage / unit
         self._fixed = np.array([group.fixed_cost for group in groups]) / unit
         self._limits = np.array([side.limits for side in self.sides]).reshape(-1, len(groups))
+        self._longer_ways = np.minimum(_longer_ways_out(data, arcs, groups) / unit, _DEAREST_ARC)
         # For first guesses: what an arc costs with the levels that it rises by.
         self.typical_cost = self.cost
         if grid.wage:
@@ -200,7 +201,7 @@ class NgRoutePricer:
             level = level + delay
             cost_out = cost_out - wage * (delay + 1)
         cells = self._layout.cells_of(graph.first_state[heads], level)
-        return cells, value[cells] + cost_out
+        return cells, value[cells] + cost_out + self._longer_ways[:, heads] * graph.coldness
 
 
 def _arc_costs(data: BoundData, arcs: ArcMatrices, group: VehicleGroup, timed: bool) -> np.ndarray:
@@ -212,6 +213,14 @@ def _arc_costs(data: BoundData, arcs: ArcMatrices, group: VehicleGroup, timed: b
         if data.source.soft and not timed:
             cost += pair_penalties(data, arcs, group)
     return cost
+
+
+def _longer_ways_out(data: BoundData, arcs: ArcMatrices, groups: list[VehicleGroup]) -> np.ndarray:
+    """[group, customer]: what it costs to come from the group's own start, more than from the nearest."""
+    out = data.travel.distance[groups[0].profile, [group.start for group in groups]][:, data.places]
+    possible = np.isfinite(out)
+    longer = np.subtract(out, arcs.distance[-1, :-1], out=np.zeros_like(out), where=possible).clip(min=0)
+    return np.where(possible, data.rate_of(groups[0]) * longer, np.inf)
 
 
 def _in_units(cost: np.ndarray, possible: np.ndarray, unit: float) -> np.ndarray:

@@ -17,6 +17,7 @@ from routebound.bounds.relaxation.budget import Budget
 from routebound.bounds.relaxation.data import BoundData
 from routebound.bounds.relaxation.duals import CapacityCuts, Duals
 from routebound.bounds.relaxation.fleet import fleet_rows
+from routebound.bounds.relaxation.leases import Leases
 from routebound.jit.rng import random_state
 
 # The number of routes answers to their profit at this multiple of the temperature, as a route sums many duals.
@@ -58,6 +59,7 @@ class SmoothDual:
         self.limits = self.fleet.limits
         self.routes = np.zeros(len(self.groups))
         self.periods = 1 if self.groups[0].day == data.days else data.days
+        self.leases = Leases(self.groups, all_days=self.periods == 1)
         # A route counts for about half its visits in the fleet's rows, so that their duals are of a size with the rest.
         self._row_scale = max(1.0, data.required_visits.sum() / max(1.0, data.fewest_routes) / 2)
         total = self.fleet.weights[self.fleet.covers]
@@ -120,7 +122,7 @@ class SmoothDual:
         needed = self._row_scale * np.append(self.fleet.needed[: self.fleet.covers], [fewest[-1], -most[-1]])
         value += point.entry @ point.cuts.needed + point.fleet @ needed
         entry_duals = self._entries @ point.entry
-        worth = point.fleet @ self._weights
+        worth = point.fleet @ self._weights + self.leases.settled(self.limits)[1] / self.unit
         excess = np.zeros(len(point.sides))
         total_flow = survey.flow if survey else np.zeros(len(heads))
         fleet_temperature = temperature * _FLEET_WARMTH

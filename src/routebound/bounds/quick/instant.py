@@ -7,6 +7,7 @@ import numpy as np
 
 from routebound.bounds.relaxation.arcs import ArcPreprocessor
 from routebound.bounds.relaxation.data import BoundData
+from routebound.bounds.relaxation.leases import least_lease_cost
 from routebound.bounds.relaxation.single_trips import Sharing, SingleTrips, with_trips_as_one
 from routebound.core.problem.features import LOAD_RULES
 from routebound.evaluation.data import ProblemData
@@ -38,7 +39,8 @@ def best_single_trips(source: ProblemData) -> RelaxedTrips:
             fleet_cost = math.inf if whole.fewest_routes == math.inf else _fleet_cost(whole) if whole.groups else 0.0
         return RelaxedTrips(trips, fleet_cost, fleet_cost + instant_bound(trips.data))
 
-    has_cost_to_share = source.vehicles["fixed_cost"][source.may_reload.any(axis=1)].any()
+    reloading = source.vehicles[source.may_reload.any(axis=1)]
+    has_cost_to_share = reloading["fixed_cost"].any() or reloading["horizon_cost"].any()
     sharings: tuple[Sharing, ...] = get_args(Sharing) if has_cost_to_share else ("trips",)
     return max(map(relaxed, sharings), key=lambda own: own.instant)
 
@@ -85,15 +87,22 @@ def _charges(preprocessor: ArcPreprocessor, near: np.ndarray) -> np.ndarray:
 
 def cheapest_patterns(data: BoundData, charge: np.ndarray) -> float:
     patterns = data.patterns
-    return float(
-        data.least(patterns.cost + np.where(patterns.visits, charge.T[patterns.customer], 0.0).sum(axis=1)).sum()
-    )
+    paid = patterns.visits * np.where(patterns.visits > 0, charge.T[patterns.customer], 0.0)
+    return float(data.least(patterns.cost + paid.sum(axis=1)).sum())
 
 
 def _fleet_cost(data: BoundData) -> float:
-    """The fixed cost of enough vehicles: by their number, or by buying capacity where it is cheapest."""
-    sizes = [group.size for group in data.groups]
+    """The fixed costs and leases of enough vehicles. Routes pay shares of the leases, or these are paid whole."""
     fixed = np.array([group.fixed_cost for group in data.groups])
+    if not any(group.horizon_cost for group in data.groups):
+        return _cost_of_routes(data, fixed)
+    without_lease = data.source.vehicles["fixed_cost"][[group.vehicle for group in data.groups]]
+    return max(_cost_of_routes(data, fixed), _cost_of_routes(data, without_lease) + least_lease_cost(data))
+
+
+def _cost_of_routes(data: BoundData, fixed: np.ndarray) -> float:
+    """At these costs by group: by the number of routes, or by buying capacity where it is cheapest."""
+    sizes = [group.size for group in data.groups]
     best = float(np.sort(np.repeat(fixed, sizes))[: int(data.fewest_routes)].sum())
     for dimension, load in enumerate(data.required_load.sum(axis=0)):
         if load > 0:

@@ -6,9 +6,20 @@ import numpy as np
 
 from routebound.evaluation.data import ProblemData
 
-# Orders may differ in these and still change places within a route. If only in the first two, also between routes.
-_NAMES = ("id", "name")
-_ANY_ORDER = (*_NAMES, "demand", "skip_cost", "vehicles", "frequency", "min_gap", "patterns", "visit_cost", "overdue")
+# Orders may differ in these and still change places within a route. If only in the first few, also between routes.
+_NAMES = ("id", "name", "info")
+_ANY_ORDER: tuple[str, ...] = (
+    *_NAMES,
+    "demand",
+    "skip_cost",
+    "vehicles",
+    "frequency",
+    "min_gap",
+    "patterns",
+    "visit_cost",
+    "overdue",
+)
+_ANY_ORDER += ("every", "same_vehicle", "former_visits", "change_cost")
 
 
 def interchangeable_orders(data: ProblemData) -> list[tuple[np.ndarray, bool]]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from routebound.bounds.relaxation.addresses import interchangeable_orders
 from routebound.bounds.relaxation.data import BoundData, VehicleGroup
+from routebound.bounds.relaxation.fleet import best_of, grouped
 from routebound.evaluation.reachability import Paths, Reach
 
 # Arcs take 24 bytes each.
@@ -87,28 +88,59 @@ class ArcPreprocessor:
         """Needs a matrix."""
         if id(group) in self._arcs:
             return self._arcs[id(group)][1]
-        usable, distance, step, _ = self.matrices(group)
+        usable, distance, step, _ = self.matrices([group])
         tails, heads = (ends.astype(np.int32) for ends in np.nonzero(usable))
         roads = ArcList(tails, heads, distance[usable], step[usable])
         if sum(len(kept.tails) for _, kept in self._arcs.values()) < _KEPT_ARCS:
             self._arcs[id(group)] = (group, roads)
         return roads
 
-    def matrices(self, group: VehicleGroup) -> ArcMatrices:
-        data, reach = self.data, self.reach(group)
-        origins, targets = np.append(data.places, group.start), np.append(data.places, group.end)
+    def matrices(self, groups: Sequence[VehicleGroup]) -> ArcMatrices:
+        """For groups of one day and profile together.
+
+        A route may come to a customer from any start from which it can be served, and leave for any such end.
+        """
+        data = self.data
+        group = best_of(groups)
+        homes = [best_of(alike) for alike in grouped(groups, lambda member: member.ends)]
+        reaches = [self.reach(home) for home in homes]
+        reach = _widest(reaches)
+        # A customer whom none can serve gets no arcs anyway.
+        serving = np.array([own.able | ~reach.able for own in reaches])
         distance, duration = (
-            matrix[group.profile].take(origins, 0).take(targets, 1)
+            _between(matrix[group.profile], data.places, homes, serving)
             for matrix in (data.travel.distance, data.travel.duration)
         )
-        step, able = group.pace * duration + np.append(data.service, 0.0)[:, None], np.append(reach.able, True)
+        step = group.pace * duration + np.append(data.service, 0.0)[:, None]
+        able = np.append(reach.able, True)
         usable = np.isfinite(distance) & able & able[:, None]
         usable &= np.append(reach.earliest, group.opens)[:, None] + step <= np.append(reach.latest, group.closes)
         for demand, capacity in zip(data.demand[group.day].T, group.capacity, strict=True):
             if 2 * demand.max() > capacity:
                 usable[:-1, :-1] &= demand + demand[:, None] <= capacity
+        if not serving.all():
+            by_home = serving.astype(np.float32)
+            usable[:-1, :-1] &= by_home.T @ by_home > 0
         np.fill_diagonal(usable, False)
         for members, identical in self._addresses:
             order = np.arange(len(members))
             usable[np.ix_(members, members)] &= order == order[:, None] + 1 if identical else order > order[:, None]
         return ArcMatrices(usable, distance, step, reach)
+
+
+def _widest(reaches: list[Reach]) -> Reach:
+    able = np.any([reach.able for reach in reaches], axis=0)
+    earliest = np.min([np.where(reach.able, reach.earliest, np.inf) for reach in reaches], axis=0)
+    latest = np.max([np.where(reach.able, reach.latest, -np.inf) for reach in reaches], axis=0)
+    return Reach(np.where(able, earliest, reaches[0].earliest), np.where(able, latest, reaches[0].latest), able)
+
+
+def _between(matrix: np.ndarray, places: np.ndarray, homes: list[VehicleGroup], serving: np.ndarray) -> np.ndarray:
+    """[tail, head], with the nearest of the homes last. `serving` is [home, customer]."""
+    nodes = np.append(places, 0)
+    legs = matrix.take(nodes, 0).take(nodes, 1)
+    out = matrix[[home.start for home in homes]][:, places]
+    back = matrix[:, [home.end for home in homes]][places].T
+    legs[-1, :-1] = out.min(axis=0, where=serving, initial=np.inf)
+    legs[:-1, -1] = back.min(axis=0, where=serving, initial=np.inf)
+    return legs

@@ -1,23 +1,28 @@
-"""A day or a week as the bounds see it. Customers are numbered from 0, and number `size` stands for the depot."""
+"""A problem as the bounds see it. Customers are numbered from 0, and number `size` stands for the depot."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from routebound.core.tolerance import SUM_ERROR, relaxed_limit, relaxed_windows
+from routebound.bounds.relaxation.periods import folded_days, visit_patterns
+from routebound.core.tolerance import NEGLIGIBLE, SUM_ERROR, relaxed_limit, relaxed_windows
 from routebound.evaluation.arrays import Sites
 from routebound.evaluation.data import ProblemData
 from routebound.evaluation.travel import Travel
 
-# Past this many patterns times days, a week's table would take too much memory.
-_MOST_PATTERN_CELLS = 12_000_000
+# The ceiling is this much above the dearest plan, so that no bound on a real plan reaches it by float error.
+_CEILING_ROOM = 1.01
 
 
 class VehicleGroup(NamedTuple):
-    """The vehicles of one type on one day. From `fixed_cost` on, it is a `Vehicle` with relaxed limits."""
+    """The vehicles of one type in one period, which can run `size` routes. Limits are relaxed.
+
+    `fixed_cost` has a route's share of the `horizon_cost` in it: one of the type's `working_days` in all periods.
+    """
 
     vehicle: int
     day: int
@@ -25,6 +30,8 @@ class VehicleGroup(NamedTuple):
     capacity: np.ndarray  # [dimension]
     serves: np.ndarray  # [customer]: whether it may call, and can carry the load
     fixed_cost: float
+    horizon_cost: float
+    working_days: int
     distance_cost: float
     pace: float
     opens: float
@@ -39,6 +46,15 @@ class VehicleGroup(NamedTuple):
     end: int
     profile: int
 
+    @property
+    def driving(self) -> tuple[float, ...]:
+        """All that decides how its routes run and what that costs, but for their loads and their two ends."""
+        return (*(getattr(self, name) for name in DRIVING), self.profile)
+
+    @property
+    def ends(self) -> tuple[int, int]:
+        return self.start, self.end
+
     def cost_of(self, distance: Any, time: Any) -> Any:
         """At the plain rates. Both must be finite."""
         return (
@@ -46,38 +62,46 @@ class VehicleGroup(NamedTuple):
         )
 
 
-class VisitPatterns(NamedTuple):
-    """Every customer's ways to be served in full, or skipped, one to a row and sorted by `customer`.
-
-    `visits` and `quantity` are [row, day], the latter in the first load dimension. `cost` is all but routing.
-    """
-
-    customer: np.ndarray
-    visits: np.ndarray
-    quantity: np.ndarray
-    cost: np.ndarray
+DRIVING = VehicleGroup._fields[VehicleGroup._fields.index("distance_cost") : VehicleGroup._fields.index("start")]
 
 
 class BoundData:
-    """`demand` is [day, customer, dimension]: where stock makes a load depend on the other visits, the least.
+    """Here a day is one of the periods of periods.py, which `period_of` gives for each day of the problem.
 
-    In a week, `sites` and `demand` have one more day, which is as lenient as any.
+    `demand` is [day, customer, dimension]: where stock makes a load depend on the other visits, the least. In a week,
+    `sites` and `demand` have one more day, which is as lenient as any.
     """
 
-    def __init__(self, source: ProblemData) -> None:
-        self.source, self.problem, self.travel = source, source.problem, source.travel
-        self.places, self.size, self.days = source.customers, len(source.customers), source.days
-        self.sites = [day._replace(preferred=relaxed_windows(day.preferred)) for day in source.sites]
+    def __init__(self, source: ProblemData, period_of: np.ndarray | None = None) -> None:
+        self.source = source
+        self.problem = source.problem
+        self.travel = source.travel
+        self.places = source.customers
+        self.size = len(source.customers)
+        self.period_of = folded_days(source) if period_of is None else period_of
+        self.days = int(self.period_of.max()) + 1
+        self.sites = [day._replace(preferred=relaxed_windows(day.preferred)) for day in self._sites()]
         self.service = self.sites[0].service[self.places]
-        self.patterns = _week_patterns(source) if self.problem.days else _day_patterns(self.sites[0])
+        self.patterns = visit_patterns(source, self.period_of)
         self.demand = np.array([sites.demand[self.places] for sites in self.sites[: self.days]])
-        quantities = np.where(self.patterns.visits, self.patterns.quantity, np.inf)
+        quantities = np.where(self.patterns.visits > 0, self.patterns.quantity, np.inf)
         least = np.array([self.least(column) for column in quantities.T])
         self.demand[:, :, 0] = np.where(np.isfinite(least), least, 0.0)
         if self.problem.days:
             self.demand = np.concatenate([self.demand, self.demand[:1]])
             self.demand[-1, :, 0] = np.where(np.isfinite(least).any(axis=0), least.min(axis=0), 0.0)
-        self.groups = [group for day in range(self.days) for group in self._groups(day, np.isfinite(least[day]))]
+        groups = [group for day in range(self.days) for group in self._groups(day, np.isfinite(least[day]))]
+        self.groups = _with_lease_shares(groups)
+
+    @property
+    def is_folded(self) -> bool:
+        return self.days < self.source.days
+
+    def _sites(self) -> list[Sites]:
+        sites = self.source.sites
+        if not self.is_folded:
+            return sites
+        return [*sites[: self.days], sites[-1]] if self.days > 1 else [sites[-1]] * 2
 
     def least(self, values: np.ndarray) -> np.ndarray:
         """For each customer, the least of a value given by pattern; infinite if it has no row."""
@@ -100,7 +124,7 @@ class BoundData:
     def pattern_loads(self) -> np.ndarray:
         """[row, dimension]: all that a pattern has carried over the horizon."""
         loads = self.patterns.visits.sum(axis=1)[:, None] * self.demand[0, self.patterns.customer]
-        loads[:, 0] = self.patterns.quantity.sum(axis=1)
+        loads[:, 0] = self.patterns.load
         return loads
 
     @cached_property
@@ -119,19 +143,18 @@ class BoundData:
     @cached_property
     def tightest_dimension(self) -> int:
         """The load dimension that fills the most vehicles."""
-        return int(np.argmax(self.demand[: self.days].sum(axis=(0, 1)) / np.maximum(self.largest_capacity, 1e-9)))
+        return int(np.argmax(self.demand[: self.days].sum(axis=(0, 1)) / np.maximum(self.largest_capacity, NEGLIGIBLE)))
 
     @cached_property
     def fewest_routes(self) -> float:
-        """Routes over the horizon, by load and by visits; infinite if the fleet is too small."""
+        """Routes over the horizon, by load, by visits and by service time; infinite if the fleet is too small."""
         fewest = self.required_visits.max(initial=0.0)
         sizes = [group.size for group in self.groups]
         if fewest > sum(sizes):
             return math.inf
-        rooms = np.array([(*group.capacity, group.max_stops) for group in self.groups]).reshape(
-            len(sizes), self.problem.dimensions + 1
-        )
-        for room, load in zip(rooms.T, (*self.required_load.sum(axis=0), self.required_visits.sum()), strict=True):
+        rooms = [(*g.capacity, g.max_stops, min(g.max_duration, g.closes - g.opens)) for g in self.groups]
+        loads = (*self.required_load.sum(axis=0), self.required_visits.sum(), self.required_visits @ self.service)
+        for room, load in zip(np.reshape(rooms, (len(sizes), len(loads))).T, loads, strict=True):
             if load > 0:
                 capacities = np.repeat(room, sizes)
                 enough = np.flatnonzero(np.cumsum(np.sort(capacities)[::-1]) >= load * (1 - SUM_ERROR))
@@ -141,8 +164,12 @@ class BoundData:
     @cached_property
     def ceiling(self) -> float:
         """More than any plan can cost."""
-        fixed_costs = self.days * self.size * max((group.fixed_cost for group in self.groups), default=0.0)
-        return 1 + self.source.uncounted_ceiling + 1.01 * float(fixed_costs - self.least(-self.patterns.cost).sum())
+        fixed_costs = self.source.days * self.size * max((group.fixed_cost for group in self.groups), default=0.0)
+        return (
+            1
+            + self.source.uncounted_ceiling
+            + _CEILING_ROOM * float(fixed_costs - self.least(-self.patterns.cost).sum())
+        )
 
     @cached_property
     def reversible(self) -> bool:
@@ -155,41 +182,30 @@ class BoundData:
         )
 
     def _groups(self, day: int, wanted: np.ndarray) -> list[VehicleGroup]:
-        source, groups = self.source, []
+        """With the `working_days` of this period alone, and no share of the lease yet."""
+        source = self.source
+        counts = source.count[: source.days][self.period_of == day]
         wanted = wanted & (self.sites[day].window_count[self.places] > 0)
-        for kind in np.flatnonzero(source.count[day]).tolist():
+        groups = []
+        for kind in np.flatnonzero(counts.any(axis=0)).tolist():
             capacity = relaxed_limit(source.capacity[kind])
             serves = wanted & source.allowed[kind, self.places] & (self.demand[day] <= capacity).all(axis=1)
-            own = {name: source.vehicles[kind][name].item() for name in VehicleGroup._fields[5:]}
-            own |= {limit: relaxed_limit(own[limit]) for limit in ("closes", "max_distance", "max_duration")}
-            if size := int(min(source.count[day, kind], serves.sum())):
-                groups.append(VehicleGroup(kind, day, size, capacity, serves, **own))
+            names = ("fixed_cost", "horizon_cost", *DRIVING, "start", "end", "profile")
+            rules = {name: source.vehicles[kind][name].item() for name in names}
+            rules |= {limit: relaxed_limit(rules[limit]) for limit in ("closes", "max_distance", "max_duration")}
+            if size := int(np.minimum(counts[:, kind], serves.sum()).sum()):
+                working_days = int(np.count_nonzero(counts[:, kind]))
+                groups.append(VehicleGroup(kind, day, size, capacity, serves, working_days=working_days, **rules))
         return groups
 
 
-def _day_patterns(sites: Sites) -> VisitPatterns:
-    skip_cost, demand = sites.skip_cost[sites.depots :], sites.demand[sites.depots :, 0]
-    customer, skipped = np.nonzero(np.column_stack([np.ones(len(demand)), np.isfinite(skip_cost)]))
-    visits = (skipped == 0)[:, None]
-    return VisitPatterns(customer, visits, visits * demand[customer, None], np.where(skipped, skip_cost[customer], 0.0))
-
-
-def _week_patterns(source: ProblemData) -> VisitPatterns:
-    problem, days, by_customer, metric = source.problem, source.days, source.patterns, source.travel.metric
-    rows = []
-    for customer, own in zip(problem.customers, by_customer, strict=True):
-        full = own.missing == 0
-        if metric and not customer.has_stock and customer.patterns is None:
-            # Where no detour is a shortcut, a visit more than is asked for never lowers a cost.
-            full &= own.visits.sum(axis=1) <= customer.frequency
-        rows.append(full)
-    if sum(full.sum() for full in rows) * days > _MOST_PATTERN_CELLS:
-        # Too many to hold, so bound the cost without routes: each customer's cheapest pattern, as if it made no visit.
-        cost = np.array([own.cost[full].min(initial=np.inf) for own, full in zip(by_customer, rows, strict=True)])
-        return VisitPatterns(
-            np.arange(len(rows)), np.zeros((len(rows), days), dtype=np.bool_), np.zeros((len(rows), days)), cost
+def _with_lease_shares(groups: list[VehicleGroup]) -> list[VehicleGroup]:
+    days: Counter[int] = Counter()
+    for group in groups:
+        days[group.vehicle] += group.working_days
+    return [
+        group._replace(
+            working_days=days[group.vehicle], fixed_cost=group.fixed_cost + group.horizon_cost / days[group.vehicle]
         )
-    parts = [(np.empty(0, dtype=np.int64), np.empty((0, days), dtype=np.bool_), np.empty((0, days)), np.empty(0))]
-    for number, (own, full) in enumerate(zip(by_customer, rows, strict=True)):
-        parts.append((np.full(full.sum(), number), own.visits[full], own.quantity[full], own.cost[full]))
-    return VisitPatterns(*map(np.concatenate, zip(*parts, strict=True)))
+        for group in groups
+    ]

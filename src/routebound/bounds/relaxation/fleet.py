@@ -15,7 +15,7 @@ _SMALLEST_UNIT = 1e-4
 _SMALLEST_REST = 1e-3
 # A bound's work grows with the groups, and past this many, similar ones are priced together.
 GROUPS_PER_DAY = 12
-_LOWER_IS_BETTER = ("fixed_cost", "distance_cost", "time_cost", "overtime_cost", "pace", "opens")
+_LOWER_IS_BETTER = ("fixed_cost", "horizon_cost", "distance_cost", "time_cost", "overtime_cost", "pace", "opens")
 _HIGHER_IS_BETTER = ("closes", "max_distance", "max_duration", "max_stops", "regular_duration")
 
 
@@ -88,7 +88,12 @@ def split_counts(limits: RouteCounts, row: int, count: float) -> tuple[RouteCoun
 
 def merged_groups(groups: Sequence[VehicleGroup], most: int = GROUPS_PER_DAY) -> list[VehicleGroup]:
     """Groups that are alike as one, and at most about `most` a day, by giving similar ones the best of each other."""
-    distinct = [best_of(alike) for alike in grouped(groups, lambda g: (g.day, *g.capacity, g.serves.tobytes(), *g[5:]))]
+
+    def likeness(group: VehicleGroup) -> Hashable:
+        costs = (group.fixed_cost, group.horizon_cost)
+        return group.day, *group.capacity, group.serves.tobytes(), costs, group.driving, group.ends
+
+    distinct = [best_of(alike) for alike in grouped(groups, likeness)]
     merged = []
     for of_day in grouped(distinct, lambda group: group.day):
         for local in grouped(of_day, lambda group: (group.start, group.end, group.profile)):
@@ -111,6 +116,8 @@ def best_of(groups: Sequence[VehicleGroup]) -> VehicleGroup:
         return groups[0]
     lowest = {key: min(getattr(g, key) for g in groups) for key in _LOWER_IS_BETTER}
     highest = {key: max(getattr(g, key) for g in groups) for key in _HIGHER_IS_BETTER}
+    if len({group.working_days for group in groups}) > 1:
+        lowest["horizon_cost"] = 0.0  # their routes no longer say how many vehicles run
     return groups[0]._replace(
         size=sum(group.size for group in groups),
         capacity=np.max([group.capacity for group in groups], axis=0),

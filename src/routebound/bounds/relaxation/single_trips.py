@@ -2,7 +2,7 @@
 
 Each trip becomes a route of its own, so that every count of vehicles by load is a count of trips. Pickups get load
 dimensions of their own, as those of a trip are all on board at its end. A release time, and the order within a
-shipment, narrow the windows. A shipment's load is dropped.
+shipment, narrow the windows. A shipment's load is dropped. So is all that ties a visit to one vehicle.
 """
 
 import math
@@ -14,7 +14,7 @@ import numpy as np
 from routebound.core.problem import ANY_TIME, Problem
 from routebound.core.problem.parts import Customer, FrozenDict, VehicleType
 from routebound.core.problem.plan import Tour, trips_of
-from routebound.core.tolerance import heuristic_time
+from routebound.core.tolerance import NUDGE, heuristic_time, relaxed_limit
 from routebound.evaluation.data import ProblemData
 from routebound.evaluation.derived import changed
 from routebound.evaluation.shipments import shipment_hours
@@ -102,12 +102,15 @@ def _trip_types(source: ProblemData, kind: int, sharing: Sharing) -> Iterator[tu
     reloads, count = problem.reload_depots_of(vehicle), vehicle.count if opens <= closes else 0
     own: dict[str, Any] = {"max_trips": 1, "reload_depots": None, "reload_time": 0.0, "shift": (opens, closes)}
     longest = min(closes - opens, source.vehicles[kind].max_duration)
+    working_days = int(np.count_nonzero(source.count[: source.days, kind]))
+    fixed_cost = vehicle.fixed_cost + vehicle.horizon_cost / max(1, working_days)
+    own["horizon_cost"] = 0.0
     if sharing == "none":
         own["fixed_cost"] = 0.0
     elif reloads and sharing == "hours" and 0 < longest < math.inf:
-        own |= {"fixed_cost": 0.0, "time_cost": vehicle.time_cost + vehicle.fixed_cost / longest * (1 - 1e-9)}
+        own |= {"fixed_cost": 0.0, "time_cost": vehicle.time_cost + fixed_cost / relaxed_limit(longest) * (1 - NUDGE)}
     else:
-        own["fixed_cost"] = vehicle.fixed_cost / trips
+        own["fixed_cost"] = fixed_cost / trips
     starts = dict.fromkeys((problem.depot_of(vehicle), *reloads))
     ends = dict.fromkeys((problem.end_of(vehicle), *reloads))
     for start in starts:
@@ -156,6 +159,6 @@ def _within(customer: Customer, earliest: float, latest: float) -> Customer:
 
 
 def _called_by(customer: Customer, callers: dict[str, list[str]]) -> Customer:
-    if customer.vehicles is None:
-        return customer
-    return customer.model_copy(update={"vehicles": tuple(name for own in customer.vehicles for name in callers[own])})
+    named = customer.vehicles and tuple(name for own in customer.vehicles for name in callers[own])
+    untied = {"same_vehicle": False, "former_visits": (), "change_cost": 0.0}
+    return customer.model_copy(update={"vehicles": named} | untied)
