@@ -57,6 +57,11 @@ def test_rows_keep_their_own_position_and_those_not_found_take_their_shipment_al
     assert ["row 4 ('c')" in problem.warnings[0], "row 5 ('d')" in problem.warnings[1]] == [True, True]
 
 
+def test_no_address_is_taken_for_a_total_or_a_remark():
+    rows = [["Shop", "Address"], ["Alder", "Elm 1"], ["Total", "Oak 2"], [], [None, "Mill Road 3, rear door, Vaduz"]]
+    assert [customer.lat for customer in located(rows).customers] == [47.1, 47.2, 47.15]
+
+
 def test_homes_and_depots_must_be_found():
     people = [{"name": "Ann", "Home address": "Oak 2"}]
     assert located([SHOP], vehicles=people, depot=None).depots[0].lat == 47.2

@@ -130,7 +130,7 @@ def test_max_time_is_a_duration_unless_it_closes_a_shift():
 
 TWO_DEPOTS = {"depots": [["id", "lat", "lon"], [1, 45.7, 4.8], [2, 45.8, 4.9]], "depot": None}
 KG = {"vehicles": [{"id": "van", "capacity (kg)": 900}]}
-LOG = [["Plate", "Day of trip"], ["AB-101", "a"], ["AB-101", "b"], ["CD-202", "a"]]
+LOG = [["Plate", "Run"], ["AB-101", "a"], ["AB-101", "b"], ["CD-202", "a"]]
 
 
 @pytest.mark.parametrize(

@@ -152,7 +152,7 @@ CASES = {
         FLEET,
         ["3 under 'priority' is served before 1"],
         {"columns": {"rank": "priority"}},
-        (of("customers", "priority"), [(3,), (1,)]),
+        (of("customers", "priority"), [(2,), (1,)]),
     ),
     "rows-dropped-silently/two_blocks.csv": (
         DEPOT,
@@ -236,6 +236,29 @@ def test_every_meaning_is_a_key_with_each_of_its_units(role):
         for key in (meaning.key, *(f"{meaning.key} ({unit})" for unit in meaning.units[:2])):
             found = routebound.inspect(tables, columns={f"{role}.{key}": "Zzz"})
             assert "unknown key" not in (found.error or ""), key
+
+
+@pytest.mark.parametrize(
+    ("cells", "label", "key", "value"),
+    [
+        ({"opens": [28800] * 3, "closes": [43200] * 3}, "Seconds from midnight", "windows", ((480, 720),)),
+        ({"opens": [830] * 3, "closes": [1200] * 3}, "830 is 8:30", "windows", ((510, 720),)),
+        ({"opens": [8.5] * 3, "closes": [12] * 3}, "Hours", "windows", ((510, 720),)),
+        ({"service": [300, 600, 300]}, "Seconds", "service", 5),
+        ({"service": [0.25, 0.5, 0.25]}, "Hours", "service", 15),
+        ({"lat": None, "lon": None, "X": [11.51, 11.62, 11.4], "Y": [48.12] * 3}, "'Y' is the latitude", "lat", 48.12),
+        ({"Priority": ["P1", "P2", "P10"]}, "Priority: 1 first", "priority", 3),
+        ({"Goods": ["frozen", "dry", "dry"]}, "Skills or equipment, as words", "skills", ("frozen",)),
+        ({"Stage": ["void", "firm", "firm"]}, "Rows with 'void' are left out", "id", "b"),
+        ({"Needed equipment list": ["lift", "crane", "ramp"]}, "Skills or equipment, as words", "skills", ("lift",)),
+    ],
+)
+def test_other_silent_misreadings_are_asked_of(cells, label, key, value):
+    table = {"name": [*"abc"], "lat": [48.1] * 3, "lon": [11.5, 11.6, 11.7]} | cells
+    table = {header: column for header, column in table.items() if column}
+    [question] = routebound.inspect(table, **DEPOT).questions
+    [choice] = [choice for choice in question.choices if choice.label == label]
+    assert getattr(routebound.read(table, **DEPOT, **choice.layout).customers[0], key) == value
 
 
 def test_a_shipment_on_one_row():

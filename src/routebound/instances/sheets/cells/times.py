@@ -49,6 +49,8 @@ def time_of(cell: Any, mark: str | None = None, unit: Unit | None = None) -> Tim
         raise BadCell("is not a time; write it as 14:30, 2:30 pm or 14h30, or in minutes")
     value = amount(cell, mark, "time", unit)
     own = unit_in(cell) or unit
+    if own == CLOCK and value.is_integer() and 100 <= value <= 2400 and value % 100 < 60:
+        return Time(value // 100 * 60 + value % 100, "clock")
     if own in (CLOCK, MINUTES_SECONDS) and value:
         raise BadCell(f"is a plain number under a header that says {own.name}; write it as 8:00")
     return Time(value, "bare" if own is None else "clock" if own.name == "h" else "unit")
@@ -59,6 +61,8 @@ def duration_of(cell: Any, mark: str | None, unit: Unit | None, doubtful_from: f
     time = time_of(cell, mark, unit)
     if time.date:
         raise BadCell("is a date; write a duration, such as 15 min")
+    if unit == CLOCK and time.minutes and shown(cell).isdigit():
+        raise BadCell("is a plain number under a header that says hh:mm; write it as 1:30")
     two_parts = time.on_clock and shown(cell).count(":") == 1
     if unit == MINUTES_SECONDS and two_parts:
         return time.minutes / 60

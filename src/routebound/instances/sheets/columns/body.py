@@ -56,22 +56,24 @@ def _start_of_remarks(rows: list[Row], columns: list[Column]) -> int:
     while start and len(cells := filled(rows[start - 1])) == 1 and any(map(str.isalpha, str(*cells.values()))):
         start -= 1
     labels = {column.position for column in columns if column.key in LABEL_KEYS}
+    addresses = {column.position for column in columns if column.key in ("address", "street")}
     for index in range(start, len(rows)) if start else ():
         [(position, cell)] = filled(rows[index]).items()
-        prose = ":" in str(cell) or str(cell).startswith("*") or len(str(cell).split()) >= _SENTENCE_WORDS
-        if rows[index].number > rows[index - 1].number + 1 and (prose or position not in labels):
+        unlike_data = len(str(cell).split()) >= _SENTENCE_WORDS or position not in labels
+        remark = ":" in str(cell) or str(cell).startswith("*") or (unlike_data and position not in addresses)
+        if rows[index].number > rows[index - 1].number + 1 and remark:
             return index
     return len(rows)
 
 
 def _is_total(row: Row, above: list[Row], columns: list[Column]) -> bool:
-    """A shop may be called Total, but then it has a position of its own."""
+    """A shop may be called Total, but then it has a position or an address."""
 
     def is_sum(column: Column) -> bool:
         return sums_up(row.cells[column.position], [other.cells[column.position] for other in above])
 
     label = next((cell for cell in row.cells if isinstance(cell, str) and any(map(str.isalpha, cell))), None)
-    located = [column for column in columns if column.key in POSITION_KEYS]
+    located = [column for column in columns if column.key in (*POSITION_KEYS, "address", "street")]
     filled = [c for c in located if (cell := row.cells[c.position]) not in (None, label) and not is_dash(cell)]
     if says_total(label):
         return all(map(is_sum, filled))

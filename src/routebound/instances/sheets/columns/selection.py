@@ -35,7 +35,8 @@ def marked(table: Table, mark: Literal["skip", "pickup", "depot"]) -> set[int]:
         if (position := _position(table, name)) is not None:
             wanted = {loose(shown(value)) for value in values}
             rows |= {index for index, row in enumerate(table.rows) if loose(shown(row.cells[position])) in wanted}
-            table.understood[position] = _MEANINGS[mark]
+            if table.understood.get(position, DEPOT_MARK) == DEPOT_MARK:
+                table.understood[position] = _MEANINGS[mark]
     return rows
 
 
@@ -78,7 +79,7 @@ def _meeting(table: Table, indices: list[int], position: int, name: str, values:
                 fix += f"; or aim it at one table, as in {as_typed('--where', f'customers.{name}={one}')}"
             raise InputError(f"{table.grid.where}: no row has {shown(one)!r} under {table.labels[position]!r}; {fix}")
         wanted |= matches
-    table.understood.setdefault(position, "the choice of rows")
+    table.understood[position] = _MEANINGS["skip"]
     return [index for index, text in zip(indices, written, strict=True) if text in wanted]
 
 

@@ -4,13 +4,13 @@ from routebound.instances.sheets.cells.names import Directory
 from routebound.instances.sheets.cells.priorities import is_priority
 from routebound.instances.sheets.cells.shapes import CellShape, Profile
 from routebound.instances.sheets.cells.units import LOAD_KINDS
-from routebound.instances.sheets.cells.values import is_no, is_yes
-from routebound.instances.sheets.columns.evidence import is_delivery, kind_of_load
+from routebound.instances.sheets.cells.values import is_no, is_yes, shown
+from routebound.instances.sheets.columns.evidence import counterpart, is_delivery, kind_of_load
 from routebound.instances.sheets.columns.headers import CHOSEN, CONTACT, HOUR_KEYS, PREFIXED, Column, words_of
 from routebound.instances.sheets.columns.meanings import HELD_BY, meanings_of
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.columns.trip_vocabulary import TRIP_KEYS, TRIP_LIMIT_WORDS
-from routebound.instances.sheets.columns.vocabulary import LABEL_KEYS, POSITION_KEYS
+from routebound.instances.sheets.columns.vocabulary import LABEL_KEYS, POSITION_KEYS, RHYTHM_KEYS
 
 _SMALL = 100  # pallets and priorities stay below this, and codes seldom do
 
@@ -26,9 +26,9 @@ def is_ruled_out(table: Table, column: Column) -> bool:
         return not any(map(is_priority, cells.texts))
     if column.key == "rep":
         # A list of deliveries may say who made the sale.
-        people = table.neighbours["vehicles"]
-        names = Directory((text, None) for at in range(len(people.labels)) for text in people.profile(at).texts)
-        return not any(map(names.matches, cells.values)) and not any(c.key == "frequency" for c in table.readings)
+        people = counterpart(table)
+        names = Directory((shown(cell), None) for row in (people.rows if people else ()) for cell in row.cells)
+        return not any(map(names.matches, cells.values)) and not any(c.key in RHYTHM_KEYS for c in table.readings)
     if column.rank == 0 and (column.key not in TRIP_KEYS or column.header == "pickup_from" or table.role == "vehicles"):
         return False
     if column.key in LABEL_KEYS:
@@ -43,19 +43,19 @@ def _fits(table: Table, column: Column, doubtful: bool) -> bool:
     cells = table.profile(column.position)
     meaning = meanings_of(table.role).get(column.key)
     holds = meaning.holds if meaning else "text"
-    if holds == "flag" or (cells.flags and cells.shape == CellShape.TEXT):
-        return column.key == "is_depot" or (
-            holds == "flag" and any(is_yes(text) or is_no(text) for text in cells.values)
-        )
-    if cells.pure and cells.shape in HELD_BY and not (cells.texts[0].isdigit() or cells.texts[0][0] in "[("):
+    if holds == "flag":
+        return column.key == "is_depot" or any(is_yes(text) or is_no(text) for text in cells.values)
+    if cells.flags and cells.shape == CellShape.TEXT:
+        return False
+    if cells.texts[0].startswith(("[", "(")):
+        return True  # a list from Python
+    if cells.pure and cells.shape in HELD_BY and not cells.texts[0].isdigit():
         return holds in HELD_BY[cells.shape] or (cells.shape == CellShape.RANGE and not doubtful)
     if column.key == "skills":
-        tables = [table.neighbours[name] for name in ("customers", "vehicles")]
-        return cells.shape != CellShape.NUMBER or all(any(c.key == "skills" for c in t.readings) for t in tables)
+        other = counterpart(table)
+        return cells.shape != CellShape.NUMBER or bool(other and any(c.key == "skills" for c in other.readings))
     worded = not any(map(str.isdigit, "".join(cells.values))) or (doubtful and cells.shape == CellShape.TEXT)
-    in_words = (
-        holds in ("text", "days", "position") or column.key in ("frequency", "every") or cells.texts[0][0] in "[("
-    )
+    in_words = holds in ("text", "days", "position") or column.key in RHYTHM_KEYS
     return in_words or not worded or not (doubtful or column.rank >= PREFIXED)
 
 
@@ -74,10 +74,8 @@ def stands_beside_the_rest(table: Table, column: Column) -> bool:
     if column.key == "pickup":
         kinds = [c.kind or kind_of_load(table, c.position) for c in _deliveries(table)]
         kind = unit.kind if unit else column.kind
-        plain = not unit and len(words_of(column.header.replace("ick up", "ickup"))) == 1 and not table.findings.trust
-        no_load = (unit and unit.kind not in LOAD_KINDS) or (
-            plain and (cells.codes or {*cells.numbers} in ({1}, {0, 1}))
-        )
+        plain = len(words_of(column.header.replace("ick up", "ickup"))) == 1 and not table.findings.trust
+        no_load = unit.kind not in LOAD_KINDS if unit else plain and (cells.codes or {*cells.numbers} in ({1}, {0, 1}))
         return not no_load and any(None in (kind, other) or kind == other for other in kinds)
     if column.key == "release":
         # Orders have release numbers too.

@@ -12,6 +12,7 @@ from routebound.instances.sheets.columns import trip_vocabulary
 
 LABEL_KEYS = ("id", "name", "type", "plate")
 POSITION_KEYS = ("lat", "lon", "x", "y", "position")
+RHYTHM_KEYS = ("frequency", "monthly_visits", "every")
 PARTS: dict[str, type[Customer | VehicleType]] = {"customers": Customer, "vehicles": VehicleType}
 TEXT_KEYS = {key for part in PARTS.values() for key in keys_of_kind(part, Kind.TEXT, Kind.WORDS, Kind.BREAKS)}
 

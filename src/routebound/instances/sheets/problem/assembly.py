@@ -18,8 +18,8 @@ from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.columns.vocabulary import POSITION_KEYS
 from routebound.instances.sheets.files.grids import Grid
 from routebound.instances.sheets.findings import Findings
+from routebound.instances.sheets.problem import assumptions
 from routebound.instances.sheets.problem.addresses import locate_rows
-from routebound.instances.sheets.problem.assumptions import ask_of_depots, ask_of_guesses, ask_of_skills
 from routebound.instances.sheets.problem.cycles import cycle_length, keep_to_one_person
 from routebound.instances.sheets.problem.depots import gather_depots, marked_rows
 from routebound.instances.sheets.problem.fleet import Fleet, Roads
@@ -103,11 +103,13 @@ def assemble(
     customers = [_customer(table, index, rows[index]) for index in customer_rows]
     for used in findings.tables:
         used.note_columns()
-        ask_of_guesses(used)
+        assumptions.ask_of_positions(used)
+        assumptions.ask_of_rival_meanings(used)
         ask_of_unread(used, hours[used.name])
         used.finished = True
-    ask_of_skills(table, rows, fleet_rows)
-    ask_of_depots(tables.get("depots", table), depots, fleet_rows, chosen=depot is not None)
+    assumptions.ask_of_service(table, rows)
+    assumptions.ask_of_skills(table, rows, fleet_rows)
+    assumptions.ask_of_depots(tables.get("depots", table), depots, fleet_rows, chosen=depot is not None)
     top.setdefault("load_units", loads.units)
     if len(findings.faults) == 1 and not depots:
         with contextlib.suppress(InputError):

@@ -1,23 +1,42 @@
 """Questions about what was read on a guess, or would make a plan that nobody meant."""
 
-from routebound.instances.sheets.columns.headers import BY_CELLS, HOUR_KEYS
+import itertools
+import statistics
+
+from routebound.instances.sheets.columns.evidence import holds_degrees
+from routebound.instances.sheets.columns.headers import BY_CELLS, CHOSEN, HOUR_KEYS
 from routebound.instances.sheets.columns.table import Table
+from routebound.instances.sheets.columns.vocabulary import POSITION_KEYS
 from routebound.instances.sheets.findings import some
 from routebound.instances.sheets.problem.places import Entry
 from routebound.instances.sheets.questions import Choice, together
 
+_LONGEST_USUAL_SERVICE = 180  # minutes; as seconds, this is a short stop
 _MOST_DEPOTS = 8  # to offer; any other can be named
 
 
-def ask_of_guesses(table: Table) -> None:
-    if guessed := [column.position for column in table.all("lat", "lon") if column.rank == BY_CELLS]:
-        choices = [
-            together(f"{table.title(lat)} is the latitude", table.reading("lat", lat), table.reading("lon", lon))
-            for lat, lon in ((guessed, guessed[::-1]) if len(guessed) == 2 else ())
-        ]
-        said = " and ".join(f"{table.title(c.position)} as {c.key}" for c in table.all("lat", "lon"))
-        table.ask("guess", f"read {said} from the cells alone", choices, *guessed, accept=None if choices else "Right")
-    for column in table.all("id", "count", "demand", "position", *HOUR_KEYS):
+def ask_of_positions(table: Table) -> None:
+    """Coordinates that only their cells showed, and an x and y that look like degrees."""
+    guessed = [column for column in table.all(*POSITION_KEYS) if column.rank == BY_CELLS]
+    flat = [c for c in table.all("x", "y") if c.rank != CHOSEN and c.position in table.understood]
+    if guessed:
+        columns, reason = guessed, "from the cells alone"
+    elif len(flat) == 2 and all(holds_degrees(table, c.position) for c in flat) and not table.findings.written:
+        columns, reason = flat, "on a flat map, though they look like degrees"
+    else:
+        return
+    positions = [column.position for column in columns]
+    choices = [
+        together(f"{table.title(lat)} is the latitude", table.reading("lat", lat), table.reading("lon", lon))
+        for lat, lon in itertools.permutations(positions, 2)
+    ]
+    said = " and ".join(f"{table.title(column.position)} as {column.key}" for column in columns)
+    table.ask("positions", f"read {said} {reason}", choices, *positions, accept="That is right")
+
+
+def ask_of_rival_meanings(table: Table) -> None:
+    """Of a column such as "Number" among vehicles, or "Release" beside "Due"."""
+    for column in table.all("id", "count", "demand", *HOUR_KEYS):
         at = column.position
         keys = [other.key for other in table.readings if other.position == at]
         overruled = table.doubted[at].key if at in table.doubted else None
@@ -32,10 +51,20 @@ def ask_of_guesses(table: Table) -> None:
         if unsure and at in table.understood:
             said = f"{table.title(at)} is read as {column.key}, though it may be the {rival}"
             table.ask("guess", said, [table.reading(table.key_of(column), at), table.reading(rival, at)], at)
-        elif column.key == "position" and column.rank == BY_CELLS:
-            table.ask(
-                "guess", f"read {table.title(at)} as lat, lon from the cells alone", [], at, accept="That is right"
-            )
+
+
+def ask_of_service(table: Table, rows: list[Entry]) -> None:
+    """Between real places, a plain number is minutes. Most stops then take neither hours nor seconds."""
+    column = table.column("service")
+    times = [row["service"] for row in rows if row.get("service") and "lat" in row]
+    if not column or not times or column.unit or table.unit(column.position) or table.findings.written:
+        return
+    usual = statistics.median(times)
+    if table.profile(column.position).numbers and not 1 <= usual < _LONGEST_USUAL_SERVICE:
+        units = {"min": "Minutes", "s": "Seconds", "h": "Hours"}
+        choices = [table.reading(f"service ({unit})", column.position, label=units[unit]) for unit in units]
+        said = f"{column.header!r} has no unit, and is read as minutes: {usual:g} at a typical stop"
+        table.ask("service", said, choices, column.position)
 
 
 def ask_of_skills(table: Table, customers: list[Entry], vehicles: list[Entry]) -> None:

@@ -12,8 +12,7 @@ from routebound.instances.sheets.cells.rhythms import MONTH, Rhythm, period_in, 
 from routebound.instances.sheets.cells.values import BadCell, shown
 from routebound.instances.sheets.columns.headers import Column, words_of
 from routebound.instances.sheets.columns.table import Table
-
-RHYTHM_KEYS = ("frequency", "monthly_visits", "every")
+from routebound.instances.sheets.columns.vocabulary import RHYTHM_KEYS
 
 
 def read_rhythms(table: Table, days: Sequence[str]) -> dict[str, list[Any]]:

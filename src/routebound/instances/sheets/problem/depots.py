@@ -17,6 +17,7 @@ from routebound.instances.sheets.problem.hours import Hours
 from routebound.instances.sheets.problem.info import read_info
 from routebound.instances.sheets.problem.places import Entry, read_places
 from routebound.instances.sheets.problem.positions import is_pair, judge_positions, middle_of, pair, point_of, slip_in
+from routebound.instances.sheets.questions import Choice
 from routebound.maps.addresses.rows import AddressRow
 
 _PLACE_KEYS = ("id", "name", "lat", "lon", "x", "y", "place")
@@ -46,17 +47,20 @@ def gather_depots(
     elif option is not None and not _named_rows(table, [option]):
         depots = _at_option(table, rows, depots, option)
     elif not depots and not has_homes(fleet):
-        _refuse_no_depot(table)
+        _refuse_no_depot(table, rows)
     return depots, customers
 
 
-def _refuse_no_depot(table: Table) -> None:
-    """A value that just one row has, where others repeat, may mark it."""
+def _refuse_no_depot(table: Table, rows: list[Entry]) -> None:
+    """A value that just one row has, where others repeat, may mark it. Or it is the first row, or has a telling name."""
     choices = []
     for at in table.unread():
         cells = table.profile(at)
         if cells.shape == CellShape.TEXT and len(cells.values) <= _FEW_KINDS:
             choices += [table.marking("depot", at, text) for text in cells.values if cells.texts.count(text) == 1]
+    named = [row for row in rows if DEPOT_WORDS.intersection(words_of(row.get("name") or row["id"]))]
+    for row in named or [row for row in rows[:1] if table.all("demand") and "demand" not in row]:
+        choices.append(Choice(label=f"{row.get('name') or row['id']!r} is the depot", layout={"depot": row["id"]}))
     said = table.ask("depot", "there is no depot", choices[:_FEW_KINDS], blocking=True)
     fix = 'give --depot "LAT,LON" or the id of a row, add a table of depots, or write depot in a column named type'
     table.findings.fault(table.grid.where, f"{said}; {'or ' * bool(choices)}{fix}")

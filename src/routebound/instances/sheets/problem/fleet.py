@@ -11,7 +11,8 @@ from routebound.instances.sheets.cells.numbers import unit_in, whole
 from routebound.instances.sheets.cells.shapes import PLATE, CellShape
 from routebound.instances.sheets.cells.values import BadCell, folded, listed, shown, text
 from routebound.instances.sheets.cells.weekdays import day_list
-from routebound.instances.sheets.columns.headers import CHOSEN, Column, column_for, words_of
+from routebound.instances.sheets.columns.contact import contact_key
+from routebound.instances.sheets.columns.headers import CHOSEN, Column, column_for, readings_of, words_of
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.findings import some
 from routebound.instances.sheets.problem.duties import read_duties
@@ -39,6 +40,10 @@ class Roads(NamedTuple):
         if self.timed or not (self.geographic or self.kilometre_matrix):
             return None, "1 unit of distance per unit of time"
         return ASSUMED_KMH if self.geographic else ASSUMED_KMH / 60, f"{ASSUMED_KMH:g} km/h"
+
+
+def _names_a_person(header: str) -> bool:
+    return contact_key(header) == "driver" or any(column.key == "rep" for column in readings_of(header, "customers"))
 
 
 def _drop_repeated_plates(table: Table, label: Column) -> None:
@@ -72,7 +77,7 @@ class Fleet:
             _drop_repeated_plates(table, self._label)
         self._names = [name or f"vehicle {n}" for n, name in enumerate(table.read(self._label, text, "id"), start=1)]
         self.ids = numbered_apart(self._names)
-        self.are_people = has_homes(table) or any(map(table.filled, table.all("driver")))
+        self.are_people = has_homes(table) or any(map(_names_a_person, table.labels))
         self._shifts = self.hours.window("shift")
         self._directory = Directory((id_, None) for id_ in self.ids)
         self._groups: dict[str, list[str]] = defaultdict(list)

@@ -9,10 +9,12 @@ from routebound.instances.sheets.cells.weekdays import WEEK
 from routebound.instances.sheets.columns.headers import Column
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.findings import some
+from routebound.instances.sheets.questions import together
 
 Window = tuple[float, float]
 _CLOSED = {"closed", "cerrado", "fechado", "ferme", "no", "nao", "non", "false", "0"}
 _CLOSED |= {"geschlossen", "chiuso", "gesloten", "tutup", "nein", "nee", "tidak"}
+_PLAIN_TIMES = {"min": "Minutes from midnight", "h": "Hours", "s": "Seconds from midnight", "hh:mm": "830 is 8:30"}
 
 
 class Hours:
@@ -70,15 +72,8 @@ class Hours:
 
     def judge(self, in_minutes: bool) -> None:
         """Question plain numbers that look like hours, and times on several dates."""
-        bare = [entry for entry in self.seen if entry[2].form == "bare" and entry[2].minutes]
-        values = [time.minutes for _, _, time in bare]
-        if bare and in_minutes:
-            beside_clock = any(time.on_clock for _, _, time in self.seen)
-            military = max(values) > DAY and all(v <= 2400 and v % 100 in (0, 15, 30, 45) for v in values)
-            for index, column, time in bare:
-                if military or (time.minutes <= 24 and (beside_clock or max(values) <= 24)):
-                    message = "could be minutes or a time of day; write it as 8:00, or end the header with (min) or (h)"
-                    self.table.doubt(index, column, message)
+        if in_minutes:
+            self._judge_plain_numbers()
         dated = [entry for entry in self.seen if entry[2].date]
         dated = [entry for entry in dated if entry[1].key == "opens"] or dated
         dates = list(dict.fromkeys(str(time.date) for _, _, time in dated))
@@ -87,6 +82,29 @@ class Hours:
             choices = [self.table.picking(column.position, date) for date in dates[: len(WEEK)]]
             said = f"holds {len(dates):,} dates ({some(dates, 3)}), but a plan is for one"
             self.table.header_fault(column, self.table.ask("dates", said, choices, column.position, blocking=True))
+
+    def _judge_plain_numbers(self) -> None:
+        """They are minutes, unless they look like hours, seconds or 1730."""
+        table = self.table
+        bare = [entry for entry in self.seen if entry[2].form == "bare" and entry[2].minutes]
+        if not bare or table.findings.trust:
+            return
+        values = [time.minutes for _, _, time in bare]
+        beside_clock = any(time.on_clock for _, _, time in self.seen)
+        military = all(100 <= value <= 2400 and value % 100 in (0, 15, 30, 45) for value in values)
+        slips = [entry for entry in bare if entry[2].minutes <= 24 and (beside_clock or max(values) <= 24)]
+        slips = bare if military and max(values) > DAY else slips
+        if slips or ((military or 2 * DAY < max(values) <= 60 * DAY) and not table.findings.written):
+            columns = list(dict.fromkeys(column for _, column, _ in bare))
+            choices = [
+                together(label, *(table.reading(f"{table.key_of(c)} ({unit})", c.position) for c in columns))
+                for unit, label in _PLAIN_TIMES.items()
+            ]
+            said = f"the times under {some([repr(c.header) for c in columns])} have no unit, and are read as minutes"
+            table.ask("times", said, choices, *(c.position for c in columns), blocking=bool(slips))
+        for index, column, _ in slips:
+            fix = "write it as 8:00, or end the header with (min), (h) or (hh:mm)"
+            table.fault(index, column, f"could be minutes or a time of day; {fix}")
 
     def _mark(self, column: Column) -> str | None:
         if column.unit and column.unit.kind != "time":

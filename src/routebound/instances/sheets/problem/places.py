@@ -6,7 +6,6 @@ from typing import Any
 
 from routebound.core.problem.parts import PERIODIC_KEYS, Customer
 from routebound.instances.sheets.cells.names import numbered_apart
-from routebound.instances.sheets.cells.numbers import whole
 from routebound.instances.sheets.cells.priorities import priority_of
 from routebound.instances.sheets.cells.values import shown, text, yes_or_no
 from routebound.instances.sheets.columns.headers import CHOSEN
@@ -87,9 +86,10 @@ def with_ticked_skills(table: Table, skills: list[Any]) -> list[Any]:
 
 def _priorities(table: Table) -> list[int | None]:
     if rank := table.column("rank"):
-        ranks = table.read(rank, lambda cell: whole(cell, None), "priority, the lowest number first")
-        lowest = max(filter(None, ranks), default=0)
-        return [None if own is None else lowest + 1 - own for own in ranks]
+        # 1, 2, 10 or P1, P2 or A, B: the shorter comes first, and then the alphabet decides.
+        ranks = table.read(rank, lambda cell: (len(shown(cell)), shown(cell).upper()), "priority, the lowest first")
+        levels = sorted({own for own in ranks if own}, reverse=True)
+        return [levels.index(own) + 1 if own else None for own in ranks]
     column = table.column("priority")
     numbers = set(table.profile(column.position).numbers) if column else set()
     if column and column.rank != CHOSEN and len(numbers) > 1 and numbers != {0, 1} and not table.findings.written:

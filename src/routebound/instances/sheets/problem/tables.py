@@ -12,9 +12,9 @@ from routebound.instances.sheets.columns.matching import match_columns
 from routebound.instances.sheets.columns.roles import has_distances
 from routebound.instances.sheets.columns.selection import refuse_absent_headers, select_rows
 from routebound.instances.sheets.columns.table import Table
+from routebound.instances.sheets.columns.vocabulary import RHYTHM_KEYS
 from routebound.instances.sheets.files.grids import Grid
 from routebound.instances.sheets.findings import Findings
-from routebound.instances.sheets.problem.cycles import RHYTHM_KEYS
 from routebound.instances.sheets.problem.depots import marked_rows
 from routebound.instances.sheets.questions import Choice
 

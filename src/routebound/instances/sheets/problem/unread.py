@@ -2,6 +2,7 @@
 
 import contextlib
 import itertools
+import re
 
 from routebound.instances.sheets.cells.dates import date_in
 from routebound.instances.sheets.cells.names import Directory
@@ -16,13 +17,14 @@ from routebound.instances.sheets.columns.meanings import HELD_BY, meanings_of
 from routebound.instances.sheets.columns.selection import DEPOT_MARK
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.columns.trip_vocabulary import DELIVERY_WORDS
-from routebound.instances.sheets.columns.vocabulary import CONTACT_WORDS, IDLE_WORDS, LABEL_KEYS
+from routebound.instances.sheets.columns.vocabulary import CONTACT_WORDS, IDLE_WORDS, LABEL_KEYS, ORIGIN, POSITION_KEYS
 from routebound.instances.sheets.findings import some
 from routebound.instances.sheets.problem.hours import Hours
 from routebound.instances.sheets.questions import Choice, together
 
 _MOST_CHOICES = 8  # the page has the full list beside them
 _FEW_KINDS = 4  # of rows; a column with more values names or describes them
+_FREE_TEXT = re.compile(r"@|://|(\S+ ){4}")  # an email address, a link or a sentence
 _PLAIN_NUMBERS = ("load", "duration", "whole", "money", "distance", "speed", "time")
 _BY_UNIT = dict.fromkeys(LOAD_KINDS, ("load",)) | {"time": ("duration", "time"), "angle": ("degrees",)}
 _SHAPES = {
@@ -46,8 +48,9 @@ def candidates(table: Table, position: int) -> list[str]:
     taken |= {key.partition(" ")[0] for key in taken}
     by_kind = [[key for key, meaning in meanings.items() if meaning.holds == kind and " " not in key] for kind in holds]
     fitting = [key for keys in by_kind for key in keys]
-    hinted = [column.key for word in (label, *words) for column in readings_of(word, table.role)]
-    hinted = [key for key in hinted if key in fitting]
+    hinted = [key for key in _hints(table, label) if key in fitting]
+    if hinted and hinted[0] in taken and _names_a_pickup(words[0]):
+        hinted.insert(0, ORIGIN + hinted[0])
     shared = {key: len({*key.split("_")} & {*words} - {"from", "to", "time"}) for key in fitting if key not in taken}
     keys = [*(f"{key} 2" for key in hinted if "2" in words), *hinted]
     keys += sorted(filter(shared.get, shared), key=shared.__getitem__, reverse=True)
@@ -55,13 +58,19 @@ def candidates(table: Table, position: int) -> list[str]:
         keys += ["depot", "end_depot"] if _names_rows_of(table, position, "depots") else []
         keys += ["vehicles", "rep"] if _names_rows_of(table, position, "vehicles") else []
         keys += ["pickup_from", "from_address"] if _names_a_pickup(label) else []
+        keys += ["rank"] if "priority" in _hints(table, label) else []
         keys += [key for key in ("skills", "name", "address", "notes") if key not in taken]
     elif holds != ("flag",):
         # The commonest of each kind come before the second commonest of any. A key that is taken may come twice.
-        free = [[f"{key} 2" if key in taken else key for key in own] for own in by_kind]
+        free = [[f"{key} 2" if key in taken else key for key in own if not key.startswith(ORIGIN)] for own in by_kind]
         keys += [key for row in itertools.zip_longest(*free) for key in row if key]
     day = [WEEK[number]] if (number := weekday(label)) is not None else []
     return [key for key in dict.fromkeys([*day, *keys]) if key in meanings][:_MOST_CHOICES]
+
+
+def _hints(table: Table, label: str) -> list[str]:
+    """The keys that a header, or a word of it, could name."""
+    return [column.key for word in (label, *words_of(label)) for column in readings_of(word, table.role)]
 
 
 def flag_columns(table: Table | None) -> list[int]:
@@ -72,13 +81,10 @@ def flag_columns(table: Table | None) -> list[int]:
 
 def ask_of_unread(table: Table, hours: Hours) -> None:
     settled = {*table.ignored, *table.passed_over, *table.warned}
+    settled |= {column.position for column in table.all("info", *CONTACT_WORDS)}
     for position in range(len(table.labels)):
         cells = table.profile(position)
-        if (
-            not cells.texts
-            or position in settled
-            or position in (c.position for c in table.all("info", *CONTACT_WORDS))
-        ):
+        if not cells.texts or position in settled:
             continue
         if table.understood.get(position) == DEPOT_MARK:
             _ask_of_kinds(table, position)
@@ -141,6 +147,9 @@ def _suspect(table: Table, position: int, hours: Hours) -> str | None:
         return None  # the days that a vehicle runs, in a plan for one day
     if weekday(table.labels[position]) is not None and sum(weekday(label) is not None for label in table.labels) > 2:
         return "something for a weekday"
+    # As in "Required equipment". A short word is a key by chance too often.
+    hints = _hints(table, " ".join(word for word in words_of(table.labels[position]) if len(word) > 2))
+    doubted |= any(key not in (*LABEL_KEYS, *POSITION_KEYS, "rep") for key in hints) and not matched
     return _SHAPES.get(cells.shape, "words" if doubted and cells.shape != CellShape.DATE else None)
 
 
@@ -174,20 +183,25 @@ def _ask_of_kinds(table: Table, position: int) -> bool:
     other = counterpart(table)
     if cells.flags and weekday(table.labels[position]) is None and (len(values) > 1 or cells.shape == CellShape.TEXT):
         telling = any(map(is_yes, values)) and (len(values) > 1 or bool(flag_columns(other)))
-    elif cells.shape != CellShape.TEXT or any(_names_rows_of(table, position, n) for n in ("depots", "vehicles")):
+    elif (
+        cells.shape != CellShape.TEXT
+        or any(_names_rows_of(table, position, n) for n in ("depots", "vehicles"))
+        or "rep" in _hints(table, table.labels[position])
+        or any(map(_FREE_TEXT.search, values))
+    ):
         return False
     elif table.role == "vehicles":
         telling = 1 < len(values) <= _FEW_KINDS and not keys
     else:
-        ways = [value for value in values if _names_a_pickup(value) or DELIVERY_WORDS.intersection(words_of(value))]
-        two_kinds = len(values) == 2 and all(values) and (len(rows) > 2 or "type" in keys) and "name" not in keys
-        telling = two_kinds or (bool(ways) and 1 < len(values) <= _FEW_KINDS)
+        ways = any(_names_a_pickup(value) or DELIVERY_WORDS.intersection(words_of(value)) for value in values)
+        repeats = len(cells.values) < len(cells.texts) or (len(cells.values) == 1 and len(rows) > 2)
+        telling = 1 < len(values) <= _FEW_KINDS and (ways or repeats or "type" in keys) and "name" not in keys
     if not telling:
         return False
     choices = _skill_choices(table, position, other) if cells.flags and other else []
     keys = [key for key in candidates(table, position) if key not in (*LABEL_KEYS, "address", "notes")]
     choices += [table.reading(key, position) for key in keys]
-    pickups = list(filter(_names_a_pickup, values)) or [value for value in values if value and not is_no(value)]
+    pickups = list(filter(_names_a_pickup, values)) or [v for v in values if v and not is_no(v) and len(values) == 2]
     choices += [table.marking("pickup", position, value) for value in pickups if table.role == "customers"]
     choices += [table.marking("skip", position, value) for value in values if len(values) > 1]
     holds = "yes or no" if cells.flags else some([repr(value) for value in values if value])

@@ -20,7 +20,8 @@ from routebound.instances.sheets.cells.weekdays import (
 )
 from routebound.instances.sheets.columns.headers import CHOSEN, Column, words_of
 from routebound.instances.sheets.columns.table import Table
-from routebound.instances.sheets.problem.cycles import RHYTHM_KEYS, read_rhythms
+from routebound.instances.sheets.columns.vocabulary import RHYTHM_KEYS
+from routebound.instances.sheets.problem.cycles import read_rhythms
 from routebound.instances.sheets.problem.hours import Hours, Window
 
 _DAY_LISTS = ("days", "open_days", "patterns")
