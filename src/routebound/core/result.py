@@ -173,6 +173,7 @@ class Result(Record):
     `changes` are listed where the problem has a plan before it.
     `from_date` is the first day's date, where the routes were given dates. `any_vehicle` is there on request.
     `warnings` are doubts about how the input was read: all the rest holds for the problem as it was read.
+    `unread` has the headers of the columns that no rule read.
     """
 
     format: Literal["routebound-result/1"] = "routebound-result/1"
@@ -208,6 +209,7 @@ class Result(Record):
     changes: tuple[VisitChange, ...] | None = None
     from_date: datetime.date | None = None
     any_vehicle: AnyVehiclePlan | None = None
+    unread: tuple[str, ...] = ()
 
     @property
     def plan(self) -> Plan:
