@@ -52,7 +52,7 @@ def gather_depots(
 
 
 def _refuse_no_depot(table: Table, rows: list[Entry]) -> None:
-    """A value that just one row has, where others repeat, may mark it. Or it is the first row, or has a telling name."""
+    """The depot may be marked by a value of its own, have a telling name, or be a first row without a load."""
     choices = []
     for at in table.unread():
         cells = table.profile(at)
