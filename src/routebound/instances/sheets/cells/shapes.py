@@ -44,6 +44,7 @@ class Profile(NamedTuple):
     texts: list[str]
     numbers: list[float]
     unit: Unit | None
+    marks: set[str]  # those that some cell proves to be decimal
 
     def all_are(self, *shapes: CellShape) -> bool:
         return self.pure and self.shape in shapes
@@ -85,13 +86,14 @@ def profile_of(cells: list[Any]) -> Profile:
     ]
     shape = CellShape.EMPTY if not filled else telling[0] if telling else CellShape.TEXT
     texts, numbers, unit = [shown(cell) for cell in filled], [], None
+    marks = decimal_marks({cell for cell in filled if isinstance(cell, str) and ("." in cell or "," in cell)})
     if shape == CellShape.NUMBER:
-        mark = "," if decimal_marks(filled[:SAMPLE]) == {","} else "."
+        mark = "," if marks == {","} else "."
         for cell in filled:
             with contextlib.suppress(BadCell):
                 numbers.append(signed(cell, mark))
         unit = next(filter(None, map(unit_in, filled[:SAMPLE])), None)
-    return Profile(shape, counts[shape] == counts.total(), len(set(texts)) == len(cells), texts, numbers, unit)
+    return Profile(shape, counts[shape] == counts.total(), len(set(texts)) == len(cells), texts, numbers, unit, marks)
 
 
 def shape_of(cell: Any) -> CellShape:

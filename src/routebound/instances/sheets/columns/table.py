@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping
 from typing import Any, NamedTuple, TypeVar
 
-from routebound.instances.sheets.cells.numbers import amount, decimal_marks
+from routebound.instances.sheets.cells.numbers import amount
 from routebound.instances.sheets.cells.shapes import Profile, profile_of
 from routebound.instances.sheets.cells.units import Unit
 from routebound.instances.sheets.cells.values import BadCell, TwoReadings, is_dash, letters, shown
@@ -13,14 +13,14 @@ from routebound.instances.sheets.columns.choices import TABLES, Choices, aimed, 
 from routebound.instances.sheets.columns.headers import BY_CELLS, Column, unit_marked
 from routebound.instances.sheets.columns.layout import find_header
 from routebound.instances.sheets.columns.meanings import meanings_of
-from routebound.instances.sheets.columns.vocabulary import LABEL_KEYS, POSITION_KEYS, TEXT_KEYS
+from routebound.instances.sheets.columns.vocabulary import CONTACT_WORDS, LABEL_KEYS, POSITION_KEYS, TEXT_KEYS
 from routebound.instances.sheets.files.grids import Grid
 from routebound.instances.sheets.findings import Findings, some
 from routebound.instances.sheets.questions import Choice
 
 T = TypeVar("T")
 _COORDINATES = ("lat", "lon", "x", "y")
-_NOT_QUANTITIES = {*LABEL_KEYS, *POSITION_KEYS, *TEXT_KEYS, "place_id"}
+_NOT_QUANTITIES = {*LABEL_KEYS, *POSITION_KEYS, *TEXT_KEYS, *CONTACT_WORDS, "place_id", "info"}
 _MARKS = [
     Choice(label="A point: 1.5 is one and a half", layout={"settings": {"decimal": "."}}),
     Choice(label="A comma: 1,5 is one and a half", layout={"settings": {"decimal": ","}}),
@@ -275,7 +275,7 @@ class Table:
             self.note(f"kept as info: {some([*map(self.title, unread)], 40)}")
 
     def _marks_in(self, columns: list[Column]) -> set[str]:
-        return decimal_marks(cell for column in columns for cell in self.cells(column))
+        return set().union(*(self.profile(column.position).marks for column in columns))
 
 
 def cell_fault(findings: Findings, grid: Grid, row: int, position: int, header: str, message: str) -> None:

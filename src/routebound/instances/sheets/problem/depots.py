@@ -140,7 +140,8 @@ def _listed(hours: Hours, customers: list[Entry], need_positions: bool) -> list[
 def _from_row(table: Table, index: int, row: Entry) -> Entry:
     for key in ("demand", "pickup"):
         if key in row:
-            table.doubt(index, table.all(key)[0], f"is a {key} on a row marked as a depot; clear it, or the mark")
+            column = (table.all(key) or table.all("demand"))[0]
+            table.doubt(index, column, f"is a {key} on a row marked as a depot; clear it, or the mark")
     windows = row.get("windows") or [None]
     if len(windows) > 1 or row.get("windows_by_day"):
         table.fault(index, None, "is a depot, which has one window for all days; keep one")

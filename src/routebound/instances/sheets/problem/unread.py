@@ -90,8 +90,8 @@ def ask_of_unread(table: Table, hours: Hours) -> None:
             _ask_of_kinds(table, position)
         if position in table.understood:
             continue
-        dates = list(dict.fromkeys(filter(None, (date_in(row.cells[position]) for row in table.rows))))
-        if cells.shape in (CellShape.DATE, CellShape.TIMESTAMP) and len(dates) > 1:
+        dated = table.rows if cells.shape in (CellShape.DATE, CellShape.TIMESTAMP) else []
+        if len(dates := list(dict.fromkeys(filter(None, (date_in(row.cells[position]) for row in dated))))) > 1:
             choices = [table.picking(position, date) for date in dates[:_MOST_CHOICES]]
             said = f"{table.title(position)} holds {len(dates):,} dates ({some(dates, 3)}), which the plan ignores"
             table.ask("dates", said, [*choices, table.ignoring(position, label="Plan all rows")], position)
