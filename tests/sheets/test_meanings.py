@@ -347,3 +347,12 @@ def test_rows_show_before_there_is_a_depot_and_a_form_gives_the_rest():
 def test_a_wrong_layout_gets_a_message(wrong):
     with pytest.raises(InputError):
         routebound.read([SHOP], layout={"format": FORMAT} | DEPOT | wrong)
+
+
+def test_unread_columns_stand_in_the_result_and_beside_the_status(tmp_path, capsys):
+    (orders := tmp_path / "orders.csv").write_text("name,lat,lon,Colour\nAlder,48.1,11.5,red\n")
+    plan = tmp_path / "plan.json"
+    with pytest.raises(SystemExit):
+        main(["solve", str(orders), "--depot=48,11", "--method=search", "--iterations=5", f"--out={plan}"])
+    assert "not read columns Colour" in " ".join(capsys.readouterr().out.split())
+    assert json.loads(plan.read_text())["unread"] == ["Colour"]

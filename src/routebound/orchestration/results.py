@@ -40,6 +40,7 @@ def result_of(data: ProblemData, run: Run, method: str) -> Result:
         **plan,
         name=problem.name,
         warnings=problem.warnings,
+        unread=problem.unread,
         load_units=problem.load_units,
         **bound_fields(run),
         weights=None if problem.weights == Weights() else problem.weights.model_dump(),

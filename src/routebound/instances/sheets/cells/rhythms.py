@@ -30,7 +30,7 @@ _FORM = re.compile(
 )
 
 
-class Rhythm(NamedTuple):
+class StatedRhythm(NamedTuple):
     """So many visits in every so-manyth week; None is every day. `monthly`: a month was taken as `MONTH` weeks."""
 
     frequency: int | None
@@ -38,7 +38,7 @@ class Rhythm(NamedTuple):
     monthly: bool = False
 
 
-def rhythm_of(cell: Any) -> Rhythm:
+def rhythm_of(cell: Any) -> StatedRhythm:
     words = re.findall(r"[^\s-]+", folded(shown(cell)).replace("\xd7", "x").rstrip("."))
     form = _FORM.fullmatch(" ".join(_NUMBERS.get(word, word) for word in words))
     if not form or form["period"] not in _WEEKS or 0 in map(int, filter(None, form.groups()[:3])):
@@ -46,7 +46,7 @@ def rhythm_of(cell: Any) -> Rhythm:
     period = _WEEKS[form["period"]]
     weeks = period * int(form["count"] or 1)
     if weeks == _DAY:
-        return Rhythm(None, 1)
+        return StatedRhythm(None, 1)
     monthly = period % MONTH == 0
     if period == _DAY and weeks * 7 in (15, 30):
         # As people count a fortnight and a month.
@@ -55,7 +55,7 @@ def rhythm_of(cell: Any) -> Rhythm:
     if 1 not in (rate.numerator, rate.denominator):
         fix = "write a whole number of visits a week, or one visit every so many weeks"
         raise BadCell(f"does not keep the same weekdays{', with a month as 4 weeks' * monthly}; {fix}")
-    return Rhythm(rate.numerator, rate.denominator, monthly)
+    return StatedRhythm(rate.numerator, rate.denominator, monthly)
 
 
 def is_rhythm(text: str) -> bool:

@@ -8,7 +8,7 @@ from fractions import Fraction
 from typing import Any
 
 from routebound.core.problem.model import MAX_WEEKS
-from routebound.instances.sheets.cells.rhythms import MONTH, Rhythm, period_in, rhythm_of
+from routebound.instances.sheets.cells.rhythms import MONTH, StatedRhythm, period_in, rhythm_of
 from routebound.instances.sheets.cells.values import BadCell, shown
 from routebound.instances.sheets.columns.headers import Column, words_of
 from routebound.instances.sheets.columns.table import Table
@@ -31,7 +31,7 @@ def read_rhythms(table: Table, days: Sequence[str]) -> dict[str, list[Any]]:
     return values
 
 
-def _rhythm_in(cell: Any, column: Column) -> Rhythm:
+def _rhythm_in(cell: Any, column: Column) -> StatedRhythm:
     """A plain number takes its period from the header."""
     if not (number := re.fullmatch(r"(\d+)(?:[.,](\d+))? ?[xX]?", shown(cell))):
         return rhythm_of(cell)
