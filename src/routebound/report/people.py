@@ -32,7 +32,7 @@ class Person(NamedTuple):
         return sum(itinerary.route.distance for itinerary in self.routes.values())
 
 
-class Rhythm(NamedTuple):
+class VisitSummary(NamedTuple):
     """A customer's visits in words, each part without repeats: "rep1", "Mon, Thu" and "1, 3"."""
 
     people: str
@@ -50,7 +50,7 @@ class ListedCustomer(NamedTuple):
     """A row of the customer list. `routes` are those that call on real days, in order."""
 
     customer: Customer
-    rhythm: Rhythm
+    rhythm: VisitSummary
     routes: list[Itinerary]
 
 
@@ -104,13 +104,13 @@ def customer_list(problem: Problem, itineraries: Sequence[Itinerary]) -> list[Li
     ]
 
 
-def rhythm_of(problem: Problem, visits: Sequence[Appointment | TimedRoute]) -> Rhythm:
+def rhythm_of(problem: Problem, visits: Sequence[Appointment | TimedRoute]) -> VisitSummary:
     def once_each(words: Iterable[str]) -> str:
         return ", ".join(dict.fromkeys(words))
 
     weeks = sorted({visit.week for visit in visits})
     every_week = len(weeks) > 2 and weeks == list(range(1, problem.weeks + 1))
-    return Rhythm(
+    return VisitSummary(
         people=once_each(unit_name(problem, visit.vehicle, visit.unit) for visit in visits),
         days=once_each(visit.day for visit in visits if visit.day),
         weeks=f"1 to {problem.weeks}" if every_week else once_each(map(str, weeks)),
