@@ -50,6 +50,7 @@ _FOR_THE_SERVER = {
     "edited_plan": "orchestration.hand_edits:edited_plan",
     "judged_edit": "orchestration.hand_edits:judged_edit",
     "WatchedRun": "orchestration.watched_run:WatchedRun",
+    "locked_routes": "orchestration.locking:locked_routes",
     "load_search": "orchestration.watched_run:load_search",
     "outline_view": "report.page.views:outline_view",
     "places_view": "report.page.views:places_view",

@@ -38,10 +38,10 @@ def test_an_edit_is_judged_kept_and_downloaded(server):
 
 def test_every_output_can_be_downloaded(server):
     places = [{"id": name, "lat": 48.1 + n / 100, "lon": 11.5, "demand": 3} for n, name in enumerate(["a", "<b>"])]
-    problem = scattered(name='Süd "1"/2', depots=[{"id": "d", "lat": 48, "lon": 11.5}], customers=places)
+    problem = scattered(name='Süd "1"/2', depots=[{"id": "d", "lat": 48, "lon": 11.5}], customers=places, clock=True)
     job = server.solve(problem=problem)["id"]
     names = server.send("GET", f"jobs/{job}/outline")["files"]
-    replies = {name: server.http.get(f"/api/jobs/{job}/files/{name}") for name in names}
+    replies = {name: server.http.get(f"/api/jobs/{job}/files/{name}?from=2027-01-04") for name in names}
     assert {"plan.html", "plan.xlsx", "plan.csv", "plan.geojson", "problem.xlsx"} < replies.keys()
     assert {name: reply.text for name, reply in replies.items() if reply.status_code != 200} == {}
     assert replies["plan.html"].headers["Content-Disposition"] == 'attachment; filename="S-d-1-2-plan.html"'
@@ -86,3 +86,15 @@ def test_a_lock_in_a_week_takes_its_vehicle_on_that_day_only(server):
     result = server.solve(problem=problem, start=[{"day": "Mon", "stops": ["c0"]}], lock=[1])["result"]
     assert result["status"] == "feasible"
     assert [(route["day"], len(route["stops"])) for route in result["routes"]] == [("Mon", 1), ("Tue", 4)]
+
+
+def test_a_lock_in_a_cycle_holds_for_all_routes_of_its_vehicle(server):
+    problem = scattered(4, vehicles=[{"id": "rep", "count": 3, "horizon_cost": 100}], weeks=2, **WEEK)
+    visits = {1: ["c0"], 2: ["c1"], 3: ["c2", "c3"]}
+    start = [{"day": "Mon", "week": week, "unit": unit, "stops": visits[unit]} for unit in visits for week in (1, 2)]
+    job = server.solve(problem=problem, start=start, lock=[3], iterations=200)
+    routes = job["result"]["routes"]
+    locked = [(route["week"], route["day"], *stops_of([route])) for route in routes if route["unit"] == 2]
+    assert locked == [(1, "Mon", ["c1"]), (2, "Mon", ["c1"])]
+    assert job["result"]["breakdown"]["horizon"] == 200
+    assert len(server.send("GET", f"jobs/{job['id']}/plan")["lock"]) == 2

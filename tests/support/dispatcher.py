@@ -4,7 +4,6 @@ from importlib import resources
 
 from selenium.common import StaleElementReferenceException
 from selenium.webdriver import ActionChains
-from selenium.webdriver.support.select import Select
 
 from support.served import encoded, until
 
@@ -21,7 +20,7 @@ const isSerious = (finding) => ["serious", "critical"].includes(finding.impact);
 axe.run({ resultTypes: ["violations"] })
   .then(({ violations }) => done(violations.filter(isSerious).map((one) => [one.id, one.nodes[0].html])));
 """
-_WAIT_SECONDS = 60
+_WAIT_SECONDS = 15
 
 
 class Dispatcher:
@@ -58,8 +57,28 @@ class Dispatcher:
         self.find(f"{within} button", label).click()
 
     def choose(self, selector, label):
-        chooser = Select(self.find(selector))
-        next(option for option in chooser.options if label in option.get_attribute("textContent")).click()
+        self.find(selector).find_element("xpath", f'.//option[contains(., "{label}")]').click()
+
+    def answer(self, question, label):
+        asked = self.find(".questions li", question)
+        for more in asked.find_elements("css selector", ".quiet"):
+            more.click()
+        next(answer for answer in asked.find_elements("css selector", "button") if label in answer.text).click()
+
+    def mean(self, column, label):
+        self.choose(f'[data-column="{column}"] select', label)
+
+    def submit(self, *texts):
+        """Fill the open form's first fields, and send it."""
+        for field, text in zip(self.find("dialog").find_elements("css selector", "input"), texts, strict=False):
+            field.clear()
+            field.send_keys(text)
+        self.find("dialog [type=submit]").click()
+        until(lambda: not self.all("dialog"), _WAIT_SECONDS)
+
+    def address(self):
+        """The id of the upload or the job that is shown."""
+        return self.browser.current_url.rpartition("/")[2]
 
     def drop(self, files):
         before = self.browser.current_url

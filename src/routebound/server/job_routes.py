@@ -13,11 +13,11 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import JSONResponse, StreamingResponse
 
 from routebound import api
+from routebound.server.job_options import options_of, prepared_run
 from routebound.server.jobs import ENDED
 from routebound.server.json_route import StrictJsonRoute
-from routebound.server.schemas import CheckRequest, JobReply, JobRequest, JobSummary, ProblemSource, Refusal
+from routebound.server.schemas import CheckRequest, JobReply, JobRequest, JobSummary, Refusal
 from routebound.server.services import Served, Services
-from routebound.server.solver_process import Assignment
 from routebound.server.store import Missing
 
 router = APIRouter(route_class=StrictJsonRoute, tags=["jobs"])
@@ -47,7 +47,7 @@ def add_job(request: JobRequest, services: Served, response: Response) -> dict[s
     """Queue a day, a week or a cycle to be solved. The job is on disk before this answers."""
     services.jobs.require_room()
     problem = services.problem_of(request)
-    options = _options(request, services)
+    options = options_of(request, services.settings.limits)
     same_as = request.job
     if request.change_cost is not None:
         run = api.new_run(problem, api.Options(), api.Deadline(), request.start, request.change_cost)
@@ -57,7 +57,7 @@ def add_job(request: JobRequest, services: Served, response: Response) -> dict[s
     earlier = same_as and services.result_of_job(same_as)
     if earlier and earlier.bound is not None and request.iterations is None:
         options["known_bound"] = (earlier.bound, earlier.bound_method)
-    Assignment(problem, options).watched_run(api.Deadline())
+    prepared_run(problem, options, api.Deadline())
     job = services.jobs.add(problem, options, request.upload, same_as)
     response.headers["Location"] = f"/api/jobs/{job}"
     return _summary(services.jobs.get(job))
@@ -106,18 +106,6 @@ def check_plan(request: CheckRequest, services: Served) -> Response:
         services.problem_of(request), request.plan, start=request.start, change_cost=request.change_cost
     )
     return JSONResponse(verdict.to_dict())
-
-
-def _options(request: JobRequest, services: Services) -> dict[str, Any]:
-    limits = services.settings.limits
-    if (request.time_limit or 0) > limits.seconds:
-        raise api.InputError(f"time_limit: this server allows at most {limits.seconds:g} s; ask for less")
-    if request.workers > limits.workers:
-        raise api.InputError(f"workers: this server allows at most {limits.workers}; ask for fewer")
-    options = request.model_dump(exclude={*ProblemSource.model_fields, "change_cost"}, exclude_defaults=True)
-    if request.time_limit is None and request.iterations is None:
-        options["time_limit"] = min(api.Options().seconds, limits.seconds)
-    return options
 
 
 def _summary(job: sqlite3.Row) -> dict[str, Any]:

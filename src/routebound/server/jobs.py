@@ -187,12 +187,11 @@ class JobQueue:
 
     def _assignment(self, job: str) -> Assignment:
         row = self.with_plans(job)
-        assignment = Assignment(self.problems.get(row["problem"]), json.loads(row["options"]))
+        assignment = Assignment(self.problems.stored(row["problem"]), json.loads(row["options"]))
         # A run that is limited by iterations starts afresh, so that it still repeats.
         if row["result"] is None or "iterations" in assignment.options:
             return assignment
-        best = api.Result.model_validate_json(row["result"])
-        return assignment._replace(best=best, spent=json.loads(row["progress"])["seconds"])
+        return assignment._replace(best=row["result"], spent=json.loads(row["progress"])["seconds"])
 
     def _record(self, job: str, state: str, figures: dict[str, Any], result: str | None) -> None:
         with self._store.transaction() as connection:

@@ -90,8 +90,10 @@ def _standing(services: Services, job: str) -> tuple[Any, list[int]]:
     if solved is None:
         return None, []
     options = json.loads(row["options"])
-    start = api.read_plan(options["start"], problem).routes if "lock" in options else ()
-    locked = {start[number - 1] for number in options.get("lock", ())}
+    locked = set()
+    if "lock" in options:
+        routes, lock = api.locked_routes(problem, api.read_plan(options["start"], problem), options["lock"])
+        locked = {routes[number] for number in lock}
     numbers = [number for number, route in enumerate(solved.plan.routes, start=1) if route in locked]
     return api.EditedPlan(solved, (), edited=False), numbers
 

@@ -25,10 +25,10 @@ def problem_from(data: Mapping[str, Any], **reading: Any) -> api.Problem:
 class KeptProblems:
     def __init__(self, store: Store) -> None:
         self._store = store
-        self.get = functools.lru_cache(_IN_MEMORY)(self._load)
+        self.get = functools.lru_cache(_IN_MEMORY)(lambda key: unpacked(self.stored(key)))
 
-    def _load(self, key: str) -> api.Problem:
-        return _unpacked(self._store.one("problem", "SELECT content FROM problems WHERE id = ?", key)["content"])
+    def stored(self, key: str) -> bytes:
+        return self._store.one("problem", "SELECT content FROM problems WHERE id = ?", key)["content"]
 
 
 def packed(problem: api.Problem) -> bytes:
@@ -53,7 +53,7 @@ def packed(problem: api.Problem) -> bytes:
     return archive.getvalue()
 
 
-def _unpacked(content: bytes) -> api.Problem:
+def unpacked(content: bytes) -> api.Problem:
     with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
         data, sources = json.loads(arrays["problem"].tobytes())
         for roads in (data, *data.get("profiles", {}).values()):

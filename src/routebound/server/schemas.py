@@ -108,7 +108,7 @@ class UploadRequest(Body):
     example: Word | None = Field(None, description="One of the `examples` of GET /api/server.")
     upload: str | None = Field(None, description="An earlier upload, whose files and layout these files join.")
     without: list[str] = Field([], description="Files of that upload to leave out.")
-    layout: LayoutBody | None = Field(None, description="In place of that upload's layout.")
+    layout: LayoutBody | None = Field(None, description="How to read them, in place of an earlier layout.")
 
 
 class LayoutRequest(Body):

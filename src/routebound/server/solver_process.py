@@ -16,6 +16,8 @@ from contextlib import suppress
 from typing import IO, Any, NamedTuple
 
 from routebound import api
+from routebound.server.job_options import prepared_run, solved
+from routebound.server.problems import unpacked
 
 _REPORT_SECONDS = 0.3
 # Writing out a large plan takes time from the search, so it may take one part in this many.
@@ -23,43 +25,12 @@ _REPORT_PAUSE_FACTOR = 20
 
 
 class Assignment(NamedTuple):
-    """`options` are a job's own. `best` is what an earlier attempt had found, in the seconds `spent`."""
+    """`problem` is as it is stored. `best` is what an earlier attempt had found, in the seconds `spent`."""
 
-    problem: api.Problem
+    problem: bytes
     options: dict[str, Any]
-    best: api.Result | None = None
+    best: str | None = None
     spent: float = 0.0
-
-    def watched_run(self, deadline: api.Deadline) -> Any:
-        """The run, ready to solve. Options that do not suit the problem are refused."""
-        options = dict(self.options)
-        method = options.pop("method", "auto")
-        lock = options.pop("lock", ())
-        start = options.pop("start", None)
-        api.date_from(options.pop("from_date", None))
-        if options.pop("compare_any_vehicle", False) and lock:
-            raise api.InputError("compare_any_vehicle: cannot be used with locked routes; leave one of the two out")
-        known_bound = options.pop("known_bound", None)
-        # Kept and locked stops are those of the start, so there it must stay the user's.
-        if self.best is not None and not (lock or options.get("keep")):
-            start = self.best
-        run = api.new_run(self.problem, api.Options(**options), deadline, start)
-        deadline.seconds = run.options.seconds
-        watched = api.WatchedRun(run, method, lock)
-        if known_bound:
-            run.raise_bound(*known_bound)
-        if self.best is not None:
-            watched.take_over(self.best.plan)
-            if self.best.bound is not None:
-                run.raise_bound(self.best.bound, str(self.best.bound_method))
-        return watched
-
-    def solve(self, watched: Any) -> api.Result:
-        if watched.has_locks:
-            result = watched.solve_around_locks()
-        else:
-            result = api.solve_run(watched.run, watched.method, self.options.get("compare_any_vehicle", False))
-        return api.dated(self.problem, result, api.date_from(self.options.get("from_date")))
 
 
 class SolverProcess:
@@ -133,12 +104,13 @@ def _take_orders(assignments: "queue.SimpleQueue[tuple[Assignment, api.Deadline]
 
 def _outcome(assignment: Assignment, deadline: api.Deadline, pipe: IO[bytes]) -> tuple[Any, ...]:
     try:
-        watched = assignment.watched_run(deadline)
+        best = None if assignment.best is None else api.Result.model_validate_json(assignment.best)
+        watched = prepared_run(unpacked(assignment.problem), assignment.options, deadline, best)
         finished = threading.Event()
         reporter = threading.Thread(target=_report, args=(watched, finished, pipe), daemon=True)
         reporter.start()
         try:
-            result = assignment.solve(watched)
+            result = solved(watched, assignment.options)
         finally:
             finished.set()
             reporter.join()

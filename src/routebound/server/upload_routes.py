@@ -25,10 +25,8 @@ def add_upload(request: UploadRequest, services: Served) -> Response:
     if len(files) < len(request.files):
         raise api.InputError("files: two have the same name; rename one")
     if request.upload is None:
-        return JSONResponse(uploads.add(files), 201)
-    earlier = {name: content for name, content in uploads.files(request.upload).items() if name not in request.without}
-    layout = uploads.layout(request.upload) if request.layout is None else request.layout
-    return JSONResponse(uploads.add(earlier | files, layout), 201)
+        return JSONResponse(uploads.add(files, request.layout), 201)
+    return JSONResponse(uploads.add_to(request.upload, files, request.without, request.layout), 201)
 
 
 @router.get("/uploads/{id}", response_model=UploadReply)

@@ -4,7 +4,7 @@ import json
 import os
 import shutil
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Collection, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
@@ -37,7 +37,7 @@ class Uploads:
         layout = dropped or layout
         found = self._inspection(files, layout or {})
         recalled = None
-        if not layout and (memory := self._memory.recall(found)):
+        if layout is None and (memory := self._memory.recall(found)):
             carried = {name: text for name, text in self.files(memory.upload).items() if name in memory.files}
             recalled = {"created": memory.created, "files": sorted(carried.keys() - files.keys())}
             files = carried | files
@@ -54,6 +54,17 @@ class Uploads:
         if layout:
             self._memory.remember(upload, found)
         return self._described(upload, found)
+
+    def add_to(self, upload: str, files: Files, without: Collection[str], layout: Layout | None) -> dict[str, Any]:
+        """A new upload, with the earlier one's other files and its layout."""
+        earlier = {name: content for name, content in self.files(upload).items() if name not in without}
+        carried = (json.loads(self._row(upload)["recalled"]) or {}).get("files")
+        if layout is None and carried and not without:
+            # Recalled again, so that a new file takes the place of a carried one with its headers.
+            return self.add({name: content for name, content in earlier.items() if name not in carried} | files)
+        if layout is None and (without or self.layout(upload)):
+            layout = self.layout(upload)
+        return self.add(earlier | files, layout)
 
     def add_example(self, name: str) -> dict[str, Any]:
         with self.scratch_folder() as folder:
@@ -89,7 +100,7 @@ class Uploads:
         with self._on_disk(files, self.layout(upload) if layout is None else layout) as (source, options):
             problem = api.read(source, **options, **reading, **self._settings.map_options(on_roads))
             # The scratch folder's name must not become the problem's.
-            name = Path(next(iter(files))).stem if problem.name == source.name else problem.name
+            name = _name_of(files) if problem.name == source.name else problem.name
             warnings = self._as_asked(problem.warnings, source, options)
             return problem.replace(name=name, warnings=self._unlocated(warnings, source))
 
@@ -153,6 +164,11 @@ class Uploads:
         for path, replacement in ((folder + os.sep, ""), (folder, "the files")):
             text = text.replace(json.dumps(path)[1:-1], replacement)
         return json.loads(text)
+
+
+def _name_of(files: Files) -> str:
+    """The longest file is the one with the orders, as a rule."""
+    return Path(max(files, key=lambda name: len(files[name]))).stem
 
 
 def _confined(layout: Layout, files: Files, folder: Path) -> Layout:

@@ -62,9 +62,10 @@ def outline_view(problem: Problem) -> dict[str, Any]:
         "warnings": problem.warnings,
         "ids": [place.id for place in problem.places],
         "needs": [""] * len(problem.depots) + [_needs(problem, customer) for customer in problem.customers],
+        "hours_by_day": [None] * len(problem.depots) + [_hours_by_day(problem, one) for one in problem.customers],
         "every": [1] * len(problem.depots) + [customer.every for customer in problem.customers],
         "same_vehicle": [False] * len(problem.depots) + [customer.same_vehicle for customer in problem.customers],
-        "cycle": problem.units_matter,
+        "cycle": problem.is_cycle,
         "weeks": problem.weeks,
         "days": [{"day": problem.day_name(day), "week": problem.week_of(day)} for day in days],
         "overflow": OVERFLOW,
@@ -84,7 +85,7 @@ def plan_view(problem: Problem, result: Result, violations: Sequence[Violation],
         "figures": _figures(problem, result),
         "cost_parts": [(name, figure(amount)) for name, amount in cost_parts(result)],
         "history": [(one.seconds, one.cost, one.bound) for one in result.history[::-step][::-1]],
-        "routes": [line | _route(problem, route) for line, route in zip(drawn["routes"], result.routes, strict=True)],
+        "routes": list(map(functools.partial(_route, problem), drawn["routes"], result.routes)),
         "unserved": drawn["unserved"],
         "left_out": [(problem.place_number[place.id], sure, why) for place, sure, why in left_out(problem, result)],
         "violations": [_violation(problem, violation) for violation in violations],
@@ -111,19 +112,22 @@ def _figures(problem: Problem, result: Result) -> dict[str, str | None]:
     }
 
 
-def _route(problem: Problem, route: TimedRoute) -> dict[str, Any]:
+def _route(problem: Problem, drawn: dict[str, Any], route: TimedRoute) -> dict[str, Any]:
+    """The map's route, with what the list shows and what an edit sends back."""
     vehicle = problem.vehicles[problem.vehicle_number[route.vehicle]]
     peak = route.peak_load
     capacity = vehicle.capacity or ()
     shares = [load / most if most else float(load > 0) for load, most in zip(peak, capacity, strict=False)]
-    hours = f"{moment(problem, route.start)}\N{EN DASH}{moment(problem, route.end)}"
-    return {
+    hours = _period(problem, route.start, route.end)
+    return drawn | {
+        "who": drawn["vehicle"],
+        "vehicle": route.vehicle,
         "day": route.day,
         "week": route.week,
         "unit": route.unit,
         "day_number": day_number(problem, route.day, route.week),
         "summary": " · ".join([counted(len(route.visits), "stop"), _distance(problem, route.distance), hours]),
-        "loads": list(zip(load_figures(problem, peak, capacity), shares, strict=False)),
+        "loads": list(zip(load_figures(problem, peak, capacity), shares, strict=False)) if any(peak) else [],
     }
 
 
@@ -131,9 +135,21 @@ def _distance(problem: Problem, distance: float) -> str:
     return figure(round(distance, 1)) + " km" * in_kilometres(problem)
 
 
+def _period(problem: Problem, start: float, end: float) -> str:
+    return f"{moment(problem, start)}\N{EN DASH}{moment(problem, end)}"
+
+
+def _hours_by_day(problem: Problem, customer: Customer) -> dict[str, str] | None:
+    """A day that is left out is closed."""
+    if customer.windows_by_day is None:
+        return None
+    by_day = customer.windows_by_day.items()
+    return {day: " · ".join(_period(problem, *window) for window in windows) for day, windows in by_day if windows}
+
+
 def _needs(problem: Problem, customer: Customer) -> str:
     """Its windows, loads and skills, in a line."""
-    parts = [f"{moment(problem, opens)}\N{EN DASH}{moment(problem, closes)}" for opens, closes in customer.windows]
+    parts = [_period(problem, *window) for window in customer.windows]
     if any(customer.demand):
         parts += load_figures(problem, customer.demand)
     if any(customer.pickup):

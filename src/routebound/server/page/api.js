@@ -37,27 +37,30 @@ export async function fetchFile(path) {
   return { blob: await reply.blob(), name: reply.headers.get("Content-Disposition").match(/filename="(.*)"/)[1] };
 }
 
-// Calls `onEvent` with the job's summary until the job ends, and with null while the server is away.
-// EventSource cannot send a token, so the stream is read here.
-export async function watchJob(id, signal, onEvent) {
+// The job's summaries, until it ends, and null for as long as the server is away.
+export async function* watchJob(id, signal) {
   while (!signal.aborted) {
     try {
-      const reader = (await send("GET", `jobs/${id}/events`, undefined, signal)).body.pipeThrough(new TextDecoderStream()).getReader();
-      let text = "";
-      for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
-        const events = (text + chunk.value).split("\n\n");
-        text = events.pop();
-        if (!events.length) continue;
-        // Only the latest counts: the page may have been busy while others came.
-        const job = JSON.parse(events.at(-1).split("data: ").slice(1).join("data: "));
-        await onEvent(job);
+      for await (const job of events(await send("GET", `jobs/${id}/events`, undefined, signal))) {
+        yield job;
         if (job.state === "done" || job.state === "failed") return;
       }
     } catch (error) {
       if (error.status) throw error;
     }
-    if (!signal.aborted) await onEvent(null);
+    if (!signal.aborted) yield null;
     await new Promise((resolve) => setTimeout(resolve, RETRY_MILLISECONDS));
+  }
+}
+
+// EventSource cannot send a token, so the stream is read here. Of events that came together, only the latest counts.
+async function* events(reply) {
+  const reader = reply.body.pipeThrough(new TextDecoderStream()).getReader();
+  let text = "";
+  for (let chunk = await reader.read(); !chunk.done; chunk = await reader.read()) {
+    const whole = (text + chunk.value).split("\n\n");
+    text = whole.pop();
+    if (whole.length) yield JSON.parse(whole.at(-1).match(/^data: (.*)$/m)[1]);
   }
 }
 

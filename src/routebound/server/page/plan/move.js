@@ -1,7 +1,7 @@
 // The form that moves a stop: the way for a keyboard and a finger, and to any day.
 
 import { button, dialog, field, fill, h, select } from "../dom.js";
-import { dayName, stopName, vehicleName } from "./names.js";
+import { dayName, hoursOn, stopName, vehicleName } from "./names.js";
 
 // Each vehicle that has no route that day. In a cycle that is each person, and one more where there may be more.
 function freeVehicles(outline, plan, day) {
@@ -19,7 +19,8 @@ function freeVehicles(outline, plan, day) {
 export function askWhereTo(board, visit) {
   const { outline, plan } = board;
   const isReload = visit.place < outline.map.depots;
-  const days = outline.days.map((day, number) => [String(number), dayName(outline, day)]).slice(0, outline.days.length > 1 ? -1 : 1);
+  const dayLabel = (day) => [dayName(outline, day), hoursOn(outline, visit.place, day.day)].filter(Boolean).join(": ");
+  const days = outline.days.filter(({ day }) => day !== outline.overflow).map((day, number) => [String(number), dayLabel(day)]);
   const dayChooser = select(days, String(Math.min(visit.route?.day_number ?? board.day, days.length - 1)), showRoutes, { name: "day" });
   const routeBox = h("div");
   const positionBox = h("div");
@@ -35,7 +36,7 @@ export function askWhereTo(board, visit) {
     targets = [{}, ...routes.map((route) => ({ route })), ...free];
     const labels = [
       "Where it fits best",
-      ...routes.map((route) => `Route ${route.number}: ${vehicleName(outline, route)}${route === visit.route ? " (now)" : ""}`),
+      ...routes.map((route) => `Route ${route.number}: ${route.who}${route === visit.route ? " (now)" : ""}`),
       ...free.map((vehicle) => `A new route: ${vehicleName(outline, vehicle)}`),
     ];
     const chosen = Math.max(0, targets.findIndex((target) => visit.route && target.route === visit.route));

@@ -11,6 +11,12 @@ export function vehicleName(outline, { vehicle, unit }) {
   return isNumbered && unit ? `${vehicle} ${unit}` : vehicle;
 }
 
+// A customer's own hours that day, if they differ by day.
+export function hoursOn(outline, place, day) {
+  const hours = outline.hours_by_day[place];
+  return hours && day !== outline.overflow ? (hours[day] ?? "closed") : "";
+}
+
 export function stopName(outline, place) {
   const label = outline.map.labels[place];
   return place < outline.map.depots ? `Reload at ${label}` : label;

@@ -3,7 +3,7 @@
 import { button, counted, h, meter } from "../dom.js";
 import { draggable, droppable } from "./drag.js";
 import { askWhereTo } from "./move.js";
-import { dayName, stopName, vehicleName } from "./names.js";
+import { dayName, hoursOn, stopName } from "./names.js";
 
 const MOST_LEFT_OUT = 200;
 
@@ -42,7 +42,7 @@ function targetOf(route, at) {
 function routeItem(board, route, faults) {
   const isChosen = route === board.chosen;
   const isLocked = board.plan.lock.includes(route.number);
-  const name = h("b", {}, vehicleName(board.outline, route), faults.length > 0 && h("span.alert", {}, ` ⚠ breaks ${counted(faults.length, "rule")}`));
+  const name = h("b", {}, route.who, faults.length > 0 && h("span.alert", {}, ` ⚠ breaks ${counted(faults.length, "rule")}`));
   const content = [
     h("span.chip", {}, route.number),
     h("span.about", {}, name, h("small", {}, route.summary)),
@@ -67,7 +67,8 @@ function stopItem(board, visit, faults, isLocked) {
   const call = route.calls[at];
   const own = faults.filter((fault) => fault.customer === outline.ids[place]);
   const remark = own.length ? h("small.alert", {}, own.map((fault) => fault.message.replace(/^route \d+: /, "")).join("; ")) : call.tight && h("small.doubt", {}, call.tight);
-  const about = h("span.about", {}, stopName(outline, place), h("small", {}, outline.needs[place]), remark);
+  const needs = [hoursOn(outline, place, route.day), outline.needs[place]].filter(Boolean).join(" · ");
+  const about = h("span.about", {}, stopName(outline, place), h("small", {}, needs), remark);
   const control = stopButton(board, visit, [h("span.order", {}, call.stop ?? "↻"), h("span.time", {}, call.start), about], isLocked);
   control.onkeydown = (event) => {
     const step = { ArrowUp: -1, ArrowDown: 1 }[event.key];

@@ -21,7 +21,7 @@ export async function showPlan({ element, id, server, signal, showSteps }) {
   showSteps(2, ["#", job.upload && `#upload/${job.upload}`]);
   document.title = `${job.name || "Plan"} · routebound`;
   const view = new PlanView(element, job, outline, server, signal);
-  await watchJob(id, signal, (summary) => view.follow(summary));
+  for await (const summary of watchJob(id, signal)) await view.follow(summary);
 }
 
 class PlanView {
@@ -32,7 +32,7 @@ class PlanView {
     this.board = new Board(outline, (edit) => this.apply(edit), signal);
     this.parts = { title: h("div.title"), controls: h("div.controls"), tiles: h("dl.tiles"), notes: h("div.stack") };
     const { title, controls, tiles, notes } = this.parts;
-    fill(element, h("div.plan-top", {}, title, controls), tiles, this.board.element, notes);
+    fill(element, h("div.stack.screen", {}, h("div.plan-top", {}, title, controls), tiles, this.board.element), notes);
     this.board.mount();
     this.drawStanding();
     addEventListener("keydown", (event) => this.onKey(event), { signal });
@@ -50,7 +50,11 @@ class PlanView {
     const isNews = String([cost, bound]) !== this.shownFigures && performance.now() > this.nextFetch;
     if (summary && (this.hasEnded || isNews)) {
       const began = performance.now();
-      const plan = await call("GET", `jobs/${this.job.id}/plan`);
+      const plan = await call("GET", `jobs/${this.job.id}/plan`).catch((error) => {
+        // In mid-run, the stream says what has become of the server or the job.
+        if (this.hasEnded) throw error;
+        return this.plan;
+      });
       if (this.signal.aborted) return;
       this.shownFigures = String([cost, bound]);
       this.history = plan?.history;

@@ -82,6 +82,11 @@ function withoutRole(layout, role) {
   };
 }
 
+export function withoutSheet(layout, sheet) {
+  const free = sheet.roles.reduce(withoutRole, layout);
+  return { ...free, ignore: (free.ignore ?? []).filter((name) => name !== sheet.title) };
+}
+
 // Without a new role, the sheet is not used.
 export function withRole(layout, sheet, oldRole, role) {
   const free = [oldRole, role].filter(Boolean).reduce(withoutRole, layout);

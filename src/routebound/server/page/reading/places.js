@@ -7,6 +7,7 @@ import { patched } from "./layout.js";
 // RouteMap zooms to suit a plane of about this size.
 const PLANE_SIZE = 1000;
 const DOUBTFUL = { close: "The spelling differs", street: "Only the street was found", none: "Not found", pin: "Placed by hand" };
+const CLEAR_OF_CONTROLS = [56, 30];
 const MOST_PINS = 200;
 const STOP_COLOUR = "#2166c4";
 
@@ -69,7 +70,7 @@ export class PlacesMap {
     const box = L.latLngBounds(data.points);
     if (this.box?.pad(0.5).contains(box) && box.pad(0.5).contains(this.box)) return;
     this.box = box;
-    this.map.fit();
+    this.map.leaflet.fitBounds(box, { padding: CLEAR_OF_CONTROLS, maxZoom: this.map.leaflet.getMaxZoom() - 3, animate: false });
     if (this.reading.server.map && data.kind === "earth") this.loadStreets(box);
   }
 

@@ -83,10 +83,9 @@ function columnRow(reading, table, column) {
   const marks = marksOf(reading.layout, table, column);
   const marked = Object.entries(marks).map(([mark, values]) => `${values.join(", ")}: ${MARKS[mark]}`);
   const edit = () => askForMarks(reading, table, column);
-  const doubted = column.warned || (column.unread && !marked.length);
   return h(
     "tr",
-    { className: doubted ? "doubted" : "", "data-column": nameOf(table, column) },
+    { className: column.warned ? "doubted" : "", "data-column": nameOf(table, column) },
     h("th", { scope: "row" }, h("small", {}, column.column), column.header),
     h("td.samples", {}, column.samples.map((sample) => h("span", { title: sample }, sample))),
     h(
@@ -110,7 +109,7 @@ function meaningChooser(reading, table, column, isMarked) {
   const byValue = table.role === "vehicles" || table.role === "depots" ? "Which rows to leave out…" : "Pickup, depot or left out, by value…";
   const current = column.key ?? (isMarked ? BY_VALUE : column.unread ? UNREAD : "");
   const choices = [
-    current === UNREAD && [UNREAD, "Not read: choose…"],
+    current === UNREAD && [UNREAD, "Not read"],
     likely.length > 0 && { group: "Likely", choices: likely.map(labelled) },
     ["", "No rule: only pass it on"],
     column.values.length > 0 && [BY_VALUE, byValue],

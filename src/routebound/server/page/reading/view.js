@@ -5,7 +5,7 @@ import { announce, button, card, counted, field, figure, fill, h, meter, saveFil
 import { timeChooser, timeLimit } from "../effort.js";
 import { acceptDrops, filePicker } from "../files.js";
 import { askForDepot, basicsCard } from "./forms.js";
-import { patched, tidied } from "./layout.js";
+import { patched, tidied, withoutSheet } from "./layout.js";
 import { PlacesMap } from "./places.js";
 import { sheetCards } from "./tables.js";
 
@@ -60,11 +60,18 @@ class Reading {
     return done;
   }
 
-  async addFiles(files, removed = []) {
-    const body = { upload: this.upload.id, files: await encodeFiles(files, this.server.limits), without: removed };
-    // What was said of a file that goes would now be said of nothing.
-    if (removed.length) body.layout = {};
-    location.hash = `upload/${(await call("POST", "uploads", body)).id}`;
+  async addFiles(files) {
+    await this.openChanged({ files: await encodeFiles(files, this.server.limits) });
+  }
+
+  removeFile(name) {
+    const sheets = this.inspection.sheets.filter((sheet) => sheet.where === name || sheet.where.startsWith(`${name}, sheet`));
+    return this.openChanged({ without: [name], layout: tidied(sheets.reduce(withoutSheet, this.layout)) });
+  }
+
+  // An upload's files never change, so other files make a new one.
+  async openChanged(change) {
+    location.hash = `upload/${(await call("POST", "uploads", { upload: this.upload.id, ...change })).id}`;
   }
 
   async solve(control) {
@@ -95,7 +102,7 @@ class Reading {
     const { error, layout } = this.inspection;
     const save = () => saveFile(new Blob([`${JSON.stringify(layout, null, 1)}\n`], { type: "application/json" }), "layout.json");
     const saver = button("Save layout", save, { disabled: Boolean(error), title: "The file for --layout on the command line" });
-    const remove = (name) => button("×", () => this.addFiles([], [name]), { className: "quiet", "aria-label": `Remove ${name}` });
+    const remove = (name) => button("×", () => this.removeFile(name), { className: "quiet", "aria-label": `Remove ${name}` });
     const chips = files.map((name) => h("span.file", {}, name, files.length > 1 && remove(name)));
     return h("div.files", {}, chips, isTables && [filePicker("Add a file", (added) => this.addFiles(added)), saver]);
   }
@@ -113,10 +120,11 @@ class Reading {
     const { questions, warnings, error } = this.inspection;
     const asked = new Set(questions.map((question) => question.warning));
     const others = warnings.filter((warning) => !asked.has(warning));
-    const isExplained = questions.some((question) => question.blocking) || this.lacksOnlyDepot();
+    const faults = this.faults();
+    const mapAdvice = error?.includes("--map") && !this.server.map && h("p", {}, "To look addresses up here, start the server with: routebound serve --map FILE");
     const ordered = [...questions].sort((one, other) => other.blocking - one.blocking);
     return [
-      error && !isExplained && h("div.notice.fault", { role: "alert" }, h("b", {}, "This cannot be read yet"), h("p", {}, error)),
+      faults.length > 0 && h("div.notice.fault", { role: "alert" }, h("b", {}, "This cannot be read yet"), h("p", {}, faults.join("\n")), mapAdvice),
       questions.length > 0 && card(counted(questions.length, "question"), h("ul.questions", {}, ordered.map((one, index) => this.question(one, index)))),
       others.length > 0 && h("div.warnings", {}, h("b", {}, "Warnings"), h("ul", {}, others.map((warning) => h("li", {}, warning)))),
     ];
@@ -133,7 +141,7 @@ class Reading {
       more[0].focus();
     }, { className: "quiet" });
     if (more.length) answers.splice(-1, 0, showMore);
-    if (question.id.includes("depot") && this.inspection.missing.includes("depot")) {
+    if (question.blocking && question.id.includes("depot") && this.inspection.missing.includes("depot")) {
       const pick = this.inspection.points.length > 0 && button("Click on the map", () => this.map.pickDepot());
       answers.push(pick, button("Type it", () => askForDepot(this)));
     }
@@ -141,8 +149,12 @@ class Reading {
     return h("li", { className: question.blocking ? "blocking" : "" }, text, h("div.answers", {}, answers));
   }
 
-  lacksOnlyDepot() {
-    return this.inspection.missing.filter((part) => part !== "fleet").join() === "depot" && /depot/.test(this.inspection.error);
+  // The lines of the error that are not asked as questions.
+  faults() {
+    const { error, questions } = this.inspection;
+    const lines = (error ?? "").split("\n").map((line) => line.trim());
+    const isAsked = (line) => questions.some((question) => question.blocking && line.includes(question.text));
+    return lines.filter((line) => line && !line.endsWith("things to fix:") && !isAsked(line));
   }
 
   loads() {
@@ -167,7 +179,7 @@ class Reading {
 
   standing() {
     const { error, questions } = this.inspection;
-    if (error) return this.lacksOnlyDepot() ? "Set the depot to go on." : "Settle the points above to go on.";
+    if (error) return "Settle what is red to go on.";
     return questions.length ? `${counted(questions.length, "question")} open. The plan will carry a warning for each.` : "Ready: no questions.";
   }
 
