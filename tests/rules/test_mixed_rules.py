@@ -15,13 +15,14 @@ from routebound.core.run.options import Options
 from routebound.evaluation.data import ProblemData
 from routebound.orchestration.runner import run_conditioned
 from support.brute import brute_force
-from support.tiny import driver_problem, load_problem
+from support.tiny import driver_problem, load_problem, street_problem
 
 CASES = Path(__file__).parent / "cases"
 EXPECTED = list(csv.DictReader((CASES / "expected.csv").read_text(encoding="utf-8").splitlines()))
 SEEDS = [
     *(("driver", seed) for seed in range(36)),
     *(("load", seed) for seed in range(48)),
+    *(("street", seed) for seed in range(24)),
 ]
 
 
@@ -40,7 +41,8 @@ def solved(case):
         shape = {"customers": 4 + seed % 2} if seed % 4 else {"customers": 3, "days": 2}
         problem = driver_problem(seed, soft=seed % 3 == 0, **shape)
     else:
-        problem = load_problem(seed, soft=seed % 5 == 0, **({} if seed % 4 else {"customers": 3, "days": 2}))
+        make = load_problem if rules == "load" else street_problem
+        problem = make(seed, soft=seed % 5 == 0, **({} if seed % 4 else {"customers": 3, "days": 2}))
     return problem, brute_force(problem)
 
 

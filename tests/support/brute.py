@@ -25,8 +25,7 @@ def cheapest_route(problem, day, vehicle, visits):
     in_any_order |= set() if features_of(problem) & LOAD_RULES else {"capacity"}
     best = (math.inf, None)
     loads = dict(visits)
-    reloads = problem.reload_depots_of(problem.vehicles[vehicle])
-    for stops in _orders(loads, reloads, problem.vehicles[vehicle].max_trips):
+    for stops in _routes(problem, problem.vehicles[vehicle], loads):
         tour = Tour(vehicle, stops, day)
         check = check_route(problem, tour, [loads.get(stop, (0.0,) * problem.dimensions) for stop in stops])
         if any(violation.kind in in_any_order for violation in check.violations):
@@ -70,6 +69,13 @@ def brute_force(problem):
         if cost < math.inf and (shortfall, cost) < (least_shortfall, best.cost):
             best, least_shortfall = Optimum(missed, cost, tours), shortfall
     return best
+
+
+def _routes(problem, vehicle, places):
+    depots = problem.reload_depots_of(vehicle)
+    beginnings = [(depot,) for depot in depots] if vehicle.load_first else [()]
+    for beginning, stops in itertools.product(beginnings, _orders(places, depots, vehicle.max_trips)):
+        yield beginning + stops
 
 
 def _orders(places, reload_depots, max_trips):

@@ -99,6 +99,22 @@ def load_problem(seed, customers=4, soft=False, days=0):
     return Problem(**data)
 
 
+def street_problem(seed, customers=4, soft=False, days=0):
+    """A problem of loads, or one in three of drivers, that by chance has the rules of a route's ends."""
+    data = (load_problem if seed % 3 else driver_problem)(seed // 2, customers, soft, days).to_dict()
+    return with_street_rules(data, random.Random(seed + 0.25))
+
+
+def with_street_rules(data, rng):
+    depots = [depot["id"] for depot in data["depots"]]
+    for vehicle in data["vehicles"]:
+        vehicle["load_first"] = rng.random() < 0.5
+        vehicle.setdefault("reload_time", rng.choice([0, 2, 6]))
+        if rng.random() < 0.7:
+            vehicle.setdefault("reload_depots", rng.sample(depots, rng.randint(1, len(depots))))
+    return Problem(**data)
+
+
 def cycle_problem(seed, customers=3, replanned=False):
     """Two days in one, two or four weeks, or three in one, with the keys of cycles beside all other rules by chance.
 

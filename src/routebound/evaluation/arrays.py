@@ -34,6 +34,8 @@ class Vehicle(Struct):
     profile: int  # which of the travel matrices it drives on
     reload_profile: int  # and on a leg to a reload, which an open route's own matrix gives as 0
     max_trips: int  # at most one for each customer
+    max_reloads: int  # between its trips, and at its ends
+    load_first: int
     reload_time: float
     horizon_cost: float  # paid once for each of its units that drives on any day
 

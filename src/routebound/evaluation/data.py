@@ -123,9 +123,10 @@ class ProblemData:
         )
         horizon = last_start + vehicles["pace"].max() * slowest * (size + 1) + sites.service.sum()
         horizon += self.breaks["duration"].sum()
-        horizon += ((vehicles["max_trips"] - 1) * (vehicles["reload_time"] + vehicles["pace"] * slowest)).max()
+        horizon += (vehicles["max_reloads"] * (vehicles["reload_time"] + vehicles["pace"] * slowest)).max()
+        legs_a_visit = 2 + (vehicles["max_reloads"] - vehicles["max_trips"] + 1).max()
         a_day = (
-            2 * size * vehicles["distance_cost"].max() * longest
+            legs_a_visit * size * vehicles["distance_cost"].max() * longest
             + horizon * np.maximum(sites.early_cost, sites.late_cost).sum()
             + horizon * size * (vehicles["time_cost"] + vehicles["overtime_cost"]).max()
         )
@@ -168,7 +169,7 @@ class ProblemData:
         depot_windows = self.depot_windows.copy()
         for times in (vehicles["closes"], vehicles["last_departure"], breaks["closes"], depot_windows[:, 1]):
             times[:] = heuristic_time(times)
-        reloads = int(vehicles["max_trips"].max()) + 1 if self.may_reload.any() else 0
+        reloads = int(vehicles["max_reloads"].max()) + 2 if self.may_reload.any() else 0
         sites = self.sites[day].with_reload_rows(reloads)
         stops = self.places + reloads + 1
         # An optimum lies at a window's end, or one of two durations before or after one, after any number of breaks.
@@ -251,7 +252,9 @@ def _vehicles(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
         row.regular_duration = vehicle.regular_duration if row.overtime_cost else np.inf
         row.pace, row.profile = problem.pace_of(vehicle), profiles.index((vehicle.profile, vehicle.returns))
         row.max_trips, row.reload_time = min(vehicle.max_trips, max(1, len(problem.customers))), vehicle.reload_time
-        row.reload_profile = profiles.index((vehicle.profile, True)) if vehicle.max_trips > 1 else row.profile
+        row.load_first = vehicle.load_first
+        row.max_reloads = vehicle.most_reloads - (vehicle.max_trips - row.max_trips)
+        row.reload_profile = profiles.index((vehicle.profile, True)) if vehicle.most_reloads else row.profile
         row.opens, row.closes = problem.hours_of(vehicle)
         row.last_departure, row.earliest_end = problem.depot_limits(vehicle)
         row.start, end = problem.depot_of(vehicle), problem.end_of(vehicle)

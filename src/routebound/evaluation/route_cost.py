@@ -35,7 +35,8 @@ def evaluate_route(day: RouteData, kind: int, stops: np.ndarray, count: int) -> 
     if count == 0:
         return 0.0, 0.0, 0.0
     distance, time_cost, excess, drivable = schedule_route(day, kind, stops, count)
-    if not drivable:
+    depots = day.sites.depots
+    if not drivable or lacks_end_reload(day.vehicles[kind], stops[0] < depots):
         return math.inf, 0.0, 0.0
     cost = driving_cost(day.vehicles[kind], distance) + time_cost
     return cost, route_overload(day, kind, stops, count), excess
@@ -57,9 +58,14 @@ def limit_excess(vehicle: Vehicle, route: Segment, visits: int, reloads: int) ->
 
 
 @inline
+def lacks_end_reload(vehicle: Vehicle, begins_with_reload: bool) -> bool:
+    return vehicle.load_first != 0 and not begins_with_reload
+
+
+@inline
 def spare_trips(vehicle: Vehicle, reloads: int) -> int:
     """How many more trips a route with so many reloads may make."""
-    return vehicle.max_trips - 1 - reloads
+    return vehicle.max_reloads - reloads
 
 
 @inner

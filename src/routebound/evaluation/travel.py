@@ -51,7 +51,7 @@ class Travel(NamedTuple):
 
 def profiles_of(problem: Problem) -> dict[tuple[str | None, bool], VehicleType]:
     """For each distinct pair of `profile` and `returns`, a vehicle type that has it. A leg to a reload is a return."""
-    reloading = [v.model_copy(update={"returns": True}) for v in problem.vehicles if v.max_trips > 1 and not v.returns]
+    reloading = [v.model_copy(update={"returns": True}) for v in problem.vehicles if v.most_reloads and not v.returns]
     return {(vehicle.profile, vehicle.returns): vehicle for vehicle in (*problem.vehicles, *reloading)}
 
 

@@ -19,6 +19,7 @@ from routebound.core.problem.plan import (
     plan_of,
     trips_of,
     unit_number,
+    with_end_reloads,
     without_empty_trips,
 )
 from routebound.core.run import Run
@@ -51,7 +52,17 @@ def kept_part(data: ProblemData, plan: Plan, run: Run) -> Plan:
 
 
 def _without(data: ProblemData, tour: Tour, places: tuple[int, ...]) -> Tour:
-    return tour._replace(stops=without_empty_trips((stop for stop in tour.stops if stop not in places), data.depots))
+    """It keeps or gets the reloads that its vehicle must have at its ends, where they do least harm."""
+    problem = data.problem
+    others = (stop for stop in tour.stops if stop not in places)
+    rest = tour._replace(stops=without_empty_trips(others, data.depots, problem.vehicles[tour.vehicle]))
+    options = list(with_end_reloads(problem, rest)) if rest.stops else [rest]
+
+    def harm(option: Tour) -> tuple[int, float]:
+        check = check_route(problem, option, [(0.0,) * problem.dimensions] * len(option.stops))
+        return len(check.violations), check.route.cost
+
+    return min(options, key=harm) if len(options) > 1 else options[0]
 
 
 def _named(data: ProblemData, place: int, day: int) -> str:
@@ -84,7 +95,7 @@ def _known_tours(data: ProblemData, plan: Plan, dropped: dict[str, str]) -> Iter
             unit = unit_number(problem, route)
             unit = NOT_NUMBERED if (kind, unit, day) in taken else unit
             taken.add((kind, unit, day))
-            yield Tour(kind, without_empty_trips(stops, data.depots), day, unit)
+            yield _without(data, Tour(kind, tuple(stops), day, unit), ())
 
 
 def _removals(data: ProblemData, tours: list[Tour], verdict: Verdict) -> list[tuple[int, tuple[int, ...], str]]:
@@ -138,12 +149,14 @@ def _repeats(problem: Problem, every: int, first_week: int, weekday: int) -> ran
 def _culprits(data: ProblemData, tour: Tour, verdict: Verdict, number: int, fault: Violation) -> tuple[int, ...]:
     """The one stop without which the route breaks the rules least; of equals, the one named, or the least urgent."""
     problem = data.problem
-    loads = {place: stop.load for place, stop in zip(tour.stops, verdict.routes[number].stops, strict=True)}
-    if fault.kind == "vehicle_day" or len(tour.stops) == 1:
+    loads = dict.fromkeys(range(data.depots), (0.0,) * problem.dimensions)
+    loads |= {place: stop.load for place, stop in zip(tour.stops, verdict.routes[number].stops, strict=True)}
+    trips = [places for _, places in trips_of(tour.stops, data.depots) if places]
+    if fault.kind == "vehicle_day" or sum(map(len, trips)) == 1:
         return tour.stops
 
     if fault.kind in ("trips", "reload"):
-        return tuple(trips_of(tour.stops, data.depots)[-1][1])
+        return tuple(trips[-1])
 
     def left_wrong(place: int) -> tuple[float, ...]:
         customer, rest = problem.customer(place), _without(data, tour, (place,))

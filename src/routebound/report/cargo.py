@@ -11,7 +11,7 @@ Load = tuple[float, ...]
 
 
 def has_reloads(problem: Problem) -> bool:
-    return any(vehicle.max_trips > 1 for vehicle in problem.vehicles)
+    return any(vehicle.most_reloads for vehicle in problem.vehicles)
 
 
 def has_pickups(problem: Problem) -> bool:

@@ -3,11 +3,13 @@
 Each trip becomes a route of its own, so that every count of vehicles by load is a count of trips. Pickups get load
 dimensions of their own, as those of a trip are all on board at its end. A release time, and the order within a
 shipment, narrow the windows. A shipment's load is dropped. So is all that ties a visit to one vehicle.
+The way to a reload with which a route must begin becomes a part of its fixed cost, and shortens its shift.
 """
 
+import itertools
 import math
 from collections.abc import Iterable, Iterator
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -18,7 +20,7 @@ from routebound.core.tolerance import NUDGE, heuristic_time, relaxed_limit
 from routebound.evaluation.data import ProblemData
 from routebound.evaluation.derived import changed
 from routebound.evaluation.shipments import shipment_hours
-from routebound.evaluation.travel import profiles_of
+from routebound.evaluation.travel import distances_between, durations_between, profiles_of
 
 # How the fixed cost of a vehicle that reloads is shared out: by its most trips, by its hours, or not at all.
 Sharing = Literal["trips", "hours", "none"]
@@ -56,7 +58,8 @@ class SingleTrips:
             starts = [problem.depot_of(vehicle), *(stop for stop in stops if stop < self._source.depots)]
             for start, end, (_, places) in zip(starts, [*starts[1:], problem.end_of(vehicle)], trips, strict=True):
                 known = end if (kind, start, end) in self._kinds else None
-                yield Tour(self._kinds[kind, start, known], tuple(places), day)
+                if places:
+                    yield Tour(self._kinds[kind, start, known], tuple(places), day)
 
 
 def with_trips_as_one(source: ProblemData) -> ProblemData:
@@ -95,35 +98,84 @@ def without_pickups(problem: Problem, vehicles: Iterable[VehicleType], customers
     return changed(problem, vehicles=list(map(vehicle_of, vehicles)), customers=list(map(customer_of, customers)))
 
 
+class _EmptyRun(NamedTuple):
+    """The drive between an end of a route and a reload that it must make there, with that reload."""
+
+    cost: float = 0.0
+    time: float = 0.0
+
+
 def _trip_types(source: ProblemData, kind: int, sharing: Sharing) -> Iterator[tuple[int, int | None, VehicleType]]:
     """One for each start and end that a trip may have."""
-    problem, trips = source.problem, int(source.vehicles[kind].max_trips)
-    vehicle, (opens, closes) = problem.vehicles[kind], problem.hours_of(problem.vehicles[kind])
-    reloads, count = problem.reload_depots_of(vehicle), vehicle.count if opens <= closes else 0
-    own: dict[str, Any] = {"max_trips": 1, "reload_depots": None, "reload_time": 0.0, "shift": (opens, closes)}
-    longest = min(closes - opens, source.vehicles[kind].max_duration)
+    problem = source.problem
+    vehicle = problem.vehicles[kind]
+    trips = int(source.vehicles[kind].max_trips)
+    reloads = problem.reload_depots_of(vehicle)
+    between_trips = reloads if trips > 1 else ()
+    home = problem.depot_of(vehicle)
+    starts = {home: _EmptyRun()}
+    if vehicle.load_first:
+        starts = {depot: _empty_run(source, kind, home, depot, to_reload=True) for depot in reloads}
+    ends = {problem.end_of(vehicle): _EmptyRun()}
+    if between_trips:
+        # A trip does not show how its route begins and ends.
+        starts = dict.fromkeys((*starts, *reloads), _least(starts.values()))
+        ends = dict.fromkeys((*ends, *reloads), _least(ends.values()))
+    open_trips = len(starts) * len(ends) > _MOST_ENDS
+    if open_trips:
+        ends = {None: _least(ends.values())}
+    opens, closes = problem.hours_of(vehicle)
+    for (start, before), (end, after) in itertools.product(starts.items(), ends.items()):
+        drivable = opens <= closes and before.time + after.time < math.inf
+        if not drivable:
+            before = after = _EmptyRun()
+        repeats = start in between_trips and (end in between_trips or open_trips)
+        own = {
+            "max_trips": 1,
+            "load_first": False,
+            "horizon_cost": 0.0,
+            "reload_depots": None,
+            "reload_time": 0.0,
+            "shift": (opens + before.time, closes - after.time),
+            "depot": problem.depots[start].id,
+            "end_depot": None if end in (None, start) else problem.depots[end or 0].id,
+            "returns": end is not None,
+            "count": vehicle.count and vehicle.count * (trips if repeats else 1) if drivable else 0,
+            "breaks": () if reloads else vehicle.breaks,
+        }
+        yield start, end, vehicle.model_copy(update=own | _shared(source, kind, sharing, before.cost + after.cost))
+
+
+def _empty_run(source: ProblemData, kind: int, origin: int, target: int, to_reload: bool) -> _EmptyRun:
+    """Its cost is in the units of a fixed cost, which the fleet's weight multiplies."""
+    vehicle = source.vehicles[kind]
+    leg = (source.travel, origin, target, vehicle.reload_profile if to_reload else vehicle.profile)
+    length = float(distances_between(*leg))
+    if length == math.inf:
+        return _EmptyRun(math.inf, math.inf)
+    time = float(vehicle.pace * durations_between(*leg) + vehicle.reload_time)
+    cost = float(vehicle.distance_cost * length + vehicle.time_cost * time)
+    weight = source.problem.weights.fleet
+    return _EmptyRun(cost / weight if weight else 0.0, time)
+
+
+def _least(runs: Iterable[_EmptyRun]) -> _EmptyRun:
+    return _EmptyRun(*map(min, zip(*runs, strict=True)))
+
+
+def _shared(source: ProblemData, kind: int, sharing: Sharing, empty_runs: float) -> dict[str, Any]:
+    """The keys by which a trip pays its share of what its route pays once."""
+    vehicle = source.problem.vehicles[kind]
+    record = source.vehicles[kind]
+    trips = int(record.max_trips)
     working_days = int(np.count_nonzero(source.count[: source.days, kind]))
-    fixed_cost = vehicle.fixed_cost + vehicle.horizon_cost / max(1, working_days)
-    own["horizon_cost"] = 0.0
+    once = vehicle.fixed_cost + vehicle.horizon_cost / max(1, working_days) + empty_runs
+    longest = min(record.closes - record.opens, record.max_duration)
     if sharing == "none":
-        own["fixed_cost"] = 0.0
-    elif reloads and sharing == "hours" and 0 < longest < math.inf:
-        own |= {"fixed_cost": 0.0, "time_cost": vehicle.time_cost + fixed_cost / relaxed_limit(longest) * (1 - NUDGE)}
-    else:
-        own["fixed_cost"] = fixed_cost / trips
-    starts = dict.fromkeys((problem.depot_of(vehicle), *reloads))
-    ends = dict.fromkeys((problem.end_of(vehicle), *reloads))
-    for start in starts:
-        for end in ends if len(starts) * len(ends) <= _MOST_ENDS else [None]:
-            repeats = start in reloads and (end in reloads or len(starts) * len(ends) > _MOST_ENDS)
-            places = {
-                "depot": problem.depots[start].id,
-                "end_depot": None if end in (None, start) else problem.depots[end or 0].id,
-                "returns": end is not None,
-                "count": count and count * (trips if repeats else 1),
-                "breaks": () if reloads else vehicle.breaks,
-            }
-            yield start, end, vehicle.model_copy(update=own | places)
+        return {"fixed_cost": empty_runs / trips}
+    if trips > 1 and sharing == "hours" and 0 < longest < math.inf:
+        return {"fixed_cost": 0.0, "time_cost": vehicle.time_cost + once / relaxed_limit(longest) * (1 - NUDGE)}
+    return {"fixed_cost": once / trips}
 
 
 def _with_narrower_windows(source: ProblemData) -> list[Customer]:

@@ -11,7 +11,7 @@ EARTH_RADIUS_KM = 6371.0088
 
 def leg(problem: Problem, vehicle: VehicleType, origin: int, target: int | None) -> tuple[float, float]:
     """Distance and travel time between two places; both infinite where there is no road. None ends an open route."""
-    if target is None:
+    if target is None or target == origin:
         return 0.0, 0.0
     roads = problem.roads_of(vehicle)
     distance = _distance(problem, roads.distances, origin, target)

@@ -61,15 +61,25 @@ def _added(one: Sequence[float], other: Sequence[float]) -> list[float]:
 
 
 def trip_violations(problem: Problem, tour: Tour, aboard: Sequence[Load]) -> Iterator[Violation]:
-    vehicle, trips = problem.vehicles[tour.vehicle], trips_of(tour.stops, len(problem.depots))
+    vehicle = problem.vehicles[tour.vehicle]
+    depots = len(problem.depots)
+    trips = trips_of(tour.stops, depots)
+    allowed = problem.reload_depots_of(vehicle)
+    # The leg to a reload with which the route must begin is no trip.
+    first = int(vehicle.load_first and tour.stops[0] < depots)
+    if first:
+        del trips[0]
+    elif vehicle.load_first:
+        message = f"{vehicle.id!r} leaves empty (load_first), so its first stop must be {_reload_at(problem, allowed)}"
+        yield Violation(kind="load_first", message=message, size=1)
     if len(trips) > vehicle.max_trips:
         message = f"it makes {len(trips)} trips, but max_trips is {vehicle.max_trips} for {vehicle.id!r}"
         yield Violation(kind="trips", message=message, size=len(trips) - vehicle.max_trips)
-    first = 0
-    for number, (reload, places) in enumerate(trips, start=1):
-        if reload is not None and vehicle.max_trips > 1 and reload not in problem.reload_depots_of(vehicle):
-            message = f"{vehicle.id!r} may not reload at {problem.depots[reload].id!r}"
+    for stop in tour.stops if allowed else ():
+        if stop < depots and stop not in allowed:
+            message = f"{vehicle.id!r} may not reload at {problem.depots[stop].id!r}"
             yield Violation(kind="reload", message=message, size=1)
+    for number, (_, places) in enumerate(trips, start=1):
         if not places:
             message = f"trip {number} has no customer; a depot among the stops is a reload between two trips"
             yield Violation(kind="empty_trip", message=message, size=1)
@@ -78,6 +88,10 @@ def trip_violations(problem: Problem, tour: Tour, aboard: Sequence[Load]) -> Ite
         if problem.pickup_place:
             yield from _deliveries_without_goods(problem, places)
         first += len(places) + 1
+
+
+def _reload_at(problem: Problem, depots: Sequence[int]) -> str:
+    return "a reload at " + " or ".join(repr(problem.depots[depot].id) for depot in depots)
 
 
 def _overloads(

@@ -31,6 +31,7 @@ class Feature(Enum):
     PRIORITY = "priority"
     PROFILES = "profiles"
     TRIPS = "several trips (max_trips)"
+    LOAD_FIRST = "load_first"
     RELEASE = "release times"
     PICKUPS = "returns (pickup)"
     SHIPMENTS = "shipments (pickup_from)"
@@ -49,7 +50,8 @@ DAY_RULES = FLEET_RULES | ROUTE_LIMITS | {Feature.WINDOWS, Feature.SOFT_WINDOWS,
 DRIVER_TIME = frozenset({Feature.WAGES, Feature.OVERTIME, Feature.BREAKS})
 ROUTE_ENDS = frozenset({Feature.END_DEPOT, Feature.OPEN_ROUTES})
 DRIVER_RULES = DRIVER_TIME | ROUTE_ENDS | {Feature.MAX_STOPS, Feature.SKILLS, Feature.PRIORITY, Feature.PROFILES}
-LOAD_RULES = frozenset({Feature.TRIPS, Feature.RELEASE, Feature.PICKUPS, Feature.SHIPMENTS})
+END_RELOADS = frozenset({Feature.LOAD_FIRST})
+LOAD_RULES = END_RELOADS | {Feature.TRIPS, Feature.RELEASE, Feature.PICKUPS, Feature.SHIPMENTS}
 WEEK_RULES = frozenset({Feature.WEEKS, Feature.STOCK})
 CYCLE_RULES = frozenset({Feature.RHYTHMS, Feature.SAME_VEHICLE, Feature.HORIZON_COST})
 

@@ -300,9 +300,9 @@ class Problem(Part):
         return self.depot_of(vehicle) if vehicle.returns else None
 
     def reload_depots_of(self, vehicle: VehicleType) -> tuple[int, ...]:
-        """None for a vehicle that makes one trip."""
+        """None for a vehicle that never reloads."""
         named = dict.fromkeys(self.place_number[name] for name in vehicle.reload_depots or ())
-        return () if vehicle.max_trips == 1 else tuple(named) or (self.depot_of(vehicle),)
+        return (tuple(named) or (self.depot_of(vehicle),)) if vehicle.most_reloads else ()
 
     def hours_of(self, vehicle: VehicleType) -> tuple[float, float]:
         """Earliest departure and latest end: the shift within the depots' windows. May be empty."""

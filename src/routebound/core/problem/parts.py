@@ -355,6 +355,17 @@ class VehicleType(Part):
         ),
     ] = 0.0
     info: Info = None
+    load_first: Annotated[
+        StrictBool,
+        Key(
+            Feature.LOAD_FIRST,
+            Kind.YES_OR_NO,
+            PlainColumn(
+                "Yes: it leaves empty, and first loads at one of its reload_depots.",
+                "loads first, starts empty, start empty, leaves empty, sale vacio, sai vazio, part a vide",
+            ),
+        ),
+    ] = False
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
@@ -382,6 +393,10 @@ class VehicleType(Part):
                 )
             free_from = max(free_from, rest.window[0]) + rest.duration
         return self
+
+    @property
+    def most_reloads(self) -> int:
+        return self.max_trips - 1 + self.load_first
 
     def may_call(self, customer: Customer) -> bool:
         named = customer.vehicles is None or self.id in customer.vehicles

@@ -1,8 +1,8 @@
 """Who visits whom in which order: by id for users, by number for methods."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -61,12 +61,25 @@ def trips_of(stops: Iterable[int], depots: int) -> list[tuple[int | None, list[i
     return trips
 
 
-def without_empty_trips(stops: Iterable[int], depots: int) -> tuple[int, ...]:
+def without_empty_trips(stops: Iterable[int], depots: int, vehicle: Any) -> tuple[int, ...]:
+    """A reload with which the vehicle must begin stays. `vehicle` is a type, or its record in the arrays."""
     kept: list[int] = []
     for reload, customers in trips_of(stops, depots):
         if customers:
-            kept += [reload, *customers] if kept and reload is not None else customers
+            kept += [reload, *customers] if reload is not None and (kept or vehicle.load_first) else customers
     return tuple(kept)
+
+
+def with_end_reloads(problem: Problem, tour: Tour) -> Iterator[Tour]:
+    """Each way to give a tour the reload that its vehicle must begin with, where it has none that it may use."""
+    vehicle = problem.vehicles[tour.vehicle]
+    allowed = problem.reload_depots_of(vehicle)
+    stops = tour.stops
+    beginnings: list[tuple[int, ...]] = [()]
+    if vehicle.load_first and stops[0] not in allowed:
+        beginnings = [(depot,) for depot in allowed]
+        stops = stops[1:] if stops[0] < len(problem.depots) else stops
+    return (tour._replace(stops=beginning + stops) for beginning in beginnings)
 
 
 def in_plan_order(tours: Iterable[Tour]) -> list[Tour]:
@@ -125,8 +138,9 @@ def tours_of(problem: Problem, plan: Plan) -> list[Tour]:
     for route in plan.routes:
         day = day_number(problem, route.day, route.week)
         vehicle = problem.vehicle_number.get(route.vehicle, 0)
-        lowest = 0 if problem.vehicles[vehicle].max_trips > 1 else len(problem.depots)
+        lowest = 0 if problem.vehicles[vehicle].most_reloads else len(problem.depots)
         known = (place for stop in route.stops if (place := problem.place_number.get(stop, -1)) >= lowest)
-        if (stops := without_empty_trips(known, len(problem.depots))) and day is not None:
+        stops = without_empty_trips(known, len(problem.depots), problem.vehicles[vehicle])
+        if stops and day is not None:
             tours.append(Tour(vehicle, stops, day, unit_number(problem, route)))
     return tours

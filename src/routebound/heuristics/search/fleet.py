@@ -7,6 +7,7 @@ from routebound.evaluation.duty import duty_pay
 from routebound.evaluation.legs import leg_distance
 from routebound.evaluation.route_cost import driving_cost, limit_excess
 from routebound.evaluation.segments import Segment
+from routebound.heuristics.search.end_reloads import is_end_reload, mend_trips
 from routebound.heuristics.search.journal import added_price
 from routebound.heuristics.search.layout import SearchData, WorkingSolution
 from routebound.heuristics.search.loads import may_serve, overload_on
@@ -48,10 +49,17 @@ def refit_routes(data: SearchData, plan: WorkingSolution, apply: bool) -> float:
             savings += saving
         elif best != current:
             before = added_price(data, plan)
-            change_vehicle(data, plan, slot, best)
+            _refit(data, plan, slot, best)
             if best >= 0 and (not route.admissible or added_price(data, plan) > before):
-                change_vehicle(data, plan, slot, current)
+                _refit(data, plan, slot, current)
     return savings
+
+
+@inner
+def _refit(data: SearchData, plan: WorkingSolution, slot: int, kind: int) -> None:
+    change_vehicle(data, plan, slot, kind)
+    if data.shape[0].end_reloads:
+        mend_trips(data, plan, slot)
 
 
 @inline
@@ -153,12 +161,18 @@ def trim(data: SearchData, plan: WorkingSolution, slot: int) -> None:
     route = plan.routes[slot]
     head = data.shape[0].first_head + slot
     from_start = below(plan.random, 2) == 0
-    while route.size > 0 and (route.faulty or not route.admissible):
+    while True:
+        if data.shape[0].end_reloads:
+            mend_trips(data, plan, slot)
+        if route.size == 0 or (route.admissible and not route.faulty):
+            return
         node = plan.nodes[head].next
         while node != head and not _cannot_be_made(data, plan, node):
             node = plan.nodes[node].next
         if node == head:
             node = plan.nodes[head].next if from_start else plan.nodes[head].prev
+        if is_end_reload(data, plan, node):
+            node = plan.nodes[node].next
         cut(data, plan, node, 1)
 
 

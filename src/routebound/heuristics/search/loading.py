@@ -88,9 +88,9 @@ class TourFitter:
 
     def _on_days(self, tour: Tour, masks: list[int]) -> Tour:
         stops = tuple(place for place in tour.stops if masks[place] >> tour.day & 1)
-        return tour._replace(
-            stops=without_empty_trips(stops, self._depots) if self._data.shape[0]["by_trip"] else stops
-        )
+        if self._data.shape[0]["by_trip"]:
+            stops = without_empty_trips(stops, self._depots, self._data.vehicles[tour.vehicle])
+        return tour._replace(stops=stops)
 
 
 def fewest_routes(data: SearchData, customers: np.ndarray, fleet_size: np.ndarray) -> int:

@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from routebound.core.tolerance import LEAST_GAIN
+from routebound.heuristics.search.end_reloads import shorten_ends
 from routebound.heuristics.search.fleet import change_random_vehicle, open_route, refit_routes, trim
 from routebound.heuristics.search.journal import added_price, finish_move, remember_if_best
 from routebound.heuristics.search.layout import SavedSolutions, SearchData, WorkingSolution
@@ -92,6 +93,8 @@ def _disturb(data: SearchData, plan: WorkingSolution, seed: int, threshold: floa
     changed_fleet = _change_fleet(data, plan)
     if shape.by_trip:
         remove_loose_ends(data, plan)
+    if shape.end_reloads:
+        close_empty_trips(data, plan)
     return refit_routes(data, plan, not changed_fleet and uniform(plan.random) < tuning.refit_rate)
 
 
@@ -120,6 +123,8 @@ def _is_accepted(data: SearchData, plan: WorkingSolution, threshold: float) -> b
     tally = plan.tally[0]
     if data.shape[0].by_trip:
         close_empty_trips(data, plan)
+    if data.shape[0].end_reloads:
+        shorten_ends(data, plan)
     refit_routes(data, plan, True)
     has_too_few_routes = tally.added_routes < min(0, tally.fewest_routes - tally.routes_used)
     if not _all_admissible(plan) or (has_too_few_routes and tally.missed == 0):

@@ -22,6 +22,8 @@ def propose_new_trip_on(data: SearchData, plan: WorkingSolution, slot: int, coun
     shape = data.shape[0]
     nodes = plan.nodes
     route = plan.routes[slot]
+    if shape.end_reloads and route.size == 0 and route.vehicle >= 0:
+        _propose_only_trip(data, plan, route.day, shape.first_head + slot, count, 0.0)
     if route.size == 0 or spare_trips(data.vehicles[route.vehicle], route.reloads) <= 0:
         return
     stop = data.stops[plan.trip[0]]
@@ -38,10 +40,10 @@ def propose_new_trip_on(data: SearchData, plan: WorkingSolution, slot: int, coun
 
 @inline
 def _propose_trip_after(data: SearchData, plan: WorkingSolution, after: int, count: int, blink_rate: float) -> None:
-    """With a reload at each depot. After the head, the reload follows the new trip; anywhere else, it comes first."""
+    """With a reload at each depot. It comes before the new trip, unless that is to be loaded where the route starts."""
     shape = data.shape[0]
     route = plan.routes[plan.nodes[after].route]
-    is_first = after >= shape.first_head
+    is_first = after >= shape.first_head and not data.vehicles[route.vehicle].load_first
     _copy_trip(plan, count, 0 if is_first else 1)
     for depot in range(shape.depots):
         if data.allowed[route.vehicle, shape.places + depot]:
@@ -63,8 +65,26 @@ def propose_new_route(
     surcharge = data.vehicles[kind].fixed_cost + horizon_cost - plan.tally[0].route_bonus
     if plan.spare[day, kind] > 0 and surcharge < plan.insertions[day].cost:
         blank = data.shape[0].first_head + data.shape[0].slots + kind
-        _copy_trip(plan, count, 0)
-        propose(data, plan, day, blank, blank, count, surcharge, 0.0)
+        _propose_only_trip(data, plan, day, blank, count, surcharge)
+
+
+@inner
+def _propose_only_trip(
+    data: SearchData, plan: WorkingSolution, day: int, head: int, count: int, surcharge: float
+) -> None:
+    """On an empty route. A reload that it must begin with is tried at each depot."""
+    shape = data.shape[0]
+    kind = plan.routes[plan.nodes[head].route].vehicle
+    vehicle = data.vehicles[kind]
+    length = vehicle.load_first + count
+    _copy_trip(plan, count, vehicle.load_first)
+    if length == count:
+        propose(data, plan, day, head, head, length, surcharge, 0.0)
+        return
+    for depot in range(shape.depots):
+        if data.allowed[kind, shape.places + depot]:
+            plan.stretch[0] = shape.first_reload + depot
+            propose(data, plan, day, head, head, length, surcharge, 0.0)
 
 
 @inline

@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from routebound.core.problem.features import END_RELOADS
 from routebound.core.tolerance import SINGLE_PRECISION_ERROR, heuristic_time
 from routebound.evaluation.arrays import RouteData, Sites
 from routebound.evaluation.data import ProblemData
@@ -131,6 +132,7 @@ def _shape(source: ProblemData, day: RouteData, fleet: SearchFleet) -> np.ndarra
     shape.has_shipments = bool(source.problem.shipments)
     shape.by_unit = fleet.by_unit
     shape.by_trip = not day.only_delivers
+    shape.end_reloads = bool(source.features & END_RELOADS)
     shape.paid = source.paid
     _choose_timing(shape, day)
     shape.own_times = day.travel.duration is not day.travel.distance or np.isinf(day.travel.distance).any()
@@ -176,7 +178,7 @@ def _least_trip_cost(source: ProblemData, shortest_trip: np.ndarray) -> np.ndarr
 def _can_replace(day: RouteData) -> np.ndarray:
     """Any field of a vehicle that is not named here must be equal."""
     prices = {"fixed_cost", "distance_cost", "horizon_cost"}
-    may_be_higher = {"closes", "max_distance", "max_duration", "max_stops", "max_trips"}
+    may_be_higher = {"closes", "max_distance", "max_duration", "max_stops", "max_trips", "max_reloads"}
     # A faster vehicle could wait longer, and would be paid otherwise.
     is_paid = day.vehicles["time_cost"].any() or day.vehicles["overtime_cost"].any()
     may_be_lower = {"opens"} if is_paid else {"opens", "pace"}

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from routebound.evaluation.arrays import Vehicle
 from routebound.evaluation.duty import duty_pay
 from routebound.evaluation.legs import drive_leg, on_road
-from routebound.evaluation.route_cost import limit_excess, schedule_route
+from routebound.evaluation.route_cost import lacks_end_reload, limit_excess, schedule_route
 from routebound.evaluation.segments import Segment, duration
 from routebound.heuristics.search.layout import SearchData, WorkingSolution
 from routebound.heuristics.search.loads import price_load
@@ -51,6 +51,8 @@ def price_splice(data: SearchData, plan: WorkingSolution, after: int, before: in
         return math.inf
     if limit_excess(vehicle, spliced.whole, spliced.visits, spliced.reloads) > 0:
         return math.inf
+    if shape.end_reloads and _lacks_end_reload(data, plan, after, count):
+        return math.inf
     if count > 0:
         is_whole_trip = route.size == 0 or spliced.reloads > route.reloads
         price += price_load(data, plan, after, count, is_whole_trip)
@@ -64,6 +66,16 @@ def price_splice(data: SearchData, plan: WorkingSolution, after: int, before: in
     if least >= limit:
         return math.inf
     return price + _scheduled_cost(data, plan, after, before, count) - route.time_cost
+
+
+@inner
+def _lacks_end_reload(data: SearchData, plan: WorkingSolution, after: int, count: int) -> bool:
+    """An empty route has its head at both ends, and so lacks none."""
+    shape = data.shape[0]
+    slot = plan.nodes[after].route
+    head = shape.first_head + slot
+    first = plan.stretch[0] if count > 0 and after == head else plan.nodes[head].next
+    return lacks_end_reload(data.vehicles[plan.routes[slot].vehicle], first >= shape.first_reload)
 
 
 @inline

@@ -3,6 +3,7 @@
 import math
 
 from routebound.evaluation.route_cost import spare_trips
+from routebound.heuristics.search.end_reloads import is_end_reload, mend_trips, move_reload, random_depot
 from routebound.heuristics.search.layout import SearchData, WorkingSolution
 from routebound.heuristics.search.new_trips import propose_new_routes, propose_new_trips
 from routebound.heuristics.search.proposals import start_proposals
@@ -53,23 +54,16 @@ def _lacks_an_end(plan: WorkingSolution, place: int, first_of_day: int) -> bool:
 
 @inner
 def close_empty_trips(data: SearchData, plan: WorkingSolution) -> None:
-    nodes = plan.nodes
-    shape = data.shape[0]
     for index in range(plan.tally[0].dirty_routes):
-        slot = plan.dirty_routes[index]
-        head = shape.first_head + slot
-        node = int(nodes[head].next) if plan.routes[slot].reloads > 0 else head
-        while node != head:
-            following = int(nodes[node].next)
-            borders_on_depot = max(nodes[node].prev, following) >= shape.first_reload
-            if node >= shape.first_reload and borders_on_depot:
-                cut(data, plan, node, 1)
-            node = following
+        mend_trips(data, plan, int(plan.dirty_routes[index]))
 
 
 @inner
 def change_a_trip(data: SearchData, plan: WorkingSolution) -> None:
-    """At one of the ruin's holes: move its trip, split it in two, or join it to the one before."""
+    """At one of the ruin's holes: move its trip, split it in two, or join it to the one before.
+
+    A trip that has none before it, but begins with a reload, gets another depot instead.
+    """
     hole = int(plan.holes[below(plan.random, plan.tally[0].holes)])
     if plan.nodes[hole].route < 0:
         return
@@ -79,6 +73,8 @@ def change_a_trip(data: SearchData, plan: WorkingSolution) -> None:
         _move_trip(data, plan, start)
     elif choice < _MOVE_SHARE + _SPLIT_SHARE:
         _split_trip(data, plan, hole)
+    elif is_end_reload(data, plan, start):
+        move_reload(data, plan, start, random_depot(data, plan, plan.routes[plan.nodes[start].route].vehicle))
     elif start < data.shape[0].first_head:
         cut(data, plan, start, 1)
 
@@ -105,11 +101,7 @@ def _move_trip(data: SearchData, plan: WorkingSolution, start: int) -> None:
 @inline
 def _split_trip(data: SearchData, plan: WorkingSolution, after: int) -> None:
     """With a reload at any depot that the vehicle may use."""
-    shape = data.shape[0]
     route = plan.routes[plan.nodes[after].route]
     if spare_trips(data.vehicles[route.vehicle], route.reloads) <= 0 or plan.trips[after].shipments > 0:
         return
-    depot = below(plan.random, shape.depots)
-    while not data.allowed[route.vehicle, shape.places + depot]:
-        depot = (depot + 1) % shape.depots
-    add_hole(plan, add_reload(data, plan, depot, after))
+    add_hole(plan, add_reload(data, plan, random_depot(data, plan, route.vehicle), after))

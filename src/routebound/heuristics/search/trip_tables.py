@@ -9,7 +9,7 @@ from routebound.evaluation.patterns import CustomerPatterns
 
 def with_reloads(day: RouteData, source: ProblemData) -> RouteData:
     """With a copy of each depot as one more place, and a row like a depot's for each reload that a plan may need."""
-    reloads_by_day = source.count[: source.days] @ (source.vehicles["max_trips"] - 1)
+    reloads_by_day = source.count[: source.days] @ source.vehicles["max_reloads"]
     if not reloads_by_day.any():
         return day
     places = source.places

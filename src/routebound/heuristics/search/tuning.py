@@ -59,7 +59,7 @@ def tuning_of(data: SearchData, customers: np.ndarray, pool_every: int) -> np.nd
     tuning.neighbours = min(tuning.neighbours, data.near.shape[1])
     tuning.neighbours_scanned = min(tuning.neighbours_scanned, data.near.shape[1])
     tuning.reversal_rate *= np.isinf(data.stops["closes"]).mean() > _MOST and not shape["by_trip"]
-    tuning.trip_rate *= data.vehicles["max_trips"].max() > 1
+    tuning.trip_rate *= data.vehicles["max_reloads"].any()
     tuning.fleet_rate *= len(data.vehicles) > 1
     tuning.all_weeks_rate *= customers["same_vehicle"].any()
     tuning.serve_all_rate *= np.isfinite(data.sites.skip_cost).any()

@@ -56,8 +56,11 @@ def legs_of(data: ProblemData, day: int, kind: int, least_load: np.ndarray, ceil
     time = np.where(is_reload, vehicle.reload_time, sites.service[places])[:, None] + vehicle.pace * drive
     barred = np.eye(len(places), dtype=bool) | (loads[:, None] + loads > capacity).any(axis=2)
     barred[is_reload] = places != reloads_for[is_reload, None]
-    barred |= is_reload & ((places < data.depots)[:, None] | (places[:, None] == reloads_for))
-    barred[1:, 1:] |= vehicle.max_stops < 2
+    is_customer = places >= data.depots
+    has_one_trip = vehicle.max_trips < 2 or vehicle.max_stops < 2
+    barred[is_customer] |= is_reload & (has_one_trip | (places[is_customer, None] == reloads_for))
+    barred[is_customer] |= is_customer & (vehicle.max_stops < 2)
+    barred[0] |= is_reload != bool(vehicle.load_first)
     barred |= vehicle.distance_cost * np.nan_to_num(distance, posinf=0) > ceiling
     return TypeLegs(places, reloads_for, np.where(barred, np.inf, distance), np.where(barred, np.inf, time))
 

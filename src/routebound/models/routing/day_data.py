@@ -74,6 +74,7 @@ class ModelVehicle(NamedTuple):
     regular_duration: float
     breaks: list["ModelBreak"]
     max_trips: int
+    max_reloads: int
     reload_time: float
 
 
@@ -193,6 +194,7 @@ class ModelDay:
                     for rest in problem.vehicles[kind].breaks
                 ],
                 max_trips=int(finite.max_trips),
+                max_reloads=int(finite.max_reloads),
                 reload_time=self.time.size(finite.reload_time),
             )
             self._add(problem, vehicle, of_kind, arc_ranges(data, day, finite, of_kind))

@@ -61,7 +61,7 @@ def _add_reload_count_flow(day: Any, net: ModelDay) -> None:
         net,
         lambda arc: (
             int(arc.key[1] in net.reloads),
-            net.vehicles[arc.key[0]].max_trips - 1 - (arc.key[2] in net.reloads),
+            net.vehicles[arc.key[0]].max_reloads - (arc.key[2] in net.reloads),
         ),
         lambda stop: day.visited[stop] if stop in net.reloads else 0,
     )

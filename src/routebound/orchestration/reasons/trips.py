@@ -2,6 +2,7 @@
 
 import math
 from functools import partial
+from types import SimpleNamespace
 from typing import NamedTuple
 
 import numpy as np
@@ -39,14 +40,33 @@ class Trips:
     def proven_obstacle(self, place: int, vehicle: VehicleType, windows: Windows) -> str | None:
         """Why every trip through this customer fails."""
         fails_alone = self.direct_obstacle(place, vehicle, windows)
-        return fails_alone and self._obstacle(place, vehicle, windows, self._trip(place, vehicle, direct=False))
+        obstacle = fails_alone and self._obstacle(place, vehicle, windows, self._trip(place, vehicle, direct=False))
+        return obstacle and obstacle + " (with the reload that load_first asks for)" * vehicle.load_first
 
     def _trip(self, place: int, vehicle: VehicleType, direct: bool) -> Trip:
         if (vehicle.id, direct) not in self._trips:
-            reachability, own = self.data.reachability, self.data.vehicles[self.problem.vehicle_number[vehicle.id]]
-            paths = reachability.direct if direct else partial(reachability.shortest, thorough=True)
-            self._trips[vehicle.id, direct] = np.column_stack([sum(paths(own).least()), *paths(own, True).least()])
+            kind = self.problem.vehicle_number[vehicle.id]
+            lengths = self._ways(kind, direct, timed=False)
+            self._trips[vehicle.id, direct] = np.column_stack([sum(lengths), *self._ways(kind, direct, timed=True)])
         return Trip(*self._trips[vehicle.id, direct][place].tolist())
+
+    def _ways(self, kind: int, direct: bool, timed: bool) -> tuple[np.ndarray, np.ndarray]:
+        """By place, the way there and the way on to the route's end, with the reloads that the vehicle must make."""
+        reachability = self.data.reachability
+        paths = reachability.direct if direct else partial(reachability.shortest, thorough=True)
+        vehicle = self.data.vehicles[kind]
+        reload = vehicle.reload_time * timed
+
+        def between(start: int, end: int) -> tuple[np.ndarray, np.ndarray]:
+            closed = SimpleNamespace(start=start, end=end, profile=vehicle.reload_profile, pace=vehicle.pace)
+            return paths(closed, timed).least()
+
+        out, back = paths(vehicle, timed).least()
+        depots = np.flatnonzero(self.data.may_reload[kind]).tolist()
+        if vehicle.load_first:
+            to_depots = between(vehicle.start, vehicle.start)[0]
+            out = np.min([to_depots[depot] + reload + between(depot, depot)[0] for depot in depots], axis=0)
+        return out, back
 
     def _obstacle(self, place: int, vehicle: VehicleType, windows: Windows, trip: Trip) -> str | None:
         problem, customer = self.problem, self.problem.customer(place)

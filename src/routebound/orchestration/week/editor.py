@@ -11,7 +11,7 @@ from routebound.core.checker.units import numbered_tours
 from routebound.core.checker.visits import Ledger, gap_shortfall, ledger, missing_visits
 from routebound.core.problem import Problem
 from routebound.core.problem.cost_terms import weighted_cost
-from routebound.core.problem.plan import Tour, without_empty_trips
+from routebound.core.problem.plan import Tour, with_end_reloads, without_empty_trips
 from routebound.evaluation.arrays import RouteData
 from routebound.evaluation.data import ProblemData
 from routebound.evaluation.insertion import with_customer
@@ -115,7 +115,7 @@ class WeekEditor:
             if day in calling:
                 change.removed.append(calling[day])
                 others = (stop for stop in calling[day].stops if stop != place)
-                if rest := without_empty_trips(others, len(self.problem.depots)):
+                if rest := without_empty_trips(others, self._data.depots, self.problem.vehicles[calling[day].vehicle]):
                     change.added.append(calling[day]._replace(stops=rest))
                     tours.append(change.added[-1])
             if day in days and not self._insert(place, day, tours, after, change):
@@ -153,7 +153,7 @@ class WeekEditor:
             tours = [tour for tour in tours if (tour.vehicle, tour.unit) == (own.vehicle, own.unit)]
         for vehicle, count in enumerate(self._data.count[day]):
             if used[vehicle] < count and (own is None or (vehicle == own.vehicle and not tours)):
-                yield None, Tour(vehicle, (place,), day)
+                yield from ((None, tour) for tour in with_end_reloads(self.problem, Tour(vehicle, (place,), day)))
         for tour in tours:
             loaded = self._loaded(day, (*tour.stops, place), days)
             if stops := with_customer(loaded, tour.vehicle, tour.stops, place):

@@ -47,7 +47,8 @@ def read_trips(table: Table, depots: list[Entry]) -> list[Entry]:
         "max_trips": table.read(column, trips_in),
         "reload_depots": table.read(table.column("reload_depots"), depots_in),
     }
-    if column is None and (idle := [c.position for c in table.all("reload_depots", "reload_time") if table.filled(c)]):
+    idle = [own.position for own in table.all("reload_depots", "reload_time") if table.filled(own)]
+    if idle and not table.all("max_trips", "load_first"):
         said = f"nothing comes of {some([*map(table.title, idle)])}, as without max_trips each vehicle makes one trip"
         table.ask("trips", said, [table.ignoring(*idle)], *idle)
     return entries(values)

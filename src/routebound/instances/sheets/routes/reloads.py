@@ -22,7 +22,7 @@ def mark_reloads(table: Table, problem: Problem, lines: list[RouteLine], types: 
         unsaid = [line for line in rows if line.activity != "reload"]
         starts = [line for line in unsaid if _starts(line, timed)]
         ends = [line for line in unsaid if _ends(line, timed)]
-        terminals = unsaid if vehicle.max_trips == 1 else starts[:1] + ends[-1:]
+        terminals = starts[:1] + ends[-1:] if vehicle.most_reloads else unsaid
         for line in rows:
             if line not in terminals:
                 line.is_depot, line.is_reload = False, True
@@ -31,13 +31,20 @@ def mark_reloads(table: Table, problem: Problem, lines: list[RouteLine], types: 
                     line.stop = None  # a copy of the first or last row, whose number is not meant
 
 
-def without_idle_reloads(table: Table, lines: list[RouteLine]) -> list[RouteLine]:
+def without_idle_reloads(table: Table, problem: Problem, kind: str, lines: list[RouteLine]) -> list[RouteLine]:
     """Moving a trip's last customer away leaves its reload behind, and a typed route may list its depot at each end."""
-    kept: list[RouteLine] = []
-    for line, following in zip(lines, [*lines[1:], None], strict=True):
-        if not line.is_reload or (kept and following and not following.is_reload):
+    vehicle = problem.vehicles[problem.vehicle_number.get(kind, 0)]
+    allowed = {problem.depots[depot].id for depot in problem.reload_depots_of(vehicle)}
+    visits = [position for position, line in enumerate(lines) if not line.is_reload]
+    needed = {position - 1 for position in visits[1:]}
+    meant = [position for position, line in enumerate(lines) if line.activity == "reload" or line.id in allowed]
+    if visits and vehicle.load_first:
+        needed.update([position for position in meant if position < visits[0]][-1:])
+    kept = []
+    for position, line in enumerate(lines):
+        if not line.is_reload or position in needed:
             kept.append(line)
-        elif line.activity == "reload" or (kept and following):
+        elif line.activity == "reload" or (visits and visits[0] < position < len(lines) - 1):
             table.note(f"the reload in row {table.row_number(line.index)} is not between two customers: left out")
     return kept
 

@@ -30,7 +30,8 @@ def read_route_sheet(source: Any, problem: Problem, on_note: Callable[[str], Non
         for label, lines in sheet.grouped().items()
         # A call at the depot that is no reload ends a route and starts another.
         for at_depot, run in itertools.groupby(sheet.ordered(label, lines), lambda line: line.is_depot)
-        if not at_depot and (calls := without_idle_reloads(sheet.table, list(run)))
+        if not at_depot
+        and (calls := without_idle_reloads(sheet.table, problem, sheet.vehicles[label.vehicle], list(run)))
     ]
     findings.raise_faults()
     return Plan(tuple(routes))
