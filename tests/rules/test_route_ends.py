@@ -8,9 +8,12 @@ from support.tiny import street_problem
 
 DEPOTS = [{"id": "home", "x": 0, "y": 0}, {"id": "store", "x": 40, "y": 0}, {"id": "annex", "x": 0, "y": 45}]
 LOADS_FIRST = {"load_first": True}
+UNLOADS_LAST = {"unload_last": True}
 # Each rule with the route that serves a alone, and the best one for a and b.
 RULES = [
     (LOADS_FIRST, "store a", "store b a"),
+    (UNLOADS_LAST, "a store", "a b store"),
+    (LOADS_FIRST | UNLOADS_LAST, "store a store", "store b a store"),
 ]
 each_rule = pytest.mark.parametrize(("rule", "alone", "both"), RULES)
 
@@ -35,6 +38,13 @@ def stops_of(result):
         (LOADS_FIRST | {"max_trips": 2}, "store a annex b", []),
         (LOADS_FIRST | {"max_trips": 2}, "store store a b", ["empty_trip"]),
         ({"max_trips": 2}, "store a b", ["empty_trip"]),
+        (UNLOADS_LAST, "a b store", []),
+        (UNLOADS_LAST, "a b", ["unload_last"]),
+        (UNLOADS_LAST, "a b home", ["reload"]),
+        (UNLOADS_LAST, "a store b store", ["trips"]),
+        (UNLOADS_LAST | {"max_trips": 2}, "a b store annex", ["empty_trip"]),
+        (LOADS_FIRST | UNLOADS_LAST, "annex a b store", []),
+        (LOADS_FIRST | UNLOADS_LAST, "store", ["empty_trip", "unserved", "unserved"]),
     ],
 )
 def test_each_broken_rule_is_named(rule, stops, kinds):
@@ -46,6 +56,13 @@ def test_a_van_that_loads_first_leaves_empty_and_before_its_goods_are_ready():
     problem = day(LOADS_FIRST, {"demand": 4, "release": 100})
     (route,) = routebound.check(problem, [Route("van", ["store", "a"])]).routes
     assert (route.start, route.stops[0].start, route.on_board, route.stops[0].on_board) == (60, 100, (0,), (4,))
+
+
+@pytest.mark.parametrize("method", ["search", "mip"])
+def test_an_open_route_ends_as_its_unloading_does(method):
+    problem = day(UNLOADS_LAST | {"returns": False}, {"pickup": 4})
+    (route,) = routebound.solve(problem, method=method, iterations=20).routes
+    assert (route.distance, route.end, [stop.on_board for stop in route.stops]) == (40, 55, [(4,), (0,)])
 
 
 def test_loading_at_its_own_depot_is_no_drive_whatever_the_matrix_says():

@@ -74,8 +74,9 @@ def brute_force(problem):
 def _routes(problem, vehicle, places):
     depots = problem.reload_depots_of(vehicle)
     beginnings = [(depot,) for depot in depots] if vehicle.load_first else [()]
-    for beginning, stops in itertools.product(beginnings, _orders(places, depots, vehicle.max_trips)):
-        yield beginning + stops
+    endings = [(depot,) for depot in depots] if vehicle.unload_last else [()]
+    for beginning, stops, ending in itertools.product(beginnings, _orders(places, depots, vehicle.max_trips), endings):
+        yield beginning + stops + ending
 
 
 def _orders(places, reload_depots, max_trips):

@@ -109,6 +109,7 @@ def with_street_rules(data, rng):
     depots = [depot["id"] for depot in data["depots"]]
     for vehicle in data["vehicles"]:
         vehicle["load_first"] = rng.random() < 0.5
+        vehicle["unload_last"] = rng.random() < 0.5
         vehicle.setdefault("reload_time", rng.choice([0, 2, 6]))
         if rng.random() < 0.7:
             vehicle.setdefault("reload_depots", rng.sample(depots, rng.randint(1, len(depots))))

@@ -36,6 +36,7 @@ class Vehicle(Struct):
     max_trips: int  # at most one for each customer
     max_reloads: int  # between its trips, and at its ends
     load_first: int
+    unload_last: int
     reload_time: float
     horizon_cost: float  # paid once for each of its units that drives on any day
 

@@ -253,6 +253,7 @@ def _vehicles(problem: Problem) -> tuple[np.ndarray, np.ndarray]:
         row.pace, row.profile = problem.pace_of(vehicle), profiles.index((vehicle.profile, vehicle.returns))
         row.max_trips, row.reload_time = min(vehicle.max_trips, max(1, len(problem.customers))), vehicle.reload_time
         row.load_first = vehicle.load_first
+        row.unload_last = vehicle.unload_last
         row.max_reloads = vehicle.most_reloads - (vehicle.max_trips - row.max_trips)
         row.reload_profile = profiles.index((vehicle.profile, True)) if vehicle.most_reloads else row.profile
         row.opens, row.closes = problem.hours_of(vehicle)

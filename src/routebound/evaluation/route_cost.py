@@ -36,7 +36,7 @@ def evaluate_route(day: RouteData, kind: int, stops: np.ndarray, count: int) -> 
         return 0.0, 0.0, 0.0
     distance, time_cost, excess, drivable = schedule_route(day, kind, stops, count)
     depots = day.sites.depots
-    if not drivable or lacks_end_reload(day.vehicles[kind], stops[0] < depots):
+    if not drivable or lacks_end_reload(day.vehicles[kind], stops[0] < depots, stops[count - 1] < depots):
         return math.inf, 0.0, 0.0
     cost = driving_cost(day.vehicles[kind], distance) + time_cost
     return cost, route_overload(day, kind, stops, count), excess
@@ -58,8 +58,8 @@ def limit_excess(vehicle: Vehicle, route: Segment, visits: int, reloads: int) ->
 
 
 @inline
-def lacks_end_reload(vehicle: Vehicle, begins_with_reload: bool) -> bool:
-    return vehicle.load_first != 0 and not begins_with_reload
+def lacks_end_reload(vehicle: Vehicle, begins_with_reload: bool, ends_with_reload: bool) -> bool:
+    return (vehicle.load_first != 0 and not begins_with_reload) or (vehicle.unload_last != 0 and not ends_with_reload)
 
 
 @inline

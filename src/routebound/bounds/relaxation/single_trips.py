@@ -3,7 +3,8 @@
 Each trip becomes a route of its own, so that every count of vehicles by load is a count of trips. Pickups get load
 dimensions of their own, as those of a trip are all on board at its end. A release time, and the order within a
 shipment, narrow the windows. A shipment's load is dropped. So is all that ties a visit to one vehicle.
-The way to a reload with which a route must begin becomes a part of its fixed cost, and shortens its shift.
+The way to a reload with which a route must begin, or from one with which it must end, becomes a part of its fixed
+cost, and shortens its shift.
 """
 
 import itertools
@@ -117,6 +118,8 @@ def _trip_types(source: ProblemData, kind: int, sharing: Sharing) -> Iterator[tu
     if vehicle.load_first:
         starts = {depot: _empty_run(source, kind, home, depot, to_reload=True) for depot in reloads}
     ends = {problem.end_of(vehicle): _EmptyRun()}
+    if vehicle.unload_last:
+        ends = {depot: _empty_run(source, kind, depot, source.vehicles[kind].end, to_reload=False) for depot in reloads}
     if between_trips:
         # A trip does not show how its route begins and ends.
         starts = dict.fromkeys((*starts, *reloads), _least(starts.values()))
@@ -134,6 +137,7 @@ def _trip_types(source: ProblemData, kind: int, sharing: Sharing) -> Iterator[tu
             "max_trips": 1,
             "load_first": False,
             "horizon_cost": 0.0,
+            "unload_last": False,
             "reload_depots": None,
             "reload_time": 0.0,
             "shift": (opens + before.time, closes - after.time),

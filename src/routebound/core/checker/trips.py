@@ -65,13 +65,18 @@ def trip_violations(problem: Problem, tour: Tour, aboard: Sequence[Load]) -> Ite
     depots = len(problem.depots)
     trips = trips_of(tour.stops, depots)
     allowed = problem.reload_depots_of(vehicle)
-    # The leg to a reload with which the route must begin is no trip.
+    # The leg to a reload with which the route must begin is no trip, and nor is that from one with which it must end.
     first = int(vehicle.load_first and tour.stops[0] < depots)
     if first:
         del trips[0]
     elif vehicle.load_first:
         message = f"{vehicle.id!r} leaves empty (load_first), so its first stop must be {_reload_at(problem, allowed)}"
         yield Violation(kind="load_first", message=message, size=1)
+    if vehicle.unload_last and tour.stops[-1] >= depots:
+        message = f"{vehicle.id!r} ends empty (unload_last), so its last stop must be {_reload_at(problem, allowed)}"
+        yield Violation(kind="unload_last", message=message, size=1)
+    elif vehicle.unload_last and len(trips) > 1:
+        del trips[-1]
     if len(trips) > vehicle.max_trips:
         message = f"it makes {len(trips)} trips, but max_trips is {vehicle.max_trips} for {vehicle.id!r}"
         yield Violation(kind="trips", message=message, size=len(trips) - vehicle.max_trips)

@@ -32,6 +32,7 @@ class Feature(Enum):
     PROFILES = "profiles"
     TRIPS = "several trips (max_trips)"
     LOAD_FIRST = "load_first"
+    UNLOAD_LAST = "unload_last"
     RELEASE = "release times"
     PICKUPS = "returns (pickup)"
     SHIPMENTS = "shipments (pickup_from)"
@@ -50,7 +51,7 @@ DAY_RULES = FLEET_RULES | ROUTE_LIMITS | {Feature.WINDOWS, Feature.SOFT_WINDOWS,
 DRIVER_TIME = frozenset({Feature.WAGES, Feature.OVERTIME, Feature.BREAKS})
 ROUTE_ENDS = frozenset({Feature.END_DEPOT, Feature.OPEN_ROUTES})
 DRIVER_RULES = DRIVER_TIME | ROUTE_ENDS | {Feature.MAX_STOPS, Feature.SKILLS, Feature.PRIORITY, Feature.PROFILES}
-END_RELOADS = frozenset({Feature.LOAD_FIRST})
+END_RELOADS = frozenset({Feature.LOAD_FIRST, Feature.UNLOAD_LAST})
 LOAD_RULES = END_RELOADS | {Feature.TRIPS, Feature.RELEASE, Feature.PICKUPS, Feature.SHIPMENTS}
 WEEK_RULES = frozenset({Feature.WEEKS, Feature.STOCK})
 CYCLE_RULES = frozenset({Feature.RHYTHMS, Feature.SAME_VEHICLE, Feature.HORIZON_COST})

@@ -366,6 +366,17 @@ class VehicleType(Part):
             ),
         ),
     ] = False
+    unload_last: Annotated[
+        StrictBool,
+        Key(
+            Feature.UNLOAD_LAST,
+            Kind.YES_OR_NO,
+            PlainColumn(
+                "Yes: it ends empty, and last unloads at one of its reload_depots.",
+                "unloads last, ends empty, end empty, returns empty, return empty, vuelve vacio, volta vazio",
+            ),
+        ),
+    ] = False
 
     @model_validator(mode="after")
     def _keys_agree(self) -> Self:
@@ -396,7 +407,7 @@ class VehicleType(Part):
 
     @property
     def most_reloads(self) -> int:
-        return self.max_trips - 1 + self.load_first
+        return self.max_trips - 1 + self.load_first + self.unload_last
 
     def may_call(self, customer: Customer) -> bool:
         named = customer.vehicles is None or self.id in customer.vehicles

@@ -62,24 +62,32 @@ def trips_of(stops: Iterable[int], depots: int) -> list[tuple[int | None, list[i
 
 
 def without_empty_trips(stops: Iterable[int], depots: int, vehicle: Any) -> tuple[int, ...]:
-    """A reload with which the vehicle must begin stays. `vehicle` is a type, or its record in the arrays."""
+    """A reload with which the vehicle must begin or end stays. `vehicle` is a type, or its record in the arrays."""
     kept: list[int] = []
+    ending: list[int] = []
     for reload, customers in trips_of(stops, depots):
         if customers:
             kept += [reload, *customers] if reload is not None and (kept or vehicle.load_first) else customers
-    return tuple(kept)
+            ending = []
+        elif kept and reload is not None and vehicle.unload_last:
+            ending = ending or [reload]
+    return (*kept, *ending)
 
 
 def with_end_reloads(problem: Problem, tour: Tour) -> Iterator[Tour]:
-    """Each way to give a tour the reload that its vehicle must begin with, where it has none that it may use."""
+    """Each way to give a tour the end reloads that its vehicle must have, where it has none that it may use."""
     vehicle = problem.vehicles[tour.vehicle]
     allowed = problem.reload_depots_of(vehicle)
     stops = tour.stops
     beginnings: list[tuple[int, ...]] = [()]
+    endings: list[tuple[int, ...]] = [()]
     if vehicle.load_first and stops[0] not in allowed:
         beginnings = [(depot,) for depot in allowed]
         stops = stops[1:] if stops[0] < len(problem.depots) else stops
-    return (tour._replace(stops=beginning + stops) for beginning in beginnings)
+    if vehicle.unload_last and stops[-1] not in allowed:
+        endings = [(depot,) for depot in allowed]
+        stops = stops[:-1] if stops[-1] < len(problem.depots) else stops
+    return (tour._replace(stops=beginning + stops + ending) for beginning in beginnings for ending in endings)
 
 
 def in_plan_order(tours: Iterable[Tour]) -> list[Tour]:

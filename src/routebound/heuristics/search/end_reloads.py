@@ -1,4 +1,4 @@
-"""The reloads with which some vehicle types must begin a route.
+"""The reloads with which some vehicle types must begin or end a route.
 
 They are reloads like any other, so a move may lose or misplace one. Each changed route is mended before it is judged.
 """
@@ -21,7 +21,8 @@ def is_end_reload(data: SearchData, plan: WorkingSolution, node: int) -> bool:
     kind = plan.routes[stop.route].vehicle
     vehicle = data.vehicles[kind]
     begins = vehicle.load_first != 0 and stop.prev >= shape.first_head and stop.next < shape.first_reload
-    return shape.first_reload <= node < shape.first_head and begins and data.allowed[kind, stop.place]
+    ends = vehicle.unload_last != 0 and stop.next >= shape.first_head and stop.prev < shape.first_reload
+    return shape.first_reload <= node < shape.first_head and (begins or ends) and data.allowed[kind, stop.place]
 
 
 @inner
@@ -42,18 +43,21 @@ def mend_trips(data: SearchData, plan: WorkingSolution, slot: int) -> None:
         return
     if data.vehicles[route.vehicle].load_first and nodes[head].next < shape.first_reload:
         _add_nearest_reload(data, plan, head)
+    if data.vehicles[route.vehicle].unload_last and nodes[head].prev < shape.first_reload:
+        _add_nearest_reload(data, plan, int(nodes[head].prev))
 
 
 @inner
 def _add_nearest_reload(data: SearchData, plan: WorkingSolution, after: int) -> None:
-    add_reload(data, plan, _nearest_depot(data, plan, after, plan.nodes[after].next), after)
+    node = plan.nodes[after]
+    add_reload(data, plan, nearest_depot(data, plan, int(node.route), after, int(node.next)), after)
 
 
 @inner
-def _nearest_depot(data: SearchData, plan: WorkingSolution, after: int, before: int) -> int:
-    """Of those at which the route may reload, the one on the shortest way between two of its nodes."""
+def nearest_depot(data: SearchData, plan: WorkingSolution, slot: int, after: int, before: int) -> int:
+    """Of those at which the route may reload, the one on the shortest way between two nodes."""
     shape = data.shape[0]
-    route = plan.routes[plan.nodes[after].route]
+    route = plan.routes[slot]
     nearest = -1
     shortest = math.inf
     for depot in range(shape.depots):
@@ -89,17 +93,17 @@ def move_reload(data: SearchData, plan: WorkingSolution, node: int, depot: int) 
 
 @inner
 def shorten_ends(data: SearchData, plan: WorkingSolution) -> None:
-    """A changed route may begin with another customer, so its end reloads move to the nearest depot if that pays."""
+    """A changed route may have other customers at its ends, so reloads there move to the nearest depot if that pays."""
     shape = data.shape[0]
     for index in range(plan.tally[0].dirty_routes):
         slot = plan.dirty_routes[index]
         route = plan.routes[slot]
         head = plan.nodes[shape.first_head + slot]
-        for node in (int(head.next),):
+        for node in (int(head.next), int(head.prev)):
             if route.size == 0 or route.kept or not is_end_reload(data, plan, node):
                 continue
             current = int(plan.nodes[node].place) - shape.places
-            nearest = _nearest_depot(data, plan, int(plan.nodes[node].prev), int(plan.nodes[node].next))
+            nearest = nearest_depot(data, plan, int(slot), int(plan.nodes[node].prev), int(plan.nodes[node].next))
             if nearest != current:
                 price = added_price(data, plan) if route.admissible else math.inf
                 moved = move_reload(data, plan, node, nearest)

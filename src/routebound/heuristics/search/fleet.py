@@ -172,7 +172,7 @@ def trim(data: SearchData, plan: WorkingSolution, slot: int) -> None:
         if node == head:
             node = plan.nodes[head].next if from_start else plan.nodes[head].prev
         if is_end_reload(data, plan, node):
-            node = plan.nodes[node].next
+            node = plan.nodes[node].next if plan.nodes[node].prev == head else plan.nodes[node].prev
         cut(data, plan, node, 1)
 
 

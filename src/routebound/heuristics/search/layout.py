@@ -211,7 +211,7 @@ class Shape(Struct):
     has_shipments: int
     by_unit: int  # whether the vehicle types are single units
     by_trip: int  # whether there are reloads, release times, pickups or shipments, so that trips must be traced
-    end_reloads: int  # whether some vehicle type must begin a route with a reload
+    end_reloads: int  # whether some vehicle type must begin or end a route with a reload
     needs_schedule: int  # whether a route's totals are not enough to judge the times after a splice
     timed: int  # whether the nodes' times are kept
     exact_timing: int  # whether they are not even enough for a route as it stands

@@ -4,10 +4,15 @@ The trip's customers are the first `count` of `plan.trip`.
 """
 
 from routebound.evaluation.route_cost import spare_trips
+from routebound.heuristics.search.end_reloads import nearest_depot, random_depot
 from routebound.heuristics.search.layout import SearchData, WorkingSolution
 from routebound.heuristics.search.proposals import propose
 from routebound.heuristics.search.vehicle_use import horizon_cost_at_stake, may_add_route
 from routebound.jit.kernels import inline, inner
+from routebound.jit.rng import uniform
+
+# How often an end reload is held at any depot and not the nearest, which may be closed.
+_ANY_DEPOT_RATE = 0.25
 
 
 @inline
@@ -72,19 +77,35 @@ def propose_new_route(
 def _propose_only_trip(
     data: SearchData, plan: WorkingSolution, day: int, head: int, count: int, surcharge: float
 ) -> None:
-    """On an empty route. A reload that it must begin with is tried at each depot."""
+    """On an empty route. A reload that it must begin or end with is tried at each depot, with the other held."""
     shape = data.shape[0]
-    kind = plan.routes[plan.nodes[head].route].vehicle
+    slot = int(plan.nodes[head].route)
+    kind = plan.routes[slot].vehicle
     vehicle = data.vehicles[kind]
-    length = vehicle.load_first + count
+    length = vehicle.load_first + count + vehicle.unload_last
     _copy_trip(plan, count, vehicle.load_first)
     if length == count:
         propose(data, plan, day, head, head, length, surcharge, 0.0)
         return
-    for depot in range(shape.depots):
-        if data.allowed[kind, shape.places + depot]:
-            plan.stretch[0] = shape.first_reload + depot
-            propose(data, plan, day, head, head, length, surcharge, 0.0)
+    for at_end in range(1 - vehicle.load_first, 1 + vehicle.unload_last):
+        varied = at_end * (length - 1)
+        if length == count + 2:
+            plan.stretch[length - 1 - varied] = shape.first_reload + _likely_depot(data, plan, slot, count, 1 - at_end)
+        for depot in range(shape.depots):
+            if data.allowed[kind, shape.places + depot]:
+                plan.stretch[varied] = shape.first_reload + depot
+                propose(data, plan, day, head, head, length, surcharge, 0.0)
+
+
+@inline
+def _likely_depot(data: SearchData, plan: WorkingSolution, slot: int, count: int, at_end: int) -> int:
+    """For the reload before or after an empty route's only trip."""
+    if uniform(plan.random) < _ANY_DEPOT_RATE:
+        return random_depot(data, plan, plan.routes[slot].vehicle)
+    head = data.shape[0].first_head + slot
+    after = int(plan.trip[count - 1]) if at_end else head
+    before = head if at_end else int(plan.trip[0])
+    return nearest_depot(data, plan, slot, after, before)
 
 
 @inline

@@ -51,7 +51,7 @@ def price_splice(data: SearchData, plan: WorkingSolution, after: int, before: in
         return math.inf
     if limit_excess(vehicle, spliced.whole, spliced.visits, spliced.reloads) > 0:
         return math.inf
-    if shape.end_reloads and _lacks_end_reload(data, plan, after, count):
+    if shape.end_reloads and _lacks_end_reload(data, plan, after, before, count):
         return math.inf
     if count > 0:
         is_whole_trip = route.size == 0 or spliced.reloads > route.reloads
@@ -69,13 +69,15 @@ def price_splice(data: SearchData, plan: WorkingSolution, after: int, before: in
 
 
 @inner
-def _lacks_end_reload(data: SearchData, plan: WorkingSolution, after: int, count: int) -> bool:
+def _lacks_end_reload(data: SearchData, plan: WorkingSolution, after: int, before: int, count: int) -> bool:
     """An empty route has its head at both ends, and so lacks none."""
     shape = data.shape[0]
     slot = plan.nodes[after].route
     head = shape.first_head + slot
     first = plan.stretch[0] if count > 0 and after == head else plan.nodes[head].next
-    return lacks_end_reload(data.vehicles[plan.routes[slot].vehicle], first >= shape.first_reload)
+    last = plan.stretch[count - 1] if count > 0 and before == head else plan.nodes[head].prev
+    vehicle = data.vehicles[plan.routes[slot].vehicle]
+    return lacks_end_reload(vehicle, first >= shape.first_reload, last >= shape.first_reload)
 
 
 @inline

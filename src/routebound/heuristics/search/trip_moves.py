@@ -62,7 +62,7 @@ def close_empty_trips(data: SearchData, plan: WorkingSolution) -> None:
 def change_a_trip(data: SearchData, plan: WorkingSolution) -> None:
     """At one of the ruin's holes: move its trip, split it in two, or join it to the one before.
 
-    A trip that has none before it, but begins with a reload, gets another depot instead.
+    A reload that must stand at an end of the route gets another depot instead.
     """
     hole = int(plan.holes[below(plan.random, plan.tally[0].holes)])
     if plan.nodes[hole].route < 0:
@@ -73,8 +73,19 @@ def change_a_trip(data: SearchData, plan: WorkingSolution) -> None:
         _move_trip(data, plan, start)
     elif choice < _MOVE_SHARE + _SPLIT_SHARE:
         _split_trip(data, plan, hole)
-    elif is_end_reload(data, plan, start):
-        move_reload(data, plan, start, random_depot(data, plan, plan.routes[plan.nodes[start].route].vehicle))
+    else:
+        _drop_or_move_reload(data, plan, start)
+
+
+@inline
+def _drop_or_move_reload(data: SearchData, plan: WorkingSolution, start: int) -> None:
+    slot = plan.nodes[start].route
+    kind = plan.routes[slot].vehicle
+    node = start
+    if data.vehicles[kind].unload_last and below(plan.random, 2) == 0:
+        node = int(plan.nodes[data.shape[0].first_head + slot].prev)
+    if is_end_reload(data, plan, node):
+        move_reload(data, plan, node, random_depot(data, plan, kind))
     elif start < data.shape[0].first_head:
         cut(data, plan, start, 1)
 

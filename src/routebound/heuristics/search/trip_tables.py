@@ -17,7 +17,9 @@ def with_reloads(day: RouteData, source: ProblemData) -> RouteData:
     for vehicle in source.vehicles if travel.dense else ():
         for matrix in (travel.distance, travel.duration):
             matrix[vehicle.profile, :, places:] = matrix[vehicle.reload_profile, :, places:]
-    sites = day.sites.with_reload_rows(source.depots + np.minimum(reloads_by_day, places).sum() + 1)
+    # A customer has a reload before it at most, and one after it only at the end of a route.
+    most_a_day = places * (1 + source.vehicles["unload_last"].max())
+    sites = day.sites.with_reload_rows(source.depots + np.minimum(reloads_by_day, most_a_day).sum() + 1)
     return day._replace(travel=travel, sites=sites, allowed=np.hstack([day.allowed, day.may_reload]))
 
 

@@ -15,11 +15,13 @@ _WIDEST = 30
 class TypeLegs(NamedTuple):
     """Node 0 is the type's depot. Both matrices are [node, node], and infinite where the type cannot drive.
 
-    The customers are followed by a node for each reload: one for each depot and first customer of a trip.
+    The customers are followed by a node for each reload: one for each depot and first customer of a trip. Where a
+    route must end with one, there is another for each depot and last customer.
     """
 
     places: np.ndarray  # [node]
-    reloads_for: np.ndarray  # [node]: for a reload, the place of that first customer; else -1
+    reloads_for: np.ndarray  # [node]: for a reload, the place of that customer; else -1
+    ends_route: np.ndarray  # [node]: whether it is a reload after the last customer
     distance: np.ndarray
     time: np.ndarray  # with the service at the origin
 
@@ -43,10 +45,16 @@ def legs_of(data: ProblemData, day: int, kind: int, least_load: np.ndarray, ceil
     vehicle, capacity = data.vehicles[kind], relaxed_limit(data.capacity[kind])
     fits = (np.isfinite(least_load) & (least_load <= capacity)).all(axis=1) & data.allowed[kind]
     sites, customers, depots = data.sites[day], np.flatnonzero(fits), np.flatnonzero(data.may_reload[kind])
-    firsts = customers[sites.pickup_place[customers] < 0]
-    places = np.concatenate([[vehicle.start], customers, np.repeat(depots, len(firsts))])
-    reloads_for = np.concatenate([np.full(1 + len(customers), -1), np.tile(firsts, len(depots))])
-    is_reload, from_depot = reloads_for >= 0, (places >= data.depots) & (sites.pickup_place[places] < 0)
+    has_one_trip = vehicle.max_trips < 2 or vehicle.max_stops < 2
+    firsts = customers[(sites.pickup_place[customers] < 0) & bool(vehicle.load_first or not has_one_trip)]
+    lasts = customers if vehicle.unload_last else customers[:0]
+    places = np.concatenate([[vehicle.start], customers, np.repeat(depots, len(firsts)), np.repeat(depots, len(lasts))])
+    reloads_for = np.concatenate(
+        [np.full(1 + len(customers), -1), np.tile(firsts, len(depots)), np.tile(lasts, len(depots))]
+    )
+    is_reload = reloads_for >= 0
+    ends_route = np.arange(len(places)) >= len(places) - len(depots) * len(lasts)
+    from_depot = (places >= data.depots) & (sites.pickup_place[places] < 0)
     loads = np.where(from_depot[:, None], least_load[places], 0.0)
     legs = (data.travel, places[:, None], np.append(vehicle.end, places[1:]))
     distance, drive = (
@@ -55,14 +63,17 @@ def legs_of(data: ProblemData, day: int, kind: int, least_load: np.ndarray, ceil
     )
     time = np.where(is_reload, vehicle.reload_time, sites.service[places])[:, None] + vehicle.pace * drive
     barred = np.eye(len(places), dtype=bool) | (loads[:, None] + loads > capacity).any(axis=2)
-    barred[is_reload] = places != reloads_for[is_reload, None]
     is_customer = places >= data.depots
-    has_one_trip = vehicle.max_trips < 2 or vehicle.max_stops < 2
-    barred[is_customer] |= is_reload & (has_one_trip | (places[is_customer, None] == reloads_for))
+    starts_trip = is_reload & ~ends_route
+    is_own = places[is_customer, None] == reloads_for
+    barred[starts_trip] = places != reloads_for[starts_trip, None]
+    barred[ends_route, 1:] = True
+    barred[is_customer] |= (starts_trip & (has_one_trip | is_own)) | (ends_route & ~is_own)
     barred[is_customer] |= is_customer & (vehicle.max_stops < 2)
-    barred[0] |= is_reload != bool(vehicle.load_first)
+    barred[is_customer, 0] |= bool(vehicle.unload_last)
+    barred[0] |= ~starts_trip if vehicle.load_first else is_reload
     barred |= vehicle.distance_cost * np.nan_to_num(distance, posinf=0) > ceiling
-    return TypeLegs(places, reloads_for, np.where(barred, np.inf, distance), np.where(barred, np.inf, time))
+    return TypeLegs(places, reloads_for, ends_route, np.where(barred, np.inf, distance), np.where(barred, np.inf, time))
 
 
 def longest_route(matrix: np.ndarray) -> float:
@@ -120,7 +131,7 @@ def arc_ranges(data: ProblemData, day: int, vehicle: Any, legs: TypeLegs) -> Arc
 
     earliest, latest = by_node(vehicle.opens, reach.earliest), by_node(relaxed_limit(vehicle.closes), reach.latest)
     opens, closes = data.depot_windows[legs.places[is_reload]].T
-    release = data.sites[day].release[legs.reloads_for[is_reload]]
+    release = data.sites[day].release[legs.reloads_for[is_reload]] * ~legs.ends_route[is_reload]
     earliest[is_reload] = np.maximum(vehicle.opens, np.maximum(opens, release))
     latest[is_reload] = relaxed_limit(np.minimum(vehicle.closes, closes))
     least = np.repeat(earliest[:, None], len(earliest), axis=1)

@@ -148,7 +148,9 @@ def _add_stop_count_flow(day: Any, net: ModelDay) -> None:
 
     def span(arc: Arc) -> Span:
         most = min(len(net.customers), net.vehicles[arc.key[0]].kind.max_stops or len(net.customers))
-        return int(arc.key[1] not in net.reloads), most - (arc.key[2] in net.stops)
+        return int(arc.key[1] not in net.reloads), most - (
+            arc.key[2] in net.stops and arc.key[2] not in net.last_reloads
+        )
 
     add_running_total(day.stop_count_flow, day, net, span, lambda stop: 0 if stop in net.reloads else day.visited[stop])
 

@@ -171,6 +171,7 @@ class ModelDay:
             [(c.pickup_from, c.id) for c in problem.customers if c.pickup_from],
         )
         self.reloads: dict[str, tuple[str, str]] = {}
+        self.last_reloads: set[str] = set()
         self.vehicles: dict[str, ModelVehicle] = {}
         self.arcs: dict[tuple[str, str, str], Arc] = {}
         for kind, of_kind in legs.items():
@@ -243,22 +244,26 @@ class ModelDay:
             pickup_from=customer.pickup_from,
         )
 
-    def _reload(self, problem: Problem, depot: int, first: int) -> str:
-        """Adds the stop for a reload before this customer, and returns its name."""
-        name, no_load = reload_name(problem, depot, first), [0.0] * problem.dimensions
+    def _reload(self, problem: Problem, depot: int, customer: int, ends_route: bool) -> str:
+        """Adds the stop for a reload before this customer, or after it at a route's end, and returns its name."""
+        name = reload_name(problem, customer, depot) if ends_route else reload_name(problem, depot, customer)
+        if ends_route:
+            self.last_reloads.add(name)
+        no_load = [0.0] * problem.dimensions
         opens, closes = self.time.point(relaxed_windows(np.array(problem.depots[depot].window or ANY_TIME[0])))
         window = (max(opens, 0.0), min(closes, self.end))
         self.stops[name] = ModelStop([window], 0.0, (0.0, self.end), 0.0, 0.0, no_load, no_load, no_load)
-        self.reloads[name] = (problem.depots[depot].id, problem.places[first].id)
+        self.reloads[name] = (problem.depots[depot].id, problem.places[customer].id)
         return name
 
     def _add(self, problem: Problem, vehicle: ModelVehicle, legs: TypeLegs, reach: ArcRanges) -> None:
         numbered = vehicle.kind.id in self.build.numbered_types
         each_vehicle = self.build.each_vehicle or numbered
         in_order = not self.build.open_ended and (self._orders_units or not numbered)
+        nodes = zip(legs.places.tolist(), legs.reloads_for.tolist(), legs.ends_route.tolist(), strict=True)
         ids = [
-            problem.places[place].id if first < 0 else self._reload(problem, place, first)
-            for place, first in zip(legs.places.tolist(), legs.reloads_for.tolist(), strict=True)
+            problem.places[place].id if customer < 0 else self._reload(problem, place, customer, ends_route)
+            for place, customer, ends_route in nodes
         ]
         origins, targets = pairs = np.nonzero(reach.usable)
 
@@ -289,10 +294,13 @@ class ModelDay:
         return dict(groups)
 
 
-def reload_name(problem: Problem, depot: int, first: int) -> str:
-    """As in "dc>a", for a reload at dc before the customer a. Where ids could be confused, places go by number."""
-    names = problem.depots[depot].id, problem.places[first].id
-    name = f"{depot}>>>{first}" if ">" in "".join(names) else ">".join(names)
+def reload_name(problem: Problem, first: int, second: int) -> str:
+    """As in "dc>a" for a reload at dc before the customer a, and "a>dc" for one after it that ends a route.
+
+    Where ids could be confused, places go by number.
+    """
+    names = problem.places[first].id, problem.places[second].id
+    name = f"{first}>>>{second}" if ">" in "".join(names) else ">".join(names)
     while name in problem.place_number:
         name += ">"
     return name

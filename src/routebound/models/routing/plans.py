@@ -141,10 +141,14 @@ def _own_vehicles(problem: Problem, model: Any, tour: Tour) -> list[str]:
 
 
 def _stop_names(problem: Problem, tour: Tour) -> list[str]:
-    return [
-        problem.places[stop].id if stop >= len(problem.depots) else reload_name(problem, stop, tour.stops[number + 1])
-        for number, stop in enumerate(tour.stops)
-    ]
+    names = []
+    for position, stop in enumerate(tour.stops):
+        if stop >= len(problem.depots):
+            names.append(problem.places[stop].id)
+        else:
+            pair = tour.stops[position : position + 2] if position + 1 < len(tour.stops) else tour.stops[-2:]
+            names.append(reload_name(problem, *pair))
+    return names
 
 
 def _legs(problem: Problem, tour: Tour) -> list[tuple[str, str]]:

@@ -41,7 +41,8 @@ class Trips:
         """Why every trip through this customer fails."""
         fails_alone = self.direct_obstacle(place, vehicle, windows)
         obstacle = fails_alone and self._obstacle(place, vehicle, windows, self._trip(place, vehicle, direct=False))
-        return obstacle and obstacle + " (with the reload that load_first asks for)" * vehicle.load_first
+        rules = [key for key in ("load_first", "unload_last") if getattr(vehicle, key)]
+        return f"{obstacle} (with the reloading for {' and '.join(rules)})" if obstacle and rules else obstacle
 
     def _trip(self, place: int, vehicle: VehicleType, direct: bool) -> Trip:
         if (vehicle.id, direct) not in self._trips:
@@ -66,6 +67,9 @@ class Trips:
         if vehicle.load_first:
             to_depots = between(vehicle.start, vehicle.start)[0]
             out = np.min([to_depots[depot] + reload + between(depot, depot)[0] for depot in depots], axis=0)
+        if vehicle.unload_last:
+            # The way from a depot to the end, by any stops, is no longer than the one leg that the vehicle drives.
+            back = np.min([between(depot, depot)[1] + reload + back[depot] for depot in depots], axis=0)
         return out, back
 
     def _obstacle(self, place: int, vehicle: VehicleType, windows: Windows, trip: Trip) -> str | None:

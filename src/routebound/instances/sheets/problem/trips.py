@@ -48,7 +48,7 @@ def read_trips(table: Table, depots: list[Entry]) -> list[Entry]:
         "reload_depots": table.read(table.column("reload_depots"), depots_in),
     }
     idle = [own.position for own in table.all("reload_depots", "reload_time") if table.filled(own)]
-    if idle and not table.all("max_trips", "load_first"):
+    if idle and not table.all("max_trips", "load_first", "unload_last"):
         said = f"nothing comes of {some([*map(table.title, idle)])}, as without max_trips each vehicle makes one trip"
         table.ask("trips", said, [table.ignoring(*idle)], *idle)
     return entries(values)

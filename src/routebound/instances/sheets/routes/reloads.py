@@ -40,6 +40,8 @@ def without_idle_reloads(table: Table, problem: Problem, kind: str, lines: list[
     meant = [position for position, line in enumerate(lines) if line.activity == "reload" or line.id in allowed]
     if visits and vehicle.load_first:
         needed.update([position for position in meant if position < visits[0]][-1:])
+    if visits and vehicle.unload_last:
+        needed.update([position for position in meant if position > visits[-1]][:1])
     kept = []
     for position, line in enumerate(lines):
         if not line.is_reload or position in needed:
