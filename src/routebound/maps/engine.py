@@ -24,7 +24,7 @@ _OWN_PROFILES = Path(__file__).parent / "profiles"
 # Raised whenever a profile or an option of the build changes, so that older caches are not read.
 _BUILD = 1
 # A table is asked for in blocks of so many cells, which bounds the memory and lets Ctrl-C through.
-_BLOCK_CELLS = 1_000_000
+_BLOCK_CELLS = 500_000
 # What the programs print as they go, and the share of the work that is done by then. Contraction gives per cents.
 _MILESTONES = {"Parse ways": 0.05, "Parsing finished": 0.45, "Generating guidance": 0.55, "Building r-tree": 0.65}
 _CONTRACTION_FROM = 0.7

@@ -90,6 +90,11 @@ def open_map(source: Any) -> MapFile:
         raise InputError(f"{path}: cannot be read ({error.strerror or error}); check the path") from None
 
 
+def objects_in(source: Any, kind: Any) -> Iterable[Any]:
+    """The nodes, the ways or the relations. Each is valid only until the next is read."""
+    return osmium.FileProcessor(source, kind)
+
+
 def line_of(way: Any) -> list[np.ndarray]:
     """A way's points as rows of latitude and longitude. It has several pieces where an extract lacks some nodes."""
     try:
@@ -145,13 +150,13 @@ def _write_sorted(source: osmium.io.File, target: Path) -> None:
         return numbers[kind].setdefault(old, len(numbers[kind]) + 1)
 
     with osmium.SimpleWriter(str(target)) as writer:
-        for node in osmium.FileProcessor(source, osmium.osm.NODE):
+        for node in objects_in(source, osmium.osm.NODE):
             if node.location.valid() and node.id not in numbers["n"]:
                 writer.add_node(node.replace(id=number("n", node.id)))
-        for way in osmium.FileProcessor(source, osmium.osm.WAY):
+        for way in objects_in(source, osmium.osm.WAY):
             if way.id not in numbers["w"]:
                 nodes = [number("n", node.ref) for node in way.nodes]
                 writer.add_way(way.replace(id=number("w", way.id), nodes=nodes))
-        for relation in osmium.FileProcessor(source, osmium.osm.RELATION):
+        for relation in objects_in(source, osmium.osm.RELATION):
             members = [(m.type, number(m.type, m.ref), m.role) for m in relation.members if m.type != "r"]
             writer.add_relation(relation.replace(id=number("r", relation.id), members=members))

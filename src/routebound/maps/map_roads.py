@@ -82,7 +82,7 @@ def _refuse_outside(
 ) -> None:
     swapped: list[str] = []
     beyond: list[str] = []
-    for place in np.flatnonzero(outside):
+    for place in np.flatnonzero(outside).tolist():
         lat, lon = places[place]
         fits_swapped = extent.metres_to((lon, lat)) <= FAR_SNAP_METRES < extent.metres_to((lat, lon))
         (swapped if fits_swapped else beyond).append(f"{names[place]} at {lat:g}, {lon:g}")
@@ -108,7 +108,7 @@ def _joins(engine: RoadEngine, points: Sequence[Point]) -> dict[Point, tuple[flo
     joined = _joined(engine, samples, points)
     hub = int(joined.sum(axis=1).argmax())
     joins = {}
-    for stray in np.flatnonzero(~joined[hub]):
+    for stray in np.flatnonzero(~joined[hub]).tolist():
         nearby = engine.nearest(points[stray], _SEGMENTS)
         nearby = [road for road in nearby if road[0] <= WALK_METRES]
         if nearby and (usable := _joined(engine, [samples[hub]], [point for _, point in nearby])[0]).any():

@@ -36,7 +36,7 @@ class MapSources:
         return None in self._servers or (self._map is not None and self._map_gives_roads and not engine_lacking())
 
     def awaiting_profiles(self) -> contextlib.AbstractContextManager[None]:
-        return awaiting_profiles(None if self._map else self._servers)
+        return awaiting_profiles(None if self._map else set(filter(None, self._servers)))
 
     def with_roads(self, problem: Problem, rows: Mapping[str, str]) -> Problem:
         """`rows` names places in messages, by id."""

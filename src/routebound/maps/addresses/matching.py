@@ -75,9 +75,14 @@ class Matcher:
 
     def _best_placed(self, street: int, mentions: tuple[Mention, ...]) -> list[tuple[Stretch, tuple[Standing, ...]]]:
         """A common name has hundreds of stretches. Those that fit the places far worse than the best are dropped."""
+        stretches = self._gazetteer.stretches(street)
+        named = frozenset().union(*(mention.names for mention in mentions if mention.scope != Scope.REGION))
+        inside = [
+            stretch for stretch in stretches if not named.isdisjoint(stretch.area.places + stretch.area.postcodes)
+        ]
         placed = [
             (stretch, tuple(self._standing(mention, stretch) for mention in mentions))
-            for stretch in self._gazetteer.stretches(street)
+            for stretch in inside or stretches
         ]
         least = min(sum(standings) for _, standings in placed)
         return [(stretch, standings) for stretch, standings in placed if sum(standings) <= least + Standing.NEXT_DOOR]

@@ -12,7 +12,7 @@ GRADES: tuple[Grade, ...] = get_args(Grade)
 Warn = Callable[[str, str], None]
 # Every row that is not found is named. Of the doubtful ones, which stay in the plan, only so many are.
 _MOST_DOUBTS_NAMED = 50
-_MOST_TOWNLESS_NAMED = 5
+_EXAMPLES = 5
 
 
 class AddressRow(NamedTuple):
@@ -68,12 +68,13 @@ class Locator:
         So must at least one row, unless the table has `others` that came with a position.
         """
         matches = self.matches(where, rows)
-        lost = unfound(rows, matches)
+        lost = sum(match.point is None for match in matches)
         if lost and essential:
-            raise InputError(f"{where}: not found in {self._source}: {'; '.join(lost)}. {_fix(len(lost))}")
-        if lost and len(lost) == len(rows) and not others:
+            raise InputError(f"{where}: not found in {self._source}: {_unfound(rows, matches)}. {_fix(lost)}")
+        if lost and lost == len(rows) and not others:
+            examples = _unfound(rows[:_EXAMPLES], matches[:_EXAMPLES])
             fix = "See that it covers these places, and that the address columns are the right ones"
-            raise InputError(f"{where}: no address is found in {self._source}: {_listed(lost, 5)}. {fix}")
+            raise InputError(f"{where}: no address is found in {self._source}, such as {examples}. {fix}")
         self.warn_of(where, rows, matches, warn, "left out of the plan")
         return [match.point for match in matches]
 
@@ -81,22 +82,27 @@ class Locator:
         self, where: str, rows: Sequence[AddressRow], matches: Sequence[AddressMatch], warn: Warn, fate: str
     ) -> None:
         """`fate` is what becomes of the rows that are not found."""
-        if lost := unfound(rows, matches):
-            warn(where, f"{_addresses(len(lost))} not found, and {fate}: {'; '.join(lost)}. {_fix(len(lost))}")
+        if lost := sum(match.point is None for match in matches):
+            warn(where, f"{_addresses(lost)} not found, and {fate}: {_unfound(rows, matches)}. {_fix(lost)}")
         pairs = list(zip(rows, matches, strict=True))
         if doubtful := [
             f"{_named(r)} is placed at {m.found!r}, but {m.doubt}" for r, m in pairs if m.grade == "street"
         ]:
             listed = _listed(doubtful, _MOST_DOUBTS_NAMED)
             warn(where, f"{_addresses(len(doubtful))} in doubt: {listed}. {_fix(len(doubtful))}")
-        if townless := [f"{r.label} at {m.found!r}" for r, m in pairs if m.doubt and m.grade in ("exact", "close")]:
-            why = "without a town, on a street that several towns have, and placed in the only one with that number"
-            listed = _listed(townless, _MOST_TOWNLESS_NAMED)
+        if townless := [row.label for row, match in pairs if match.doubt and match.grade in ("exact", "close")]:
+            why = "on a street that several towns have, and placed in the only one where the map has that number"
+            listed = _listed(townless, _MOST_DOUBTS_NAMED, ", ")
             warn(where, f"{_addresses(len(townless))} {why}: {listed}. Add the town to be sure")
 
 
-def unfound(rows: Sequence[AddressRow], matches: Sequence[AddressMatch]) -> list[str]:
-    return [f"{_named(row)} {match.doubt}" for row, match in zip(rows, matches, strict=True) if not match.point]
+def _unfound(rows: Sequence[AddressRow], matches: Sequence[AddressMatch]) -> str:
+    """Rows with the same reason share it."""
+    by_reason: dict[str, list[str]] = {}
+    for row, match in zip(rows, matches, strict=True):
+        if not match.point:
+            by_reason.setdefault(match.doubt, []).append(_named(row))
+    return "; ".join(f"{', '.join(names)}{': each' * (len(names) > 1)} {why}" for why, names in by_reason.items())
 
 
 def _named(row: AddressRow) -> str:
@@ -111,6 +117,6 @@ def _fix(count: int) -> str:
     return f"Correct {'it' if count == 1 else 'them'}, or give lat and lon"
 
 
-def _listed(lines: list[str], most: int) -> str:
-    more = f"; and {len(lines) - most:,} more, which `routebound locate` marks" if len(lines) > most else ""
-    return "; ".join(lines[:most]) + more
+def _listed(lines: list[str], most: int, between: str = "; ") -> str:
+    more = [f"and {len(lines) - most:,} more"] if len(lines) > most else []
+    return between.join(lines[:most] + more)

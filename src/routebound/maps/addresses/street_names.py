@@ -98,20 +98,26 @@ class NameIndex:
         self._by_plain: dict[str, list[NameMatch]] = defaultdict(list)
         self._by_core: dict[str, list[NameMatch]] = defaultdict(list)
         self._by_last_word: dict[str, list[NameMatch]] = defaultdict(list)
+        self._numbers: set[tuple[str, ...]] = {()}
+        transliterated: list[StreetName] = []
         for street, text, other in names:
             for name in map(street_name, spellings(text)):
                 entry = NameMatch(street, name, OTHER_NAME * other)
                 self._by_plain[name.plain].append(entry)
                 self._by_core[joined(name.core)].append(entry)
+                self._numbers.add(_numbers(name.core))
+                if not text.isascii():
+                    transliterated.append(name)
                 if len(name.core) > 1:
                     self._by_last_word[name.core[-1]].append(entry)
-        self._plain_typos = TypoIndex(self._by_plain)
-        self._core_typos = TypoIndex(self._by_core)
+        self._plain_typos = TypoIndex(self._by_plain, (name.plain for name in transliterated))
+        self._core_typos = TypoIndex(self._by_core, (joined(name.core) for name in transliterated))
         self.matches = functools.lru_cache(maxsize=_CACHED_SPANS)(self._matches)
 
     def _matches(self, words: tuple[str, ...]) -> list[NameMatch]:
         best: dict[int, NameMatch] = {}
-        for entry, cost in self._candidates(words):
+        # Most words with a number in them are no name, which is quickly seen.
+        for entry, cost in self._candidates(words) if _numbers(words) in self._numbers else ():
             if cost is not None and (entry.street not in best or entry.cost + cost < best[entry.street].cost):
                 best[entry.street] = entry._replace(cost=entry.cost + cost)
         return list(best.values())
@@ -199,7 +205,7 @@ def _frame_cost(typed: StreetName, name: StreetName) -> int | None:
 
 
 def _typo_cost(typed: StreetName, name: StreetName, frame: int | None) -> int | None:
-    if frame is None or frame >= GUESSED or _numbers(typed) != _numbers(name):
+    if frame is None or frame >= GUESSED or _numbers(typed.core) != _numbers(name.core):
         return None
     own = "".join(typed.core)
     known = "".join(name.core)
@@ -211,8 +217,8 @@ def _typo_cost(typed: StreetName, name: StreetName, frame: int | None) -> int | 
     return frame + TYPO
 
 
-def _numbers(name: StreetName) -> list[str]:
-    return [word for word in name.core if word.isdigit()]
+def _numbers(words: tuple[str, ...]) -> tuple[str, ...]:
+    return tuple(word.lstrip("0") for word in words if word.isdigit())
 
 
 def _words_cost(typed: tuple[str, ...], known: tuple[str, ...]) -> int | None:

@@ -12,7 +12,7 @@ import numpy as np
 import osmium
 
 from routebound.maps.geometry import Point, in_space
-from routebound.maps.map_file import line_of, with_progress
+from routebound.maps.map_file import line_of, objects_in, with_progress
 from routebound.maps.preparation import Advance
 
 _STREET_KEYS = ("addr:street", "addr:place")
@@ -112,7 +112,7 @@ class _Surveyor:
         return self._survey
 
     def _read_relations(self) -> None:
-        for relation in osmium.FileProcessor(self._source, osmium.osm.RELATION):
+        for relation in objects_in(self._source, osmium.osm.RELATION):
             tags = dict(relation.tags)
             if tags.get("type") in ("associatedStreet", "street") and "name" in tags:
                 self._street_of |= {(member.type, member.ref): tags["name"] for member in relation.members}
