@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterable, Mapping, Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -22,11 +23,13 @@ PROFILE_NAMES = {
 }
 # A driver may park this far from a place whose own street cannot be driven to, or from.
 WALK_METRES = 250
+# Many doors are this far from their road, so a shorter walk is not worth a warning.
+_USUAL_METRES = 50
 # An extract need not fill its box, so this far from any road a place is outside it too.
 OUTSIDE_METRES = 5_000
-# The main network is sought from so many of the places, and a way onto it among so many road segments.
+# The main network is sought from so many places, and a way onto it among ever more of the nearest road segments.
 _SAMPLES = 16
-_SEGMENTS = 300
+_SEGMENTS = (8, 40, 200)
 
 
 def map_profiles(problem: Problem, served: Iterable[str | None]) -> dict[str | None, str]:
@@ -69,7 +72,8 @@ def with_map_roads(
         missing = table.missing
         cut_off = _cut_off(problem, own_name, missing)
         missing[cut_off] = missing[:, cut_off] = False
-        walks = [f"{name} ({joins[at][0]:.0f} m)" for name, at in zip(names, places, strict=True) if at in joins]
+        metres = [joins[place][0] if place in joins else 0 for place in places]
+        walks = [f"{name} ({walk:.0f} m)" for name, walk in zip(names, metres, strict=True) if walk > _USUAL_METRES]
         doubts = _network_doubts(profile, walks, [names[place] for place in cut_off])
         note(f"{profile} roads from {map_file.path.name}, in km and minutes")
         problem = with_table(problem, table, own_name, doubts + table_doubts(names, table.snaps, missing), note)
@@ -107,12 +111,16 @@ def _joins(engine: RoadEngine, points: Sequence[Point]) -> dict[Point, tuple[flo
     samples = points[:: max(1, len(points) // _SAMPLES)]
     joined = _joined(engine, samples, points)
     hub = int(joined.sum(axis=1).argmax())
+    strays = [point for point, on_network in zip(points, joined[hub], strict=True) if not on_network]
     joins = {}
-    for stray in np.flatnonzero(~joined[hub]).tolist():
-        nearby = engine.nearest(points[stray], _SEGMENTS)
-        nearby = [road for road in nearby if road[0] <= WALK_METRES]
-        if nearby and (usable := _joined(engine, [samples[hub]], [point for _, point in nearby])[0]).any():
-            joins[points[stray]] = nearby[usable.argmax()]
+    for count in _SEGMENTS:
+        nearby = {stray: [road for road in engine.nearest(stray, count) if road[0] <= WALK_METRES] for stray in strays}
+        candidates = list({point: None for roads in nearby.values() for _, point in roads})
+        usable = set(compress(candidates, _joined(engine, [samples[hub]], candidates)[0])) if candidates else set()
+        for stray, roads in nearby.items():
+            if found := [road for road in roads if road[1] in usable]:
+                joins[stray] = found[0]
+        strays = [stray for stray, roads in nearby.items() if stray not in joins and len(roads) == count]
     return joins
 
 
