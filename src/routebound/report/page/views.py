@@ -66,6 +66,7 @@ def outline_view(problem: Problem) -> dict[str, Any]:
         "every": [1] * len(problem.depots) + [customer.every for customer in problem.customers],
         "same_vehicle": [False] * len(problem.depots) + [customer.same_vehicle for customer in problem.customers],
         "cycle": problem.is_cycle,
+        "units_matter": problem.units_matter,
         "weeks": problem.weeks,
         "days": [{"day": problem.day_name(day), "week": problem.week_of(day)} for day in days],
         "overflow": OVERFLOW,

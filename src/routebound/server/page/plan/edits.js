@@ -7,7 +7,7 @@ export class Edit {
     this.shown = plan.routes;
     this.plan = plan.routes.map(({ vehicle, day, week, unit, calls }) => {
       const stops = calls.map((call) => outline.ids[call.place]);
-      return { vehicle, day, week, unit: outline.cycle ? unit : null, stops };
+      return { vehicle, day, week, unit: outline.units_matter ? unit : null, stops };
     });
     this.lock = [...plan.lock];
     this.place = [];
