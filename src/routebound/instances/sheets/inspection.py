@@ -197,7 +197,8 @@ def _meanings(role: str, findings: Findings) -> list[dict[str, Any]]:
 def _points(findings: Findings) -> Iterator[dict[str, Any]]:
     """The rows that have a position or an address, however far reading got, and any depot that is no row."""
     answers = findings.locator.answers if findings.locator else []
-    grades = {", ".join(row.parts.values()): match.grade for row, match in answers}
+    matches = {", ".join(row.parts.values()): match for row, match in answers}
+    grades = {address: match.grade for address, match in matches.items()}
     seen = set()
     for table in findings.tables:
         positions = [*read_positions(table, required=False), *[{}] * len(table.lost)]
@@ -209,6 +210,8 @@ def _points(findings: Findings) -> Iterator[dict[str, Any]]:
                 seen.add((kind, *position.values()))
                 name = table.row_name(index) or str(index + 1)
                 about = {"id": name, "name": name, "table": kind, "row": table.row_number(index), "pin": pin or name}
+                if pin in matches:
+                    about |= {"found": matches[pin].found, "doubt": matches[pin].doubt}
                 yield about | position | {"address": pin if pin in grades else None, "match": match}
         table.set_rows(table.rows[: len(table.rows) - len(table.lost)])
     for depot in findings.depots:

@@ -60,6 +60,7 @@ def outline_view(problem: Problem) -> dict[str, Any]:
         "streets": street_data(problem),
         "estimated": problem.estimated,
         "warnings": problem.warnings,
+        "unread": problem.unread,
         "ids": [place.id for place in problem.places],
         "needs": [""] * len(problem.depots) + [_needs(problem, customer) for customer in problem.customers],
         "hours_by_day": [None] * len(problem.depots) + [_hours_by_day(problem, one) for one in problem.customers],

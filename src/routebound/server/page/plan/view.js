@@ -204,10 +204,10 @@ class PlanView {
   }
 
   drawNotes() {
-    const { warnings, estimated } = this.outline;
+    const { warnings, estimated, unread } = this.outline;
     const parts = this.plan?.cost_parts.map(([name, amount]) => `${name.toLowerCase()} ${amount}`).join(", ");
     const estimate = "Distances and times are estimates from straight lines. For real roads, start the server with --map and an OpenStreetMap file.";
-    const notes = [parts && `The cost is made of: ${parts}.`, estimated && estimate, ...(this.plan?.notes ?? [])].filter(Boolean);
+    const notes = [parts && `The cost is made of: ${parts}.`, estimated && estimate, unread.length > 0 && `No rule reads the columns: ${unread.join(", ")}.`, ...(this.plan?.notes ?? [])].filter(Boolean);
     fill(
       this.parts.notes,
       warnings.length > 0 && h("div.warnings", {}, h("b", {}, "Warnings about the input"), h("ul", {}, warnings.map((warning) => h("li", {}, warning)))),

@@ -1,7 +1,7 @@
 // The rows on a map. The depot can be put there, and doubtful pins dragged.
 
 import { call } from "../api.js";
-import { button, counted, fill, h } from "../dom.js";
+import { button, card, counted, fill, h, sentence } from "../dom.js";
 import { patched } from "./layout.js";
 
 // RouteMap zooms to suit a plane of about this size.
@@ -11,13 +11,17 @@ const CLEAR_OF_CONTROLS = [56, 30];
 const MOST_PINS = 200;
 const STOP_COLOUR = "#2166c4";
 
+function doubtOf(point) {
+  return point.doubt ? sentence(point.doubt.replace(/^(is|has) /, "It $1 ")) : DOUBTFUL[point.match];
+}
+
 export class PlacesMap {
   constructor(reading, signal) {
     this.reading = reading;
     this.canvas = h("div.places-map", { role: "group", "aria-label": "Map of the rows" });
     this.caption = h("div.caption");
-    this.doubts = h("div");
-    this.element = h("section.card", { "aria-label": "Map" }, this.canvas, this.caption, this.doubts);
+    this.doubts = h("div.stack");
+    this.element = h("section.card", { "aria-label": "Map" }, this.canvas, this.caption);
     signal.addEventListener("abort", () => this.map?.remove());
   }
 
@@ -111,9 +115,9 @@ export class PlacesMap {
 
   showPins(placed) {
     this.pins?.clearLayers();
-    const doubted = placed.map((point, place) => ({ point, place })).filter(({ point }) => point.match in DOUBTFUL);
+    const doubted = placed.map((point, place) => ({ point, place })).filter(({ point }) => doubtOf(point));
     for (const { point, place } of doubted.slice(0, MOST_PINS)) {
-      this.addPin(place, point, point.match === "pin" ? "pin placed" : "pin", `${point.address ?? point.pin}: ${DOUBTFUL[point.match]}`);
+      this.addPin(place, point, point.match === "pin" ? "pin placed" : "pin", `${point.address ?? point.pin}: ${doubtOf(point)}`);
     }
     if (this.map?.data.depots && Array.isArray(this.reading.layout.depot)) this.addPin(0, {}, "depot", "The depot");
   }
@@ -121,7 +125,7 @@ export class PlacesMap {
   addPin(place, point, className, text) {
     const icon = L.divIcon({ className, iconSize: [18, 18] });
     const pin = L.marker(this.map.data.points[place], { icon, draggable: true, keyboard: false, zIndexOffset: 500 });
-    pin.bindTooltip(() => h("div", {}, `${text}. Drag it to its place.`));
+    pin.bindTooltip(() => h("div", {}, `${text}. Drag it to its place.`), { direction: "top" });
     pin.on("dragend", () => this.place(pin.getLatLng(), point)).addTo(this.pins);
   }
 
@@ -139,8 +143,8 @@ export class PlacesMap {
   }
 
   showDoubts(points) {
-    const order = Object.keys(DOUBTFUL).reverse();
-    const doubted = points.filter((point) => point.match in DOUBTFUL && point.match !== "pin");
+    const order = ["none", "street", "close", "exact"];
+    const doubted = points.filter((point) => doubtOf(point) && point.match !== "pin");
     doubted.sort((one, other) => order.indexOf(one.match) - order.indexOf(other.match));
     const item = (point) => {
       const find = () => {
@@ -152,12 +156,15 @@ export class PlacesMap {
       return h(
         "li",
         {},
-        h("span", {}, address, h("small", {}, DOUBTFUL[point.match], point.found && `: ${point.found}`)),
-        point.match !== "none" && this.map && button("Right", confirm, { "aria-label": `${address} is right` }),
+        h("span", {}, address, h("small", { className: point.match === "none" ? "alert" : "" }, doubtOf(point), point.found ? `. Placed at ${point.found}` : ". Left out")),
+        point.match !== "none" && this.map && button("It is right", confirm, { "aria-label": `It is right: ${address}` }),
         this.map && button("Place", find, { "aria-label": `Place ${address}` }),
       );
     };
-    const title = h("h2", {}, "Addresses to look at", h("small", {}, "drag the orange pins"));
-    fill(this.doubts, doubted.length > 0 && [h("div.heading", {}, title), h("ul.doubts.scroll", {}, doubted.slice(0, MOST_PINS).map(item))]);
+    const title = [`Addresses to look at: ${doubted.length}`, h("small", {}, "their orange pins can be dragged")];
+    const scrolled = this.doubts.querySelector("ul")?.scrollTop ?? 0;
+    const list = h("ul.doubts.scroll", {}, doubted.slice(0, MOST_PINS).map(item));
+    fill(this.doubts, doubted.length > 0 && card(title, list));
+    list.scrollTop = scrolled;
   }
 }

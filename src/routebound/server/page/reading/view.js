@@ -11,6 +11,7 @@ import { sheetCards } from "./tables.js";
 
 // A question shows so many of its answers at first.
 const FIRST_CHOICES = 6;
+const NO_QUESTIONS = "Ready: no questions.";
 
 export async function showReading({ element, id, server, signal, showSteps }) {
   showSteps(1, ["#"]);
@@ -90,7 +91,7 @@ class Reading {
     const isTables = this.inspection.sheets.length > 0;
     document.title = `${this.upload.files[0]} · routebound`;
     fill(title, h("h1", {}, isTables ? "Is this what your columns mean?" : "Your problem"), this.fileList(isTables));
-    fill(questions, this.recalled(), this.questions());
+    fill(questions, this.recalled(), this.questions(), this.map.doubts);
     fill(sheets, sheetCards(this), this.notes());
     fill(facts, this.loads(), isTables && basicsCard(this));
     fill(bar, this.controls(isTables));
@@ -121,12 +122,14 @@ class Reading {
     const asked = new Set(questions.map((question) => question.warning));
     const others = warnings.filter((warning) => !asked.has(warning));
     const faults = this.faults();
+    // Doubtful addresses have a list of their own.
+    const isAboutPins = others.every((warning) => /\d address(es)? (is|are) /.test(warning));
     const mapAdvice = error?.includes("--map") && !this.server.map && h("p", {}, "To look addresses up here, start the server with: routebound serve --map FILE");
     const ordered = [...questions].sort((one, other) => other.blocking - one.blocking);
     return [
       faults.length > 0 && h("div.notice.fault", { role: "alert" }, h("b", {}, "This cannot be read yet"), h("p", {}, faults.join("\n")), mapAdvice),
       questions.length > 0 && card(counted(questions.length, "question"), h("ul.questions", {}, ordered.map((one, index) => this.question(one, index)))),
-      others.length > 0 && h("div.warnings", {}, h("b", {}, "Warnings"), h("ul", {}, others.map((warning) => h("li", {}, warning)))),
+      others.length > 0 && h("details.warnings", { open: !isAboutPins }, h("summary", {}, counted(others.length, "warning")), h("ul", {}, others.map((warning) => h("li", {}, warning)))),
     ];
   }
 
@@ -178,19 +181,22 @@ class Reading {
   }
 
   standing() {
-    const { error, questions } = this.inspection;
+    const { error, questions, warnings, missing, loads } = this.inspection;
     if (error) return "Settle what is red to go on.";
-    return questions.length ? `${counted(questions.length, "question")} open. The plan will carry a warning for each.` : "Ready: no questions.";
+    if (questions.length) return `${counted(questions.length, "question")} open. The plan will carry a warning for each.`;
+    if (warnings.length) return `Ready, with ${counted(warnings.length, "warning")}.`;
+    const isUnlimited = missing.includes("fleet") && loads.some((load) => load.demand + load.pickup > 0);
+    return isUnlimited ? "Ready, but with no fleet, so any load fits." : NO_QUESTIONS;
   }
 
   controls(isTables) {
-    const { error, questions } = this.inspection;
+    const { error } = this.inspection;
     const undo = () => this.change(() => this.earlier.pop(), { undoable: false });
     const roads = h("input", { type: "checkbox", checked: this.upload.roads, "data-focus": "roads" });
     roads.onchange = () => this.change((same) => same, { roads: roads.checked, undoable: false });
     const solve = button("Solve", () => this.solve(solve), { className: "primary", disabled: Boolean(error), id: "solve" });
     return [
-      h("p.standing", { className: error ? "alert" : questions.length ? "doubt" : "good" }, this.standing()),
+      h("p.standing", { className: error ? "alert" : this.standing() === NO_QUESTIONS ? "good" : "doubt" }, this.standing()),
       isTables && button("Undo", undo, { disabled: !this.earlier.length, "data-focus": "undo" }),
       this.server.roads && field("On the map's roads", roads),
       h("span.together", {}, solve, timeChooser(this.server)),
