@@ -7,6 +7,7 @@ import os
 import numpy as np
 import pytest
 
+import routebound
 from routebound import Problem
 from routebound.bounds.lagrangian import stages
 from routebound.bounds.portfolio import RUNNERS, run_bound
@@ -63,6 +64,16 @@ def test_homes_that_share_a_table_give_no_bound_above_the_optimum(seed, monkeypa
     problem = next(own for own in problems if len({vehicle.depot for vehicle in own.vehicles}) > 1)
     best = brute_force(problem)
     assert best.missed or bounded(problem, "ascent") <= best.cost + 1e-9
+
+
+@pytest.mark.parametrize("seed", SEEDS)
+def test_auto_proves_a_tiny_cycle(seed):
+    problem, optimum = solved(seed)
+    result = routebound.plan(problem, iterations=500)
+    if optimum < math.inf:
+        assert (result.status, result.cost) == ("optimal", pytest.approx(optimum))
+    else:
+        assert result.status == "partial"
 
 
 def shops(count, **keys):

@@ -8,24 +8,28 @@ from routebound.bounds.portfolio import begin, run_bound
 from routebound.bounds.quick.exhaustive import is_small_enough, try_everything
 from routebound.bounds.relaxation.budget import Budget
 from routebound.bounds.relaxation.data import BoundData
+from routebound.bounds.relaxation.periods import possible_visits
 from routebound.core.problem.features import LOAD_RULES, Feature
 from routebound.core.run.state import Run
 from routebound.evaluation.data import ProblemData
 from routebound.models.routing.size import MAX_MODEL_SIZE, model_size
 
 _REPEATABLE_SECONDS = 20.0
-# In visits that could be made. Up to the first, the compact model ends before the kernels would have loaded.
-_TINY, _COMPACT = 6, 120
+# In possible visits. Up to the first, the compact model ends before the kernels would have loaded.
+_TINY = 6
+_COMPACT = 120
 
 
 def prove(data: ProblemData, run: Run, compact: Callable[[ProblemData, Run], None]) -> None:
     """`compact` solves the whole problem as one MIP: exact for every rule and for partial plans, if it is small."""
-    budget, visits = Budget.of(run, _REPEATABLE_SECONDS), len(data.customers) * data.days
+    budget = Budget.of(run, _REPEATABLE_SECONDS)
+    visits = possible_visits(data)
+    is_compact = visits <= _COMPACT and model_size(data.problem) <= MAX_MODEL_SIZE
     if not data.features & LOAD_RULES:
         _prove_by_routes(data, budget, visits)
     elif visits > _TINY:
         run_bound("auto", data, budget.part(0.5) if visits <= _COMPACT / 4 else budget)
-    if not run.done and visits <= _COMPACT and model_size(data.problem) <= MAX_MODEL_SIZE:
+    if is_compact and not run.done:
         compact(data, run)
 
 

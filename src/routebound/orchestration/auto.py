@@ -4,6 +4,7 @@ import math
 
 from routebound.bounds.declarations import require_bound
 from routebound.bounds.quick.instant import instant_bound
+from routebound.bounds.relaxation.periods import possible_visits
 from routebound.core.run import Run
 from routebound.evaluation.data import ProblemData
 from routebound.orchestration.cross_check import cross_check
@@ -26,7 +27,7 @@ def auto(data: ProblemData, run: Run) -> None:
     limit = PROVABLE_VISITS if run.options.iterations is None else QUICKLY_PROVABLE_VISITS
 
     def search_and_bound(part: ProblemData, own: Run) -> None:
-        bounding = _bounds_alone if run.options.keep else _prove if _visits(part) <= limit else _raise_bounds
+        bounding = _bounds_alone if run.options.keep else _prove if possible_visits(part) <= limit else _raise_bounds
         _search_with(bounding, part, own)
 
     _then_on_served(search_and_bound, data, run)

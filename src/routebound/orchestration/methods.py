@@ -40,14 +40,13 @@ class Entry(NamedTuple):
         return Feature.WAGES in self.support.handles
 
 
-_EVERYTHING = Support(DAY_RULES | DRIVER_RULES | LOAD_RULES | WEEK_RULES)
-_WITH_CYCLES = Support(_EVERYTHING.handles | CYCLE_RULES | {Feature.CHANGE_COST})
+_EVERYTHING = Support(DAY_RULES | DRIVER_RULES | LOAD_RULES | WEEK_RULES | CYCLE_RULES | {Feature.CHANGE_COST})
 
 METHODS = {
     "auto": Entry("orchestration.auto:auto", _EVERYTHING, bounds=True, keeps=True),
-    "search": Entry("orchestration.search:search", _WITH_CYCLES, keeps=True),
+    "search": Entry("orchestration.search:search", _EVERYTHING, keeps=True),
     "exact": Entry("orchestration.auto:exact", _EVERYTHING, bounds=True),
-    "mip": Entry("orchestration.modelling:mip", _WITH_CYCLES, tunable=True, bounds=True),
+    "mip": Entry("orchestration.modelling:mip", _EVERYTHING, tunable=True, bounds=True),
     "annealing": Entry("heuristics.papers.annealing:annealing", AS_PUBLISHED, tunable=True),
     "sweep": Entry("heuristics.papers.sweep:sweep", AS_PUBLISHED),
     "tabu": Entry("heuristics.papers.tabu:tabu", AS_PUBLISHED, tunable=True),

@@ -5,6 +5,7 @@ customer needs so many visits in it. That forgets which of the days a visit is o
 the days are alike, an LP loses nothing by it: the mean of a solution's days is a solution too.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -26,6 +27,11 @@ class VisitPatterns(NamedTuple):
     quantity: np.ndarray  # [row, period]: the least that one of them takes, in the first load dimension
     load: np.ndarray  # what they take together
     cost: np.ndarray  # all but routing
+
+
+def possible_visits(data: ProblemData) -> int:
+    """Customers times days, until the rhythms repeat. Later weeks bring no new choice of days."""
+    return len(data.customers) * data.week_length * math.lcm(*data.every.tolist())
 
 
 def each_day(source: ProblemData) -> np.ndarray | None:
