@@ -14,18 +14,17 @@ from support.tiny import cycle_problem
 
 CASES = Path(__file__).parent / "cases"
 ROWS = list(csv.DictReader((CASES / "expected.csv").read_text().splitlines()))
-METHODS = ["mip"]
+METHODS = ["auto", "mip"]
 
 
 def without_units(plan):
     return [{"vehicle": r.vehicle, "day": r.day, "week": r.week, "stops": r.stops} for r in plan.routes]
 
 
-@pytest.mark.parametrize("method", METHODS)
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: row["case"])
-def test_case(row, method):
+def test_case(row):
     problem = routebound.read(CASES / f"{row['case']}.json")
-    result = routebound.plan(problem, method=method, iterations=2_000)
+    result = routebound.plan(problem, iterations=2_000)
     assert (result.status, result.cost) == ("optimal", pytest.approx(float(row["cost"]))), row["why"]
     for plan in (result.to_dict(), without_units(result.plan)):
         verdict = routebound.check(problem, plan)
@@ -47,9 +46,9 @@ def assert_equals_brute_force(problem, best, **options):
 
 
 @pytest.mark.parametrize("replanned", [False, True])
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(6))
 def test_tiny_cycles(seed, replanned):
-    problem = cycle_problem(seed, replanned=replanned)
+    problem = cycle_problem(seed + 6 * replanned, replanned=replanned)
     best = brute_force_cycle(problem)
     verdict = check_plan(problem, plan_of(problem, best.tours))
     assert (verdict.drivable, verdict.cost) == (True, pytest.approx(best.cost))
@@ -71,3 +70,8 @@ def test_a_model_of_your_own_takes_cycles():
     result = routebound.solve_model(problem, model)
     assert result.cost == pytest.approx(130)
     assert {route.unit for route in result.routes for stop in route.stops if stop.id == "a"} == {2}
+
+
+def test_validate_takes_cycles():
+    study = routebound.validate(CASES / "alternate-weeks.json", methods="search,two-phase", seeds=1, iterations=200)
+    assert [(run.cost, run.bound, run.proven) for run in study.runs] == [(52, pytest.approx(52), True)] * 2

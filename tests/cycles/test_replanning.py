@@ -9,7 +9,7 @@ from routebound.evaluation.data import ProblemData
 from routebound.orchestration.keeping import kept_part
 from support.weeks import small_problem
 
-METHODS = ["mip"]
+METHODS = ["auto", "mip"]
 PAIR = small_problem({"every": 2}, {"x": 11, "every": 2}, days="Mon Tue", weeks=2, vehicles=[{"count": 2}])
 APART = Plan([Route("van", ["a"], "Mon", 1, 1), Route("van", ["b"], "Tue", 2, 2)])
 
