@@ -123,10 +123,9 @@ def _from_day_start(data: ProblemData) -> Problem:
     stated = np.concatenate([openings, releases, reload_windows[:, 0]])
     # Before any stated time, a route can serve only those who are open from the start, and need not wait.
     first_time, always_open = min(first_end, stated[stated > 0].min(initial=np.inf)), customers[openings == 0]
-    longest = data.travel.duration.max(where=data.travel.duration < np.inf, initial=data.scale.duration.longest)
-    lead = (len(always_open) + 1) * longest * vehicles["pace"].max() + data.sites[0].service[always_open].sum()
+    lead = (len(always_open) + 1) * data.slowest_leg + data.sites[0].service[always_open].sum()
     reloads = np.minimum(vehicles["max_reloads"], len(always_open) + vehicles["load_first"] + vehicles["unload_last"])
-    lead += (reloads * (longest * vehicles["pace"] + vehicles["reload_time"])).max()
+    lead += (reloads * (data.slowest_leg + vehicles["reload_time"])).max()
     soonest = first_time - min(lead, vehicles["max_duration"].max()) if first_time < np.inf else 0.0
     start = float(math.floor(min(max(vehicles["opens"].min(), soonest), first_end)))
     if not start:

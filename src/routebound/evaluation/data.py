@@ -22,7 +22,7 @@ from routebound.evaluation.patterns import (
 )
 from routebound.evaluation.reachability import Reachability
 from routebound.evaluation.scale import CostMap, Scale, common_step, scale_of
-from routebound.evaluation.travel import Travel, profiles_of, travel_of
+from routebound.evaluation.travel import Travel, longest_drive, profiles_of, travel_of
 
 
 class ProblemData:
@@ -102,16 +102,18 @@ class ProblemData:
         return scale_of(self.problem, self.travel)
 
     @cached_property
+    def slowest_leg(self) -> float:
+        """No vehicle takes longer over any leg that has a road."""
+        duration = self.travel.duration
+        longest = duration.max(where=duration < np.inf, initial=self.scale.duration.longest)
+        return longest_drive(self.travel, longest, self.vehicles["pace"].max())
+
+    @cached_property
     def uncounted_ceiling(self) -> float:
         """More than any plan pays for the cost terms that are not `counted`, even with a route for each visit."""
         sites, vehicles, size = self.sites[0], self.vehicles, len(self.customers)
-        longest, slowest = (
-            matrix.max(where=matrix < np.inf, initial=extent.longest)
-            for matrix, extent in (
-                (self.travel.distance, self.scale.distance),
-                (self.travel.duration, self.scale.duration),
-            )
-        )
+        distance = self.travel.distance
+        longest = distance.max(where=distance < np.inf, initial=self.scale.distance.longest)
         last_start = max(
             vehicles["opens"].max(),
             vehicles["earliest_end"].max(),
@@ -121,9 +123,9 @@ class ProblemData:
             self.depot_windows[self.may_reload.any(axis=0), 0].max(initial=0.0),
             *(day.windows[:, :, 0].max() for day in self.sites),
         )
-        horizon = last_start + vehicles["pace"].max() * slowest * (size + 1) + sites.service.sum()
+        horizon = last_start + self.slowest_leg * (size + 1) + sites.service.sum()
         horizon += self.breaks["duration"].sum()
-        horizon += (vehicles["max_reloads"] * (vehicles["reload_time"] + vehicles["pace"] * slowest)).max()
+        horizon += (vehicles["max_reloads"] * (vehicles["reload_time"] + self.slowest_leg)).max()
         legs_a_visit = 2 + (vehicles["max_reloads"] - vehicles["max_trips"] + 1).max()
         a_day = (
             legs_a_visit * size * vehicles["distance_cost"].max() * longest

@@ -3,13 +3,14 @@
 Everything comes from shortest paths and not from direct legs, so nothing needs the triangle inequality.
 """
 
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from routebound.core.tolerance import relaxed_limit
 from routebound.evaluation.arrays import Sites
-from routebound.evaluation.travel import Travel, distances_between, durations_between
+from routebound.evaluation.travel import Travel, distances_between, drive_times
 
 # By rounding code, the most by which rounding shortens a leg.
 _ROUNDING_LOSS = (0.0, 0.5, 0.1)
@@ -52,9 +53,9 @@ class Reachability:
 
     def direct(self, vehicle: Any, timed: bool = False) -> Paths:
         """Distances, or if `timed` travel times, by single legs."""
-        between, pace = (durations_between, vehicle.pace) if timed else (distances_between, 1.0)
+        between = partial(drive_times, pace=vehicle.pace) if timed else distances_between
         out = between(self._travel, vehicle.start, self._places, vehicle.profile)
-        return Paths(pace * out, pace * between(self._travel, self._places, vehicle.end, vehicle.profile))
+        return Paths(out, between(self._travel, self._places, vehicle.end, vehicle.profile))
 
     def shortest(self, vehicle: Any, timed: bool = False, thorough: bool = False) -> Paths:
         """The same by way of any stops. Without a matrix, only a `thorough` search looks at rounded legs."""

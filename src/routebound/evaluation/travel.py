@@ -101,6 +101,16 @@ def durations_between(travel: Travel, origins: Any, targets: Any, profile: int =
     )
 
 
+def drive_times(travel: Travel, origins: Any, targets: Any, profile: int, pace: float) -> np.ndarray:
+    """All the time that each leg takes a vehicle: `drive_leg` for arrays, but infinite without a road."""
+    return pace * durations_between(travel, origins, targets, profile)
+
+
+def longest_drive(travel: Travel, duration: float, pace: float) -> float:
+    """No leg of at most this `duration` takes longer."""
+    return pace * duration
+
+
 def nearest_customers(travel: Travel, depots: int, count: int) -> np.ndarray:
     """For each place, up to `count` customers by the shorter direction, nearest first. A customer leads its own row."""
     count = min(count, len(travel.points) - depots)

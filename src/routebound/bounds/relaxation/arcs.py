@@ -10,6 +10,7 @@ from routebound.bounds.relaxation.addresses import interchangeable_orders
 from routebound.bounds.relaxation.data import BoundData, VehicleGroup
 from routebound.bounds.relaxation.fleet import best_of, grouped
 from routebound.evaluation.reachability import Paths, Reach
+from routebound.evaluation.travel import drive_times
 
 # Arcs take 24 bytes each.
 _KEPT_ARCS = 6_000_000
@@ -80,7 +81,7 @@ class ArcPreprocessor:
         data = self.data
         nodes = np.array([data.size, *stops, data.size])
         places = np.array([group.start, *data.places[nodes[1:-1]], group.end])
-        drive = group.pace * data.travel.duration[group.profile, places[:-1], places[1:]]
+        drive = drive_times(data.travel, places[:-1], places[1:], group.profile, group.pace)
         step = np.append(0.0, data.service[nodes[1:-1]]) + drive
         return ArcList(nodes[:-1], nodes[1:], data.travel.distance[group.profile, places[:-1], places[1:]], step)
 

@@ -21,7 +21,7 @@ from routebound.core.tolerance import NUDGE, heuristic_time, relaxed_limit
 from routebound.evaluation.data import ProblemData
 from routebound.evaluation.derived import changed
 from routebound.evaluation.shipments import shipment_hours
-from routebound.evaluation.travel import distances_between, durations_between, profiles_of
+from routebound.evaluation.travel import distances_between, drive_times, profiles_of
 
 # How the fixed cost of a vehicle that reloads is shared out: by its most trips, by its hours, or not at all.
 Sharing = Literal["trips", "hours", "none"]
@@ -157,7 +157,7 @@ def _empty_run(source: ProblemData, kind: int, origin: int, target: int, to_relo
     length = float(distances_between(*leg))
     if length == math.inf:
         return _EmptyRun(math.inf, math.inf)
-    time = float(vehicle.pace * durations_between(*leg) + vehicle.reload_time)
+    time = float(drive_times(*leg, vehicle.pace) + vehicle.reload_time)
     cost = float(vehicle.distance_cost * length + vehicle.time_cost * time)
     weight = source.problem.weights.fleet
     return _EmptyRun(cost / weight if weight else 0.0, time)

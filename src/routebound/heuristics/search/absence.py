@@ -3,6 +3,7 @@
 import numpy as np
 
 from routebound.evaluation.data import ProblemData
+from routebound.evaluation.travel import longest_drive
 from routebound.heuristics.search.layout import SearchData
 
 # A missed visit counts as at least so many of the next lower priority.
@@ -56,6 +57,6 @@ def _length_of_day(source: ProblemData, data: SearchData) -> float:
         source.depot_windows[:, 0],
     )
     last = max(times.max(where=np.isfinite(times), initial=0.0) for times in named)
-    longest_drive = source.scale.duration.longest * vehicles["pace"].max()
-    longest_stop = longest_drive + sites.service.max() + vehicles["reload_time"].max()
+    drive = longest_drive(source.travel, source.scale.duration.longest, vehicles["pace"].max())
+    longest_stop = drive + sites.service.max() + vehicles["reload_time"].max()
     return last + _STOPS_DISTURBED * longest_stop + source.breaks["duration"].sum()

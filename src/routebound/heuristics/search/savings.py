@@ -12,7 +12,7 @@ import numpy as np
 from routebound.core.problem.plan import Tour
 from routebound.evaluation.route_cost import limit_excess
 from routebound.evaluation.segments import Segment, end_segment, merge, start_segment
-from routebound.evaluation.travel import distances_between, durations_between
+from routebound.evaluation.travel import distances_between, drive_times
 from routebound.heuristics.search.preparation import PreparedSearch
 
 # A customer is joined only to one of so many near ones, which keeps the list of pairs linear in size.
@@ -95,7 +95,7 @@ class _Merger:
 
     def _legs(self, origins: Any, targets: Any) -> tuple[np.ndarray, np.ndarray]:
         legs = (self._data.travel, origins, targets, self._vehicle.profile)
-        return distances_between(*legs), self._vehicle.pace * durations_between(*legs)
+        return distances_between(*legs), drive_times(*legs, self._vehicle.pace)
 
     def _join(self, last: int, first: int, length: float, drive: float) -> None:
         before = self._chains[last]

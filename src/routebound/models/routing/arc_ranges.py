@@ -6,7 +6,7 @@ import numpy as np
 
 from routebound.core.tolerance import relaxed_limit
 from routebound.evaluation.data import ProblemData
-from routebound.evaluation.travel import distances_between, durations_between
+from routebound.evaluation.travel import distances_between, drive_times
 
 # A closing time such as 1e9 means "never", and would leave a model no precision for the hours that matter.
 _WIDEST = 30
@@ -57,11 +57,10 @@ def legs_of(data: ProblemData, day: int, kind: int, least_load: np.ndarray, ceil
     from_depot = (places >= data.depots) & (sites.pickup_place[places] < 0)
     loads = np.where(from_depot[:, None], least_load[places], 0.0)
     legs = (data.travel, places[:, None], np.append(vehicle.end, places[1:]))
-    distance, drive = (
-        np.where(is_reload, between(*legs, vehicle.reload_profile), between(*legs, vehicle.profile))
-        for between in (distances_between, durations_between)
-    )
-    time = np.where(is_reload, vehicle.reload_time, sites.service[places])[:, None] + vehicle.pace * drive
+    profiles = (vehicle.reload_profile, vehicle.profile)
+    distance = np.where(is_reload, *(distances_between(*legs, profile) for profile in profiles))
+    drive = np.where(is_reload, *(drive_times(*legs, profile, vehicle.pace) for profile in profiles))
+    time = np.where(is_reload, vehicle.reload_time, sites.service[places])[:, None] + drive
     barred = np.eye(len(places), dtype=bool) | (loads[:, None] + loads > capacity).any(axis=2)
     is_customer = places >= data.depots
     starts_trip = is_reload & ~ends_route

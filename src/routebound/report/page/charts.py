@@ -58,9 +58,9 @@ def _activity(problem: Problem, itinerary: Itinerary) -> list[Bar]:
     marks = tight_marks(problem, itinerary)
     for lane, stop in enumerate(itinerary.route.stops):
         work = "reload" if stop.reload else "service"
-        bars += [Bar("drive", lane, left, stop.arrival), Bar(work, lane, stop.start, stop.departure)]
-        if stop.start > stop.arrival:
-            bars.append(Bar("wait", lane, stop.arrival, stop.start))
+        bars += [Bar("drive", lane, left, stop.start - stop.wait), Bar(work, lane, stop.start, stop.departure)]
+        if stop.wait:
+            bars.append(Bar("wait", lane, stop.start - stop.wait, stop.start))
         if marks[lane]:
             bars.append(Bar("tight-stop", lane, stop.start, stop.departure))
         left = stop.departure
