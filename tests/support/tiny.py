@@ -100,20 +100,32 @@ def load_problem(seed, customers=4, soft=False, days=0):
 
 
 def street_problem(seed, customers=4, soft=False, days=0):
-    """A problem of loads, or one in three of drivers, that by chance has the rules of a route's ends."""
+    """A problem of loads, or one in three of drivers, that by chance has the rules of a route's ends and of parking."""
     data = (load_problem if seed % 3 else driver_problem)(seed // 2, customers, soft, days).to_dict()
     return with_street_rules(data, random.Random(seed + 0.25))
 
 
 def with_street_rules(data, rng):
     depots = [depot["id"] for depot in data["depots"]]
-    for vehicle in data["vehicles"]:
+    if parks := rng.random() < 0.6:
+        _park(data, rng)
+    for vehicle in data["vehicles"] if not parks or rng.random() < 0.5 else ():
         vehicle["load_first"] = rng.random() < 0.5
         vehicle["unload_last"] = rng.random() < 0.5
         vehicle.setdefault("reload_time", rng.choice([0, 2, 6]))
         if rng.random() < 0.7:
             vehicle.setdefault("reload_depots", rng.sample(depots, rng.randint(1, len(depots))))
     return Problem(**data)
+
+
+def _park(data, rng):
+    """Some customers share a position with each other or with a depot. A matrix has its own legs of length 0."""
+    usual = rng.randint(1, 8)
+    for customer in data["customers"]:
+        customer["setup"] = usual if rng.random() < 0.7 else rng.choice([0, 12])
+        if rng.random() < 0.5:
+            neighbour = rng.choice(data["customers"] + data["depots"][:1])
+            customer |= {"x": neighbour["x"], "y": neighbour["y"]}
 
 
 def cycle_problem(seed, customers=3, replanned=False):

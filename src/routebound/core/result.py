@@ -18,7 +18,7 @@ class Stop(Record):
     """A customer's visit, or a `reload` at a depot. `load` is what is delivered, and `on_board` what it leaves with.
 
     `slack` is the delay here that the rest of the route can absorb before a window or the shift breaks, or None for
-    no limit.
+    no limit. `setup` is the time to park that it spends between its `arrival` and its `wait`.
     """
 
     id: str
@@ -32,6 +32,7 @@ class Stop(Record):
     on_board: tuple[float, ...] = ()
     reload: bool = False
     slack: float | None = None
+    setup: float = 0.0
 
 
 class TakenBreak(Record):

@@ -4,7 +4,7 @@ import math
 
 from routebound.core.tolerance import ROUNDING_ERROR
 from routebound.evaluation.arrays import RouteData
-from routebound.evaluation.travel import Travel
+from routebound.evaluation.travel import NOT_A_CUSTOMER, Travel
 from routebound.jit.kernels import inline
 
 
@@ -36,11 +36,14 @@ def leg_duration(travel: Travel, profile: int, origin: int, target: int) -> floa
 def drive_leg(travel: Travel, profile: int, pace: float, origin: int, target: int) -> tuple[float, float]:
     """A leg's length and the time that it takes: the one source of both for all that times a route.
 
-    Without a road the length is infinite, and the leg takes no time.
+    The time includes parking at its end. Without a road the length is infinite, and the drive takes no time.
     """
     length = leg_distance(travel, profile, origin, target)
     duration = travel.duration[profile, origin, target] if travel.dense else length
-    return length, pace * on_road(duration)
+    time = pace * on_road(duration)
+    if len(travel.setup) and (length > 0 or travel.setup[origin] == NOT_A_CUSTOMER):
+        time += max(travel.setup[target], 0.0)
+    return length, time
 
 
 @inline

@@ -3,14 +3,14 @@
 Everything comes from shortest paths and not from direct legs, so nothing needs the triangle inequality.
 """
 
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from routebound.core.tolerance import relaxed_limit
 from routebound.evaluation.arrays import Sites
-from routebound.evaluation.travel import Travel, distances_between, drive_times
+from routebound.evaluation.travel import Travel, distances_between, drive_times, least_setups
 
 # By rounding code, the most by which rounding shortens a leg.
 _ROUNDING_LOSS = (0.0, 0.5, 0.1)
@@ -62,10 +62,14 @@ class Reachability:
         travel, pace = self._travel, vehicle.pace if timed else 1.0
         if travel.metric:
             return self.direct(vehicle, timed)
+        parking = self._least_setups if timed else 0.0
         if not (travel.dense or (thorough and self._affordable)):
-            unrounded = Reachability(travel._replace(rounding=0), self._depots, np.empty(0), np.empty((0, 0)))
+            unrounded = Reachability(
+                travel._replace(rounding=0, setup=np.empty(0)), self._depots, np.empty(0), np.empty((0, 0))
+            )
             loss = pace * _ROUNDING_LOSS[travel.rounding] * (1 + self._reloads)
-            return unrounded.direct(vehicle, timed)._replace(loss=loss)
+            out, back, _ = unrounded.direct(vehicle, timed)
+            return Paths(out + parking, back, loss)
         timed = timed and travel.duration is not travel.distance
         ways = []
         for depot, outward in ((vehicle.start, True), (vehicle.end, False)):
@@ -73,7 +77,11 @@ class Reachability:
             if key not in self._known:
                 self._known[key] = self._dijkstra(*key)
             ways.append(pace * self._known[key])
-        return Paths(*ways)
+        return Paths(ways[0] + parking, ways[1])
+
+    @cached_property
+    def _least_setups(self) -> Any:
+        return least_setups(self._travel)
 
     def of(self, vehicle: Any, sites: Sites, direct: bool = False) -> Reach:
         """With `direct`, for a route that serves the place alone. Loads and access are not looked at."""

@@ -11,11 +11,12 @@ from routebound.core.tolerance import ROUNDING_ERROR
 
 # Above this many places, a problem given by coordinates keeps no matrix.
 DENSE_LIMIT = 2_500
+NOT_A_CUSTOMER = -1.0
 ROUNDING_CODES = {"none": 0, "round": 1, "dimacs": 2}
 
 
 class Travel(NamedTuple):
-    """Travel time is `duration` times the vehicle's `pace`. A missing road is infinite in both matrices.
+    """Travel time is `duration` times a vehicle's `pace`, plus `setup`. A missing road is infinite in both matrices.
 
     There is a profile for each of `profiles_of`. In that of open routes, every leg to a depot is 0.
     """
@@ -29,14 +30,16 @@ class Travel(NamedTuple):
     rounding: int
     depots: int
     open_profile: int  # without a matrix, that of open routes; else -1
+    setup: np.ndarray  # [place]: the time to park there, and NOT_A_CUSTOMER at a depot; empty where nobody has any
 
     def between(self, places: np.ndarray) -> "Travel":
         """Travel among these places only, numbered in this order."""
+        chosen = self._replace(points=self.points[places], setup=self.setup[places] if len(self.setup) else self.setup)
         if not self.dense:
-            return self._replace(points=self.points[places])
+            return chosen
         distance = self.distance.take(places, axis=1).take(places, axis=2)
         duration = distance if self.duration is self.distance else self.duration.take(places, 1).take(places, 2)
-        return self._replace(distance=distance, duration=duration, points=self.points[places])
+        return chosen._replace(distance=distance, duration=duration)
 
     def shortest_of_all(self) -> "Travel":
         """As profile 0, for legs between customers: none is shorter or quicker in any profile."""
@@ -59,7 +62,12 @@ def travel_of(problem: Problem, dense_limit: int = DENSE_LIMIT) -> Travel:
     radius = EARTH_RADIUS_KM * problem.detour_factor if problem.geographic else 0.0
     empty, metric = np.empty((1, 0, 0)), not problem.has_matrices and problem.rounding == "none"
     rounding, vehicles = ROUNDING_CODES[problem.rounding], list(profiles_of(problem).values())
-    travel = Travel(False, metric, empty, empty, _points(problem), radius, rounding, len(problem.depots), -1)
+    setups = [customer.setup for customer in problem.customers]
+    setup = np.array([NOT_A_CUSTOMER] * len(problem.depots) + setups if any(setups) else [], dtype=float)
+    travel = Travel(False, metric, empty, empty, _points(problem), radius, rounding, len(problem.depots), -1, setup)
+    if metric and any(setups):
+        # A neighbour who is quicker to park at is a shortcut.
+        travel = travel._replace(metric=bool((least_setups(travel) >= setup).all()))
     if len(problem.places) > dense_limit and not problem.has_matrices:
         return travel._replace(open_profile=next((n for n, vehicle in enumerate(vehicles) if not vehicle.returns), -1))
     distance = duration = np.empty((len(vehicles), len(problem.places), len(problem.places)))
@@ -103,12 +111,41 @@ def durations_between(travel: Travel, origins: Any, targets: Any, profile: int =
 
 def drive_times(travel: Travel, origins: Any, targets: Any, profile: int, pace: float) -> np.ndarray:
     """All the time that each leg takes a vehicle: `drive_leg` for arrays, but infinite without a road."""
-    return pace * durations_between(travel, origins, targets, profile)
+    return pace * durations_between(travel, origins, targets, profile) + setups_between(
+        travel, origins, targets, profile
+    )
+
+
+def setups_between(travel: Travel, origins: Any, targets: Any, profile: int) -> Any:
+    """The time to park at the end of each leg. A vehicle that comes from a customer at distance 0 has parked."""
+    if not len(travel.setup):
+        return 0.0
+    has_parked = (travel.setup[origins] != NOT_A_CUSTOMER) & (distances_between(travel, origins, targets, profile) == 0)
+    return np.where(has_parked, 0.0, np.maximum(travel.setup[targets], 0.0))
+
+
+def least_setups(travel: Travel) -> Any:
+    """By place, the least that any way there spends on parking: the shortest setup at its address."""
+    if not len(travel.setup):
+        return 0.0
+    customers = slice(travel.depots, None)
+    if travel.dense:
+        from scipy.sparse.csgraph import connected_components
+
+        address = connected_components((travel.distance[:, customers, customers] == 0).any(axis=0), directed=False)[1]
+    elif travel.rounding:
+        # Rounded legs of length 0 may link any two places.
+        address = np.zeros(len(travel.points) - travel.depots, dtype=np.int64)
+    else:
+        address = np.unique(travel.points[customers], axis=0, return_inverse=True)[1].ravel()
+    least = np.full(len(address), np.inf)
+    np.minimum.at(least, address, travel.setup[customers])
+    return np.append(np.zeros(travel.depots), least[address])
 
 
 def longest_drive(travel: Travel, duration: float, pace: float) -> float:
     """No leg of at most this `duration` takes longer."""
-    return pace * duration
+    return pace * duration + travel.setup.max(initial=0.0)
 
 
 def nearest_customers(travel: Travel, depots: int, count: int) -> np.ndarray:

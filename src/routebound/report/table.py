@@ -18,7 +18,7 @@ TIME_COLUMNS = ("arrival", "wait", "start", "departure")
 # Headers that only some sheets have, or only GeoJSON. No column of `info` may pass for one of them.
 RESERVED_HEADERS = (
     *("day", "week", "unit", "date", "trip", "activity", "break_before", "pickup", "on_board"),
-    *("kind", "stops", "trips", "cost", "peak_load", "slack", "reason", "proven"),
+    *("kind", "stops", "trips", "cost", "peak_load", "slack", "setup", "reason", "proven"),
 )
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -91,6 +91,7 @@ def _own_columns(problem: Problem) -> list[str]:
         *["trip", "activity"] * reloads,
         *numbered_columns(problem, "pickup") * pickups,
         *numbered_columns(problem, "on_board") * (reloads or pickups),
+        *["setup"] * any(customer.setup for customer in problem.customers),
     ]
 
 
@@ -109,7 +110,7 @@ def _call(problem: Problem, call: ItineraryStop) -> dict[str, Any]:
     stop = call.stop
     row: dict[str, Any] = {"stop": call.number + 0.5, "activity": "reload"}
     if not stop.reload:
-        row = {"stop": call.number, "activity": "visit"} | load_cells(problem, "load", stop.load)
+        row = {"stop": call.number, "activity": "visit", "setup": stop.setup} | load_cells(problem, "load", stop.load)
     row |= {"trip": call.trip} | {key: getattr(stop, key) for key in TIME_COLUMNS} | units_by_column(problem)
     row |= load_cells(problem, "pickup", call.picked_up) | load_cells(problem, "on_board", stop.on_board)
     return row | _leg(problem, call.distance, call.breaks)

@@ -223,6 +223,7 @@ def _stop_row(problem: Problem, stop: Stop, pickup: Load, tight: str | None) -> 
     off = (
         f"{span(problem, stop.early)} early" if stop.early else f"{span(problem, stop.late)} late" if stop.late else ""
     )
+    parking = f"{span(problem, stop.setup)} to park" if stop.setup else ""
     return {
         "stop": f"(reload) {stop.id}" if stop.reload else stop.id,
         "name": "" if name == stop.id else name,
@@ -230,7 +231,7 @@ def _stop_row(problem: Problem, stop: Stop, pickup: Load, tight: str | None) -> 
         "load": "" if stop.reload else _load(problem, stop.load),
         "pickup": _load(problem, pickup),
         "on board": _load(problem, stop.on_board),
-        "": ", ".join(filter(None, [off, tight and f"tight: {tight}"])),
+        "": ", ".join(filter(None, [parking, off, tight and f"tight: {tight}"])),
     } | {key: moment(problem, getattr(stop, key)) for key in ("arrival", "start", "departure")}
 
 

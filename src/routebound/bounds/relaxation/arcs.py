@@ -10,7 +10,7 @@ from routebound.bounds.relaxation.addresses import interchangeable_orders
 from routebound.bounds.relaxation.data import BoundData, VehicleGroup
 from routebound.bounds.relaxation.fleet import best_of, grouped
 from routebound.evaluation.reachability import Paths, Reach
-from routebound.evaluation.travel import drive_times
+from routebound.evaluation.travel import drive_times, setups_between
 
 # Arcs take 24 bytes each.
 _KEPT_ARCS = 6_000_000
@@ -113,6 +113,7 @@ class ArcPreprocessor:
             for matrix in (data.travel.distance, data.travel.duration)
         )
         step = group.pace * duration + np.append(data.service, 0.0)[:, None]
+        step[:, :-1] += setups_between(data.travel, np.append(data.places, 0)[:, None], data.places, group.profile)
         able = np.append(reach.able, True)
         usable = np.isfinite(distance) & able & able[:, None]
         usable &= np.append(reach.earliest, group.opens)[:, None] + step <= np.append(reach.latest, group.closes)

@@ -38,9 +38,11 @@ class RouteCheck(NamedTuple):
 
 
 class _Times(NamedTuple):
-    """A stop's arrival, its start, and the latest start that the rest of the route could absorb."""
+    """A stop's times. It is `ready` once it has parked, and `latest` is the last start that the route could absorb."""
 
     arrival: float
+    setup: float
+    ready: float
     start: float
     latest: float
 
@@ -54,14 +56,17 @@ def check_route(stated: Problem, tour: Tour, loads: Sequence[Load]) -> RouteChec
     legs, violations = _legs(problem, tour)
     rules = duty_rules(problem, vehicle, release)
     violations += _release_violations(release, rules, problem.clock)
-    work = work_of(problem, tour, customers, [duration for _, duration in legs], rules.pay)
+    setups = _setups(problem, tour, customers, legs)
+    drives = [duration + setup for (_, duration), setup in zip(legs, [*setups, 0.0], strict=True)]
+    work = work_of(problem, tour, customers, drives, rules.pay)
     origin = origin_of(work, rules)
     work, rules = counted_from(origin, work, rules)
     duty, lacks_break = best_duty(work, rules)
-    breaks, arrivals = break_times(duty, work, origin)
+    breaks, ready = break_times(duty, work, origin)
+    arrivals = map(_arrival, ready, setups, itertools.repeat(breaks)) if any(setups) else ready
     latest = latest_starts(duty, *(_as_stated(stated, tour, work, rules) if stated.margin else (work, rules)))
     aboard = on_board(problem, tour, loads)
-    times = map(_Times, arrivals, map(duty.start, range(1, len(customers) + 1)), latest)
+    times = map(_Times, arrivals, setups, ready, map(duty.start, range(1, len(customers) + 1)), latest)
     reloads = [stop < len(problem.depots) for stop in tour.stops]
     stops = tuple(map(_stop, customers, work.calls, times, loads, aboard[1:], reloads, itertools.repeat(origin)))
     distance = math.fsum(length for length, _ in legs)
@@ -93,6 +98,23 @@ def check_route(stated: Problem, tour: Tour, loads: Sequence[Load]) -> RouteChec
     if lacks_break:
         violations.append(_break_violation(vehicle, problem.clock))
     return RouteCheck(route, parts, violations)
+
+
+def _setups(problem: Problem, tour: Tour, customers: list[Customer], legs: list[tuple[float, float]]) -> list[float]:
+    """For each stop, the time to park. It counts as a part of the drive there, which a break may interrupt."""
+    setups = [customer.setup for customer in customers]
+    for position in range(1, len(setups) if any(setups) else 0):
+        if tour.stops[position - 1] >= len(problem.depots) and legs[position][0] == 0:
+            setups[position] = 0.0
+    return setups
+
+
+def _arrival(ready: float, setup: float, breaks: list[tuple[float, float]]) -> float:
+    arrival = ready - setup
+    for start, end in reversed(breaks):
+        if is_later(ready, start) and is_later(end, arrival):
+            arrival -= end - start
+    return arrival
 
 
 def _as_stated(problem: Problem, tour: Tour, work: Work, rules: DutyRules) -> tuple[Work, DutyRules]:
@@ -134,13 +156,13 @@ def _legs(problem: Problem, tour: Tour) -> tuple[list[tuple[float, float]], list
 
 
 def _stop(customer: Customer, call: Call, times: _Times, load: Load, aboard: Load, reload: bool, origin: float) -> Stop:
-    arrival, start, latest = times
+    arrival, setup, ready, start, latest = times
     wanted_from, wanted_by = call.preferred
     shown_start = tidy_time(origin + start)
     return Stop(
         id=customer.id,
         arrival=shown_start if arrival == start else tidy_time(origin + arrival),
-        wait=tidy_interval(start - arrival, shown_start),
+        wait=tidy_interval(start - ready, shown_start),
         start=shown_start,
         departure=tidy_time(origin + start + customer.service),
         load=load,
@@ -149,6 +171,7 @@ def _stop(customer: Customer, call: Call, times: _Times, load: Load, aboard: Loa
         early=tidy(wanted_from - start) if start < wanted_from and is_later(wanted_from, start) else 0.0,
         late=tidy(start - wanted_by) if start > wanted_by and is_later(start, wanted_by) else 0.0,
         slack=None if latest == math.inf else tidy_interval(latest - start, origin + latest),
+        setup=setup,
     )
 
 

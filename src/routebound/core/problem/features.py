@@ -27,6 +27,7 @@ class Feature(Enum):
     END_DEPOT = "end_depot"
     OPEN_ROUTES = "open routes (returns)"
     BREAKS = "breaks"
+    SETUP = "time to park (setup)"
     SKILLS = "skills"
     PRIORITY = "priority"
     PROFILES = "profiles"
@@ -48,7 +49,7 @@ class Feature(Enum):
 FLEET_RULES = frozenset({Feature.CAPACITY, Feature.MIXED_FLEET, Feature.DEPOTS, Feature.MATRICES, Feature.ACCESS})
 ROUTE_LIMITS = frozenset({Feature.MAX_DISTANCE, Feature.MAX_DURATION})
 DAY_RULES = FLEET_RULES | ROUTE_LIMITS | {Feature.WINDOWS, Feature.SOFT_WINDOWS, Feature.OPTIONAL}
-DRIVER_TIME = frozenset({Feature.WAGES, Feature.OVERTIME, Feature.BREAKS})
+DRIVER_TIME = frozenset({Feature.WAGES, Feature.OVERTIME, Feature.BREAKS, Feature.SETUP})
 ROUTE_ENDS = frozenset({Feature.END_DEPOT, Feature.OPEN_ROUTES})
 DRIVER_RULES = DRIVER_TIME | ROUTE_ENDS | {Feature.MAX_STOPS, Feature.SKILLS, Feature.PRIORITY, Feature.PROFILES}
 END_RELOADS = frozenset({Feature.LOAD_FIRST, Feature.UNLOAD_LAST})

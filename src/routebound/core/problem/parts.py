@@ -144,6 +144,18 @@ class Customer(Place):
     ] = 0.0
     pickup: Annotated[Numbers, Key(Feature.PICKUPS, Kind.LOAD)] = (0.0,)
     pickup_from: Annotated[Name | None, Key(Feature.SHIPMENTS, Kind.TEXT)] = None
+    setup: Annotated[
+        Number,
+        Key(
+            Feature.SETUP,
+            Kind.STOP_TIME,
+            PlainColumn(
+                "Minutes to park, spent on arrival. Orders that follow each other at one address spend them once.",
+                "setup time, set up time, parking time, time to park, parking duration, parkzeit, rustzeit,"
+                " tiempo estacionamiento, tiempo aparcamiento, tempo estacionamento, temps stationnement",
+            ),
+        ),
+    ] = 0.0
     former_visits: Annotated[tuple[Appointment, ...], Key()] = ()
     change_cost: Annotated[Number, Key(Feature.CHANGE_COST, Kind.COST, price=Price("changes", "Changes"))] = 0.0
 

@@ -29,6 +29,7 @@ def estimate_legs(data: SearchData, plan: WorkingSolution, node: int, count: int
     outbound = data.outbound
     points = data.points
     dense = data.travel.dense
+    setup = data.travel.setup
     open_profile = data.travel.open_profile
     shape = data.shape[0]
     depots = shape.depots
@@ -60,6 +61,8 @@ def estimate_legs(data: SearchData, plan: WorkingSolution, node: int, count: int
         estimate += lesser(overload_price * excess, route.upgrade)
         if paid:
             added_duty = service + detour * route.pace * times_follow_distance
+            if len(setup):
+                added_duty += setup[place] * (there > 0) - _greater(setup[tip.entry], 0.0) * (onward == 0 < tail.leg)
             estimate += _greater(route.wage * added_duty - route.paid_slack, 0.0)
         if check_times:
             start = _greater(tail.depart + there * route.pace, opens)
