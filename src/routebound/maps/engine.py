@@ -41,9 +41,14 @@ def engine_lacking() -> str | None:
 
 
 def engine_for(map_file: MapFile, profile: str, note: Note) -> "RoadEngine":
-    name = f"{profile}-{_BUILD}-osrm-{importlib.metadata.version('osrm-bindings').replace('.', '-')}"
+    name = f"{profile}-{_BUILD}-osrm-{_engine_version()}"
     build = functools.partial(_build, map_file, profile)
     return _loaded(map_file.part(name, f"the {profile} roads", build, note))
+
+
+@functools.cache
+def _engine_version() -> str:
+    return importlib.metadata.version("osrm-bindings").replace(".", "-")
 
 
 class RoadEngine:

@@ -4,6 +4,7 @@ import functools
 from collections.abc import Sequence
 from itertools import pairwise
 from pathlib import Path
+from typing import Any
 
 from routebound.core.errors import InputError
 from routebound.core.problem import Problem
@@ -49,5 +50,9 @@ def _from_map(path: Path, profile: str, points: tuple[Point, ...]) -> list[list[
     from routebound.maps.engine import engine_for
     from routebound.maps.map_file import open_map
 
-    engine = engine_for(open_map(path), profile, lambda line: None)
+    return _from_engine(engine_for(open_map(path), profile, lambda line: None), points)
+
+
+@functools.lru_cache(maxsize=_ROUTES_KEPT)
+def _from_engine(engine: Any, points: tuple[Point, ...]) -> list[list[Point]]:
     return [engine.shape(start, end) for start, end in pairwise(points)]

@@ -1,24 +1,18 @@
 """A plan that a person has changed: where a moved stop fits best, and how the plan then stands."""
 
 import dataclasses
-import math
 from collections.abc import Collection, Iterable, Iterator
 from typing import NamedTuple
 
 from routebound.core.checker import check_plan
-from routebound.core.checker.legs import leg
-from routebound.core.checker.route_check import check_route
 from routebound.core.checker.verdict import Violation
-from routebound.core.checker.visits import ledger
 from routebound.core.errors import InputError
 from routebound.core.problem import Problem
 from routebound.core.problem.plan import Plan, Route, Tour, day_number
 from routebound.core.result import Result
 from routebound.core.tolerance import relative_gap
+from routebound.orchestration.best_position import best_position
 from routebound.orchestration.interim_results import result_of_verdict
-
-# The shortest detours are timed in full until this many stops have been, so that the answer comes at once.
-_TIMED_STOPS = 1_500
 
 
 class Placement(NamedTuple):
@@ -86,7 +80,8 @@ def _place(problem: Problem, routes: list[Route], lock: Collection[int], placeme
     options = dict(_options(problem, routes, lock, placement))
     if not options:
         raise InputError(f"no unlocked route and no free vehicle can take {placement.stop!r} there; unlock a route")
-    index, position = _best_position(problem, options, problem.place_number[placement.stop])
+    tours = {index: _tour(problem, route) for index, route in options.items()}
+    index, position = best_position(problem, tours, problem.place_number[placement.stop])
     stops = options[index].stops
     routes += [] if index < len(routes) else [options[index]]
     changed = dataclasses.replace(options[index], stops=(*stops[:position], placement.stop, *stops[position:]))
@@ -114,51 +109,6 @@ def _options(
             yield index, Route(vehicle.id, (), placement.day, placement.week, placement.unit)
 
 
-def _best_position(problem: Problem, options: dict[int, Route], place: int) -> tuple[int, int]:
-    """The route's index and the position in it that add the fewest broken rules, then the least excess and cost."""
-    tours = {
-        index: Tour(
-            problem.vehicle_number[route.vehicle],
-            tuple(problem.place_number[stop] for stop in route.stops),
-            day_number(problem, route.day, route.week) or 0,
-        )
-        for index, route in options.items()
-    }
-    detours = [(length, index, n) for index, tour in tours.items() for n, length in _detours(problem, tour, place)]
-    # An empty route is a long detour, but may be the only one that keeps the rules.
-    detours.sort(key=lambda detour: (bool(tours[detour[1]].stops), detour))
-    before: dict[int, tuple[float, ...]] = {}
-    tried = []
-    timed = 0
-    for _, index, position in detours:
-        tour = tours[index]
-        if index not in before:
-            before[index] = _harm(problem, tour)
-        after = _harm(problem, tour._replace(stops=(*tour.stops[:position], place, *tour.stops[position:])))
-        tried.append(([new - old for new, old in zip(after, before[index], strict=True)], index, position))
-        timed += len(tour.stops) + 1
-        if timed > _TIMED_STOPS:
-            break
-    return min(tried)[1:]
-
-
-def _detours(problem: Problem, tour: Tour, place: int) -> Iterator[tuple[int, float]]:
-    vehicle = problem.vehicles[tour.vehicle]
-    starts = [problem.depot_of(vehicle), *tour.stops]
-    for position, (start, end) in enumerate(zip(starts, [*tour.stops, problem.end_of(vehicle)], strict=True)):
-        around = leg(problem, vehicle, start, place)[0] + leg(problem, vehicle, place, end)[0]
-        direct = leg(problem, vehicle, start, end)[0]
-        yield position, around - direct if math.isfinite(direct) else around
-
-
-def _harm(problem: Problem, tour: Tour) -> tuple[float, ...]:
-    """A stock's load is taken as if this were its only visit. The checker then judges the whole plan."""
-    if not tour.stops:
-        return 0, 0.0, 0.0
-    no_load = (0.0,) * problem.dimensions
-    loads = [
-        no_load if stop < len(problem.depots) else ledger(problem, problem.customer(stop), [tour.day]).loads[tour.day]
-        for stop in tour.stops
-    ]
-    check = check_route(problem, tour, loads)
-    return len(check.violations), math.fsum(violation.size for violation in check.violations), check.route.cost
+def _tour(problem: Problem, route: Route) -> Tour:
+    stops = tuple(problem.place_number[stop] for stop in route.stops)
+    return Tour(problem.vehicle_number[route.vehicle], stops, day_number(problem, route.day, route.week) or 0)

@@ -1,5 +1,6 @@
 """Start the server, say where it is, and end it cleanly."""
 
+import gc
 import ipaddress
 import os
 import re
@@ -84,6 +85,8 @@ def run_server(
             say("warning: other machines can reach this server, and HTTP shows them the token; put it behind HTTPS")
         if browser:
             threading.Thread(target=webbrowser.open, args=(page_with_token,), daemon=True).start()
+        # The libraries' own objects need no collecting, and a pass over them delays an edit by a tenth of a second.
+        gc.freeze()
         services.jobs.start()
         try:
             server.run([listener])

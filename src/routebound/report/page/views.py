@@ -13,6 +13,7 @@ from routebound.core.problem.parts import Customer
 from routebound.core.problem.plan import day_number
 from routebound.core.problem.road_sources import RoadSources
 from routebound.core.result import Result, TimedRoute
+from routebound.report.driver import contact
 from routebound.report.figures import counted, figure, in_kilometres, load_figures, moment, share
 from routebound.report.headline import bound_figure, cost_parts, headline
 from routebound.report.itinerary import label, left_out
@@ -150,8 +151,9 @@ def _hours_by_day(problem: Problem, customer: Customer) -> dict[str, str] | None
 
 
 def _needs(problem: Problem, customer: Customer) -> str:
-    """Its windows, loads and skills, in a line."""
-    parts = [_period(problem, *window) for window in customer.windows]
+    """Its address, windows, loads and skills, in a line."""
+    parts = [address] if (address := contact(customer).address) and address != label(customer) else []
+    parts += [_period(problem, *window) for window in customer.windows]
     if any(customer.demand):
         parts += load_figures(problem, customer.demand)
     if any(customer.pickup):

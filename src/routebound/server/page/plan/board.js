@@ -4,7 +4,7 @@ import { counted, fill, focusOn, h, showError } from "../dom.js";
 import { Edit } from "./edits.js";
 import { askWhereTo } from "./move.js";
 import { stopName } from "./names.js";
-import { dayTabs, routeList } from "./routes.js";
+import { dayTabs, routeItem, routeList } from "./routes.js";
 
 // A stop that is dragged on the map joins the route of a stop within this many pixels.
 const REACH = 40;
@@ -55,7 +55,11 @@ export class Board {
     this.count.textContent = counted(routes.length, "route");
     fill(this.tabs, dayTabs(this));
     fill(this.list, routeList(this));
-    this.map.show(routes, this.chosen);
+    this.drawMap();
+  }
+
+  drawMap() {
+    this.map.show(this.routes, this.chosen);
     this.point(null);
     const editing = this.chosen ? "Drag a stop to another place, route or day, or press it for a form. Alt+↑ and Alt+↓ move it by one." : "Choose a route or a stop to change it.";
     fill(this.hint, this.isEditable ? editing : "The plan can be changed once the search has ended.");
@@ -69,9 +73,15 @@ export class Board {
 
   choose(route, zoom = true) {
     if (!this.plan || route === this.chosen) return;
+    // Only two routes change, which matters where there are hundreds.
+    const changed = [this.chosen, route].filter(Boolean);
+    const focused = document.activeElement.dataset.focus;
     this.chosen = route;
-    this.draw();
+    for (const one of changed) this.list.querySelector(`[data-route="${one.number}"]`).replaceWith(routeItem(this, one));
+    if (focused) focusOn(focused, { preventScroll: true });
+    this.map.clear();
     if (zoom) this.map.fit(route);
+    this.drawMap();
     this.list.querySelector(".chosen .route-head")?.scrollIntoView({ block: "nearest" });
   }
 

@@ -30,8 +30,7 @@ export function dayTabs(board) {
 }
 
 export function routeList(board) {
-  const faults = Map.groupBy(board.plan.violations, (violation) => violation.route);
-  const items = board.routes.map((route) => routeItem(board, route, faults.get(route.number) ?? []));
+  const items = board.routes.map((route) => routeItem(board, route));
   return [items.length ? h("ul", {}, items) : h("p.empty", {}, "No routes here."), leftOut(board)];
 }
 
@@ -39,7 +38,8 @@ function targetOf(route, at) {
   return { day: route.day, week: route.week, route, at };
 }
 
-function routeItem(board, route, faults) {
+export function routeItem(board, route) {
+  const faults = board.plan.violations.filter((violation) => violation.route === route.number);
   const isChosen = route === board.chosen;
   const isLocked = board.plan.lock.includes(route.number);
   const name = h("b", {}, route.who, faults.length > 0 && h("span.alert", {}, ` ⚠ breaks ${counted(faults.length, "rule")}`));
@@ -58,7 +58,7 @@ function routeItem(board, route, faults) {
   });
   const head = droppable(h("div.route-head", {}, open, lock), () => targetOf(route));
   const stops = isChosen && h("ol.stop-list", {}, route.calls.map((call, at) => stopItem(board, { place: call.place, route, at }, faults, isLocked)));
-  return h("li.route-item", { className: isChosen ? "chosen" : "", "--route": route.colour }, head, stops);
+  return h("li.route-item", { className: isChosen ? "chosen" : "", "--route": route.colour, "data-route": route.number }, head, stops);
 }
 
 function stopItem(board, visit, faults, isLocked) {
