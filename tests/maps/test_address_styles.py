@@ -58,6 +58,7 @@ def romance(world):
     world.street("Avenida General Paz", 20000, 800, ["1200"], city="Bogotá")
     world.street("Rua São João", 30000, 0, ["123", "2"], city="Olinda", postcode="53020-140")
     world.street("Via Giuseppe Garibaldi", 40000, 0, ["10", "10/A"], city="Lucca")
+    world.street("Via Lucca", 40000, 400, ["10"], city="Lucca")
 
 
 def northern(world):
@@ -181,6 +182,8 @@ CASES = {
         ("Av. Gral. Paz 1200", "close", 20000, 800),
         ("Loja 2, R. Sao Joao, 123 - Olinda, 53020-140", "exact", 30000, 0),
         ("V. G. Garibaldi, 10/a Lucca", "close", 40040, 0),
+        ("V. Ignota 10 Lucca", "none", None, None),
+        ("Via Lucca 10 Lucca", "exact", 40000, 400),
         ("Via Garibaldi Giuseppe 10", "exact", 40000, 0),
     ],
     northern: [

@@ -67,6 +67,16 @@ def test_a_located_table_is_corrected_located_again_and_read(orders, town_map, t
     assert problem.customers[0].demand == (1.5,)
 
 
+def test_columns_for_the_position_are_filled_in_and_a_table_below_is_kept(town_map, tmp_path):
+    text = "id,address,Latitude,Longitude\na,Ahornweg 2,,\nb,,47.5,9.5\n\nvehicle,capacity\nvan,10\n"
+    (path := tmp_path / "day.csv").write_text(text, encoding="utf-8")
+    lines = routebound.locate(path, map=town_map).to_csv().splitlines()
+    assert lines[0] == "id,address,lat,lon,match,found"
+    assert lines[1].startswith("a,Ahornweg 2,47.000135,9.002901,exact,")
+    assert lines[2].startswith("b,,47.5,9.5,exact,")
+    assert lines[4:] == ["vehicle,capacity", "van,10"]
+
+
 def test_a_workbook_keeps_its_other_sheets_titles_and_times(town_map, tmp_path):
     with xlsxwriter.Workbook(tmp_path / "day.xlsx") as book:
         stops = book.add_worksheet("Customers")

@@ -14,7 +14,7 @@ from typing import Any
 from routebound.core.errors import InputError
 from routebound.instances.sheets.cells.values import shown
 from routebound.instances.sheets.columns.table import Table
-from routebound.instances.sheets.files.grids import Grid, grids_of
+from routebound.instances.sheets.files.grids import Grid
 from routebound.instances.sheets.reader import addresses_in
 from routebound.instances.writing import replaced_atomically
 from routebound.maps.addresses.rows import GRADES, AddressRow, Locator
@@ -89,42 +89,41 @@ def located_table(source: Any, locator: Locator, note: Callable[[str], None], **
             cells[added[key]] = value
     grid = _with_rows(table, added, rows)
     counts = Counter(cells[added["match"]] for cells in rows)
-    in_workbook = isinstance(source, str | os.PathLike) and table.grid.separator is None
-    sheets = grids_of(source, "", lambda line: None) if in_workbook else [grid]
     return LocatedTable(
         rows=[dict(zip(labels, cells, strict=False)) for cells in rows],
         counts={grade: counts[grade] for grade in GRADES},
         warnings=tuple(table.findings.warnings),
         _grid=grid,
-        _sheets=[grid if sheet.where == grid.where else sheet for sheet in sheets],
+        _sheets=[grid if sheet.where == grid.where else sheet for sheet in table.findings.sheets] or [grid],
     )
 
 
 def _labels(table: Table) -> tuple[list[str], dict[str, int]]:
-    """The headers, and where the added ones stand. A table that has been located before has them already."""
+    """The headers, and where the added ones stand. Columns that the table has already are filled in."""
     labels = list(table.labels)
     own = [label.casefold() for label in labels]
-    added = {}
+    added = {key: column.position for key in ("lat", "lon") if (column := table.column(key))}
+    # Without its partner, `match` or `found` is a column of the user's own.
+    if {"match", "found"} <= set(own):
+        added |= {key: own.index(key) for key in ("match", "found")}
     for key in _ADDED:
-        # Without its partner, `match` or `found` is a column of the user's own.
-        if key in own and (key in ("lat", "lon") or {"match", "found"} <= set(own)):
-            added[key] = own.index(key)
-            labels[added[key]] = key
-        else:
-            added[key] = len(labels)
-            labels.append(key)
+        position = added.setdefault(key, len(labels))
+        labels[position : position + 1] = [key]
     return labels, added
 
 
 def _with_rows(table: Table, added: Mapping[str, int], rows: list[list[Any]]) -> Grid:
-    """The table's grid, in which titles, remarks and totals stay where they are."""
-    whole = [list(cells) for cells in table.grid.rows]
-    header = whole[table.header_row - 1]
+    """The table's sheet, on which titles, remarks, totals and other tables stay where they are."""
+    sheet = next((sheet for sheet in table.findings.sheets if sheet.where == table.grid.where), table.grid)
+    whole = [list(cells) for cells in sheet.rows]
+    for row, cells in zip(table.rows, rows, strict=True):
+        whole[row.number - 1] = cells
+    if not table.header_row:
+        whole.insert(0, [])
+    header = whole[max(0, table.header_row - 1)]
     header += [None] * (max(added.values()) + 1 - len(header))
     for key, position in added.items():
         header[position] = key
-    for row, cells in zip(table.rows, rows, strict=True):
-        whole[row.number - 1] = cells
     return table.grid._replace(rows=whole)
 
 

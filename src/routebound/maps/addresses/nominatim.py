@@ -145,6 +145,8 @@ def _spot(candidate: _Candidate) -> SurveyedSpot:
     number = details.get("house_number", "")
     streets = values(_STREET_KEYS if number else _STREET_KEYS[:3])
     town = next(iter(values(_TOWN_KEYS)), "")
-    tagged = Tagged(town, values(_DISTRICT_KEYS), values(_REGION_KEYS), postcode=details.get("postcode", ""))
+    # Without a town in the details, the rest of the wording must tell.
+    districts = values(_DISTRICT_KEYS) or tuple(sorted(set(candidate.wording.split(", ")) - set(details.values())))
+    tagged = Tagged(town, districts, values(_REGION_KEYS), postcode=details.get("postcode", ""))
     kind = SpotKind.HOUSE if number else SpotKind.STREET
     return SurveyedSpot(next(iter(streets), ""), number, candidate.name, candidate.point, kind, tagged)

@@ -7,7 +7,7 @@ from routebound.maps.addresses.gazetteer import Gazetteer
 from routebound.maps.addresses.house_numbers import LONGEST_NUMBER, Fit, number_end, typed_numbers
 from routebound.maps.addresses.place_names import Mention, PlaceIndex, Scope
 from routebound.maps.addresses.rows import Parts
-from routebound.maps.addresses.street_names import GUESSED, TYPO, UNTYPED, NameMatch, has_type
+from routebound.maps.addresses.street_names import GUESSED, RESPELT, TYPO, UNTYPED, NameMatch, has_type
 from routebound.maps.addresses.vocabulary import MARKERS, NUMBER_WORDS, PARTICLES, REMARKS, UNIT_WORDS
 from routebound.maps.addresses.words import Gap, Word, words_in
 
@@ -73,12 +73,12 @@ class TypedAddress:
     def _readings(self, words: list[Word], gazetteer: Gazetteer) -> Iterator[Reading]:
         texts = tuple(word.text for word in words)
         for start, end in _spans(words, self.street_end):
-            names = gazetteer.streets.matches(texts[start:end])
-            if names and gazetteer.places.named(texts[start:end], False):
-                # A town's name is no slip for a street's.
-                names = [match for match in names if match.cost < TYPO]
-            if names:
+            if names := gazetteer.streets.matches(texts[start:end]):
                 reading = _Reader(self, words, start, end, gazetteer.places).reading(names)
+                if gazetteer.places.named(texts[start:end], False):
+                    # A town's name is no slip for a street's, and short for one only where nothing else could be.
+                    limit = TYPO if reading.is_clean else RESPELT
+                    reading = reading._replace(names=[match for match in reading.names if match.cost < limit])
                 if reading.names:
                     yield reading
 

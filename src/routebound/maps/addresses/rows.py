@@ -13,6 +13,7 @@ Warn = Callable[[str, str], None]
 # Every row that is not found is named. Of the doubtful ones, which stay in the plan, only so many are.
 _MOST_DOUBTS_NAMED = 50
 _EXAMPLES = 5
+_COVER = "See that the map covers these places, and that the address columns are the right ones"
 
 
 class AddressRow(NamedTuple):
@@ -73,8 +74,7 @@ class Locator:
             raise InputError(f"{where}: not found in {self._source}: {_unfound(rows, matches)}. {_fix(lost)}")
         if lost and lost == len(rows) and not others:
             examples = _unfound(rows[:_EXAMPLES], matches[:_EXAMPLES])
-            fix = "See that it covers these places, and that the address columns are the right ones"
-            raise InputError(f"{where}: no address is found in {self._source}, such as {examples}. {fix}")
+            raise InputError(f"{where}: no address is found in {self._source}, such as {examples}. {_COVER}")
         self.warn_of(where, rows, matches, warn, "left out of the plan")
         return [match.point for match in matches]
 
@@ -83,7 +83,8 @@ class Locator:
     ) -> None:
         """`fate` is what becomes of the rows that are not found."""
         if lost := sum(match.point is None for match in matches):
-            warn(where, f"{_addresses(lost)} not found, and {fate}: {_unfound(rows, matches)}. {_fix(lost)}")
+            fix = _COVER if lost == len(rows) > _EXAMPLES else _fix(lost)
+            warn(where, f"{_addresses(lost)} not found, and {fate}: {_unfound(rows, matches)}. {fix}")
         pairs = list(zip(rows, matches, strict=True))
         if doubtful := [
             f"{_named(r)} is placed at {m.found!r}, but {m.doubt}" for r, m in pairs if m.grade == "street"
