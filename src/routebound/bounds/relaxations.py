@@ -60,7 +60,9 @@ class Relaxations:
             found.append(Candidate(self._arc_lp, 1.0 + 4e-3 * size, hope=0.01))
         group_days = np.count_nonzero(data.source.count[: data.source.days]) if data.is_folded else len(data.groups)
         if "columns" in names and has_matrix and group_days * size**2 <= _MOST_GROUP_ARCS:
-            found.append(Candidate(self._columns, 2e-6 * size**3 * data.source.days, hope=0.08, exact=True))
+            # It pays only shares of leases, so the ascent may end above it.
+            exact = not any(group.horizon_cost for group in data.groups) or data.source.days == 1
+            found.append(Candidate(self._columns, 2e-6 * size**3 * data.source.days, hope=0.08, exact=exact))
         self._candidates = found
         share_time(found, self.bound, budget)
 

@@ -147,7 +147,8 @@ class Ascent:
         if branch.temperature > max(_COLD, _SPLITTING_WARMTH * (gap / bound_size)):
             return
         if not gain > max(_TAILED_OFF * gap, expected):
-            self.finished = (budget.run.bound or 0.0) > self.bound + _FAR_BEHIND * gap
+            unpaid = self._dual.leases.unpaid(branch.limits, self._dual.routes).sum()
+            self.finished = (budget.run.bound or 0.0) > self.bound + unpaid + _FAR_BEHIND * gap
             branch.idle_rounds += cold
             if branch.error < _SETTLED_ERROR:
                 self._tree.split(branch, self._dual.routes)

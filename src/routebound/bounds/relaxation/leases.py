@@ -42,16 +42,16 @@ class Leases:
         return float(cost @ fewest), cost / self._days
 
     def unpaid(self, limits: RouteCounts, routes: np.ndarray) -> np.ndarray:
-        """By group: the lease of the part of a vehicle by which so many routes are off a whole number of them."""
+        """By group: what the shares of so many routes leave unpaid of the last vehicle's lease."""
         vehicles = routes / self._days
-        part = np.abs(vehicles - np.rint(vehicles))
+        idle = np.ceil(vehicles - _WHOLE) - vehicles
         is_open = self.settled(limits)[1] == 0
-        return is_open * self._cost * np.where(part > _WHOLE, part, 0.0)
+        return np.where(is_open & (idle > _WHOLE), self._cost * idle, 0.0)
 
     def split(self, limits: RouteCounts, group: int, routes: float) -> list[RouteCounts]:
         """Into fewer vehicles than these routes need, just so many, and more. Empty parts are left out."""
         days = self._days[group]
-        most_routes = math.ceil(routes / days) * days
+        most_routes = math.ceil(routes / days - _WHOLE) * days
         parts = []
         for low, high in ((0, most_routes - days), (most_routes - days + 1, most_routes), (most_routes + 1, math.inf)):
             part = RouteCounts(limits.fewest.copy(), limits.most.copy())
