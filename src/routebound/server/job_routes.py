@@ -26,7 +26,8 @@ _EVENT_SECONDS = 0.2
 # A job that waits in the queue repeats its event after this many quiet turns, so that no proxy hangs up.
 _QUIET_TURNS = 50
 _FULL: dict[int | str, dict[str, Any]] = {429: {"model": Refusal, "description": "The queue is full."}}
-_EVENTS: dict[int | str, dict[str, Any]] = {200: {"content": {"text/event-stream": {"schema": {"type": "string"}}}}}
+_EVENT = {"type": "object", "properties": {"event": {"enum": ["progress", *ENDED]}, "data": {"type": "string"}}}
+_EVENTS: dict[int | str, dict[str, Any]] = {200: {"content": {"text/event-stream": {"schema": _EVENT}}}}
 
 
 @router.get("/server")

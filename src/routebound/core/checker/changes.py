@@ -14,7 +14,8 @@ def appointments_of(problem: Problem, tours: Iterable[Tour]) -> dict[int, list[A
     found = defaultdict(list)
     for tour in sorted(tours, key=lambda tour: tour.day):
         if tour.day < problem.day_count:
-            appointment = Appointment(
+            # Not validated: a unit that the fleet lacks is a violation, and no reason to stop.
+            appointment = Appointment.model_construct(
                 vehicle=problem.vehicles[tour.vehicle].id,
                 unit=tour.unit + 1,
                 day=problem.day_name(tour.day),

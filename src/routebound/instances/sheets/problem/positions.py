@@ -28,7 +28,7 @@ def degrees(cell: Any) -> float:
     """An angle has no thousands, so either mark is decimal. Takes 4°37'48"N too."""
     if not isinstance(cell, str):
         return signed(cell, None)
-    if cell[-1].isdigit() or not (angle := _ANGLE.fullmatch(cell)):
+    if cell[-1:].isdigit() or not (angle := _ANGLE.fullmatch(cell)):
         if unit_in(cell):
             raise BadCell("is not a coordinate; write it in degrees, as -74.09")
         return small(cell)

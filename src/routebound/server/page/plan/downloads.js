@@ -21,6 +21,7 @@ export function offerDownloads(job, outline) {
   const date = h("input", { type: "date" });
   const download = async (name) => {
     try {
+      if (name === "plan.ics" && !date.value) throw new Error("A calendar needs real dates. Give the first day, and press it again.");
       const file = await fetchFile(`jobs/${job}/files/${name}${date.value ? `?from=${date.value}` : ""}`);
       saveFile(file.blob, file.name);
     } catch (error) {
