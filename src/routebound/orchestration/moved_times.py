@@ -1,5 +1,6 @@
 """Re-planning keeps the order of stops but not their times, so the user hears which of those moved."""
 
+import itertools
 from collections.abc import Iterable
 
 from routebound.core.checker import check_plan
@@ -7,11 +8,10 @@ from routebound.core.problem import Problem
 from routebound.core.problem.plan import Plan, day_number
 from routebound.core.result import TimedRoute
 from routebound.core.run import Run
-from routebound.orchestration.reasons.wording import listed, time_span
+from routebound.orchestration.reasons.wording import time_span
 
-# A note names so many stops for each amount of time, and so many amounts.
-_MOST_STOPS = 8
-_MOST_AMOUNTS = 12
+# The note names so many stops: those that moved most.
+_MOST_NAMED = 12
 
 Visit = tuple[str, int | None]  # a customer's id, and the day
 
@@ -28,22 +28,19 @@ def note_moved_times(given: Plan, run: Run) -> None:
             before |= {(stop, day): start for stop, start in zip(route.stops, route.starts, strict=True)}
     # A clock shows whole minutes.
     digits = 0 if problem.clock else 2
-    moved: dict[float, list[str]] = {}
-    for (name, day), start in _starts(problem, run.best.verdict.routes).items():
-        if shift := round(start - before.get((name, day), start), digits):
-            moved.setdefault(shift, []).append(repr(name) + problem.on_day(day or 0))
-    if moved:
-        changes = (_change(problem, moved[shift], shift) for shift in sorted(moved, key=abs, reverse=True))
-        count = sum(map(len, moved.values()))
-        run.note(
-            f"The times of {count:,} kept stop{'s' * (count > 1)} moved, as --keep holds only their order: "
-            f"{listed(changes, '; ', _MOST_AMOUNTS)}."
-        )
-
-
-def _change(problem: Problem, stops: list[str], shift: float) -> str:
-    direction = "later" if shift > 0 else "sooner"
-    return f"{listed(stops, most=_MOST_STOPS)} {time_span(problem, abs(shift))} {direction}"
+    shifts = {
+        repr(name) + problem.on_day(day or 0): round(start - before.get((name, day), start), digits)
+        for (name, day), start in _starts(problem, run.best.verdict.routes).items()
+    }
+    if moved := sorted(filter(shifts.get, shifts), key=lambda stop: -abs(shifts[stop])):
+        changes = [
+            f"{', '.join(stops)} {time_span(problem, abs(shift))} {'later' if shift > 0 else 'sooner'}"
+            for shift, stops in itertools.groupby(moved[:_MOST_NAMED], shifts.__getitem__)
+        ]
+        if len(moved) > _MOST_NAMED:
+            changes.append(f"and {len(moved) - _MOST_NAMED:,} more by no more than that")
+        count = f"{len(moved):,} kept stop{'s' * (len(moved) > 1)}"
+        run.note(f"The times of {count} moved, as --keep holds only their order: {'; '.join(changes)}.")
 
 
 def _starts(problem: Problem, routes: Iterable[TimedRoute]) -> dict[Visit, float]:

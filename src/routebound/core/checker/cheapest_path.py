@@ -14,7 +14,7 @@ import numpy as np
 
 from routebound.core.checker.schedule import Call, Work
 from routebound.core.checker.slack import clock_slack, slack
-from routebound.core.checker.steps import AFTER, BEFORE, Span, State, Step
+from routebound.core.checker.steps import AFTER, BEFORE, RouteStep, Span, State
 
 # The rank is the time on duty plus the buffer that stops lack, at this weight. It puts buffer first for all but
 # thousandths of a minute, and leaves a float the digits to tell two durations apart.
@@ -29,7 +29,7 @@ class Path(NamedTuple):
 
     cost: float
     rank: float
-    steps: list[Step]
+    steps: list[RouteStep]
     paces: list[float]
 
     @property
@@ -91,7 +91,7 @@ class _Table:
         self._cost_error = slack(0.0) * min(prices - {0.0}, default=0.0)
         self._never = np.full(len(self._times), math.inf)
         # For each state, the steps into it, with the best scores for taking the step at each time.
-        self._arrivals: dict[State, list[tuple[Step, Scores]]] = defaultdict(list)
+        self._arrivals: dict[State, list[tuple[RouteStep, Scores]]] = defaultdict(list)
         # For each state, the best scores for being there by each time.
         self._best = {BEFORE: Scores(np.zeros_like(self._times), np.zeros_like(self._times))}
         for span in spans:
@@ -136,7 +136,7 @@ class _Table:
     def _index_after(self, time: float) -> int:
         return bisect.bisect_right(self._time_list, time)
 
-    def _best_so_far(self, arrivals: list[tuple[Step, Scores]]) -> Scores:
+    def _best_so_far(self, arrivals: list[tuple[RouteStep, Scores]]) -> Scores:
         if not self._priced:
             ranks = functools.reduce(np.minimum, [scores.rank for _, scores in arrivals])
             return Scores(self._best[BEFORE].cost, np.minimum.accumulate(ranks))
@@ -163,7 +163,7 @@ class _Table:
             paces.append(self._time_list[column])
         return Path(cost, rank, steps[::-1], paces[::-1])
 
-    def _best_arrivals(self, state: State, column: int) -> list[tuple[Step, int]]:
+    def _best_arrivals(self, state: State, column: int) -> list[tuple[RouteStep, int]]:
         """The steps that lead best to a state by a time, each with the soonest time at which it does."""
         best = self._best[state]
         tied = self._tied_up_to(best.cost.item(column))
@@ -176,7 +176,7 @@ class _Table:
                 options.append((step, first))
         return options
 
-    def _preferred(self, options: list[tuple[Step, int]], column: int) -> tuple[Step, int]:
+    def _preferred(self, options: list[tuple[RouteStep, int]], column: int) -> tuple[RouteStep, int]:
         """A break goes into a wait if no shipment is on board then, and else as early in the route as it can."""
         if len(options) == 1:
             return options[0]

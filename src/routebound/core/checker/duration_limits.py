@@ -11,7 +11,7 @@ import math
 from routebound.core.checker.cheapest_path import Path, candidate_times, cheapest_path
 from routebound.core.checker.schedule import Call, DutyRules, Work
 from routebound.core.checker.slack import is_later
-from routebound.core.checker.steps import AFTER, BEFORE, Span, Step, spans_of, steps_of
+from routebound.core.checker.steps import AFTER, BEFORE, RouteStep, Span, spans_of, steps_of
 
 
 def best_path(work: Work, rules: DutyRules) -> Path | None:
@@ -81,7 +81,7 @@ def _departures(spans: list[Span], lengths: list[float]) -> list[float]:
     return sorted(time for time in departures if time >= earliest)
 
 
-def _within(step: Step, earliest: float, latest: float, rules: DutyRules) -> Step | None:
+def _within(step: RouteStep, earliest: float, latest: float, rules: DutyRules) -> RouteStep | None:
     """The step for a route that leaves between two times, if it can still be taken."""
     call = step.call
     opens, closes = call.windows[0]

@@ -17,7 +17,7 @@ BEFORE: State = (-1, 0)
 AFTER: State = (-1, 1)
 
 
-class Step(NamedTuple):
+class RouteStep(NamedTuple):
     source: State
     target: State
     call: Call
@@ -27,7 +27,7 @@ class Step(NamedTuple):
 class Span(NamedTuple):
     """A step with the soonest and the latest pace time at which some schedule takes it."""
 
-    step: Step
+    step: RouteStep
     soonest: float
     latest: float
 
@@ -60,7 +60,7 @@ def break_lists(work: Work, rules: DutyRules) -> Iterator[DutyRules]:
         yield rules._replace(opens=opens, closes=closes, breaks=due)
 
 
-def steps_of(work: Work, rules: DutyRules) -> list[Step]:
+def steps_of(work: Work, rules: DutyRules) -> list[RouteStep]:
     """Those into a state come before those out of it."""
     breaks = rules.breaks
     rested = [0.0, *itertools.accumulate(rest.duration for rest in breaks)]
@@ -68,29 +68,31 @@ def steps_of(work: Work, rules: DutyRules) -> list[Step]:
     for behind, offset in enumerate(rested):
         opens = max([rules.opens, *(rest.excused_from for rest in breaks[:behind])])
         if not is_later(opens, rules.last_departure, rules.origin):
-            steps.append(Step(BEFORE, (0, behind), Call(offset, ((opens, rules.last_departure),))))
+            steps.append(RouteStep(BEFORE, (0, behind), Call(offset, ((opens, rules.last_departure),))))
     for leg, drive in enumerate(work.drives):
         leg_start = work.leg_start(leg)
         for behind, rest in enumerate(breaks):
             # A break may be taken anywhere along the leg, so its window opens earlier by the drive.
             call = Call(leg_start + rested[behind], ((rest.opens - drive, rest.closes),))
-            steps.append(Step((leg, behind), (leg, behind + 1), call, rest))
+            steps.append(RouteStep((leg, behind), (leg, behind + 1), call, rest))
         if leg < len(work.calls):
             stop = work.calls[leg]
             for behind, offset in enumerate(rested):
                 steps.append(
-                    Step((leg, behind), (leg + 1, behind), Call(stop.offset + offset, *stop[1:]) if behind else stop)
+                    RouteStep(
+                        (leg, behind), (leg + 1, behind), Call(stop.offset + offset, *stop[1:]) if behind else stop
+                    )
                 )
     for behind, offset in enumerate(rested):
         closes = min([rules.closes, *(rest.closes for rest in breaks[behind:])])
         if not is_later(rules.earliest_end, closes, rules.origin):
             steps.append(
-                Step((len(work.calls), behind), AFTER, Call(work.busy + offset, ((rules.earliest_end, closes),)))
+                RouteStep((len(work.calls), behind), AFTER, Call(work.busy + offset, ((rules.earliest_end, closes),)))
             )
     return steps
 
 
-def latest_paces(steps: list[Step], origin: float) -> list[float]:
+def latest_paces(steps: list[RouteStep], origin: float) -> list[float]:
     """For each step, the latest pace time from which the route can be finished."""
     latest = {AFTER: math.inf}
     paces = []
@@ -102,7 +104,7 @@ def latest_paces(steps: list[Step], origin: float) -> list[float]:
     return paces[::-1]
 
 
-def spans_of(steps: list[Step], origin: float) -> list[Span]:
+def spans_of(steps: list[RouteStep], origin: float) -> list[Span]:
     """Only the steps that some schedule can take."""
     soonest = {BEFORE: -math.inf}
     spans = []
