@@ -15,7 +15,7 @@ from routebound.orchestration.fewer_routes import LEAST_FIXED_SHARE, completes
 from routebound.orchestration.workers.pacing import Pacer, PlanReporter
 
 # The share of the pacer that one try gets if it has come within a visit of success.
-PATIENCE = 0.25
+PATIENCE = 0.4
 # However many visits are left out, a try gets this share of that.
 LEAST_PATIENCE = 0.25
 
@@ -47,7 +47,12 @@ def reduce_vehicles(parallel: ParallelSearch, pacer: Pacer, reporter: PlanReport
     for cut in (_without_a_vehicle, _with_a_cheaper_vehicle, _without_a_weekday, _without_a_route):
         while pacer.progress < 1 and _gains_by(cut, parallel, pacer):
             reporter.report_if_due(pacer)
-    parallel.restart(parallel.best_tours())
+    tours = parallel.best_tours()
+    shape = parallel.prepared.data.shape[0]
+    # A round starts hot enough to open routes, and over several weeks it could not close them again.
+    has_weeks = shape["days"] > shape["week_length"]
+    has_fixed_costs = parallel.prepared.data.vehicles["fixed_cost"].any()
+    parallel.restart(tours, fleet_size=_in_use(parallel.prepared, tours) if has_weeks and has_fixed_costs else None)
 
 
 def _gains_by(cut: Cut, parallel: ParallelSearch, pacer: Pacer) -> bool:

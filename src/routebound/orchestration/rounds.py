@@ -15,23 +15,44 @@ USUAL_ITERATIONS_PER_SECOND = 120_000
 EARLY_SHARES = (0.005, 0.035)
 # From this size on, a day starts from savings, and a search has too few moves to undo a poor first plan.
 LARGE_DAY = 2_000
-# There, a round with this many moves for each visit starts hot. With a tenth, it skips this share of the cooling.
-ENOUGH_MOVES, SKIPPED_COOLING, MOST_SKIPPED = 800, 0.6, 0.55
+# There, a round with this many moves for each customer starts hot.
+ENOUGH_MOVES = 800
+# With a tenth of them it skips this share of the cooling, but never more than the second.
+SKIPPED_COOLING = 0.6
+MOST_SKIPPED = 0.55
 # The share of the time for recombination, by the most stops of a mean route. The LP over long routes is slow, and few
-# of them fit together. A plan of more than so many visits gets half of it.
-RECOMBINING_SHARES, SMALL_PLAN = {14: 0.28, 25: 0.1}, 450
+# of them fit together.
+RECOMBINING_SHARES = {14: 0.28, 25: 0.1}
+# A plan of more than so many visits gets half of that.
+SMALL_PLAN = 450
 # Time that recombination leaves is worth another pass if it is this share of the whole.
 LEAST_PASS_SHARE = 0.04
 # The share of a round that may go to emptying routes.
 FLEET_SHARE = 0.55
 # Successive rounds scale the bonus for a route by these, and so end with different numbers of routes.
 ROUTE_BONUS_SCALES = (1.0, 0.0, 2.0, 0.5)
+# Each round reloads the plan, which must not outweigh the moves of a tiny problem.
+MOST_COUNTED_ROUNDS = 1_000
+# Rounds that leave this share of their time have run out of moves worth making.
+UNUSED_SHARE = 0.1
+# The moves that settle a plan grow with the square of its visits, and with their cube past this many.
+MOVES_PER_PAIR = 2.5
+CUBIC_FROM = 200
+FEWEST_MOVES = 2_000
+
+
+def _long_enough(visits: int) -> int:
+    """A small problem gains more from several rounds of so many moves than from one long one."""
+    return FEWEST_MOVES + int(MOVES_PER_PAIR * visits**2 * (1 + visits / CUBIC_FROM))
 
 
 class Rounds:
     def __init__(self, parallel: ParallelSearch, run: Run, reporter: PlanReporter, recombines: bool) -> None:
-        self._parallel, self._run, self._reporter = parallel, run, reporter
-        self._recombiner, self._rounds = None, 0
+        self._parallel = parallel
+        self._run = run
+        self._reporter = reporter
+        self._recombiner = None
+        self._rounds = 0
         self._tries: Counter[int] = Counter()
         if recombines:
             from routebound.orchestration.recombination import Recombiner
@@ -41,24 +62,27 @@ class Rounds:
         self._visits = max(len(run.problem.customers), int(searcher.tally["visits"]))
         if parallel.prepared.kept.any():
             self._visits = len(searcher.seeds) * run.problem.day_count
-        # A small problem gains more from several rounds of this length than from one long one.
-        self._long_enough = int(2.5 * self._visits**2 * (1 + self._visits / 200)) + 2_000
+        self._long_enough = _long_enough(self._visits)
+        # Shorter routes leave room to do without more vehicles, so that is tried again after a round.
+        self._fewest_rounds = 2 if vehicles_weigh_much(parallel) else 1
 
     def improve(self) -> None:
-        run, least = self._run, LEAST_PASS_SHARE * self._run.remaining
+        run = self._run
+        least = LEAST_PASS_SHARE * run.remaining
         if run.options.iterations is not None:
             self._anneal_counted(run.options.iterations)
             self._recombine()
             return
         while not run.done:
+            is_first = self._rounds == 0
             with run.phase((1 - self._recombining_share()) * run.remaining):
-                is_first, ended_early = self._rounds == 0, not self._anneal_timed()
+                ended_early = not self._anneal_timed()
             self._recombine()
             if ended_early or (run.remaining < least and not is_first):
                 return
 
     def _anneal_counted(self, iterations: int) -> None:
-        rounds = min(max(1, iterations // self._long_enough), 1_000)
+        rounds = min(max(self._fewest_rounds, iterations // self._long_enough), MOST_COUNTED_ROUNDS)
         for _ in range(rounds):
             left = iterations // rounds
             left -= self._reduce_fleet(math.inf, left)
@@ -67,8 +91,11 @@ class Rounds:
 
     def _anneal_timed(self) -> bool:
         """Returns whether the rounds used their time: those of a small problem end sooner."""
-        run, seconds, most = self._run, self._run.remaining, self._long_enough * (2 + self._visits // 10)
-        rounds = max(1, int(min(seconds * USUAL_ITERATIONS_PER_SECOND / self._long_enough, 5 + self._visits)))
+        run = self._run
+        seconds = run.remaining
+        most = self._long_enough * (2 + self._visits // 10)
+        rounds = int(min(seconds * USUAL_ITERATIONS_PER_SECOND / self._long_enough, 5 + self._visits))
+        rounds = max(self._fewest_rounds, rounds)
         for share in (EARLY_SHARES if rounds == 1 else EARLY_SHARES[:1]) if self._rounds == 0 else ():
             self._anneal(share * seconds, most, self._skipped_cooling(share * seconds * USUAL_ITERATIONS_PER_SECOND))
         for left in range(rounds, 0, -1):
@@ -78,7 +105,7 @@ class Rounds:
                 # A short round that started hot would not get back to the plan of a long one.
                 self._anneal(run.remaining, most, max(skipped, MOST_SKIPPED * (rounds == 1 and self._rounds > 0)))
             self._rounds += 1
-        return run.remaining < 0.1 * seconds
+        return run.remaining < UNUSED_SHARE * seconds
 
     def _reduce_fleet(self, seconds: float, iterations: int) -> int:
         """At the start of a round that may take this long. Returns the iterations made."""
@@ -99,11 +126,13 @@ class Rounds:
         return pacer.iterations_made
 
     def _skipped_cooling(self, iterations: float) -> float:
-        enough = ENOUGH_MOVES * self._visits if self._visits >= LARGE_DAY else 1
+        customers = min(self._visits, len(self._run.problem.customers))
+        enough = ENOUGH_MOVES * customers if customers >= LARGE_DAY else 1
         return min(max(0.0, SKIPPED_COOLING * math.log10(enough / max(iterations, 1))), MOST_SKIPPED)
 
     def _anneal(self, seconds: float, iterations: int, skipped: float) -> None:
-        parallel, pacer = self._parallel, Pacer(self._run, seconds, iterations)
+        parallel = self._parallel
+        pacer = Pacer(self._run, seconds, iterations)
         for annealing in parallel.annealings:
             annealing.route_bonus_scale = ROUTE_BONUS_SCALES[self._rounds % len(ROUTE_BONUS_SCALES)]
         while batch := pacer.next_batch():

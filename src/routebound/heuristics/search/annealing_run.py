@@ -46,6 +46,8 @@ class AnnealingRun:
         self._shape = prepared.data.shape[0]
         self._unit = 1.0
         self._short_leg_cost = 1.0
+        self._weekday_cost = 0.0
+        self._repeats = 1.0
         self._rises = np.zeros(0)
         self._moves_sampled = 0
         self._batches = 0
@@ -79,6 +81,8 @@ class AnnealingRun:
         routes = searcher.plan.routes[searcher.plan.routes["size"] > 0]
         self._short_leg_cost = self._cost_of_short_leg(routes)
         self._set_unit()
+        if self._shape["days"] > 1 and len(routes):
+            self._measure_weeks(routes)
         is_full = routes["load"].sum() > _FULL_SHARE * routes["capacity"].sum()
         self._routes_are_full = is_full and not self._shape["mixed"]
         mean_delivery = routes["load"].sum() / max(1, searcher.tally["visits"])
@@ -97,8 +101,9 @@ class AnnealingRun:
             sampled = min(iterations, _SAMPLED_MOVES)
             self._sample_moves(sampled)
             iterations -= sampled
-        temperature = self._unit * cooling.temperature_at(cooled)
-        self._set_guiding_prices(temperature * cooling.fading(cooled))
+        hot, cold = cooling.temperature_range(self._unit, self._weekday_cost, self._repeats)
+        temperature = cooling.temperature_at(cooled, hot, cold)
+        self._set_guiding_prices(min(temperature, cooling.HOT * self._unit) * cooling.fading(cooled))
         self._batches += 1
         if 0 < searcher.best_rank[0] < NO_PLAN:
             self._pursue_complete_plan(cooled)
@@ -109,6 +114,13 @@ class AnnealingRun:
         self._has_been_faultless |= tally["faults"] == 0
         if not self._has_been_faultless:
             tally["overload_price"] = min(2 * tally["overload_price"], searcher.tuning["most_price"])
+
+    def _measure_weeks(self, routes: np.ndarray) -> None:
+        weeks = self._shape["days"] // self._shape["week_length"]
+        self._weekday_cost = float(weeks * routes["cost"].mean())
+        on_route = self.searcher.plan.nodes["route"][: self._shape["first_reload"]] >= 0
+        by_week = on_route.reshape(weeks, -1)
+        self._repeats = float(by_week.sum() / by_week.any(axis=0).sum())
 
     def _set_guiding_prices(self, unit: float) -> None:
         tally = self.searcher.tally

@@ -5,6 +5,8 @@ import numpy as np
 # Temperatures at the start and end of a round, in a unit of about a short leg's cost.
 HOT = 2.5
 COLD = 0.07
+# Over several days a round starts hot enough to move whole routes to other days: at this share of what one costs.
+WEEKDAY_SHARE = 0.2
 # Over this last share of a round, the temperature falls on to this share of itself.
 _POLISHING_SHARE = 0.02
 # The cheaper moves, which are this share of all, usually add so many legs.
@@ -33,9 +35,18 @@ def temperature_unit(short_leg_cost: float, rises: np.ndarray, skip_cost: float)
     return float(min(unit, _SKIP_COST_SHARE * skip_cost or unit))
 
 
-def temperature_at(cooled: float) -> float:
+def temperature_range(unit: float, weekday_cost: float, repeats: float) -> tuple[float, float]:
+    """At the start and the end of a round.
+
+    `weekday_cost` is what a mean route costs in all weeks together, and 0 on a single day. A customer comes back on a
+    day of the week `repeats` times on average, and a move adds its detour as often.
+    """
+    return max(HOT * unit, WEEKDAY_SHARE * weekday_cost), COLD * unit * repeats
+
+
+def temperature_at(cooled: float, hot: float, cold: float) -> float:
     polishing = min(1.0, (1 - cooled) / _POLISHING_SHARE + _POLISHING_SHARE)
-    return HOT * (COLD / HOT) ** cooled * polishing
+    return hot * (cold / hot) ** cooled * polishing
 
 
 def fading(cooled: float) -> float:

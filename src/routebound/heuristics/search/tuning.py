@@ -5,9 +5,18 @@ import numpy as np
 from routebound.heuristics.search.layout import SearchData
 from routebound.jit.records import Struct
 
-# Visits change their days by way of overloads, so in a week the price of those swings faster, and lower.
-_WEEK_PRICE_STEP = 5e-4
-_WEEK_FEASIBLE_SHARE = 0.12
+# What differs over several days.
+_IN_A_WEEK = {
+    # A customer is taken off all its days and tried on many, so a small ruin is as much work as a day's.
+    "removed": 9,
+    "longest_string": 6,
+    # Which days and vehicles have routes at all is much of the problem.
+    "route_rate": 0.05,
+    "open_rate": 0.02,
+    # Visits change their days by way of overloads, so the price of those swings faster, and lower.
+    "price_step": 5e-4,
+    "feasible_share": 0.25,
+}
 # The near legs are of little use where they belong to vehicles that may not call, or all lie at one address.
 _WIDE_RATE_WHERE_NEAR_FAILS = 0.5
 # A rule shapes the search once it holds for this share of the customers.
@@ -21,7 +30,7 @@ class Tuning(Struct):
     split_growth: float = 0.9  # the chance that this stretch grows by one more
     route_rate: float = 0.01  # remove a whole route
     address_rate: float = 0.3  # take all the orders at a string's first and last address with it
-    all_days_rate: float = 0.8  # in a week, let the removed customers change their days
+    all_days_rate: float = 0.95  # in a week, let the removed customers change their days
     two_opt_star_rate: float = 0.8
     two_opt_star_room: float = 0.7  # the share of what the ruin saved that it may spend
     reversal_rate: float = 0.5  # let it reverse a part, which windows seldom allow
@@ -64,9 +73,8 @@ def tuning_of(data: SearchData, customers: np.ndarray, pool_every: int) -> np.nd
     tuning.all_weeks_rate *= customers["same_vehicle"].any()
     tuning.serve_all_rate *= np.isfinite(data.sites.skip_cost).any()
     tuning.address_rate *= shape["shared_addresses"] > 0
-    if shape["days"] > 1:
-        tuning.price_step = _WEEK_PRICE_STEP
-        tuning.feasible_share = _WEEK_FEASIBLE_SHARE
+    for name, value in _IN_A_WEEK.items() if shape["days"] > 1 else ():
+        tuning[name] = value
     if not data.allowed[:, : shape["places"]].all() or shape["shared_addresses"] > _MOST:
         tuning.wide_rate = _WIDE_RATE_WHERE_NEAR_FAILS
     return table

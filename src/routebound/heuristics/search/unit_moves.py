@@ -10,6 +10,7 @@ from routebound.jit.rng import below, uniform
 
 # How often two vehicles trade all their days, and not one day of the week.
 _WHOLE_HORIZON_RATE = 0.15
+_NEAR_PARTNER_RATE = 0.5
 
 
 @inner
@@ -26,11 +27,11 @@ def open_weekday(data: SearchData, plan: WorkingSolution) -> None:
 
 @inner
 def trade_units(data: SearchData, plan: WorkingSolution) -> None:
-    """A ruined route's vehicle and any other trade their routes, on its day of the week or on all days."""
+    """A ruined route's vehicle and another trade their routes, on its day of the week or on all days."""
     shape = data.shape[0]
     route = plan.routes[plan.dirty_routes[below(plan.random, plan.tally[0].dirty_routes)]]
     one = int(route.vehicle)
-    other = below(plan.random, len(data.vehicles))
+    other = _partner(data, plan)
     step = 1 if uniform(plan.random) < _WHOLE_HORIZON_RATE else shape.week_length
     first_day = route.day % step
     if one < 0 or one == other or not _can_trade(data, plan, one, other, first_day, step):
@@ -49,6 +50,16 @@ def trade_units(data: SearchData, plan: WorkingSolution) -> None:
             trim(data, plan, slot)
     for index in range(plan.tally[0].pending):
         withdraw(data, plan, plan.pending[index])
+
+
+@inline
+def _partner(data: SearchData, plan: WorkingSolution) -> int:
+    """Mostly the unit of a customer some way from the ruin. In a large fleet, most others are too far off."""
+    ruined = plan.pending[below(plan.random, plan.tally[0].pending)]
+    unit = plan.customers[data.adjacent[ruined, below(plan.random, data.adjacent.shape[1])]].unit
+    if unit >= 0 and uniform(plan.random) < _NEAR_PARTNER_RATE:
+        return unit
+    return below(plan.random, len(data.vehicles))
 
 
 @inline
