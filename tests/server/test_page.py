@@ -7,7 +7,8 @@ from pathlib import Path
 import pytest
 
 import routebound
-from support.served import scattered, until
+from support.drawn_maps import grid_town
+from support.served import Served, scattered, until
 
 pytest.importorskip("selenium", reason="page tests need selenium")
 
@@ -56,7 +57,7 @@ def test_from_a_dropped_file_to_a_downloaded_plan_and_on_to_the_next_day(page, t
     page.choose('[data-column="customers.pedido"] select.unit', "kg")
     ActionChains(page.browser, duration=0).move_to_element_with_offset(page.find(".picking"), 30, 0).click().perform()
     page.find(".caption", "3 stops and 1 depot")
-    page.find('[data-focus="fleet"]').click()
+    page.find('[data-focus="fleet"]').send_keys(Keys.ENTER)
     assert page.serious_findings() == []
     page.submit("van", "1", "1000", "07:00-18:00")
     page.find(".meter", "900 of 1,000 kg")
@@ -180,6 +181,23 @@ def test_rows_are_marked_by_their_values_and_sheets_given_their_roles(page, serv
     job = server.solve(upload=page.address())["id"]
     problem = json.loads(server.http.get(f"/api/jobs/{job}/files/problem.json").text)
     assert [vehicle["id"] for vehicle in problem["vehicles"]] == ["AA-101"]
+
+
+def test_with_a_map_addresses_are_located_and_a_doubtful_pin_is_dragged(browser, tmp_path):
+    grid_town(tmp_path / "town.osm")
+    with Served(tmp_path / "data", "--map", str(tmp_path / "town.osm")) as server:
+        page = Dispatcher(browser, server, tmp_path)
+        page.drop({"orders.csv": "id,address\na,Ahornweg 2\nb,Mühlgasse 14\nc,Lindenallee 99\n"})
+        page.press("Type it")
+        page.submit("Birkenstrasse 7")
+        assert "Lindenallee 99" in page.text(".doubts")
+        assert page.serious_findings() == []
+        page.drag(page.find(".pin"), page.find(".places-map"), down=60)
+        page.find(".pin.placed")
+        upload = server.send("GET", f"uploads/{page.address()}")
+        browser.get("about:blank")
+    [dragged] = [[point["lat"], point["lon"]] for point in upload["inspection"]["points"] if point["id"] == "c"]
+    assert (upload["layout"]["pins"], upload["inspection"]["warnings"]) == ({"Lindenallee 99": dragged}, [])
 
 
 def test_without_the_token_the_page_asks_for_it(page, server):

@@ -14,7 +14,7 @@ from routebound.core.problem.plan import day_number
 from routebound.core.problem.road_sources import RoadSources
 from routebound.core.result import Result, TimedRoute
 from routebound.report.driver import contact
-from routebound.report.figures import counted, figure, in_kilometres, load_figures, moment, share
+from routebound.report.figures import counted, figure, in_kilometres, load_figures, lower_figure, moment, share
 from routebound.report.headline import bound_figure, cost_parts, headline
 from routebound.report.itinerary import label, left_out
 from routebound.report.outputs import RESULT_SUFFIXES, require_suited
@@ -110,6 +110,7 @@ def _figures(problem: Problem, result: Result) -> dict[str, str | None]:
     return {
         "cost": None if result.cost is None else figure(result.cost),
         "bound": None if result.bound is None else bound_figure(result),
+        "served_bound": None if result.served_bound is None else lower_figure(result.served_bound),
         "gap": None if gap is None else share(gap, upwards=True),
         "distance": _distance(problem, sum(route.distance for route in result.routes)),
     }

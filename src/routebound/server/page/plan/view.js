@@ -158,7 +158,7 @@ class PlanView {
     const key = [h("span.cost-key", {}, "cost"), " and ", h("span.bound-key", {}, "bound"), `, ${time}`];
     return [
       tile("Cost", plan?.figures.cost, change),
-      tile("None costs less than", plan?.figures.bound),
+      plan?.figures.served_bound ? tile("These visits cost at least", plan.figures.served_bound) : tile("None costs less than", plan?.figures.bound),
       tile("Gap", plan?.figures.gap),
       tile("Routes", plan && figure(plan.routes.filter((route) => route.day !== this.outline.overflow).length)),
       tile("Distance", plan?.figures.distance),
