@@ -37,7 +37,7 @@ _FOR_THE_SERVER = {
     "RoadSources": "core.problem.road_sources:RoadSources",
     "CLOCK": "core.run.deadline:CLOCK",
     "VERSION": "core.version:VERSION",
-    "EXAMPLES": "instances.example:EXAMPLES",
+    "EXAMPLE_NAMES": "instances.example:EXAMPLE_NAMES",
     "example": "instances.example:example",
     "parse_json": "instances.formats.native:parse_json",
     "Text": "instances.formats.text:Text",

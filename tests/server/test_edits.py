@@ -8,6 +8,7 @@ import pytest
 
 import routebound
 from routebound import api
+from routebound.report.page.map_data import route_colour
 from support.served import scattered
 
 WEEK = {"days": ["Mon", "Tue"]}
@@ -98,3 +99,11 @@ def test_a_lock_in_a_cycle_holds_for_all_routes_of_its_vehicle(server):
     assert locked == [(1, "Mon", ["c1"]), (2, "Mon", ["c1"])]
     assert job["result"]["breakdown"]["horizon"] == 200
     assert len(server.send("GET", f"jobs/{job['id']}/plan")["lock"]) == 2
+
+
+def test_a_routes_number_can_be_read_on_its_colour():
+    """The contrast of white, as WCAG defines it."""
+    for index in range(300):
+        channels = [byte / 255 for byte in bytes.fromhex(route_colour(index)[1:])]
+        red, green, blue = (((channel + 0.055) / 1.055) ** 2.4 for channel in channels)
+        assert 1.05 / (0.2126 * red + 0.7152 * green + 0.0722 * blue + 0.05) >= 4.5, index

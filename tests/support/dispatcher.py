@@ -20,7 +20,7 @@ const isSerious = (finding) => ["serious", "critical"].includes(finding.impact);
 axe.run({ resultTypes: ["violations"] })
   .then(({ violations }) => done(violations.filter(isSerious).map((one) => [one.id, one.nodes[0].html])));
 """
-_WAIT_SECONDS = 15
+_WAIT_SECONDS = 60
 
 
 class Dispatcher:

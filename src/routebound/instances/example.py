@@ -7,6 +7,7 @@ from routebound.instances.generators import generate
 
 # Customers and days of each example.
 EXAMPLES = {"day": (131, None), "small": (12, None), "week": (131, 7), "drivers": (60, None)}
+EXAMPLE_NAMES = (*EXAMPLES, "cycle")
 _SHOPS_IN_THE_CYCLE = 400
 _SMALL_FLEET = ("SLJ-984", "WXN-711", "SQB-577")
 
@@ -17,7 +18,7 @@ def example(name: str = "day") -> Problem:
     if name == "cycle":
         return _cycle()
     if name not in EXAMPLES:
-        raise InputError(f"there is no example {name!r}; {suggestion(str(name), [*EXAMPLES, 'cycle'])}")
+        raise InputError(f"there is no example {name!r}; {suggestion(str(name), EXAMPLE_NAMES)}")
     customers, days = EXAMPLES[name]
     problem = generate("meat", customers=customers, days=days)
     problem = problem.replace(

@@ -37,7 +37,7 @@ def describe_server(services: Served) -> dict[str, Any]:
     return {
         "version": api.VERSION,
         "limits": dataclasses.asdict(settings.limits),
-        "examples": list(api.EXAMPLES),
+        "examples": api.EXAMPLE_NAMES,
         "map": settings.map and settings.map.name,
         "roads": settings.drives,
     }

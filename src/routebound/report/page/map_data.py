@@ -19,10 +19,14 @@ from routebound.report.people import is_planned_by_person, people_of
 from routebound.report.tight_stops import tight_marks
 
 _PALETTE = (
-    *("#2166c4", "#d9590b", "#1a8a4f", "#b5308f", "#0c8599", "#a67c00"),
-    *("#6741d9", "#8a5a3c", "#5c940d", "#e0527d", "#1b3a6b", "#66727f"),
+    *("#2166c4", "#c64f06", "#17854b", "#b5308f", "#0b7f92", "#947000"),
+    *("#6741d9", "#8a5a3c", "#508309", "#cf3a69", "#1b3a6b", "#66727f"),
 )
 _GOLDEN_TURN = 0.381966
+# A route's number is white on its colour. Up to this luminance, that has the contrast of 4.5 that WCAG asks for.
+_MOST_LUMINANCE = 0.175
+_GAMMA = 2.2
+_CHANNEL_WEIGHTS = (0.2126, 0.7152, 0.0722)
 _STEPS_A_DEGREE = 100_000  # a step is about a metre
 
 
@@ -83,7 +87,9 @@ def route_colour(index: int) -> str:
     """Past the palette, each hue is as far as it can be from those before it."""
     if index < len(_PALETTE):
         return _PALETTE[index]
-    channels = colorsys.hls_to_rgb(index * _GOLDEN_TURN % 1, (0.28, 0.34, 0.41)[index % 3], 0.66)
+    channels = np.array(colorsys.hls_to_rgb(index * _GOLDEN_TURN % 1, (0.28, 0.34, 0.41)[index % 3], 0.66))
+    luminance = channels**_GAMMA @ _CHANNEL_WEIGHTS
+    channels *= min(1.0, _MOST_LUMINANCE / luminance) ** (1 / _GAMMA)
     return "#" + "".join(f"{round(255 * channel):02x}" for channel in channels)
 
 

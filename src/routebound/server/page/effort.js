@@ -1,6 +1,6 @@
 // How long to search. The choice is kept for the next plan.
 
-import { select } from "./dom.js";
+import { counted, select } from "./dom.js";
 
 const KEY = "routebound-seconds";
 const CHOICES = [
@@ -18,7 +18,7 @@ export function timeLimit(server) {
 
 export function timeChooser(server) {
   const chosen = timeLimit(server);
-  const offered = new Map([[chosen, `${chosen} seconds`], ...CHOICES.filter(([seconds]) => seconds <= server.limits.seconds)]);
+  const offered = new Map([[chosen, counted(chosen, "second")], ...CHOICES.filter(([seconds]) => seconds <= server.limits.seconds)]);
   const choices = [...offered].sort(([one], [other]) => one - other).map(([seconds, label]) => [String(seconds), `for ${label}`]);
   const properties = { "aria-label": "Time to search", "data-focus": "time" };
   return select(choices, String(chosen), (seconds) => localStorage.setItem(KEY, seconds), properties);

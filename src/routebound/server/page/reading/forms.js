@@ -26,7 +26,7 @@ export function basicsCard(reading) {
   return card(
     "Depot, fleet and days",
     row("Depot", lacksDepot, depot, change("depot", askForDepot, lacksDepot)),
-    row("Fleet", lacksFleet, fleet ?? (lacksFleet || !table ? "None yet: as many as needed, of any size" : `${counted(table.rows, "row")} of ${table.title}`), change("fleet", askForFleet, lacksFleet)),
+    row("Fleet", lacksFleet, fleet ?? (lacksFleet || !table ? "None yet: as many as needed, of any size" : `${counted(table.rows, "row")} of “${table.title}”`), change("fleet", askForFleet, lacksFleet)),
     row("Days", false, days + (weeks > 1 ? `; ${weeks} weeks` : ""), change("days", askForDays, false)),
     row("Margin", false, reading.margin ? `Windows close ${reading.margin} minutes sooner` : "None", change("margin", askForMargin, false)),
   );
@@ -107,7 +107,8 @@ function askForFleet(reading) {
     await reading.change((layout) => withTypedFleet(layout, reading.inspection, types));
   };
   const more = button("Add another kind", () => add({ count: 1 }).querySelector("input").focus());
-  const advice = h("p", {}, h("small", {}, "For costs, breaks or trips, drop a file of your vehicles on the page instead."));
+  const hasTable = reading.inspection.sheets.some((sheet) => sheet.roles.includes("vehicles"));
+  const advice = h("p", {}, h("small", {}, hasTable ? "These take the place of your table of vehicles." : "For costs, breaks or trips, drop a file of your vehicles on the page instead."));
   dialog("What is your fleet?", [list, more, advice], "Apply", save);
 }
 

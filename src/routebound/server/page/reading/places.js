@@ -70,9 +70,10 @@ export class PlacesMap {
     const places = data.points.map((_, place) => place).slice(data.depots);
     this.map.clear();
     this.map.addDots(places.map((place) => this.map.dot(place, STOP_COLOUR, () => "A stop")));
-    // The view stays where the user put it, unless the rows have moved out of it or shrunk to a dot.
+    // The view stays where the user put it, unless the rows now reach out of it or have shrunk to a dot.
     const box = L.latLngBounds(data.points);
-    if (this.box?.pad(0.5).contains(box) && box.pad(0.5).contains(this.box)) return;
+    const isInSight = this.box && (this.box.contains(box) || this.map.leaflet.getBounds().pad(-0.03).contains(box));
+    if (isInSight && box.pad(1).contains(this.box)) return;
     this.box = box;
     this.map.leaflet.fitBounds(box, { padding: CLEAR_OF_CONTROLS, maxZoom: this.map.leaflet.getMaxZoom() - 3, animate: false });
     if (this.reading.server.map && data.kind === "earth") this.loadStreets(box);
