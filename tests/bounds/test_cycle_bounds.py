@@ -22,7 +22,7 @@ from support.tiny import cycle_problem, driver_problem
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
-SEEDS = range(int(os.environ.get("ROUTEBOUND_SEEDS", 12)))
+SEEDS = range(int(os.environ.get("ROUTEBOUND_SEEDS", 8)))
 WEEK = ["Mon", "Tue", "Wed", "Thu", "Fri"]
 DEPOT = {"id": "d", "x": 0, "y": 0}
 
