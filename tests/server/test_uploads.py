@@ -27,6 +27,13 @@ def test_a_later_file_with_the_same_headers_gets_the_layout_and_the_fleet(server
     assert server.upload({"other.csv": ORDERS.replace("zzz", "yyy")})["recalled"] is None
 
 
+def test_a_table_without_a_header_is_known_by_its_shape(server):
+    layout = {"columns": {"lon": "column A", "lat": "column B", "name": "column C"}, "depot": [48.1, 11.5]}
+    server.upload({"first.csv": "11.52,48.11,Oak\n11.60,48.15,Elm\n"}, layout=layout)
+    inspection = server.upload({"second.csv": "11.53,48.12,Ash\n11.61,48.16,Yew\n"})["inspection"]
+    assert (inspection["questions"], inspection["points"][0]["lat"]) == ([], 48.12)
+
+
 def test_a_dropped_layout_file_is_applied(server):
     layout = {"format": "routebound-layout/1", "vehicles": "../fleet/vans.csv", "depot": [0, 0]}
     files = {

@@ -85,7 +85,9 @@ def _table_key(table: Inspected) -> str:
 def _possible_keys(sheet: Inspected, tables: list[Inspected]) -> set[str]:
     """Without its layout, a sheet's header may not have been found, so any of its top rows could be it."""
     keys = {_table_key(table) for table in tables if table["title"] == sheet["title"]}
-    return keys | {*map(_header_key, sheet["preview"]), *map(_shape_key, sheet["preview"][:1])}
+    keys |= {_header_key(row) for row in sheet["preview"] if any(row)}
+    # A first row of words alone is more likely another header than the data of a table without one.
+    return keys | {shape for shape in map(_shape_key, sheet["preview"][:1]) if "0" in shape}
 
 
 def _successors(sheets: list[Inspected], keys: dict[str, set[str]]) -> dict[str, str]:

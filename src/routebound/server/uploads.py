@@ -71,7 +71,7 @@ class Uploads:
             problem = api.example(name)
             path = Path(folder, f"{problem.name}.xlsx")
             api.write(path, problem)
-            return self.add({path.name: path.read_bytes()}, {"format": api.LAYOUT_FORMAT}, roads=False)
+            return self.add({path.name: path.read_bytes()}, layout={}, roads=False)
 
     def describe(self, upload: str) -> dict[str, Any]:
         return self._described(upload, self._inspection(self.files(upload), self.layout(upload)))
