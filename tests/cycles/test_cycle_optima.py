@@ -2,6 +2,7 @@
 
 import csv
 import math
+import random
 from pathlib import Path
 
 import pytest
@@ -10,7 +11,7 @@ import routebound
 from routebound.core.checker import check_plan
 from routebound.core.problem.plan import plan_of
 from support.brute_cycles import brute_force_cycle
-from support.tiny import cycle_problem
+from support.tiny import cycle_problem, with_street_rules
 
 CASES = Path(__file__).parent / "cases"
 ROWS = list(csv.DictReader((CASES / "expected.csv").read_text().splitlines()))
@@ -54,6 +55,12 @@ def test_tiny_cycles(seed, replanned):
     assert (verdict.drivable, verdict.cost) == (True, pytest.approx(best.cost))
     for method in METHODS:
         assert_equals_brute_force(problem, best, method=method)
+
+
+@pytest.mark.parametrize("seed", [0, 1, 5])
+def test_cycles_with_end_reloads_and_parking(seed):
+    problem = with_street_rules(cycle_problem(seed, customers=2).to_dict(), random.Random(seed))
+    assert_equals_brute_force(problem, brute_force_cycle(problem))
 
 
 def test_the_formulation_by_vehicle_takes_cycles():

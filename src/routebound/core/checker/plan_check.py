@@ -39,7 +39,7 @@ def check_plan(problem: Problem, plan: Plan) -> Verdict:
     for place, customer in zip(problem.customer_places, problem.customers, strict=True):
         if customer.skip_cost is not None and not calls[place]:
             skipped.append(customer)
-        else:
+        elif problem.days or len(calls[place]) != 1:
             violations += _visit_violations(problem, customer, calls[place])
 
     changes = visit_changes(problem, tours.values())

@@ -21,6 +21,8 @@ class Ledger(NamedTuple):
 
 def ledger(problem: Problem, customer: Customer, days: Sequence[int]) -> Ledger:
     """The overflow day adds no stock and has no visit, shortage, excess or holding cost."""
+    if not problem.days:
+        return Ledger({0: _load(problem, customer, 0.0)} if days else {}, 0.0, 0.0, 0.0, 0.0, 0.0)
     loads = {}
     stock = customer.initial_inventory
     visits = shortage = excess = holding = 0.0

@@ -342,7 +342,7 @@ class Problem(Part):
         """Sorted, disjoint windows; none when closed. The overflow day has the hours of every day."""
         by_day = customer.windows_by_day
         if by_day is None:
-            return _merged(customer.windows) or ANY_TIME
+            return _merged(customer.windows) if len(customer.windows) > 1 else customer.windows or ANY_TIME
         return _merged(
             w for name in by_day if day == self.day_count or name == self.day_name(day) for w in by_day[name]
         )

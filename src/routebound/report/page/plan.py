@@ -98,6 +98,7 @@ def _routes(problem: Problem, result: Result, itineraries: list[Itinerary]) -> d
         "colours": route_colours(problem, itineraries),
         "trip_count": trip_count,
         "most_trips": max(map(trip_count, result.routes), default=1),
+        "any_reload": any(stop.reload for route in result.routes for stop in route.stops),
         "all_trips": sum(map(trip_count, result.routes)),
         "tight_stops": {one.number: sum(map(bool, tight_marks(problem, one))) for one in itineraries},
         "time": time,
