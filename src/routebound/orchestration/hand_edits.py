@@ -1,10 +1,11 @@
 """A plan that a person has changed: where a moved stop fits best, and how the plan then stands."""
 
 import dataclasses
-from collections.abc import Collection, Iterable, Iterator
-from typing import NamedTuple
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from typing import Any, NamedTuple
 
 from routebound.core.checker import check_plan
+from routebound.core.checker.route_check import RouteCheck, check_route
 from routebound.core.checker.verdict import Violation
 from routebound.core.errors import InputError
 from routebound.core.problem import Problem
@@ -49,9 +50,20 @@ def edited_plan(
     return Plan(tuple(routes[number - 1] for number in used)), locked
 
 
-def judged_edit(problem: Problem, plan: Plan, solved: Result | None) -> EditedPlan:
-    """`solved` is the result that the plan was made from. Its bound holds for any complete plan."""
-    verdict = check_plan(problem, plan)
+def judged_edit(problem: Problem, plan: Plan, solved: Result | None, timed: dict[Any, RouteCheck]) -> EditedPlan:
+    """`solved` is the result that the plan was made from. Its bound holds for any complete plan.
+
+    `timed` keeps this problem's routes from one edit to the next, so that only those that changed are timed again.
+    """
+    earlier = dict(timed)
+    timed.clear()
+
+    def remembered(problem: Problem, tour: Tour, loads: Sequence[tuple[float, ...]]) -> RouteCheck:
+        key = (tour, tuple(loads))
+        check = timed[key] = earlier.get(key) or check_route(problem, tour, loads)
+        return check
+
+    verdict = check_plan(problem, plan, remembered)
     if solved is not None and verdict.routes == solved.routes:
         return EditedPlan(solved, (), edited=False)
     result = result_of_verdict(problem, verdict)

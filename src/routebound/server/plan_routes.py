@@ -86,7 +86,8 @@ def _standing(services: Services, job: str) -> tuple[Any, list[int]]:
     solved = services.result_of_job(job)
     if row["edit"]:
         edit = json.loads(row["edit"])
-        return api.judged_edit(problem, api.read_plan(edit["routes"], problem), solved), edit["lock"]
+        timed = services.jobs.problems.timed_routes(row["problem"])
+        return api.judged_edit(problem, api.read_plan(edit["routes"], problem), solved, timed), edit["lock"]
     if solved is None:
         return None, []
     options = json.loads(row["options"])

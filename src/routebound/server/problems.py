@@ -3,7 +3,7 @@
 import functools
 import io
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -26,6 +26,7 @@ class KeptProblems:
     def __init__(self, store: Store) -> None:
         self._store = store
         self.get = functools.lru_cache(_IN_MEMORY)(lambda key: unpacked(self.stored(key)))
+        self.timed_routes: Callable[[str], dict[Any, Any]] = functools.lru_cache(_IN_MEMORY)(lambda key: {})
 
     def stored(self, key: str) -> bytes:
         return self._store.one("problem", "SELECT content FROM problems WHERE id = ?", key)["content"]

@@ -2,7 +2,7 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from routebound.core.checker.changes import visit_changes
 from routebound.core.checker.route_check import RouteCheck, check_route
@@ -17,8 +17,8 @@ from routebound.core.problem.plan import NOT_NUMBERED, Plan, Tour, day_number
 from routebound.core.result import Breakdown, VisitChange
 
 
-def check_plan(problem: Problem, plan: Plan) -> Verdict:
-    """Time and cost any plan, and name each rule it breaks."""
+def check_plan(problem: Problem, plan: Plan, route_check: Callable[..., RouteCheck] = check_route) -> Verdict:
+    """Time and cost any plan, and name each rule it breaks. `route_check` may be a `check_route` that remembers."""
     known, violations = _known_tours(problem, plan)
     tours, unit_violations, notes = numbered_tours(problem, known)
     calls: dict[int, list[int]] = defaultdict(list)
@@ -30,7 +30,7 @@ def check_plan(problem: Problem, plan: Plan) -> Verdict:
     checks, no_load = [], (0.0,) * problem.dimensions
     for number, tour in tours.items():
         loads = [ledgers[stop].loads[tour.day] if stop in ledgers else no_load for stop in tour.stops]
-        checks.append(check_route(problem, tour, loads))
+        checks.append(route_check(problem, tour, loads))
         violations += [_in_route(violation, number) for violation in checks[-1].violations]
     violations += _fleet_violations(problem, list(tours.values()))
     violations += unit_violations
