@@ -76,6 +76,17 @@ def test_auto_proves_a_tiny_cycle(seed):
         assert result.status == "partial"
 
 
+@pytest.mark.parametrize("seed", SEEDS[::2])
+def test_leases_that_dwarf_the_distances_hide_none(seed):
+    problem = cycle_problem(seed)
+    size = (1e5, 1e9, 123_456_789.123)[seed % 3]
+    problem = problem.replace(vehicles=[v.replace(horizon_cost=size * n) for n, v in enumerate(problem.vehicles, 1)])
+    best = brute_force_cycle(problem)
+    result = routebound.plan(problem, iterations=500)
+    assert best.missed or result.bound <= best.cost * (1 + 1e-15)
+    assert result.status != "optimal" or result.cost == pytest.approx(best.cost, abs=1e-3, rel=0)
+
+
 def shops(count, **keys):
     return [{"id": f"s{k}", "x": 10, "y": k / 100, **keys} for k in range(count)]
 

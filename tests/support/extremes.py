@@ -6,7 +6,7 @@ from routebound import Problem
 from support.tiny import driver_problem, load_problem
 
 _TIMES_OF_DAY = ("window", "windows", "shift", "preferred", "release")
-_DURATIONS = ("service", "max_duration", "regular_duration", "reload_time", "duration", "durations")
+_DURATIONS = ("service", "max_duration", "regular_duration", "reload_time", "setup", "duration", "durations")
 _PRICES_OF_TIME = ("time_cost", "overtime_cost", "early_cost", "late_cost")
 
 
