@@ -5,9 +5,11 @@ import re
 from pathlib import Path
 
 import httpx
+import psutil
 import pytest
 
 from routebound import api
+from routebound.cli.main import main
 from support.served import encoded, scattered
 
 STOPS = "id,x,y\ndepot,0,0\na,1,1\n"
@@ -32,6 +34,7 @@ def test_all_but_the_page_and_the_schema_needs_the_token(server):
     [
         ({"Host": "localhost:8000"}, 200),
         ({"Host": "[::1]:8000", "Origin": "http://[::1]:8000"}, 200),
+        ({"Host": "plans.example", "Origin": "https://plans.example"}, 200),
         ({"Host": "elsewhere.example"}, 403),
         ({"Host": "127.0.0.1.elsewhere.example"}, 403),
         ({"Host": "elsewhere.example@127.0.0.1"}, 403),
@@ -104,3 +107,11 @@ def test_all_that_the_server_asks_of_the_api_is_there():
     """Much of it is loaded on first use, where mypy cannot see it."""
     sources = "".join(path.read_text("utf-8") for path in (Path(api.__file__).parent / "server").glob("*.py"))
     assert [name for name in set(re.findall(r"\bapi\.(?!py\b)(\w+)", sources)) if not hasattr(api, name)] == []
+
+
+def test_the_server_listens_on_loopback_only_and_says_when_its_port_is_taken(server, tmp_path, capsys):
+    [listener] = [one for one in psutil.Process(server.process.pid).net_connections() if one.status == "LISTEN"]
+    assert listener.laddr.ip == "127.0.0.1"
+    with pytest.raises(SystemExit, match="2"):
+        main(["serve", "--no-browser", "--port", str(listener.laddr.port), "--data", str(tmp_path)])
+    assert "give another --host or --port" in capsys.readouterr().err

@@ -23,6 +23,8 @@ class WatchedRun:
     """Options that do not suit the problem are refused here, before any work."""
 
     def __init__(self, run: Run, method: str, lock: Collection[int] = ()) -> None:
+        if lock and method == "auto":
+            method = "search"  # a bound around the locks would not hold for all plans
         require_method(method, run.problem, bool(run.options.parameters))
         self._locks = locked_routes(run.problem, run.options.start, lock) if lock else None
         if lock or run.options.keep:

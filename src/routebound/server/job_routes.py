@@ -32,7 +32,7 @@ _EVENTS: dict[int | str, dict[str, Any]] = {200: {"content": {"text/event-stream
 
 @router.get("/server")
 def describe_server(services: Served) -> dict[str, Any]:
-    """The version, the limits, the examples, and the map's name if there is one, and whether it gives `roads`."""
+    """The version, the limits, the examples, the map's name if there is one, and whether it gives `roads`."""
     settings = services.settings
     return {
         "version": api.VERSION,

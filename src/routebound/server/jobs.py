@@ -90,8 +90,8 @@ class JobQueue:
     def latest(self, count: int) -> list[sqlite3.Row]:
         return self._store.rows("SELECT * FROM jobs ORDER BY rowid DESC LIMIT ?", count)
 
-    def save_edit(self, job: str, edit: dict[str, Any] | None) -> None:
-        self._store.change("UPDATE plans SET edit = ? WHERE job = ?", edit and json.dumps(edit), job)
+    def save_edit(self, job: str, edit: dict[str, Any]) -> None:
+        self._store.change("UPDATE plans SET edit = ? WHERE job = ?", json.dumps(edit), job)
 
     def cancel(self, job: str) -> None:
         """A running job ends a moment later, with its best plan."""
