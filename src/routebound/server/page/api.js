@@ -23,7 +23,9 @@ async function send(method, path, body, signal) {
     throw new Refusal("The server does not answer. Start it again with “routebound serve”: your work is kept.", 0);
   }
   if (reply.ok) return reply;
-  const refusal = await reply.json().catch(() => ({ detail: `The server failed (${reply.status}); its log says why.` }));
+  const refusal = await reply
+    .json()
+    .catch(() => ({ detail: `The server failed (${reply.status}); its log says why.` }));
   throw new Refusal(refusal.detail, reply.status);
 }
 
@@ -68,14 +70,17 @@ export async function encodeFiles(files, limits) {
   // Base64 takes four bytes for three.
   const most = (limits.request_bytes * 3) / 4;
   if (files.reduce((size, file) => size + file.size, 0) > most) {
-    throw new Refusal(`These files are larger than the limit of ${Math.floor(most / 1e6)} MB. Remove sheets that are not needed.`);
+    throw new Refusal(
+      `These files are larger than the limit of ${Math.floor(most / 1e6)} MB. Remove sheets that are not needed.`,
+    );
   }
   const encode = (file) =>
     new Promise((resolve, reject) => {
       const reader = new FileReader();
       const name = file.name.replace(/[\\/:*?"<>|]|^[.~ ]/g, "_");
       reader.onload = () => resolve({ name, content: reader.result.split(";base64,")[1] ?? "" });
-      reader.onerror = () => reject(new Refusal(`${file.name} cannot be opened. If it is a folder, drop the files inside it.`));
+      reader.onerror = () =>
+        reject(new Refusal(`${file.name} cannot be opened. If it is a folder, drop the files inside it.`));
       reader.readAsDataURL(file);
     });
   return Promise.all(files.map(encode));

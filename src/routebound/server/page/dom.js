@@ -60,7 +60,14 @@ export function dialog(title, content, action, onSubmit) {
   const fault = h("p.notice", { role: "alert", hidden: true });
   const submit = action && h("button.primary", { type: "submit" }, action);
   const close = button(action ? "Cancel" : "Close", () => element.close());
-  const form = h("form", {}, h("h2", { id: "dialog-title" }, title), content, fault, h("div.actions", {}, close, submit));
+  const form = h(
+    "form",
+    {},
+    h("h2", { id: "dialog-title" }, title),
+    content,
+    fault,
+    h("div.actions", {}, close, submit),
+  );
   const element = h("dialog", { "aria-labelledby": "dialog-title", onclose: () => element.remove() }, form);
   const complain = (error) => Object.assign(fault, { hidden: false, textContent: sentence(error.message) });
   form.onsubmit = async (event) => {
@@ -83,7 +90,12 @@ export function dialog(title, content, action, onSubmit) {
 export function showError(error) {
   const toast = document.getElementById("error");
   toast.hidden = !error;
-  if (error) fill(toast, h("p", {}, sentence(error.message)), button("Dismiss", () => showError(null)));
+  if (error)
+    fill(
+      toast,
+      h("p", {}, sentence(error.message)),
+      button("Dismiss", () => showError(null)),
+    );
 }
 
 // Tells a screen reader what has just happened.
@@ -111,7 +123,12 @@ export function counted(count, noun) {
 }
 
 export function when(timestamp) {
-  return new Date(timestamp).toLocaleString("en-GB", { day: "numeric", month: "short", hour: "2-digit", minute: "2-digit" });
+  return new Date(timestamp).toLocaleString("en-GB", {
+    day: "numeric",
+    month: "short",
+    hour: "2-digit",
+    minute: "2-digit",
+  });
 }
 
 export function meter(text, share) {

@@ -18,8 +18,13 @@ export function timeLimit(server) {
 
 export function timeChooser(server) {
   const chosen = timeLimit(server);
-  const offered = new Map([[chosen, counted(chosen, "second")], ...CHOICES.filter(([seconds]) => seconds <= server.limits.seconds)]);
-  const choices = [...offered].sort(([one], [other]) => one - other).map(([seconds, label]) => [String(seconds), `for ${label}`]);
+  const offered = new Map([
+    [chosen, counted(chosen, "second")],
+    ...CHOICES.filter(([seconds]) => seconds <= server.limits.seconds),
+  ]);
+  const choices = [...offered]
+    .sort(([one], [other]) => one - other)
+    .map(([seconds, label]) => [String(seconds), `for ${label}`]);
   const properties = { "aria-label": "Time to search", "data-focus": "time" };
   return select(choices, String(chosen), (seconds) => localStorage.setItem(KEY, seconds), properties);
 }

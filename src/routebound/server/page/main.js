@@ -10,7 +10,9 @@ const view = document.getElementById("view");
 let leaving = new AbortController();
 
 function takeToken() {
-  const token = [location.hash, location.search].map((part) => new URLSearchParams(part.slice(1)).get("token")).find(Boolean);
+  const token = [location.hash, location.search]
+    .map((part) => new URLSearchParams(part.slice(1)).get("token"))
+    .find(Boolean);
   if (!token) return;
   keepToken(token);
   history.replaceState(null, "", location.pathname);
@@ -58,12 +60,17 @@ async function show() {
     if (signal.aborted) return;
     if (error.status === 401) return askForToken();
     const message = h("p", {}, sentence(error.message));
-    fill(view, h("div.card.narrow", {}, h("h1", {}, "This cannot be shown"), message, h("a", { href: "#" }, "Go to the start")));
+    fill(
+      view,
+      h("div.card.narrow", {}, h("h1", {}, "This cannot be shown"), message, h("a", { href: "#" }, "Go to the start")),
+    );
   }
 }
 
 addEventListener("hashchange", show);
-addEventListener("unhandledrejection", (event) => (event.reason?.status === 401 ? askForToken() : showError(event.reason)));
+addEventListener("unhandledrejection", (event) =>
+  event.reason?.status === 401 ? askForToken() : showError(event.reason),
+);
 // The token of a restarted server may have come through another tab.
 addEventListener("storage", () => view.querySelector("input[type=password]") && show());
 show();

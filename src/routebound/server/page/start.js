@@ -29,12 +29,18 @@ export async function showStart({ element, server, signal }) {
   const take = (files) => upload(async () => ({ files: await encodeFiles(files, server.limits) }));
   acceptDrops(take, signal);
 
-  const examples = [...new Set([...Object.keys(EXAMPLES), ...server.examples])].filter((name) => server.examples.includes(name));
+  const examples = [...new Set([...Object.keys(EXAMPLES), ...server.examples])].filter((name) =>
+    server.examples.includes(name),
+  );
   const example = (name) => {
     const [title, about] = EXAMPLES[name] ?? [name, ""];
-    return button([h("b", {}, title), h("small", {}, about)], () => upload(() => ({ example: name })), { "data-example": name });
+    return button([h("b", {}, title), h("small", {}, about)], () => upload(() => ({ example: name })), {
+      "data-example": name,
+    });
   };
-  const addresses = server.map ? `Addresses are located on ${server.map}.` : "Each row needs a latitude and a longitude.";
+  const addresses = server.map
+    ? `Addresses are located on ${server.map}.`
+    : "Each row needs a latitude and a longitude.";
   const recent = h("div");
   await showRecent(recent);
   fill(
@@ -43,12 +49,19 @@ export async function showStart({ element, server, signal }) {
       "section.drop",
       {},
       h("h1", {}, "Drop your orders here"),
-      h("p", {}, "A CSV or Excel file as it is, with your fleet's file if you have one. Next you confirm what each column means."),
+      h(
+        "p",
+        {},
+        "A CSV or Excel file as it is, with your fleet's file if you have one. Next you confirm what each column means.",
+      ),
       filePicker("Choose files", take, "primary"),
       waiting,
       h("small", {}, `${addresses} A routebound problem, a benchmark file or a layout can be dropped too.`),
     ),
-    card(["Or start from an example", h("small", {}, "generated, not real orders")], h("div.examples", {}, examples.map(example))),
+    card(
+      ["Or start from an example", h("small", {}, "generated, not real orders")],
+      h("div.examples", {}, examples.map(example)),
+    ),
     recent,
   );
 }
@@ -69,7 +82,10 @@ async function showRecent(element) {
       h("a", { href: `#job/${job.id}` }, job.name || "Unnamed"),
       h("small", {}, when(job.created), typeof cost === "number" && ` · cost ${figure(cost)}`),
       h("span.badge", { className: standing }, standing),
-      button("Delete", () => forget(job), { className: "quiet", "aria-label": `Delete ${job.name} of ${when(job.created)}` }),
+      button("Delete", () => forget(job), {
+        className: "quiet",
+        "aria-label": `Delete ${job.name} of ${when(job.created)}`,
+      }),
     );
   };
   fill(element, jobs.length > 0 && card("Recent plans", h("ul.recent", {}, jobs.map(row))));

@@ -23,7 +23,17 @@ export class Board {
     this.hint = h("div.caption");
     this.verdict = h("div.verdict");
     const routes = h("div.route-panel", {}, h("div.heading", {}, this.count, this.finder()), this.list);
-    this.element = h("div.stack", {}, this.tabs, h("section.card.board", { "aria-label": "Routes" }, h("div.map-panel", {}, this.canvas, this.hint, this.verdict), routes));
+    this.element = h(
+      "div.stack",
+      {},
+      this.tabs,
+      h(
+        "section.card.board",
+        { "aria-label": "Routes" },
+        h("div.map-panel", {}, this.canvas, this.hint, this.verdict),
+        routes,
+      ),
+    );
     signal.addEventListener("abort", () => this.map?.remove());
   }
 
@@ -61,7 +71,9 @@ export class Board {
   drawMap() {
     this.map.show(this.routes, this.chosen);
     this.point(null);
-    const editing = this.chosen ? "Drag a stop to another place, route or day, or press it for a form. Alt+↑ and Alt+↓ move it by one." : "Choose a route or a stop to change it.";
+    const editing = this.chosen
+      ? "Drag a stop to another place, route or day, or press it for a form. Alt+↑ and Alt+↓ move it by one."
+      : "Choose a route or a stop to change it.";
     fill(this.hint, this.isEditable ? editing : "The plan can be changed once the search has ended.");
   }
 
@@ -77,7 +89,8 @@ export class Board {
     const changed = [this.chosen, route].filter(Boolean);
     const focused = document.activeElement.dataset.focus;
     this.chosen = route;
-    for (const one of changed) this.list.querySelector(`[data-route="${one.number}"]`).replaceWith(routeItem(this, one));
+    for (const one of changed)
+      this.list.querySelector(`[data-route="${one.number}"]`).replaceWith(routeItem(this, one));
     if (focused) focusOn(focused, { preventScroll: true });
     this.map.clear();
     if (zoom) this.map.fit(route);
@@ -86,7 +99,10 @@ export class Board {
   }
 
   // Opens the route that has this place, on this day if there is one, and puts the focus on the stop.
-  reveal(place, route = [...this.routes, ...this.plan.routes].find((one) => one.calls.some((call) => call.place === place))) {
+  reveal(
+    place,
+    route = [...this.routes, ...this.plan.routes].find((one) => one.calls.some((call) => call.place === place)),
+  ) {
     if (route) this.day = route.day_number;
     this.chosen = route ?? null;
     this.draw();
@@ -97,13 +113,22 @@ export class Board {
 
   // Rings a visit on the map, with a handle that drags it to another route.
   point(visit) {
-    const faulty = this.plan.violations.filter((fault) => fault.customer !== null).map((fault) => this.outline.ids.indexOf(fault.customer));
+    const faulty = this.plan.violations
+      .filter((fault) => fault.customer !== null)
+      .map((fault) => this.outline.ids.indexOf(fault.customer));
     this.map.highlight(visit ? [...faulty, visit.place] : faulty);
     this.handle?.remove();
     if (!visit || !this.isEditable || this.plan.lock.includes(visit.route?.number)) return;
     const home = this.outline.map.points[visit.place];
-    const handle = L.marker(home, { icon: L.divIcon({ className: "handle", iconSize: [30, 30] }), draggable: true, keyboard: false, zIndexOffset: 1000 });
-    handle.bindTooltip(() => h("div", {}, h("b", {}, stopName(this.outline, visit.place)), "\nDrag it onto a stop of another route."));
+    const handle = L.marker(home, {
+      icon: L.divIcon({ className: "handle", iconSize: [30, 30] }),
+      draggable: true,
+      keyboard: false,
+      zIndexOffset: 1000,
+    });
+    handle.bindTooltip(() =>
+      h("div", {}, h("b", {}, stopName(this.outline, visit.place)), "\nDrag it onto a stop of another route."),
+    );
     handle.on("dragend", () => {
       const route = this.routeNear(handle.getLatLng(), visit.route);
       handle.setLatLng(home);
@@ -114,7 +139,9 @@ export class Board {
 
   routeNear(latlng, own) {
     const pixel = (point) => this.map.leaflet.latLngToContainerPoint(point);
-    const stops = this.routes.filter((route) => route !== own).flatMap((route) => route.calls.filter((call) => call.stop).map((call) => ({ route, call })));
+    const stops = this.routes
+      .filter((route) => route !== own)
+      .flatMap((route) => route.calls.filter((call) => call.stop).map((call) => ({ route, call })));
     const apart = stops.map(({ call }) => pixel(this.outline.map.points[call.place]).distanceTo(pixel(latlng)));
     const least = apart.reduce((one, other) => Math.min(one, other), REACH);
     return stops[apart.indexOf(least)]?.route;
@@ -126,7 +153,9 @@ export class Board {
       event.preventDefault();
       const wanted = input.value.trim().toLowerCase();
       const { ids, map } = this.outline;
-      const names = ids.map((id, place) => (place < map.depots ? [] : [id.toLowerCase(), map.labels[place].toLowerCase()]));
+      const names = ids.map((id, place) =>
+        place < map.depots ? [] : [id.toLowerCase(), map.labels[place].toLowerCase()],
+      );
       const exact = names.findIndex((own) => own.includes(wanted));
       const place = exact >= 0 ? exact : names.findIndex((own) => own.some((name) => name.includes(wanted)));
       showError(place < 0 && new Error(`No stop is called “${input.value}”.`));
@@ -144,7 +173,8 @@ export class Board {
   // These two give a function that shows the stop in its new place, to call once any form has closed.
   async move(visit, target, everyWeek) {
     await this.apply(new Edit(this.outline, this.plan).move(visit, target, everyWeek));
-    const isThere = (route) => route.day === target.day && route.week === target.week && route.calls.some((call) => call.place === visit.place);
+    const isThere = (route) =>
+      route.day === target.day && route.week === target.week && route.calls.some((call) => call.place === visit.place);
     return () => this.reveal(visit.place, this.plan.routes.find(isThere));
   }
 

@@ -23,8 +23,16 @@ export function gapChart(history, now, limit) {
   const line = (column, name) => {
     const known = history.filter((moment) => moment[column] !== null);
     const steps = known.map((moment, at) => `${at ? "H" : "M"}${x(moment[0])}${at ? "V" : " "}${y(moment[column])}`);
-    return svg("path", { class: name, d: known.length ? `${steps.join("")}H${x(Math.max(now, known.at(-1)[0]))}` : "" });
+    return svg("path", {
+      class: name,
+      d: known.length ? `${steps.join("")}H${x(Math.max(now, known.at(-1)[0]))}` : "",
+    });
   };
-  const frame = { viewBox: "0 0 100 100", preserveAspectRatio: "none", role: "img", "aria-label": "The cost and the bound over time" };
+  const frame = {
+    viewBox: "0 0 100 100",
+    preserveAspectRatio: "none",
+    role: "img",
+    "aria-label": "The cost and the bound over time",
+  };
   return svg("svg", frame, line(1, "cost-line"), line(2, "bound-line"));
 }

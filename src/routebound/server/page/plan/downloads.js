@@ -21,7 +21,8 @@ export function offerDownloads(job, outline) {
   const date = h("input", { type: "date" });
   const download = async (name) => {
     try {
-      if (name === "plan.ics" && !date.value) throw new Error("A calendar needs real dates. Give the first day, and press it again.");
+      if (name === "plan.ics" && !date.value)
+        throw new Error("A calendar needs real dates. Give the first day, and press it again.");
       const file = await fetchFile(`jobs/${job}/files/${name}${date.value ? `?from=${date.value}` : ""}`);
       saveFile(file.blob, file.name);
     } catch (error) {
@@ -31,7 +32,9 @@ export function offerDownloads(job, outline) {
   const names = [...new Set([...Object.keys(FILES), ...outline.files])].filter((name) => outline.files.includes(name));
   const choice = (name) => {
     const [title, about] = FILES[name] ?? [name, ""];
-    return button([h("b", {}, title), h("small", {}, `${name} · ${about}`)], () => download(name), { "data-file": name });
+    return button([h("b", {}, title), h("small", {}, `${name} · ${about}`)], () => download(name), {
+      "data-file": name,
+    });
   };
   const dates = outline.files.includes("plan.ics") && field("First day", date, "With it, the files carry real dates.");
   const form = dialog("Download", [h("div.downloads", {}, names.map(choice)), dates]);

@@ -20,7 +20,9 @@ export class Edit {
   // In a cycle a lock holds for all routes of the vehicle.
   toggleLock(route) {
     const sameVehicle = (other) => this.outline.cycle && other.vehicle === route.vehicle && other.unit === route.unit;
-    const numbers = this.shown.filter((other) => other === route || (sameVehicle(other) && other.day !== this.outline.overflow)).map((other) => other.number);
+    const numbers = this.shown
+      .filter((other) => other === route || (sameVehicle(other) && other.day !== this.outline.overflow))
+      .map((other) => other.number);
     const others = this.lock.filter((number) => !numbers.includes(number));
     this.lock = this.lock.includes(route.number) ? others : [...others, ...numbers];
     return this;
@@ -45,7 +47,12 @@ export class Edit {
     else if (target.vehicle) route = this.newRoute(target);
     const { day, week } = target;
     if (target.at === undefined) this.place.push({ stop, day, week, route: route?.number });
-    else this.plan[route.number - 1].stops.splice(target.at - (route === visit.route && target.at > visit.at ? 1 : 0), 0, stop);
+    else
+      this.plan[route.number - 1].stops.splice(
+        target.at - (route === visit.route && target.at > visit.at ? 1 : 0),
+        0,
+        stop,
+      );
     // The same person, where there is one, and the same weekday in each of the customer's weeks.
     const driver = route ?? this.driverOf(visit);
     if (!route && driver) Object.assign(this.place.at(-1), { vehicle: driver.vehicle, unit: driver.unit });
@@ -67,7 +74,8 @@ export class Edit {
 
   routesOf({ place, route }, everyWeek) {
     if (!route) return [];
-    const isRepeat = (other) => everyWeek && other.day === route.day && other.week !== route.week && other.path.includes(place);
+    const isRepeat = (other) =>
+      everyWeek && other.day === route.day && other.week !== route.week && other.path.includes(place);
     return this.shown.filter((other) => other === route || isRepeat(other));
   }
 
@@ -84,6 +92,11 @@ export class Edit {
 // What "Re-plan" sends. Routes on the overflow day are not driven, so they stay behind.
 export function replanBody(outline, plan) {
   const { plan: routes, lock } = new Edit(outline, plan).body;
-  const real = routes.map((route, index) => ({ route, locked: lock.includes(index + 1) })).filter(({ route }) => route.day !== outline.overflow);
-  return { start: real.map(({ route }) => route), lock: real.flatMap(({ locked }, index) => (locked ? [index + 1] : [])) };
+  const real = routes
+    .map((route, index) => ({ route, locked: lock.includes(index + 1) }))
+    .filter(({ route }) => route.day !== outline.overflow);
+  return {
+    start: real.map(({ route }) => route),
+    lock: real.flatMap(({ locked }, index) => (locked ? [index + 1] : [])),
+  };
 }

@@ -20,8 +20,12 @@ export function askWhereTo(board, visit) {
   const { outline, plan } = board;
   const isReload = visit.place < outline.map.depots;
   const dayLabel = (day) => [dayName(outline, day), hoursOn(outline, visit.place, day.day)].filter(Boolean).join(": ");
-  const days = outline.days.filter(({ day }) => day !== outline.overflow).map((day, number) => [String(number), dayLabel(day)]);
-  const dayChooser = select(days, String(Math.min(visit.route?.day_number ?? board.day, days.length - 1)), showRoutes, { name: "day" });
+  const days = outline.days
+    .filter(({ day }) => day !== outline.overflow)
+    .map((day, number) => [String(number), dayLabel(day)]);
+  const dayChooser = select(days, String(Math.min(visit.route?.day_number ?? board.day, days.length - 1)), showRoutes, {
+    name: "day",
+  });
   const routeBox = h("div");
   const positionBox = h("div");
   const everyWeek = h("input", { type: "checkbox", checked: true });
@@ -39,23 +43,41 @@ export function askWhereTo(board, visit) {
       ...routes.map((route) => `Route ${route.number}: ${route.who}${route === visit.route ? " (now)" : ""}`),
       ...free.map((vehicle) => `A new route: ${vehicleName(outline, vehicle)}`),
     ];
-    const chosen = Math.max(0, targets.findIndex((target) => visit.route && target.route === visit.route));
-    routeChooser = select(labels.map((label, index) => [String(index), label]), String(chosen), showPositions, { name: "route" });
+    const chosen = Math.max(
+      0,
+      targets.findIndex((target) => visit.route && target.route === visit.route),
+    );
+    routeChooser = select(
+      labels.map((label, index) => [String(index), label]),
+      String(chosen),
+      showPositions,
+      { name: "route" },
+    );
     fill(routeBox, field("Route", routeChooser));
     showPositions();
   }
 
   function showPositions() {
     const { route } = targets[routeChooser.value];
-    const after = (route?.calls ?? []).map((call, at) => [String(at + 1), `After ${stopName(outline, call.place)} (${call.start})`]);
+    const after = (route?.calls ?? []).map((call, at) => [
+      String(at + 1),
+      `After ${stopName(outline, call.place)} (${call.start})`,
+    ]);
     const others = after.filter((_, at) => route !== visit.route || at !== visit.at);
-    positionChooser = select([["", "Where it fits best"], ["0", "First"], ...others], "", null, { name: "position", disabled: !route });
+    positionChooser = select([["", "Where it fits best"], ["0", "First"], ...others], "", null, {
+      name: "position",
+      disabled: !route,
+    });
     fill(positionBox, field("Position", positionChooser));
   }
 
   const move = () => {
     const at = positionChooser.value === "" ? undefined : Number(positionChooser.value);
-    return board.move(visit, { ...outline.days[dayChooser.value], ...targets[routeChooser.value], at }, everyWeek.checked && !isReload);
+    return board.move(
+      visit,
+      { ...outline.days[dayChooser.value], ...targets[routeChooser.value], at },
+      everyWeek.checked && !isReload,
+    );
   };
   const takeOut = async () => {
     form.close();
@@ -70,5 +92,10 @@ export function askWhereTo(board, visit) {
     outline.weeks > 1 && !isReload && field("In each of its weeks", everyWeek),
     visit.route && h("p", {}, button("Take it out of the plan", takeOut)),
   ];
-  const form = dialog(`${visit.route ? "Move" : "Add"} ${stopName(outline, visit.place)}`, content, visit.route ? "Move" : "Add", move);
+  const form = dialog(
+    `${visit.route ? "Move" : "Add"} ${stopName(outline, visit.place)}`,
+    content,
+    visit.route ? "Move" : "Add",
+    move,
+  );
 }

@@ -8,7 +8,13 @@ import { gapChart } from "./chart.js";
 import { offerDownloads } from "./downloads.js";
 import { Edit, replanBody } from "./edits.js";
 
-const STATUS = { optimal: "proven best", feasible: "keeps every rule", partial: "visits left out", broken: "breaks rules", unknown: "no plan" };
+const STATUS = {
+  optimal: "proven best",
+  feasible: "keeps every rule",
+  partial: "visits left out",
+  broken: "breaks rules",
+  unknown: "no plan",
+};
 const MOST_VIOLATIONS = 50;
 // A live plan is fetched again only after this many times what the last one took to show.
 const PAUSE_FACTOR = 4;
@@ -127,43 +133,81 @@ class PlanView {
   drawStanding() {
     const { plan, job, parts } = this;
     const status = this.hasEnded ? (plan?.status ?? "unknown") : "running";
-    const badge = h("span.badge", { className: status, id: "status" }, STATUS[status] ?? (job.state === "queued" ? "waiting" : "searching"));
+    const badge = h(
+      "span.badge",
+      { className: status, id: "status" },
+      STATUS[status] ?? (job.state === "queued" ? "waiting" : "searching"),
+    );
     const warnings = this.outline.warnings.length;
-    const doubts = [warnings > 0 && h("span.badge.doubted", {}, counted(warnings, "warning")), this.outline.estimated && h("span.badge.estimated", {}, "straight-line estimates")];
-    fill(parts.title, h("h1", {}, job.name || "Plan", " ", badge, plan?.edited && h("span.badge", {}, "edited"), doubts), h("p.headline", {}, this.headline()));
+    const doubts = [
+      warnings > 0 && h("span.badge.doubted", {}, counted(warnings, "warning")),
+      this.outline.estimated && h("span.badge.estimated", {}, "straight-line estimates"),
+    ];
+    fill(
+      parts.title,
+      h("h1", {}, job.name || "Plan", " ", badge, plan?.edited && h("span.badge", {}, "edited"), doubts),
+      h("p.headline", {}, this.headline()),
+    );
     fill(parts.tiles, this.tiles());
     // A button that is drawn anew between press and release would lose the click.
-    const controls = JSON.stringify([this.hasEnded, job.cancelled, plan?.lock.length, plan?.status === "broken", this.earlier.length]);
+    const controls = JSON.stringify([
+      this.hasEnded,
+      job.cancelled,
+      plan?.lock.length,
+      plan?.status === "broken",
+      this.earlier.length,
+    ]);
     if (controls !== this.shownControls) fill(parts.controls, this.hasEnded ? this.editControls() : this.stopControl());
     this.shownControls = controls;
   }
 
   headline() {
     const { job, plan } = this;
-    if (this.isAway) return "The server does not answer. The best plan is kept, and the search goes on when the server is back.";
+    if (this.isAway)
+      return "The server does not answer. The best plan is kept, and the search goes on when the server is back.";
     if (job.error) return sentence(job.error);
     if (this.hasEnded) return plan?.headline ?? "No plan was found.";
     if (job.state === "queued") return "Waiting for the jobs before this one.";
-    if (job.progress?.compiling) return "The first run on this machine prepares the solver, which can take a few minutes. That time is not counted.";
-    return plan ? "Looking for a cheaper plan, and for proof that none is left. Stop keeps the best so far." : "Building a first plan.";
+    if (job.progress?.compiling)
+      return "The first run on this machine prepares the solver, which can take a few minutes. That time is not counted.";
+    return plan
+      ? "Looking for a cheaper plan, and for proof that none is left. Stop keeps the best so far."
+      : "Building a first plan.";
   }
 
   tiles() {
     const { plan, job } = this;
-    const tile = (name, value, ...more) => h("div", {}, h("dt", {}, name), h("dd", { "data-figure": name }, value ?? "–", more));
+    const tile = (name, value, ...more) =>
+      h("div", {}, h("dt", {}, name), h("dd", { "data-figure": name }, value ?? "–", more));
     const seconds = job.progress?.seconds ?? 0;
     const limit = job.options.time_limit;
-    const change = Math.abs(this.change) >= 0.005 && h("small", { className: this.change > 0 ? "alert" : "good" }, ` ${this.change > 0 ? "+" : "−"}${figure(Math.abs(this.change))}`);
-    const time = this.hasEnded || !limit ? `${Math.round(seconds)} s` : `${Math.floor(Math.min(seconds, limit))} of ${figure(limit)} s`;
+    const change =
+      Math.abs(this.change) >= 0.005 &&
+      h(
+        "small",
+        { className: this.change > 0 ? "alert" : "good" },
+        ` ${this.change > 0 ? "+" : "−"}${figure(Math.abs(this.change))}`,
+      );
+    const time =
+      this.hasEnded || !limit
+        ? `${Math.round(seconds)} s`
+        : `${Math.floor(Math.min(seconds, limit))} of ${figure(limit)} s`;
     const key = [h("span.cost-key", {}, "cost"), " and ", h("span.bound-key", {}, "bound"), `, ${time}`];
     return [
       tile("Cost", plan?.figures.cost, change),
-      plan?.figures.served_bound ? tile("These visits cost at least", plan.figures.served_bound) : tile("None costs less than", plan?.figures.bound),
+      plan?.figures.served_bound
+        ? tile("These visits cost at least", plan.figures.served_bound)
+        : tile("None costs less than", plan?.figures.bound),
       tile("Gap", plan?.figures.gap),
       tile("Routes", plan && figure(plan.routes.filter((route) => route.day !== this.outline.overflow).length)),
       tile("Distance", plan?.figures.distance),
       plan?.unserved.length > 0 && tile("Left out", h("span.alert", {}, figure(plan.unserved.length))),
-      h("div.chart-tile", {}, h("dt", {}, key), h("dd", {}, gapChart(this.history ?? [], seconds, this.hasEnded ? 0 : (limit ?? 0)))),
+      h(
+        "div.chart-tile",
+        {},
+        h("dt", {}, key),
+        h("dd", {}, gapChart(this.history ?? [], seconds, this.hasEnded ? 0 : (limit ?? 0))),
+      ),
     ];
   }
 
@@ -173,7 +217,12 @@ class PlanView {
       this.drawStanding();
     };
     const { cancelled } = this.job;
-    return button(cancelled ? "Stopping…" : "Stop and keep the best", stop, { className: "primary", id: "stop", disabled: cancelled, "data-focus": "main" });
+    return button(cancelled ? "Stopping…" : "Stop and keep the best", stop, {
+      className: "primary",
+      id: "stop",
+      disabled: cancelled,
+      "data-focus": "main",
+    });
   }
 
   editControls() {
@@ -186,7 +235,13 @@ class PlanView {
     return [
       button("Undo", () => this.undo(), { id: "undo", disabled: !canUndo, title: "Ctrl+Z", "data-focus": "undo" }),
       h("span.together", {}, replan, timeChooser(this.server)),
-      button("Download", () => offerDownloads(this.job.id, this.outline), { className: "primary", id: "download", disabled: !plan || isBroken, title, "data-focus": "main" }),
+      button("Download", () => offerDownloads(this.job.id, this.outline), {
+        className: "primary",
+        id: "download",
+        disabled: !plan || isBroken,
+        title,
+        "data-focus": "main",
+      }),
     ];
   }
 
@@ -196,22 +251,50 @@ class PlanView {
       const route = this.plan.routes[violation.route - 1];
       const place = violation.customer === null ? route?.calls[0].place : this.outline.ids.indexOf(violation.customer);
       const text = sentence(violation.message);
-      return h("li", {}, place === undefined ? text : button(text, () => this.board.reveal(place, route), { className: "link" }));
+      return h(
+        "li",
+        {},
+        place === undefined ? text : button(text, () => this.board.reveal(place, route), { className: "link" }),
+      );
     };
     const list = h("ul", {}, violations.slice(0, MOST_VIOLATIONS).map(item));
-    const title = h("b", {}, `This plan breaks ${counted(violations.length, "rule")}. Undo the change, move more stops, or repair it.`);
+    const title = h(
+      "b",
+      {},
+      `This plan breaks ${counted(violations.length, "rule")}. Undo the change, move more stops, or repair it.`,
+    );
     fill(this.board.verdict, violations.length > 0 && h("div.notice", { id: "violations" }, title, list));
   }
 
   drawNotes() {
     const { warnings, estimated, unread } = this.outline;
     const parts = this.plan?.cost_parts.map(([name, amount]) => `${name.toLowerCase()} ${amount}`).join(", ");
-    const estimate = "Distances and times are estimates from straight lines. For real roads, start the server with --map and an OpenStreetMap file.";
-    const notes = [parts && `The cost is made of: ${parts}.`, estimated && estimate, unread.length > 0 && `No rule reads the columns: ${unread.join(", ")}.`, ...(this.plan?.notes ?? [])].filter(Boolean);
+    const estimate =
+      "Distances and times are estimates from straight lines. For real roads, start the server with --map and an OpenStreetMap file.";
+    const notes = [
+      parts && `The cost is made of: ${parts}.`,
+      estimated && estimate,
+      unread.length > 0 && `No rule reads the columns: ${unread.join(", ")}.`,
+      ...(this.plan?.notes ?? []),
+    ].filter(Boolean);
     fill(
       this.parts.notes,
-      warnings.length > 0 && h("div.warnings", {}, h("b", {}, "Warnings about the input"), h("ul", {}, warnings.map((warning) => h("li", {}, warning)))),
-      h("div.plan-notes", {}, notes.map((note) => h("p", {}, note))),
+      warnings.length > 0 &&
+        h(
+          "div.warnings",
+          {},
+          h("b", {}, "Warnings about the input"),
+          h(
+            "ul",
+            {},
+            warnings.map((warning) => h("li", {}, warning)),
+          ),
+        ),
+      h(
+        "div.plan-notes",
+        {},
+        notes.map((note) => h("p", {}, note)),
+      ),
     );
   }
 }

@@ -13,22 +13,44 @@ export function basicsCard(reading) {
   const { missing, points, tables } = reading.inspection;
   const { layout } = reading;
   const depots = points.filter((point) => point.table === "depots");
-  const named = depots.length > 2 ? counted(depots.length, "depot") : depots.map((depot) => depot.name || depot.id).join(", ");
+  const named =
+    depots.length > 2 ? counted(depots.length, "depot") : depots.map((depot) => depot.name || depot.id).join(", ");
   const lacksDepot = missing.includes("depot");
-  const depot = lacksDepot ? "None yet: click on the map, or type it" : layout.depot ? [layout.depot].flat().join(", ") : named || "From the files";
+  const depot = lacksDepot
+    ? "None yet: click on the map, or type it"
+    : layout.depot
+      ? [layout.depot].flat().join(", ")
+      : named || "From the files";
   const typed = Array.isArray(layout.vehicles) ? layout.vehicles : null;
   const table = tables.find((table) => table.role === "vehicles");
   const lacksFleet = missing.includes("fleet");
   const fleet = typed?.map((type) => `${type.count ?? "any number of"} × ${type.id}`).join(", ");
   const weeks = layout.settings?.weeks;
   const days = layout.days ? [layout.days].flat().join(", ") : "As the files say, or else one day";
-  const change = (name, ask, lacking) => button(lacking ? "Enter" : "Change", () => ask(reading), { "aria-label": `${lacking ? "Enter" : "Change"} the ${name}`, "data-focus": name });
+  const change = (name, ask, lacking) =>
+    button(lacking ? "Enter" : "Change", () => ask(reading), {
+      "aria-label": `${lacking ? "Enter" : "Change"} the ${name}`,
+      "data-focus": name,
+    });
   return card(
     "Depot, fleet and days",
     row("Depot", lacksDepot, depot, change("depot", askForDepot, lacksDepot)),
-    row("Fleet", lacksFleet, fleet ?? (lacksFleet || !table ? "None yet: as many as needed, of any size" : `${counted(table.rows, "row")} of “${table.title}”`), change("fleet", askForFleet, lacksFleet)),
+    row(
+      "Fleet",
+      lacksFleet,
+      fleet ??
+        (lacksFleet || !table
+          ? "None yet: as many as needed, of any size"
+          : `${counted(table.rows, "row")} of “${table.title}”`),
+      change("fleet", askForFleet, lacksFleet),
+    ),
     row("Days", false, days + (weeks > 1 ? `; ${weeks} weeks` : ""), change("days", askForDays, false)),
-    row("Margin", false, reading.margin ? `Windows close ${reading.margin} minutes sooner` : "None", change("margin", askForMargin, false)),
+    row(
+      "Margin",
+      false,
+      reading.margin ? `Windows close ${reading.margin} minutes sooner` : "None",
+      change("margin", askForMargin, false),
+    ),
   );
 }
 
@@ -42,13 +64,20 @@ export function askForDepot(reading) {
   const save = async () => {
     const text = input.value.trim();
     const numbers = text.split(/[,;\s]+/).map(Number);
-    await reading.change((layout) => withValue(layout, "depot", numbers.length === 2 && numbers.every(Number.isFinite) ? numbers : text));
+    await reading.change((layout) =>
+      withValue(layout, "depot", numbers.length === 2 && numbers.every(Number.isFinite) ? numbers : text),
+    );
   };
   const pick = button("Pick it on the map", () => {
     form.close();
     reading.map.pickDepot();
   });
-  const form = dialog("Where do the routes start?", [field("Depot", input, kinds), reading.map.isShown && pick], "Apply", save);
+  const form = dialog(
+    "Where do the routes start?",
+    [field("Depot", input, kinds), reading.map.isShown && pick],
+    "Apply",
+    save,
+  );
 }
 
 function askForDays(reading) {
@@ -73,13 +102,22 @@ function askForMargin(reading) {
     reading.margin = Number(input.value);
     return () => reading.draw();
   };
-  dialog("Leave a margin for delays?", field("Minutes", input, "Plans as if every window closed this much sooner."), "Apply", save);
+  dialog(
+    "Leave a margin for delays?",
+    field("Minutes", input, "Plans as if every window closed this much sooner."),
+    "Apply",
+    save,
+  );
 }
 
 // A capacity for each load that the orders have, in that load's unit.
 function capacityHeaders(inspection) {
-  const loads = inspection.tables.flatMap((table) => table.columns).filter((column) => /^(demand|pickup)\b/.test(column.key));
-  const units = inspection.loads.length ? inspection.loads.map((load) => load.unit) : loads.map((column) => column.unit);
+  const loads = inspection.tables
+    .flatMap((table) => table.columns)
+    .filter((column) => /^(demand|pickup)\b/.test(column.key));
+  const units = inspection.loads.length
+    ? inspection.loads.map((load) => load.unit)
+    : loads.map((column) => column.unit);
   return [...new Set(units)].map((unit) => (unit ? `capacity (${unit})` : "capacity"));
 }
 
@@ -88,14 +126,25 @@ function askForFleet(reading) {
   const columns = [
     ["id", "Kind of vehicle", { required: true }],
     ["count", "How many", { inputMode: "numeric", pattern: "[0-9]+", required: true, title: "A whole number" }],
-    ...capacityHeaders(reading.inspection).map((header) => [header, `C${header.slice(1)}`, { ...number, placeholder: "any" }]),
+    ...capacityHeaders(reading.inspection).map((header) => [
+      header,
+      `C${header.slice(1)}`,
+      { ...number, placeholder: "any" },
+    ]),
     ["shift", "Working hours", { placeholder: "08:00-17:00" }],
     ["skills", "Skills", { placeholder: "none" }],
   ];
   const list = h("div.fleet");
   const add = (type) => {
-    const inputs = columns.map(([key, label, properties]) => field(label, h("input", { name: key, value: type[key] ?? "", ...properties })));
-    const entry = h("div.fleet-row", {}, inputs, button("Remove", () => entry.remove(), { className: "quiet" }));
+    const inputs = columns.map(([key, label, properties]) =>
+      field(label, h("input", { name: key, value: type[key] ?? "", ...properties })),
+    );
+    const entry = h(
+      "div.fleet-row",
+      {},
+      inputs,
+      button("Remove", () => entry.remove(), { className: "quiet" }),
+    );
     list.append(entry);
     return entry;
   };
@@ -108,7 +157,17 @@ function askForFleet(reading) {
   };
   const more = button("Add another kind", () => add({ count: 1 }).querySelector("input").focus());
   const hasTable = reading.inspection.sheets.some((sheet) => sheet.roles.includes("vehicles"));
-  const advice = h("p", {}, h("small", {}, hasTable ? "These take the place of your table of vehicles." : "For costs, breaks or trips, drop a file of your vehicles on the page instead."));
+  const advice = h(
+    "p",
+    {},
+    h(
+      "small",
+      {},
+      hasTable
+        ? "These take the place of your table of vehicles."
+        : "For costs, breaks or trips, drop a file of your vehicles on the page instead.",
+    ),
+  );
   dialog("What is your fleet?", [list, more, advice], "Apply", save);
 }
 

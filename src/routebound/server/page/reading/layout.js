@@ -50,7 +50,9 @@ export function withMeaning(layout, table, column, key, unit) {
 }
 
 export function withSum(layout, table, column, first) {
-  const parts = table.columns.filter((other) => other !== column && other.key === first.key && other.unit === first.unit);
+  const parts = table.columns.filter(
+    (other) => other !== column && other.key === first.key && other.unit === first.unit,
+  );
   const free = [column, ...parts].reduce((result, part) => released(result, table, part), layout);
   const sum = [...parts, column].map((part) => part.reference).join(" + ");
   return patched(free, { columns: { [slot(table, first.key, first.unit)]: sum } });
@@ -58,13 +60,19 @@ export function withSum(layout, table, column, first) {
 
 // For each mark, such as "skip", the column's values that have it.
 export function marksOf(layout, table, column) {
-  const marks = Object.entries(layout.marks ?? {}).map(([mark, columns]) => [mark, columns[nameOf(table, column)] ?? []]);
+  const marks = Object.entries(layout.marks ?? {}).map(([mark, columns]) => [
+    mark,
+    columns[nameOf(table, column)] ?? [],
+  ]);
   return Object.fromEntries(marks.filter(([, values]) => values.length));
 }
 
 export function withMarks(layout, table, column, marks) {
   const name = nameOf(table, column);
-  const kept = Object.entries(layout.marks ?? {}).map(([mark, columns]) => [mark, without(columns, (other) => other === name)]);
+  const kept = Object.entries(layout.marks ?? {}).map(([mark, columns]) => [
+    mark,
+    without(columns, (other) => other === name),
+  ]);
   const added = Object.entries(marks).map(([mark, values]) => [mark, { [name]: values }]);
   return patched({ ...layout, marks: Object.fromEntries(kept) }, { marks: Object.fromEntries(added) });
 }

@@ -6,7 +6,12 @@ import { patched } from "./layout.js";
 
 // RouteMap zooms to suit a plane of about this size.
 const PLANE_SIZE = 1000;
-const DOUBTFUL = { close: "The spelling differs", street: "Only the street was found", none: "Not found", pin: "Placed by hand" };
+const DOUBTFUL = {
+  close: "The spelling differs",
+  street: "Only the street was found",
+  none: "Not found",
+  pin: "Placed by hand",
+};
 const CLEAR_OF_CONTROLS = [56, 30];
 const MOST_PINS = 200;
 const STOP_COLOUR = "#2166c4";
@@ -75,13 +80,22 @@ export class PlacesMap {
     const isInSight = this.box && (this.box.contains(box) || this.map.leaflet.getBounds().pad(-0.03).contains(box));
     if (isInSight && box.pad(1).contains(this.box)) return;
     this.box = box;
-    this.map.leaflet.fitBounds(box, { padding: CLEAR_OF_CONTROLS, maxZoom: this.map.leaflet.getMaxZoom() - 3, animate: false });
+    this.map.leaflet.fitBounds(box, {
+      padding: CLEAR_OF_CONTROLS,
+      maxZoom: this.map.leaflet.getMaxZoom() - 3,
+      animate: false,
+    });
     if (this.reading.server.map && data.kind === "earth") this.loadStreets(box);
   }
 
   async loadStreets(box) {
     const { map } = this;
-    const query = new URLSearchParams({ south: box.getSouth(), west: box.getWest(), north: box.getNorth(), east: box.getEast() });
+    const query = new URLSearchParams({
+      south: box.getSouth(),
+      west: box.getWest(),
+      north: box.getNorth(),
+      east: box.getEast(),
+    });
     const streets = await call("GET", `streets?${query}`).catch(() => []);
     if (map === this.map && box === this.box) map.showStreets(streets);
   }
@@ -111,14 +125,21 @@ export class PlacesMap {
   place(latlng, point = this.wanted) {
     if (!point) return;
     const position = this.positionOf(latlng);
-    this.reading.change((layout) => patched(layout, point.pin ? { pins: { [point.pin]: position } } : { depot: position }));
+    this.reading.change((layout) =>
+      patched(layout, point.pin ? { pins: { [point.pin]: position } } : { depot: position }),
+    );
   }
 
   showPins(placed) {
     this.pins?.clearLayers();
     const doubted = placed.map((point, place) => ({ point, place })).filter(({ point }) => doubtOf(point));
     for (const { point, place } of doubted.slice(0, MOST_PINS)) {
-      this.addPin(place, point, point.match === "pin" ? "pin placed" : "pin", `${point.address ?? point.pin}: ${doubtOf(point)}`);
+      this.addPin(
+        place,
+        point,
+        point.match === "pin" ? "pin placed" : "pin",
+        `${point.address ?? point.pin}: ${doubtOf(point)}`,
+      );
     }
     if (this.map?.data.depots && Array.isArray(this.reading.layout.depot)) this.addPin(0, {}, "depot", "The depot");
   }
@@ -139,8 +160,15 @@ export class PlacesMap {
       return fill(this.caption, h("b", {}, `Click on the map to place ${wanted.name || wanted.id}.`), middle);
     }
     const { data } = this.map ?? {};
-    const advice = this.reading.server.map ? "an address, or a latitude and a longitude" : "a latitude and a longitude. For addresses, start the server with --map";
-    fill(this.caption, data ? `${counted(data.points.length - data.depots, "stop")} and ${counted(data.depots, "depot")}` : `Rows appear here once they have ${advice}.`);
+    const advice = this.reading.server.map
+      ? "an address, or a latitude and a longitude"
+      : "a latitude and a longitude. For addresses, start the server with --map";
+    fill(
+      this.caption,
+      data
+        ? `${counted(data.points.length - data.depots, "stop")} and ${counted(data.depots, "depot")}`
+        : `Rows appear here once they have ${advice}.`,
+    );
   }
 
   showDoubts(points) {
@@ -157,8 +185,20 @@ export class PlacesMap {
       return h(
         "li",
         {},
-        h("span", {}, address, h("small", { className: point.match === "none" ? "alert" : "" }, doubtOf(point), point.found ? `. Placed at ${point.found}` : ". Left out")),
-        point.match !== "none" && this.map && button("It is right", confirm, { "aria-label": `It is right: ${address}` }),
+        h(
+          "span",
+          {},
+          address,
+          h(
+            "small",
+            { className: point.match === "none" ? "alert" : "" },
+            doubtOf(point),
+            point.found ? `. Placed at ${point.found}` : ". Left out",
+          ),
+        ),
+        point.match !== "none" &&
+          this.map &&
+          button("It is right", confirm, { "aria-label": `It is right: ${address}` }),
         this.map && button("Place", find, { "aria-label": `Place ${address}` }),
       );
     };

@@ -1,7 +1,21 @@
 // The second step: the reader proposes, and the person confirms.
 
 import { call, encodeFiles } from "../api.js";
-import { announce, button, card, counted, field, figure, fill, h, meter, saveFile, sentence, showError, when } from "../dom.js";
+import {
+  announce,
+  button,
+  card,
+  counted,
+  field,
+  figure,
+  fill,
+  h,
+  meter,
+  saveFile,
+  sentence,
+  showError,
+  when,
+} from "../dom.js";
 import { timeChooser, timeLimit } from "../effort.js";
 import { acceptDrops, filePicker } from "../files.js";
 import { askForDepot, basicsCard } from "./forms.js";
@@ -27,9 +41,20 @@ class Reading {
     this.earlier = [];
     this.changes = Promise.resolve();
     this.map = new PlacesMap(this, signal);
-    this.parts = { title: h("div.title"), questions: h("div.stack"), sheets: h("div.stack"), facts: h("div.stack"), bar: h("div.bar") };
+    this.parts = {
+      title: h("div.title"),
+      questions: h("div.stack"),
+      sheets: h("div.stack"),
+      facts: h("div.stack"),
+      bar: h("div.bar"),
+    };
     const { title, questions, sheets, facts, bar } = this.parts;
-    fill(element, title, h("div.reading", {}, questions, sheets, h("div.aside.stack", {}, this.map.element, facts)), bar);
+    fill(
+      element,
+      title,
+      h("div.reading", {}, questions, sheets, h("div.aside.stack", {}, this.map.element, facts)),
+      bar,
+    );
     acceptDrops((files) => this.addFiles(files), signal);
   }
 
@@ -66,7 +91,9 @@ class Reading {
   }
 
   removeFile(name) {
-    const sheets = this.inspection.sheets.filter((sheet) => sheet.where === name || sheet.where.startsWith(`${name}, sheet`));
+    const sheets = this.inspection.sheets.filter(
+      (sheet) => sheet.where === name || sheet.where.startsWith(`${name}, sheet`),
+    );
     return this.openChanged({ without: [name], layout: tidied(sheets.reduce(withoutSheet, this.layout)) });
   }
 
@@ -79,7 +106,11 @@ class Reading {
     control.disabled = true;
     try {
       await this.changes;
-      const job = await call("POST", "jobs", { upload: this.upload.id, time_limit: timeLimit(this.server), margin: this.margin || undefined });
+      const job = await call("POST", "jobs", {
+        upload: this.upload.id,
+        time_limit: timeLimit(this.server),
+        margin: this.margin || undefined,
+      });
       location.hash = `job/${job.id}`;
     } finally {
       control.disabled = false;
@@ -101,9 +132,14 @@ class Reading {
   fileList(isTables) {
     const { files } = this.upload;
     const { error, layout } = this.inspection;
-    const save = () => saveFile(new Blob([`${JSON.stringify(layout, null, 1)}\n`], { type: "application/json" }), "layout.json");
-    const saver = button("Save layout", save, { disabled: Boolean(error), title: "The file for --layout on the command line" });
-    const remove = (name) => button("×", () => this.removeFile(name), { className: "quiet", "aria-label": `Remove ${name}` });
+    const save = () =>
+      saveFile(new Blob([`${JSON.stringify(layout, null, 1)}\n`], { type: "application/json" }), "layout.json");
+    const saver = button("Save layout", save, {
+      disabled: Boolean(error),
+      title: "The file for --layout on the command line",
+    });
+    const remove = (name) =>
+      button("×", () => this.removeFile(name), { className: "quiet", "aria-label": `Remove ${name}` });
     const chips = files.map((name) => h("span.file", {}, name, files.length > 1 && remove(name)));
     return h("div.files", {}, chips, isTables && [filePicker("Add a file", (added) => this.addFiles(added)), saver]);
   }
@@ -111,9 +147,16 @@ class Reading {
   recalled() {
     const { recalled } = this.upload;
     if (!recalled || !Object.keys(this.layout).some((key) => key !== "format")) return null;
-    const files = recalled.files.length ? ` ${recalled.files.join(" and ")} came from then too; drop a newer one to replace it.` : "";
+    const files = recalled.files.length
+      ? ` ${recalled.files.join(" and ")} came from then too; drop a newer one to replace it.`
+      : "";
     const text = `These headers are known, so your choices of ${when(recalled.created)} are used again.${files}`;
-    return h("div.recalled", {}, h("p", {}, text), button("Start afresh", () => this.change(() => ({}))));
+    return h(
+      "div.recalled",
+      {},
+      h("p", {}, text),
+      button("Start afresh", () => this.change(() => ({}))),
+    );
   }
 
   // Warnings and errors that are no question have no answer to click, but must be seen all the same.
@@ -124,29 +167,67 @@ class Reading {
     const faults = this.faults();
     // Doubtful addresses have a list of their own.
     const isAboutPins = others.every((warning) => /\d address(es)? (is|are) /.test(warning));
-    const mapAdvice = error?.includes("--map") && !this.server.map && h("p", {}, "To look addresses up here, start the server with: routebound serve --map FILE");
+    const mapAdvice =
+      error?.includes("--map") &&
+      !this.server.map &&
+      h("p", {}, "To look addresses up here, start the server with: routebound serve --map FILE");
     const ordered = [...questions].sort((one, other) => other.blocking - one.blocking);
     return [
-      faults.length > 0 && h("div.notice.fault", { role: "alert" }, h("b", {}, "This cannot be read yet"), h("p", {}, faults.join("\n")), mapAdvice),
-      questions.length > 0 && card(counted(questions.length, "question"), h("ul.questions", {}, ordered.map((one, index) => this.question(one, index)))),
-      others.length > 0 && h("details.warnings", { open: !isAboutPins }, h("summary", {}, counted(others.length, "warning")), h("ul", {}, others.map((warning) => h("li", {}, warning)))),
+      faults.length > 0 &&
+        h(
+          "div.notice.fault",
+          { role: "alert" },
+          h("b", {}, "This cannot be read yet"),
+          h("p", {}, faults.join("\n")),
+          mapAdvice,
+        ),
+      questions.length > 0 &&
+        card(
+          counted(questions.length, "question"),
+          h(
+            "ul.questions",
+            {},
+            ordered.map((one, index) => this.question(one, index)),
+          ),
+        ),
+      others.length > 0 &&
+        h(
+          "details.warnings",
+          { open: !isAboutPins },
+          h("summary", {}, counted(others.length, "warning")),
+          h(
+            "ul",
+            {},
+            others.map((warning) => h("li", {}, warning)),
+          ),
+        ),
     ];
   }
 
   question(question, index) {
     const answer = (choice, number) =>
-      button(sentence(choice.label), () => this.change((layout) => patched(layout, choice.layout)), { "data-focus": `answer ${index} ${number}` });
+      button(sentence(choice.label), () => this.change((layout) => patched(layout, choice.layout)), {
+        "data-focus": `answer ${index} ${number}`,
+      });
     const answers = question.choices.map(answer);
     // The last answer is the one that confirms, so it is always in sight.
-    const more = answers.length > FIRST_CHOICES + 1 ? answers.splice(FIRST_CHOICES - 1, answers.length - FIRST_CHOICES) : [];
-    const showMore = button(`${more.length} more…`, () => {
-      showMore.replaceWith(...more);
-      more[0].focus();
-    }, { className: "quiet" });
+    const more =
+      answers.length > FIRST_CHOICES + 1 ? answers.splice(FIRST_CHOICES - 1, answers.length - FIRST_CHOICES) : [];
+    const showMore = button(
+      `${more.length} more…`,
+      () => {
+        showMore.replaceWith(...more);
+        more[0].focus();
+      },
+      { className: "quiet" },
+    );
     if (more.length) answers.splice(-1, 0, showMore);
     if (question.blocking && question.id.includes("depot") && this.inspection.missing.includes("depot")) {
       const pick = this.inspection.points.length > 0 && button("Click on the map", () => this.map.pickDepot());
-      answers.push(pick, button("Type it", () => askForDepot(this)));
+      answers.push(
+        pick,
+        button("Type it", () => askForDepot(this)),
+      );
     }
     const text = h("p", {}, sentence(question.text), h("small", {}, question.where));
     return h("li", { className: question.blocking ? "blocking" : "" }, text, h("div.answers", {}, answers));
@@ -163,12 +244,19 @@ class Reading {
   loads() {
     const line = (name, amount, capacity, unit) => {
       const limit = capacity === null ? ` ${unit}, with no limit` : ` of ${figure(capacity)} ${unit}`;
-      return h("div.fact", {}, h("b", {}, name), meter(figure(amount) + limit.replace(" ,", ","), capacity === null ? 0 : amount / capacity));
+      return h(
+        "div.fact",
+        {},
+        h("b", {}, name),
+        meter(figure(amount) + limit.replace(" ,", ","), capacity === null ? 0 : amount / capacity),
+      );
     };
     const lines = this.inspection.loads.flatMap((load) => [
       (load.demand > 0 || load.capacity !== null) && line("To deliver", load.demand, load.capacity, load.unit),
       load.pickup > 0 && line("To collect", load.pickup, load.capacity, load.unit),
-      load.largest_demand > 0 && load.largest_capacity !== null && line("Largest order", load.largest_demand, load.largest_capacity, load.unit),
+      load.largest_demand > 0 &&
+        load.largest_capacity !== null &&
+        line("Largest order", load.largest_demand, load.largest_capacity, load.unit),
     ]);
     const none = h("p.fact", {}, "No column is read as a load, so vehicles never fill up.");
     return this.inspection.loads.length > 0 && card("Load against capacity", lines.some(Boolean) ? lines : none);
@@ -176,14 +264,19 @@ class Reading {
 
   notes() {
     const { notes } = this.inspection;
-    const list = h("ul", {}, notes.map((note) => h("li", {}, note)));
+    const list = h(
+      "ul",
+      {},
+      notes.map((note) => h("li", {}, note)),
+    );
     return notes.length > 0 && h("details.card.notes", {}, h("summary", {}, "All that was read and assumed"), list);
   }
 
   standing() {
     const { error, questions, warnings, missing, loads } = this.inspection;
     if (error) return "Settle what is red to go on.";
-    if (questions.length) return `${counted(questions.length, "question")} open. The plan will carry a warning for each.`;
+    if (questions.length)
+      return `${counted(questions.length, "question")} open. The plan will carry a warning for each.`;
     if (warnings.length) return `Ready, with ${counted(warnings.length, "warning")}.`;
     const isUnlimited = missing.includes("fleet") && loads.some((load) => load.demand + load.pickup > 0);
     return isUnlimited ? "Ready, but with no fleet, so any load fits." : NO_QUESTIONS;
@@ -194,9 +287,17 @@ class Reading {
     const undo = () => this.change(() => this.earlier.pop(), { undoable: false });
     const roads = h("input", { type: "checkbox", checked: this.upload.roads, "data-focus": "roads" });
     roads.onchange = () => this.change((same) => same, { roads: roads.checked, undoable: false });
-    const solve = button("Solve", () => this.solve(solve), { className: "primary", disabled: Boolean(error), id: "solve" });
+    const solve = button("Solve", () => this.solve(solve), {
+      className: "primary",
+      disabled: Boolean(error),
+      id: "solve",
+    });
     return [
-      h("p.standing", { className: error ? "alert" : this.standing() === NO_QUESTIONS ? "good" : "doubt" }, this.standing()),
+      h(
+        "p.standing",
+        { className: error ? "alert" : this.standing() === NO_QUESTIONS ? "good" : "doubt" },
+        this.standing(),
+      ),
       isTables && button("Undo", undo, { disabled: !this.earlier.length, "data-focus": "undo" }),
       this.server.roads && field("On the map's roads", roads),
       h("span.together", {}, solve, timeChooser(this.server)),
