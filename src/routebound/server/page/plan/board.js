@@ -71,10 +71,14 @@ export class Board {
   drawMap() {
     this.map.show(this.routes, this.chosen);
     this.point(null);
-    const editing = this.chosen
-      ? "Drag a stop to another place, route or day, or press it for a form. Alt+↑ and Alt+↓ move it by one."
-      : "Choose a route or a stop to change it.";
-    fill(this.hint, this.isEditable ? editing : "The plan can be changed once the search has ended.");
+    fill(this.hint, this.advice());
+  }
+
+  advice() {
+    if (!this.isEditable) return "The plan can be changed once the search has ended.";
+    if (!this.chosen) return "Choose a route or a stop to change it.";
+    if (this.plan.lock.includes(this.chosen.number)) return "This route is locked: re-planning leaves it as it is.";
+    return "Drag a stop to another place, route or day, or press it for a form. Alt+↑ and Alt+↓ move it by one.";
   }
 
   showDay(number) {
