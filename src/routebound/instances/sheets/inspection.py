@@ -11,7 +11,7 @@ from routebound.core.errors import InputError
 from routebound.core.problem import Problem
 from routebound.core.result import Record
 from routebound.instances.sheets.cells.dates import date_in
-from routebound.instances.sheets.cells.values import letters, shown
+from routebound.instances.sheets.cells.values import as_list, letters, shown
 from routebound.instances.sheets.columns.blocks import blocks_of
 from routebound.instances.sheets.columns.choices import TABLES
 from routebound.instances.sheets.columns.headers import BY_CELLS, CHOSEN
@@ -138,7 +138,7 @@ def inspection_of(
 
 def _table_reports(table: Table) -> Iterator[TableReport]:
     """A table, and the table of places that was joined to it."""
-    matched = {part.position: column for column in reversed(table.columns) for part in (column, *column.addends)}
+    matched = {part.position: column for column in reversed(table.columns) for part in column.parts}
     reports: dict[Table, list[ColumnReport]] = {}
     for position, label in enumerate(table.labels):
         cells = table.profile(position)
@@ -188,10 +188,8 @@ def _meanings(role: str, findings: Findings) -> list[dict[str, Any]]:
     skills = [table.heading(position) for table in fleets for position in flag_columns(table)]
     verb = "Has" if role == "vehicles" else "Needs"
     ticks = [Meaning(f"skill: {name}", f"{verb} {name!r} (yes or no)", "Rules", "flag") for name in skills]
-    return [
-        {"key": m.key, "label": m.label, "group": m.group, "units": m.units}
-        for m in (*meanings_of(role).values(), *ticks)
-    ]
+    meanings = [*meanings_of(role).values(), *ticks]
+    return [{"key": m.key, "label": m.label, "group": m.group, "units": m.units} for m in meanings]
 
 
 def _points(findings: Findings) -> Iterator[dict[str, Any]]:
@@ -217,14 +215,8 @@ def _points(findings: Findings) -> Iterator[dict[str, Any]]:
     for depot in findings.depots:
         position = {key: depot[key] for key in POSITION_KEYS if key in depot}
         if position and ("depots", *position.values()) not in seen:
-            yield {
-                "id": depot["id"],
-                "name": depot["id"],
-                "table": "depots",
-                "row": None,
-                "pin": None,
-                "match": None,
-            } | position
+            about = {"id": depot["id"], "name": depot["id"], "table": "depots"}
+            yield about | dict.fromkeys(("row", "pin", "match")) | position
 
 
 def _load_totals(problem: Problem) -> Iterator[LoadTotal]:
@@ -257,11 +249,7 @@ def _layout(options: Mapping[str, Any], tables: list[Table]) -> dict[str, Any]:
         for column in table.columns:
             if column.rank == BY_CELLS and column.position not in table.warned:
                 columns |= table.reading(table.key_of(column), column.position).layout["columns"]
-    where = {
-        header: value
-        for header, value in options.get("where", {}).items()
-        if not any(map(date_in, value if isinstance(value, list | tuple | set) else [value]))
-    }
+    where = {name: own for name, own in options.get("where", {}).items() if not any(map(date_in, as_list(own)))}
     layout = {key: options.get(key) for key in LAYOUT_KEYS} | {"columns": columns, "where": where}
     layout |= {key: [layout[key]] for key in ("ignore", "accept") if isinstance(layout[key], str)}
     # A table is kept as its path, or as the rows of a form.

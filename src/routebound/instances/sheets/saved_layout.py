@@ -10,6 +10,7 @@ from routebound.core.errors import InputError
 from routebound.core.problem.fields import suggestion
 from routebound.instances.formats.native import parse_json
 from routebound.instances.formats.text import text_of
+from routebound.instances.sheets.cells.values import as_list
 
 FORMAT = "routebound-layout/1"
 TABLE_FILES = ("vehicles", "depots", "places", "distances", "durations")
@@ -36,9 +37,7 @@ def with_layout(options: Mapping[str, Any]) -> dict[str, Any]:
 def _merged(saved: Any, given: Any) -> Any:
     if isinstance(saved, dict) and isinstance(given, Mapping):
         return saved | {key: _merged(saved.get(key), value) for key, value in given.items()}
-    return (
-        [*saved, *(given if isinstance(given, list | tuple | set) else [given])] if isinstance(saved, list) else given
-    )
+    return [*saved, *as_list(given)] if isinstance(saved, list) else given
 
 
 def load_layout(source: Any) -> dict[str, Any]:

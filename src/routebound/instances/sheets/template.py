@@ -17,7 +17,7 @@ from routebound.core.problem.model import awaiting_profiles
 from routebound.core.problem.parts import Customer, Place, VehicleType
 from routebound.instances.sheets.cells.times import DAY, clock
 from routebound.instances.sheets.cells.units import LOAD_KINDS, UNITS
-from routebound.instances.sheets.cells.values import cleaned, folded, is_dash, word_list
+from routebound.instances.sheets.cells.values import cleaned, folded, is_blank, word_list
 from routebound.instances.sheets.columns.choices import ROLES
 from routebound.instances.sheets.columns.layout import says_total
 from routebound.instances.sheets.columns.vocabulary import PARTS, TEXT_KEYS
@@ -253,7 +253,7 @@ def _text(value: str | None) -> str | None:
         return None
     plain = cleaned(value) == value and value.isprintable() and value[0] not in '"#<' and "_x" not in value
     return (
-        value if plain and not is_dash(value) and not says_total(value) else json.dumps(value).replace("_", r"\u005f")
+        value if plain and not is_blank(value) and not says_total(value) else json.dumps(value).replace("_", r"\u005f")
     )
 
 

@@ -14,18 +14,18 @@ _PLAIN_MARKS = str.maketrans(
 class Directory:
     """Finds an id by itself, else by a name or a loose spelling that only it has: 7 for "007"."""
 
-    def __init__(self, entries: Iterable[tuple[str, str | None]]) -> None:
-        self._ids: set[str] = set()
+    def __init__(self, entries: Iterable[str | tuple[str, str | None]]) -> None:
+        self.ids: dict[str, None] = {}
         self._by_id: dict[str, list[str]] = defaultdict(list)
         self._by_name: dict[str, list[str]] = defaultdict(list)
-        for id_, name in entries:
-            self._ids.add(id_)
+        for id_, name in ((entry, None) if isinstance(entry, str) else entry for entry in entries):
+            self.ids[id_] = None
             self._by_id[loose(id_)].append(id_)
             if name:
                 self._by_name[loose(name)].append(id_)
 
     def matches(self, written: str) -> list[str]:
-        if written in self._ids:
+        if written in self.ids:
             return [written]
         return list(dict.fromkeys(self._by_id.get(loose(written)) or self._by_name.get(loose(written), [])))
 

@@ -4,7 +4,7 @@ import re
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from routebound.instances.sheets.cells.values import BadCell, folded, shown
+from routebound.instances.sheets.cells.values import BadCell, attempt, folded, shown
 
 MONTH = 4  # weeks, so that a visit keeps its weekday
 _DAY = Fraction(1, 7)
@@ -60,10 +60,7 @@ def rhythm_of(cell: Any) -> StatedRhythm:
 
 def is_rhythm(text: str) -> bool:
     """Single letters are too often something else."""
-    try:
-        return len(text) > 3 and bool(rhythm_of(text))
-    except BadCell:
-        return False
+    return len(text) > 3 and attempt(rhythm_of, text) is not None
 
 
 def period_in(words: list[str]) -> str | None:

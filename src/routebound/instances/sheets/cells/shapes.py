@@ -1,6 +1,5 @@
 """What a column's cells look like, whatever its header says."""
 
-import contextlib
 import datetime
 import re
 from collections import Counter
@@ -11,7 +10,7 @@ from routebound.instances.sheets.cells.dates import date_in
 from routebound.instances.sheets.cells.numbers import decimal_marks, signed, unit_in
 from routebound.instances.sheets.cells.times import time_of, windows_in
 from routebound.instances.sheets.cells.units import Unit
-from routebound.instances.sheets.cells.values import BadCell, is_dash, is_no, is_yes, shown
+from routebound.instances.sheets.cells.values import attempt, is_blank, is_no, is_yes, shown
 from routebound.instances.sheets.cells.weekdays import weekday
 
 SAMPLE = 200  # cells spread over a column: enough to tell its shape, and quick on a long table
@@ -76,7 +75,7 @@ class Profile(NamedTuple):
 
 
 def profile_of(cells: list[Any]) -> Profile:
-    filled = [cell for cell in cells if cell is not None and not is_dash(cell)]
+    filled = [cell for cell in cells if not is_blank(cell)]
     counts = Counter(map(shape_of, filled[:: len(filled) // SAMPLE + 1]))
     if counts[CellShape.TIMESTAMP]:
         counts[CellShape.TIMESTAMP] += counts.pop(CellShape.DATE, 0)  # those at midnight
@@ -89,9 +88,7 @@ def profile_of(cells: list[Any]) -> Profile:
     marks = decimal_marks({cell for cell in filled if isinstance(cell, str) and ("." in cell or "," in cell)})
     if shape == CellShape.NUMBER:
         mark = "," if marks == {","} else "."
-        for cell in filled:
-            with contextlib.suppress(BadCell):
-                numbers.append(signed(cell, mark))
+        numbers = [number for cell in filled if (number := attempt(signed, cell, mark)) is not None]
         unit = next(filter(None, map(unit_in, filled[:SAMPLE])), None)
     return Profile(shape, counts[shape] == counts.total(), len(set(texts)) == len(cells), texts, numbers, unit, marks)
 
@@ -102,8 +99,7 @@ def shape_of(cell: Any) -> CellShape:
     if isinstance(cell, datetime.time | datetime.timedelta | datetime.date):
         return CellShape.CLOCK
     written = shown(cell)
-    with contextlib.suppress(BadCell):
-        signed(cell, ".")
+    if attempt(signed, cell, ".") is not None:
         return CellShape.NUMBER
     if not any(map(str.isdigit, written)):
         words = [word for word in re.findall(r"[^\W\d]+", written) if len(word) > 1]
@@ -111,21 +107,19 @@ def shape_of(cell: Any) -> CellShape:
         return CellShape.WEEKDAYS if 2 * days > len(words) and len(written) > 2 else CellShape.TEXT
     if _POSITION.fullmatch(written):
         return CellShape.POSITION
-    with contextlib.suppress(BadCell):
-        if time_of(cell, ".").on_clock and _ON_CLOCK.search(written):
-            return CellShape.CLOCK
-    with contextlib.suppress(BadCell):
-        windows = windows_in(cell, ".", None)
+    if (time := attempt(time_of, cell, ".")) and time.on_clock and _ON_CLOCK.search(written):
+        return CellShape.CLOCK
+    if (windows := attempt(windows_in, cell, ".", None)) is not None:
         if _ON_CLOCK.search(written) and all(end.on_clock for ends in windows for end in ends):
             return CellShape.WINDOWS
         # Unlike phone numbers and postcodes, hours rise and are round.
         spans = [(opens.minutes, closes.minutes) for opens, closes in windows]
         if all(a < b and (b <= 24 or (b <= 2400 and a % 5 == b % 5 == 0)) for a, b in spans):
             return CellShape.RANGE
-    if clocks := re.findall(r"\d:\d\d", written):
-        return (
-            CellShape.RANGE if len(clocks) > 1 else CellShape.TEXT if len(written.split()) > 3 else CellShape.TIMESTAMP
-        )
+    if len(clocks := re.findall(r"\d:\d\d", written)) > 1:
+        return CellShape.RANGE
+    if clocks:
+        return CellShape.TEXT if len(written.split()) > 3 else CellShape.TIMESTAMP
     # "ATEGO 1218" is a model.
     return CellShape.PLATE if PLATE.fullmatch(written) and not re.search("[A-Z]{4}", written) else CellShape.TEXT
 

@@ -56,8 +56,8 @@ def time_of(cell: Any, mark: str | None = None, unit: Unit | None = None) -> Tim
     return Time(value, "bare" if own is None else "clock" if own.name == "h" else "unit")
 
 
-def duration_of(cell: Any, mark: str | None, unit: Unit | None, doubtful_from: float = float("inf")) -> float:
-    """From `doubtful_from` minutes up, "10:00" is as likely to mean ten minutes as ten hours."""
+def duration_of(cell: Any, mark: str | None, unit: Unit | None, doubt_from: float = float("inf")) -> float:
+    """From `doubt_from` minutes up, "10:00" is as likely to mean ten minutes as ten hours."""
     time = time_of(cell, mark, unit)
     if time.date:
         raise BadCell("is a date; write a duration, such as 15 min")
@@ -66,7 +66,7 @@ def duration_of(cell: Any, mark: str | None, unit: Unit | None, doubtful_from: f
     two_parts = time.on_clock and shown(cell).count(":") == 1
     if unit == MINUTES_SECONDS and two_parts:
         return time.minutes / 60
-    if ":" in shown(cell) and time.minutes >= doubtful_from and unit != CLOCK:
+    if ":" in shown(cell) and time.minutes >= doubt_from and unit != CLOCK:
         raise BadCell("could be hours or minutes; write it as 10 min or 10 h")
     return time.minutes
 

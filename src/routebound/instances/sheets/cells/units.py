@@ -14,18 +14,16 @@ class Unit(NamedTuple):
 CLOCK = Unit("time", "hh:mm")
 MINUTES_SECONDS = Unit("time", "mm:ss")
 _SPELLINGS = {
-    Unit(
-        "weight", "kg"
-    ): "kg kgs kilo kilos kilogram kilograms kilogramos kilogrammes quilos quilogramas kilogramm chili кг 公斤 千克",
+    Unit("weight", "kg"): "kg kgs kilo kilos kilogram kilograms kilogramos kilogrammes quilos quilogramas kilogramm"
+    " chili кг 公斤 千克",
     Unit("weight", "t", 1000): "t tn tm ton tons tonne tonnes tonelada toneladas tonnen tonnellate 吨",
     Unit("weight", "g", 0.001): "g gr grams gramos gramas grammes",
     Unit("weight", "lb", 0.45359237): "lb lbs pounds libras",
     Unit("volume", "l"): "l lt lts litre litres liter liters litro litros litri",
     Unit("volume", "m3", 1000): "m3 cbm м3",
     Unit("volume", "ft3", 28.316846592): "ft3 cuft",
-    Unit(
-        "pallets", "pallets"
-    ): "pallet pallets palet palets palette palettes palete paletes estibas tarimas paletten bancali pedane",
+    Unit("pallets", "pallets"): "pallet pallets palet palets palette palettes palete paletes estibas tarimas paletten"
+    " bancali pedane",
     Unit("boxes", "boxes"): "box boxes cases crates cajas caixas caisses cartons colis bultos parcels packages"
     " kartons kisten pakete colli scatole pakketten koli dus",
     Unit("units", "units"): "units unidades unites pieces piezas pcs uds stuck stueck stk pezzi stuks",

@@ -4,14 +4,16 @@ import functools
 import json
 import re
 import unicodedata
+from collections.abc import Callable
 from decimal import Decimal
-from typing import Any
+from typing import Any, TypeVar
 
 _SPREADSHEET_ERROR = re.compile(
     r"#(N/A|ERROR!|N/D|NULL!|DIV/0!|VALUE!|REF!|NAME\?|NUM!|SPILL!|CALC!|¡\w+!|NOT CALCULATED)"
 )
-_YES = {"yes", "y", "true", "x", "1", "si", "sim", "oui", "verdadero", "verdadeiro", "vrai", "ja", "ya"}
+_YES = {"yes", "y", "true", "x", "1", "si", "sim", "oui", "verdadero", "verdadeiro", "vrai", "ja", "ya", "✓", "✔"}
 _NO = {"no", "n", "false", "0", "nao", "non", "falso", "faux", "nein", "nee", "tidak"}
+T = TypeVar("T")
 DASHES = "-\u2010\u2011\u2012\u2013\u2014\u2015\u2212"
 
 
@@ -21,6 +23,14 @@ class BadCell(ValueError):
 
 class TwoReadings(BadCell):
     """A number that depends on the decimal mark."""
+
+
+def attempt(parse: Callable[..., T], *arguments: Any) -> T | None:
+    """What `parse` makes of a cell, or None where the cell is bad."""
+    try:
+        return parse(*arguments)
+    except BadCell:
+        return None
 
 
 def cleaned(value: Any) -> Any:
@@ -38,8 +48,9 @@ def cleaned(value: Any) -> Any:
     return cleaned(value.tolist()) if hasattr(value, "tolist") else value
 
 
-def is_dash(value: Any) -> bool:
-    return isinstance(value, str) and not value.strip(DASHES)
+def is_blank(value: Any) -> bool:
+    """Nothing, or only a dash."""
+    return value is None or (isinstance(value, str) and not value.strip(DASHES))
 
 
 def shown(value: Any) -> str:
@@ -75,17 +86,13 @@ def word_list(value: Any) -> list[str]:
 
 
 def yes_or_no(value: Any) -> bool:
-    word = "x" if value in ("✓", "✔") else folded(shown(value))
-    if word not in _YES and word not in _NO:
+    if not is_yes(value) and not is_no(value):
         raise BadCell("is neither yes nor no; write one of them")
-    return word in _YES
+    return is_yes(value)
 
 
 def is_yes(value: Any) -> bool:
-    try:
-        return yes_or_no(value)
-    except BadCell:
-        return False
+    return folded(shown(value)) in _YES
 
 
 def is_no(value: Any) -> bool:
@@ -108,3 +115,7 @@ def _json(source: str) -> Any:
         return json.loads(source)
     except (ValueError, RecursionError):
         return None
+
+
+def as_list(value: Any) -> Any:
+    return list(value) if isinstance(value, list | tuple | set) else [value]

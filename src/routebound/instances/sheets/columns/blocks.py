@@ -8,7 +8,7 @@ from routebound.core.errors import InputError
 from routebound.instances.sheets.cells.shapes import is_value
 from routebound.instances.sheets.cells.values import letters, shown
 from routebound.instances.sheets.columns.headers import known_headers
-from routebound.instances.sheets.files.grids import Grid
+from routebound.instances.sheets.files.grids import Grid, filled_cells
 
 _TITLE_ROWS = 2  # that may stand between a gap and a header
 
@@ -21,10 +21,6 @@ class Block(NamedTuple):
 
     def __str__(self) -> str:
         return f"{letters(self.columns[0])}{self.rows.start + 1}:{letters(self.columns[-1])}{self.rows.stop}"
-
-
-def filled_cells(row: list[Any]) -> int:
-    return len(row) - row.count(None)
 
 
 def stacked_blocks(grid: Grid) -> list[Block]:

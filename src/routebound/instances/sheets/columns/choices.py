@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, ValidationError
 from routebound.core.errors import InputError
 from routebound.core.problem.fields import suggestion
 from routebound.core.problem.parts import Part
-from routebound.instances.sheets.cells.values import folded, letters
+from routebound.instances.sheets.cells.values import as_list, folded, letters
 from routebound.instances.sheets.columns.headers import CHOSEN, LOOSE, Column, chosen_column, column_for, unit_named
 from routebound.instances.sheets.columns.vocabulary import COLUMNS, OTHER_KEYS
 
@@ -19,17 +19,13 @@ NO_COLUMN = "-"
 EVERY_NUMBER = 0
 
 
-def _several(value: Any) -> Any:
-    return list(value) if isinstance(value, list | tuple | set) else [value]
-
-
 def _header(value: Any) -> str:
-    return " + ".join(map(str, _several(value))) or NO_COLUMN
+    return " + ".join(map(str, as_list(value))) or NO_COLUMN
 
 
-Several = Annotated[list[Any], BeforeValidator(_several)]
+Several = Annotated[list[Any], BeforeValidator(as_list)]
 Words = Annotated[str, BeforeValidator(_header)]
-Names = Annotated[list[Words], BeforeValidator(_several)]
+Names = Annotated[list[Words], BeforeValidator(as_list)]
 Pin = Annotated[float, Field(allow_inf_nan=False, ge=-1e12, le=1e12)]
 
 

@@ -1,9 +1,7 @@
 """What cells and units say of the columns that no header explains. Each rule speaks only if it has one answer."""
 
-import contextlib
 import itertools
 import re
-from collections import defaultdict
 from collections.abc import Iterator
 
 from routebound.instances.sheets.cells.names import Directory
@@ -11,21 +9,20 @@ from routebound.instances.sheets.cells.rhythms import is_rhythm
 from routebound.instances.sheets.cells.shapes import CellShape
 from routebound.instances.sheets.cells.times import time_of
 from routebound.instances.sheets.cells.units import LOAD_KINDS, UNITS
-from routebound.instances.sheets.cells.values import BadCell, folded
+from routebound.instances.sheets.cells.values import attempt, folded
 from routebound.instances.sheets.columns.contact import contact_key
-from routebound.instances.sheets.columns.headers import BY_CELLS, HOUR_KEYS, Column, load_kind, words_of
+from routebound.instances.sheets.columns.headers import BY_CELLS, HOUR_KEYS, LOAD_KEY, Column, load_kind, words_of
 from routebound.instances.sheets.columns.table import Table
-from routebound.instances.sheets.columns.trip_vocabulary import DELIVERY_WORDS
 from routebound.instances.sheets.columns.vocabulary import (
     ADDRESS_KEYS,
     ASIDE_WORDS,
+    DELIVERY_WORDS,
     LABEL_KEYS,
     LIMIT_WORDS,
     NOT_PREFIXES,
     POSITION_KEYS,
 )
 
-LOAD_KEY = {"customers": "demand", "vehicles": "capacity"}
 _LONGEST_DURATION = 90  # minutes: a column that stays below 1:30 holds durations rather than times of day
 _WIDEST_AREA = 20  # degrees that one fleet's places span
 
@@ -63,10 +60,6 @@ def is_delivery(table: Table, position: int) -> bool:
     return is_load and len(words) == 1 and words <= DELIVERY_WORDS
 
 
-def holds_durations(table: Table, position: int) -> bool:
-    return 0 < max((minutes or 0 for minutes in _minutes(table, position)), default=0) <= _LONGEST_DURATION
-
-
 def holds_degrees(table: Table, position: int) -> bool:
     cells, unit = table.profile(position), table.unit(position)
     if not cells.all_are(CellShape.NUMBER) or (unit and unit.kind != "angle"):
@@ -87,40 +80,36 @@ def _reading(table: Table, position: int, key: str) -> Column:
     return Column(label, key, BY_CELLS, unit, unit and load_kind(label, unit), position=position)
 
 
+def times_in(table: Table, position: int) -> list[float | None]:
+    times = (attempt(time_of, row.cells[position], ".") for row in table.rows)
+    return [time.minutes if time else None for time in times]
+
+
 def _hours(table: Table, free: list[int]) -> Iterator[Column]:
     """One column of ranges is the windows. Two of clock times, in order on every row, are opening and closing."""
     known = {column.key: column.position for column in table.all(*HOUR_KEYS)}
     ranges = [at for at in free if table.profile(at).shape == CellShape.WINDOWS]
-    clocks = [at for at in free if table.profile(at).all_are(CellShape.CLOCK) and not holds_durations(table, at)]
+    clocks = [at for at in free if table.profile(at).all_are(CellShape.CLOCK)]
+    clocks = [at for at in clocks if not 0 < max(filter(None, times_in(table, at)), default=0) <= _LONGEST_DURATION]
     if not known and len(ranges) == 1 and table.profile(ranges[0]).pure:
         yield _reading(table, ranges[0], "windows")
     elif not ranges and "windows" not in known and len(clocks) + len(table.all(*HOUR_KEYS)) == 2 and clocks:
         opens, closes = known.get("opens", clocks[0]), known.get("closes", clocks[-1])
-        rows = zip(_minutes(table, opens), _minutes(table, closes), strict=True)
+        rows = zip(times_in(table, opens), times_in(table, closes), strict=True)
         lengths = [end - start for start, end in rows if start is not None and end is not None]
         if lengths and min(lengths) >= 0 < max(lengths):
             yield from (_reading(table, opens, "opens"), _reading(table, closes, "closes"))
 
 
-def _minutes(table: Table, position: int) -> Iterator[float | None]:
-    for row in table.rows:
-        minutes = None
-        with contextlib.suppress(BadCell):
-            minutes = time_of(row.cells[position], ".").minutes
-        yield minutes
-
-
 def _loads(table: Table, free: list[int]) -> Iterator[Column]:
     """A column in kg is a load if the other table has one too."""
-    by_kind = defaultdict(list)
-    for position in free:
-        by_kind[kind_of_load(table, position)].append(position)
     for kind in _load_kinds(counterpart(table)) - {None}:
         loads = table.all(LOAD_KEY[table.role])
         # A load without a unit may be this very kind.
         taken = any((column.kind or kind_of_load(table, column.position)) in (kind, None) for column in loads)
-        if len(by_kind[kind]) == 1 and table.profile(by_kind[kind][0]).pure and not taken:
-            yield _reading(table, by_kind[kind][0], LOAD_KEY[table.role])
+        found = [position for position in free if kind_of_load(table, position) == kind]
+        if len(found) == 1 and table.profile(found[0]).pure and not taken:
+            yield _reading(table, found[0], LOAD_KEY[table.role])
 
 
 def _deliveries(table: Table, free: list[int]) -> Iterator[Column]:
@@ -135,7 +124,7 @@ def _home(table: Table, free: list[int]) -> Iterator[Column]:
         return
     found = set()
     for position, label in itertools.product(free, depots.all("id", "name")):
-        cells, ids = table.profile(position), Directory((id_, None) for id_ in depots.profile(label.position).texts)
+        cells, ids = table.profile(position), Directory(depots.profile(label.position).texts)
         telling = cells.shape != CellShape.NUMBER or folded(table.labels[position]) == folded(label.header)
         if telling and cells.texts and all(map(ids.find, cells.texts)):
             found.add(position)
@@ -170,15 +159,13 @@ def _label(table: Table, free: list[int]) -> Iterator[Column]:
 
 def _coordinates(table: Table, free: list[int]) -> Iterator[Column]:
     """Two neighbouring columns of degrees, the latitude first unless it cannot be one."""
-    if any(
-        column.key != "position" or table.profile(column.position).shape != CellShape.TEXT
-        for column in table.all(*POSITION_KEYS)
+    if table.all("lat", "lon", "x", "y") or any(
+        table.profile(at).shape != CellShape.TEXT for at in table.positions("position")
     ):
         return
     cells = [at for at in free if table.profile(at).all_are(CellShape.POSITION)]
-    pairs = [
-        (at, at + 1) for at in free if at + 1 in free and holds_degrees(table, at) and holds_degrees(table, at + 1)
-    ]
+    angles = [at for at in free if holds_degrees(table, at)]
+    pairs = [(at, at + 1) for at in angles if at + 1 in angles]
     if len(cells) == 1:
         yield _reading(table, cells[0], "position")
     elif len(pairs) == 1:

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 from routebound.instances.sheets.cells.units import LOAD_KINDS, UNITS, Unit
 from routebound.instances.sheets.cells.values import folded, text
 from routebound.instances.sheets.cells.weekdays import WEEK, weekday
-from routebound.instances.sheets.columns.trip_vocabulary import TRIP_KEYS
 from routebound.instances.sheets.columns.vocabulary import (
     COLUMNS,
     COUNTING_WORDS,
@@ -17,6 +16,7 @@ from routebound.instances.sheets.columns.vocabulary import (
     PREFIXES,
     SMALL_WORDS,
     TITLES,
+    TRIP_KEYS,
 )
 
 # The ranks of a reading. Between 0, the key itself, and PREFIXED lie its other names in the vocabulary's order.
@@ -28,6 +28,7 @@ LOOSE = 5000  # a name among words that are not known
 BY_CELLS = 20_000
 CONTACT = 30_000  # what is left may be an address, a phone number or a note
 LOAD_KEYS = ("demand", "pickup", "capacity")
+LOAD_KEY = {"customers": "demand", "vehicles": "capacity"}
 HOUR_KEYS = ("windows", "opens", "closes")
 _DAY_KEYS = (*HOUR_KEYS, "windows_by_day", "visit_cost", "daily_demand")
 _REWRITES = {r"km ?/ ?hr?\b|km_h\b": "kmh", "km/min": "kmmin", r"\bm/s\b": "mps", r"h?h:mm(:ss)?": "hhmm"}
@@ -50,6 +51,10 @@ class Column(NamedTuple):
     addends: tuple[Any, ...] = ()
     option: str | None = None
     name: str | None = None  # what follows the colon in "info: Phone"
+
+    @property
+    def parts(self) -> tuple["Column", ...]:
+        return self, *self.addends
 
 
 def words_of(header: str) -> list[str]:
@@ -91,14 +96,14 @@ def readings_of(header: str, role: str) -> tuple[Column, ...]:
     words = words_of(re.sub(r"[(\[].*?[)\]]", " ", header[:200])) or words_of(header)
     without_marks = [word for word in words if not word.isdigit() and _day_in([word]) is None]
     without_units = [word for word in without_marks if word not in UNITS]
-    named = _named(header, role, [words, without_marks, _without_last_unit(without_marks), without_units])
-    unit, load = unit_named(header), {"customers": "demand", "vehicles": "capacity"}.get(role)
+    without_last_unit = without_marks[:-1] if without_marks and without_marks[-1] in UNITS else without_marks
+    named = _named(header, role, [words, without_marks, without_last_unit, without_units])
+    unit, load = unit_named(header), LOAD_KEY.get(role)
     # "Number of pallets" counts them, but "Pallet number" names one.
     counted = {word for word in without_units if word in COUNTING_WORDS and words[0] not in UNITS}
-    is_load = (
-        unit and unit.kind in LOAD_KINDS and len(header) > 1 and {*without_units} <= PREFIXES | SMALL_WORDS | counted
-    )
-    if load and unit and is_load and all(c and c.key in (*LABEL_KEYS, "count") for c in named):
+    is_load = len(header) > 1 and {*without_units} <= PREFIXES | SMALL_WORDS | counted
+    is_load &= all(c and c.key in (*LABEL_KEYS, "count") for c in named)
+    if load and unit and unit.kind in LOAD_KINDS and is_load:
         counts = [c for c in named if c and c.key == "count" and unit.kind == "units"]
         labels = [c._replace(rank=c.rank + LOOSE) for c in named if c and c.key != "count"]
         named = [*counts, _described(header, load, BY_UNIT, [], role), *labels]
@@ -113,22 +118,20 @@ def readings_of(header: str, role: str) -> tuple[Column, ...]:
 def _named(header: str, role: str, spellings: list[list[str]]) -> list[Column | None]:
     """The readings of the first of these ever barer spellings that is in the vocabulary."""
     for step, kept in enumerate(spellings):
-        for bare in (kept, _without_first_prefix(kept), [word for word in kept if word not in PREFIXES]):
+        without_first_prefix = kept[1:] if kept and kept[0] in PREFIXES else kept
+        for bare in (kept, without_first_prefix, [word for word in kept if word not in PREFIXES]):
             if found := _names(role).get(_bag(bare)):
                 matched = bare if step else spellings[0]
-                return [
-                    _described(header, key, rank + PREFIXED * (bare != kept), matched, role)
-                    for key, rank in found.items()
-                ]
+                prefixed = PREFIXED * (bare != kept)
+                return [_described(header, key, rank + prefixed, matched, role) for key, rank in found.items()]
     return []
 
 
 def known_headers(cells: list[str]) -> int:
     """How many of these cells are headers, in the kind of table where most are."""
     words = [cell for cell in cells[:100] if any(map(str.isalpha, cell))]
-    return max(
-        sum(column_for(cell, role) is not None for cell in words) for role in ("customers", "vehicles", "routes")
-    )
+    roles = ("customers", "vehicles", "routes")
+    return max(sum(column_for(cell, role) is not None for cell in words) for role in roles)
 
 
 def chosen_column(header: str, slot: Column) -> Column:
@@ -182,14 +185,6 @@ def load_kind(header: str, unit: Unit | None) -> str | None:
 
 def _day_in(words: list[str]) -> str | None:
     return next((WEEK[day] for word in words if len(word) > 2 and (day := weekday(word)) is not None), None)
-
-
-def _without_last_unit(words: list[str]) -> list[str]:
-    return words[:-1] if words and words[-1] in UNITS else words
-
-
-def _without_first_prefix(words: list[str]) -> list[str]:
-    return words[1:] if words and words[0] in PREFIXES else words
 
 
 def _bag(words: list[str]) -> frozenset[str]:

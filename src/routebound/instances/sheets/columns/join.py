@@ -3,15 +3,13 @@
 import itertools
 from collections.abc import Iterator
 
-from routebound.core.errors import InputError
 from routebound.instances.sheets.cells.names import Directory
 from routebound.instances.sheets.cells.values import folded, shown
-from routebound.instances.sheets.columns.body import Row
 from routebound.instances.sheets.columns.headers import CHOSEN, HOUR_KEYS, LOOSE, Column, words_of
+from routebound.instances.sheets.columns.layout import Row
 from routebound.instances.sheets.columns.matching import rival_choices
 from routebound.instances.sheets.columns.table import Join, Table
-from routebound.instances.sheets.columns.trip_vocabulary import TRIP_KEYS
-from routebound.instances.sheets.columns.vocabulary import LABEL_KEYS, PLACE_WORDS
+from routebound.instances.sheets.columns.vocabulary import LABEL_KEYS, PLACE_WORDS, TRIP_KEYS
 
 
 def links(orders: Table, places: Table) -> list[tuple[tuple[bool, bool, bool, bool, float], int, int]]:
@@ -21,7 +19,7 @@ def links(orders: Table, places: Table) -> list[tuple[tuple[bool, bool, bool, bo
     ids = [c.position for c in places.readings if c.key == "id" and c.rank == CHOSEN]
     for ours, theirs in itertools.product(chosen or _naming(orders), ids or _naming(places)):
         wanted, offered = orders.profile(ours).texts, places.profile(theirs).texts
-        directory = Directory((id_, None) for id_ in offered)
+        directory = Directory(offered)
         share = sum(bool(directory.matches(id_)) for id_ in wanted) / max(len(wanted), 1)
         if share > (0 if chosen else 0.5):
             label = orders.labels[ours]
@@ -37,8 +35,7 @@ def join(orders: Table, places: Table) -> None:
     """Add its place's cells to each order. A place without an order gets a row with no number: it may be a depot."""
     if not (found := links(orders, places)):
         choices = [orders.reading("place_id", at, label=f"Join by {orders.title(at)}") for at in _naming(orders)]
-        said = f"no column names the places of {places.grid.where}"
-        raise InputError(f"{orders.grid.where}: {orders.ask('join', said, choices, blocking=True)}")
+        orders.refuse("join", f"no column names the places of {places.grid.where}", choices)
     (score, ours, theirs), width = found[0], len(orders.labels)
     orders.note(f"joined by {orders.labels[ours]!r} to {places.labels[theirs]!r} of {places.grid.where}")
     rivals = [other for its, other, _ in found if other != ours and its[-1] >= score[-1] and (its[2] or not score[1])]
@@ -51,7 +48,7 @@ def join(orders: Table, places: Table) -> None:
         if (id_ := shown(row.cells[theirs])) and by_id.setdefault(id_, row).cells != row.cells:
             message = f"is a duplicate id, as in row {by_id[id_].number}; change one"
             places.fault(index, Column(places.labels[theirs], "id", 0, position=theirs), message)
-    directory, nowhere = Directory((id_, None) for id_ in by_id), Row(0, [None] * len(places.labels))
+    directory, nowhere = Directory(by_id), Row(0, [None] * len(places.labels))
     homes = [by_id.get(directory.find(shown(row.cells[ours])) or "", nowhere) for row in orders.rows]
     rows = [Row(row.number, row.cells + home.cells, home.number) for row, home in zip(orders.rows, homes, strict=True)]
     used = {home.number for home in homes}

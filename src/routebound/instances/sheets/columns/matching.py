@@ -8,9 +8,8 @@ from routebound.instances.sheets.columns.choices import TABLES, covers
 from routebound.instances.sheets.columns.evidence import readings_by_cells
 from routebound.instances.sheets.columns.headers import CHOSEN, CONTACT, LOAD_KEYS, LOOSE, Column
 from routebound.instances.sheets.columns.table import Table
-from routebound.instances.sheets.columns.trip_vocabulary import TRIP_KEYS
 from routebound.instances.sheets.columns.vetoes import is_ruled_out, stands_beside_the_rest
-from routebound.instances.sheets.columns.vocabulary import CONTACT_WORDS, LABEL_KEYS, ORIGIN, ORIGIN_KEYS
+from routebound.instances.sheets.columns.vocabulary import CONTACT_WORDS, LABEL_KEYS, ORIGIN, ORIGIN_KEYS, TRIP_KEYS
 from routebound.instances.sheets.questions import Choice, together
 
 

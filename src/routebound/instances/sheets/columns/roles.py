@@ -10,15 +10,14 @@ from routebound.core.problem.fields import suggestion
 from routebound.instances.sheets.cells.shapes import is_value
 from routebound.instances.sheets.cells.units import LOAD_KINDS
 from routebound.instances.sheets.cells.values import folded, text
-from routebound.instances.sheets.columns.blocks import cropped, filled_cells, stacked_blocks
+from routebound.instances.sheets.columns.blocks import cropped, stacked_blocks
 from routebound.instances.sheets.columns.choices import ROLES, TABLES, Choices, Role, Whereabouts
 from routebound.instances.sheets.columns.headers import role_named, unit_marked
 from routebound.instances.sheets.columns.join import links
 from routebound.instances.sheets.columns.layout import find_header
 from routebound.instances.sheets.columns.table import Table
-from routebound.instances.sheets.columns.trip_vocabulary import TRIP_KEYS
-from routebound.instances.sheets.columns.vocabulary import POSITION_KEYS
-from routebound.instances.sheets.files.grids import Grid, grids_of, is_columns
+from routebound.instances.sheets.columns.vocabulary import POSITION_KEYS, TRIP_KEYS
+from routebound.instances.sheets.files.grids import Grid, filled_cells, grids_of, is_columns
 from routebound.instances.sheets.findings import Findings
 from routebound.instances.sheets.problem.matrices import leg_keys
 from routebound.instances.sheets.questions import Choice
@@ -117,9 +116,8 @@ def _framed(role: Any, grid: Grid, chosen: Choices, findings: Findings) -> Grid:
 
 def _choice(role: str, grid: Grid, block: int = 0, cells: str = "") -> Choice:
     whereabouts = {"block": block} if block else {"sheet": grid.title}
-    return Choice(
-        label=f"Read {_SAID.get(role, role)} from {cells or repr(grid.title)}", layout={"tables": {role: whereabouts}}
-    )
+    label = f"Read {_SAID.get(role, role)} from {cells or repr(grid.title)}"
+    return Choice(label=label, layout={"tables": {role: whereabouts}})
 
 
 def has_distances(grids: Mapping[str, Grid]) -> bool:
@@ -140,9 +138,8 @@ def _only(role: str, grids: list[Grid], chosen: Choices, findings: Findings) -> 
     found = ranked[min(ranked)] if ranked else []
     found = found or [grid for grid in grids if grid.rows and role_named(grid.title) is None]
     if not found:
-        raise InputError(
-            f"{grids[0].where if grids else role}: found no table of {role}; name its sheet {role.title()}"
-        )
+        where = grids[0].where if grids else role
+        raise InputError(f"{where}: found no table of {role}; name its sheet {role.title()}")
     return _single(role, found, findings)
 
 
@@ -187,9 +184,7 @@ def _single(role: str, grids: list[Grid], findings: Findings) -> Grid:
 def _claims(grids: list[Grid], chosen: Choices) -> dict[str, dict[int, list[Grid]]]:
     """For each role, the grids by the rank of their claim: by exact name, by a word of the name, or by headers."""
     claims: dict[str, dict[int, list[Grid]]] = defaultdict(lambda: defaultdict(list))
-    for grid in grids:
-        if not any(cell is not None for row in grid.rows for cell in row):
-            continue
+    for grid in (grid for grid in grids if any(map(filled_cells, grid.rows))):
         named, (shaped, strength) = role_named(grid.title), _role_by_headers(grid, chosen)
         # "Delivery times" with positions in it lists customers, and so may a sheet called "Routes".
         misnamed = named in ("durations", "routes") and strength == 2 and grid.title.lower() != "durations"

@@ -1,24 +1,23 @@
 """A grid with known columns. It reads cells, and records each bad one with its place instead of stopping."""
 
 from collections.abc import Callable, Mapping
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple, NoReturn
 
+from routebound.core.errors import InputError
 from routebound.instances.sheets.cells.numbers import amount
 from routebound.instances.sheets.cells.shapes import Profile, profile_of
 from routebound.instances.sheets.cells.units import Unit
-from routebound.instances.sheets.cells.values import BadCell, TwoReadings, is_dash, letters, shown
+from routebound.instances.sheets.cells.values import BadCell, T, TwoReadings, is_blank, letters, shown
 from routebound.instances.sheets.cells.weekdays import WEEK
-from routebound.instances.sheets.columns.body import Row, data_rows
 from routebound.instances.sheets.columns.choices import TABLES, Choices, aimed, position_of
 from routebound.instances.sheets.columns.headers import BY_CELLS, Column, unit_marked
-from routebound.instances.sheets.columns.layout import find_header
+from routebound.instances.sheets.columns.layout import Row, data_rows, find_header
 from routebound.instances.sheets.columns.meanings import meanings_of
 from routebound.instances.sheets.columns.vocabulary import CONTACT_WORDS, LABEL_KEYS, POSITION_KEYS, TEXT_KEYS
 from routebound.instances.sheets.files.grids import Grid
 from routebound.instances.sheets.findings import Findings, some
 from routebound.instances.sheets.questions import Choice
 
-T = TypeVar("T")
 _COORDINATES = ("lat", "lon", "x", "y")
 _NOT_QUANTITIES = {*LABEL_KEYS, *POSITION_KEYS, *TEXT_KEYS, *CONTACT_WORDS, "place_id", "info"}
 _MARKS = [
@@ -76,7 +75,7 @@ class Table:
 
     def free(self) -> list[int]:
         """The filled columns that have no key, and of which the user has said nothing."""
-        taken = {part.position for column in self.columns for part in (column, *column.addends)}
+        taken = {part.position for column in self.columns for part in column.parts}
         taken |= {*self.ignored, *self.passed_over, *self.understood}
         return [at for at in range(len(self.labels)) if at not in taken and self.profile(at).texts]
 
@@ -93,7 +92,7 @@ class Table:
 
     def unread(self) -> list[int]:
         """The filled columns that no rule has read."""
-        read = {*self.understood, *(column.position for column in self.all("info"))}
+        read = {*self.understood, *self.positions("info")}
         return [at for at in range(len(self.labels)) if at not in read and self.profile(at).texts]
 
     def row_name(self, index: int) -> str:
@@ -109,6 +108,12 @@ class Table:
     def all(self, *keys: str) -> list[Column]:
         return [column for column in self.columns if column.key in keys]
 
+    def positions(self, *keys: str) -> list[int]:
+        return [column.position for column in self.all(*keys)]
+
+    def texts(self, *keys: str) -> list[str]:
+        return [text for position in self.positions(*keys) for text in self.profile(position).texts]
+
     def column(self, key: str) -> Column | None:
         return next((column for column in self.columns if column.key == key and column.day is None), None)
 
@@ -116,7 +121,7 @@ class Table:
         return [row.cells[column.position] for row in self.rows]
 
     def filled(self, column: Column) -> bool:
-        return any(cell is not None and not is_dash(cell) for cell in self.cells(column))
+        return any(not is_blank(cell) for cell in self.cells(column))
 
     def read(
         self, column: Column | None, parse: Callable[[Any], T], meaning: str = "", by_name: bool = False
@@ -126,7 +131,7 @@ class Table:
         if column is not None:
             self.understood[column.position] = meaning or column.key
             for index, cell in enumerate(self.cells(column)):
-                if cell is not None and not is_dash(cell):
+                if not is_blank(cell):
                     try:
                         values[index] = parse(cell)
                     except BadCell as error:
@@ -150,24 +155,21 @@ class Table:
         """A column plus its addends. A row is blank only if all of them are."""
         if column is None or not column.addends:
             return read(column) if column else [None] * len(self.rows)
-        rows = zip(*map(read, (column, *column.addends)), strict=True)
+        rows = zip(*map(read, column.parts), strict=True)
         return [None if set(row) == {None} else float(f"{sum(filter(None, row)):.14g}") for row in rows]
 
     def meaning(self, column: Column, key: str = "") -> str:
-        words = [
-            key or column.key,
-            column.number > 1 and str(column.number),
-            column.day and f"on {column.day}",
-            column.unit and f"in {column.unit.name}",
-        ]
-        return " ".join(word for word in words if word and isinstance(word, str))
+        day = column.day and f"on {column.day}"
+        unit = column.unit and f"in {column.unit.name}"
+        return " ".join(filter(None, (key or column.key, str(column.number) if column.number > 1 else "", day, unit)))
 
-    def mark(self, column: Column) -> str | None:
+    def mark(self, column: Column | None) -> str | None:
         """The decimal mark that the column proves, else the other quantities; None if they leave it open."""
+        if column is None:
+            return None
         if column.position not in self._marks:
-            marks = self._marks_in([column]) or self._marks_in(
-                [other for other in self.columns if other.key not in _NOT_QUANTITIES]
-            )
+            quantities = [other for other in self.columns if other.key not in _NOT_QUANTITIES]
+            marks = self._marks_in([column]) or self._marks_in(quantities)
             # Coordinates pasted from a map have a point in every country, so that alone proves little.
             located = self._marks_in(self.all(*_COORDINATES))
             commas = any("," in cell for cell in self.cells(column) if isinstance(cell, str))
@@ -208,6 +210,9 @@ class Table:
         id_ = "-".join([source.name, topic, *headers[:1]])
         self.warned.update(() if id_ in self.findings.accepted else positions)
         return self.findings.ask(source.grid.where, id_, text, choices, table=source.name, columns=headers, **manner)
+
+    def refuse(self, topic: str, text: str, choices: list[Choice], *positions: int) -> NoReturn:
+        raise InputError(f"{self.grid.where}: {self.ask(topic, text, choices, *positions, blocking=True)}")
 
     def reference(self, position: int) -> str:
         """A column's header, or its letter where the header would not find it or cannot be typed."""

@@ -9,8 +9,13 @@ from routebound.instances.sheets.columns.evidence import counterpart, is_deliver
 from routebound.instances.sheets.columns.headers import CHOSEN, CONTACT, HOUR_KEYS, PREFIXED, Column, words_of
 from routebound.instances.sheets.columns.meanings import HELD_BY, meanings_of
 from routebound.instances.sheets.columns.table import Table
-from routebound.instances.sheets.columns.trip_vocabulary import TRIP_KEYS, TRIP_LIMIT_WORDS
-from routebound.instances.sheets.columns.vocabulary import LABEL_KEYS, POSITION_KEYS, RHYTHM_KEYS
+from routebound.instances.sheets.columns.vocabulary import (
+    LABEL_KEYS,
+    POSITION_KEYS,
+    RHYTHM_KEYS,
+    TRIP_KEYS,
+    TRIP_LIMIT_WORDS,
+)
 
 _SMALL = 100  # pallets and priorities stay below this, and codes seldom do
 
@@ -27,7 +32,7 @@ def is_ruled_out(table: Table, column: Column) -> bool:
     if column.key == "rep":
         # A list of deliveries may say who made the sale.
         people = counterpart(table)
-        names = Directory((shown(cell), None) for row in (people.rows if people else ()) for cell in row.cells)
+        names = Directory(shown(cell) for row in (people.rows if people else ()) for cell in row.cells)
         return not any(map(names.matches, cells.values)) and not any(c.key in RHYTHM_KEYS for c in table.readings)
     if column.rank == 0 and (column.key not in TRIP_KEYS or column.header == "pickup_from" or table.role == "vehicles"):
         return False
@@ -68,8 +73,9 @@ def stands_beside_the_rest(table: Table, column: Column) -> bool:
     sure = column.header == column.key
     if column.key == "pickup_from":
         # Some row must be where a shipment starts.
-        names = Directory((text, None) for at in _naming(table) for text in table.profile(at).texts)
-        named = any(map(names.matches, cells.values)) or not _naming(table)
+        naming = table.positions("id", "name") + ([table.join.place_id] if table.join else [])
+        names = Directory(text for at in naming for text in table.profile(at).texts)
+        named = any(map(names.matches, cells.values)) or not naming
         return sure or (named and (len(cells.texts) < len(table.rows) or column.rank == 0))
     if column.key == "pickup":
         kinds = [c.kind or kind_of_load(table, c.position) for c in _deliveries(table)]
@@ -84,10 +90,6 @@ def stands_beside_the_rest(table: Table, column: Column) -> bool:
     # "Trips" may count those driven. Without further trips, a loading time or place is that of the first.
     limits = [other for other in table.readings if other.key == "max_trips"]
     return column.rank == 0 or any(c.rank <= 0 or TRIP_LIMIT_WORDS.intersection(words_of(c.header)) for c in limits)
-
-
-def _naming(table: Table) -> list[int]:
-    return [column.position for column in table.all("id", "name")] + ([table.join.place_id] if table.join else [])
 
 
 def _deliveries(table: Table) -> list[Column]:

@@ -109,3 +109,7 @@ def _frame_rows(frame: Any) -> list[Any]:
     if labelled and name not in list(frame.columns):
         return [[name or "id", *frame.columns], *frame.itertuples(index=True, name=None)]
     return [list(frame.columns), *frame.itertuples(index=False, name=None)]
+
+
+def filled_cells(row: list[Any]) -> int:
+    return len(row) - row.count(None)

@@ -1,10 +1,9 @@
 """Positions for the rows that have only an address."""
 
-from routebound.core.errors import InputError
 from routebound.instances.sheets.cells.names import loose
-from routebound.instances.sheets.cells.values import is_dash, shown
-from routebound.instances.sheets.columns.body import Row
+from routebound.instances.sheets.cells.values import is_blank, shown
 from routebound.instances.sheets.columns.contact import are_rivals
+from routebound.instances.sheets.columns.layout import Row
 from routebound.instances.sheets.columns.matching import rival_choices
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.columns.vocabulary import ADDRESS_KEYS, LABEL_KEYS, POSITION_KEYS
@@ -20,28 +19,24 @@ def address_parts(table: Table) -> list[dict[str, str]]:
         if are_rivals([column.header for column in columns]):
             choices = rival_choices(table, columns[0], columns[1].position)
             said = f"{some([repr(column.header) for column in columns])} are different addresses"
-            raise InputError(
-                f"{table.grid.where}: {table.ask('tie', said, choices, columns[1].position, blocking=True)}"
-            )
+            table.refuse("tie", said, choices, columns[1].position)
     return _parts(table, table.rows)
 
 
 def pin_names(table: Table, rows: list[Row]) -> list[str]:
     """What each row says of its place, as `pins` knows it. Unlike an order's id, this means the same tomorrow."""
     given = [[shown(row.cells[c.position]) for c in table.all(*POSITION_KEYS)] for row in rows]
-    return [
-        ", ".join(filter(None, own)) or ", ".join(parts.values())
-        for own, parts in zip(given, _parts(table, rows), strict=True)
-    ]
+    addresses = [", ".join(parts.values()) for parts in _parts(table, rows)]
+    return [", ".join(filter(None, own)) or address for own, address in zip(given, addresses, strict=True)]
 
 
 def _parts(table: Table, rows: list[Row]) -> list[dict[str, str]]:
     parts: list[dict[str, str]] = [{} for _ in rows]
     for column in table.all(*ADDRESS_KEYS):
         kind = column.key.removeprefix("house_")
-        for part in (column, *column.addends):
+        for part in column.parts:
             for own, cell in zip(parts, (row.cells[part.position] for row in rows), strict=True):
-                if not is_dash(shown(cell)):
+                if not is_blank(cell):
                     own[kind] = f"{own[kind]}, {shown(cell)}" if kind in own else shown(cell)
     return parts
 
@@ -71,7 +66,7 @@ def locate_rows(table: Table, depot_rows: list[int]) -> None:
         for index, point in zip(indices, points, strict=True):
             table.rows[index] = table.rows[index]._replace(point=point)
             lost |= set() if point else {index}
-        table.understood |= {part.position: c.key for c in table.all(*ADDRESS_KEYS) for part in (c, *c.addends)}
+        table.understood |= {part.position: c.key for c in table.all(*ADDRESS_KEYS) for part in c.parts}
     if tied := _tied_to(table, lost):
         rows = some([table.row_label(index) for index in sorted(tied)])
         table.findings.warn(table.grid.where, f"left out too, as part of a shipment that is not found: {rows}")
@@ -83,7 +78,7 @@ def locate_rows(table: Table, depot_rows: list[int]) -> None:
 def _tied_to(table: Table, lost: set[int]) -> set[int]:
     """The other rows of their shipments, which are served all or not at all."""
     naming = table.all("id", "name", "pickup_from")
-    sources = {loose(text) for column in table.all("pickup_from") for text in table.profile(column.position).texts}
+    sources = set(map(loose, table.texts("pickup_from")))
     # The two ends of a shipment on one row share its number.
     links: list[set[object]] = [
         sources & {loose(shown(row.cells[c.position])) for c in naming} | {row.number} for row in table.rows

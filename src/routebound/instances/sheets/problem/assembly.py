@@ -18,22 +18,28 @@ from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.columns.vocabulary import POSITION_KEYS
 from routebound.instances.sheets.files.grids import Grid
 from routebound.instances.sheets.findings import Findings
-from routebound.instances.sheets.problem import assumptions
 from routebound.instances.sheets.problem.addresses import locate_rows
+from routebound.instances.sheets.problem.assumptions import (
+    ask_of_depots,
+    ask_of_positions,
+    ask_of_rival_meanings,
+    ask_of_service,
+    ask_of_skills,
+)
 from routebound.instances.sheets.problem.cycles import cycle_length, keep_to_one_person
 from routebound.instances.sheets.problem.depots import gather_depots, marked_rows
 from routebound.instances.sheets.problem.fleet import Fleet, Roads
-from routebound.instances.sheets.problem.homes import read_ends, read_homes
+from routebound.instances.sheets.problem.homes import read_homes
 from routebound.instances.sheets.problem.hours import Hours
 from routebound.instances.sheets.problem.info import read_info
 from routebound.instances.sheets.problem.loads import read_loads
 from routebound.instances.sheets.problem.matrices import MatrixReader
 from routebound.instances.sheets.problem.nights import with_nights_aligned
-from routebound.instances.sheets.problem.places import Entry, entries, read_needs, read_places
+from routebound.instances.sheets.problem.places import Entry, read_needs, read_places
 from routebound.instances.sheets.problem.positions import judge_positions, middle_of
 from routebound.instances.sheets.problem.settings import read_settings
+from routebound.instances.sheets.problem.shipments import read_shipments, split_shipments
 from routebound.instances.sheets.problem.tables import matched_tables
-from routebound.instances.sheets.problem.trips import read_shipments, read_trips, split_shipments
 from routebound.instances.sheets.problem.unread import ask_of_unread
 from routebound.instances.sheets.problem.week import inferred_days, spell_out_days
 
@@ -49,9 +55,8 @@ def assemble(
 ) -> Problem:
     top: dict[str, Any] = {"name": name} | read_settings(grids.get("settings"), choices.settings, findings)
     for key in units.keys() - {role.partition(": ")[0] for role in grids}:
-        raise InputError(
-            f"--unit {key}: there is no table of {key}; give one with --{key} FILE, or leave the option out"
-        )
+        fix = f"give one with --{key} FILE, or leave the option out"
+        raise InputError(f"--unit {key}: there is no table of {key}; {fix}")
     tables = matched_tables(grids, choices, depot, findings)
     split_shipments(tables["customers"])
     for role, used in tables.items():
@@ -82,10 +87,7 @@ def assemble(
     on_earth = any("lat" in place for place in everywhere)
     in_km = "distances" in readers and bool(readers["distances"].unit or findings.clock or on_earth)
     roads = Roads(on_earth and "distances" not in readers, in_km, "durations" in readers or findings.roads_follow)
-    fleet_rows = fleet.read(loads.capacities, homes, top["days"], roads)
-    trips = read_trips(fleet.table, depots)
-    rest = entries({"end_depot": read_ends(fleet.table, depots), "info": read_info(fleet.table)})
-    fleet_rows = [own | trips[index] | rest[index] for index, own in enumerate(fleet_rows)]
+    fleet_rows = fleet.read(loads.capacities, homes, depots, top["days"], roads)
     vehicles = [_part(VehicleType, fleet.table, index, entry) for index, entry in enumerate(fleet_rows)]
     for role in sorted(role for role in grids if ": " in role):
         key, profile = role.split(": ", 1)
@@ -93,23 +95,22 @@ def assemble(
         top.setdefault("profiles", {}).setdefault(profile, {})[key] = matrix
     for times in hours.values():
         times.judge(in_minutes=on_earth or findings.clock)
-    for place in everywhere:
-        place.pop("place", None)
     for row, info in zip(rows, read_info(table), strict=True):
         row["info"] = info
-    for place in depots:
+    for place in everywhere:
+        place.pop("place", None)
         if "row" in place:
             place["info"] = rows[place.pop("row")]["info"]
-    customers = [_customer(table, index, rows[index]) for index in customer_rows]
+    customers = [_part(Customer, table, index, rows[index]) for index in customer_rows]
     for used in findings.tables:
         used.note_columns()
-        assumptions.ask_of_positions(used)
-        assumptions.ask_of_rival_meanings(used)
+        ask_of_positions(used)
+        ask_of_rival_meanings(used)
         ask_of_unread(used, hours[used.name])
         used.finished = True
-    assumptions.ask_of_service(table, rows)
-    assumptions.ask_of_skills(table, rows, fleet_rows)
-    assumptions.ask_of_depots(tables.get("depots", table), depots, fleet_rows, chosen=depot is not None)
+    ask_of_service(table, rows)
+    ask_of_skills(table, rows, fleet_rows)
+    ask_of_depots(tables.get("depots", table), depots, fleet_rows, chosen=depot is not None)
     top.setdefault("load_units", loads.units)
     if len(findings.faults) == 1 and not depots:
         with contextlib.suppress(InputError):
@@ -141,14 +142,10 @@ def _days(option: Any, setting: tuple[str, ...] | None, tables: dict[str, Table]
     return setting
 
 
-def _customer(table: Table, index: int, entry: Entry) -> Customer | None:
-    if entry.get("windows_by_day") is not None and entry.get("windows"):
-        table.fault(index, None, "has both hours for every day and hours by day; keep one of the two")
-    return _part(Customer, table, index, entry)
-
-
 def _part(kind: Any, table: Table, index: int, entry: Entry) -> Any:
     """None, and a fault, where the cells of a row do not go together."""
+    if entry.get("windows_by_day") is not None and entry.get("windows"):
+        table.fault(index, None, "has both hours for every day and hours by day; keep one of the two")
     try:
         return kind(**entry)
     except ValidationError as error:

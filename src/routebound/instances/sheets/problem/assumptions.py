@@ -71,7 +71,7 @@ def ask_of_skills(table: Table, customers: list[Entry], vehicles: list[Entry]) -
     offered = {skill for vehicle in vehicles for skill in vehicle.get("skills", ())}
     lacking = {skill: None for c in customers for skill in c.get("skills", ()) if skill not in offered}
     if lacking:
-        positions = [column.position for column in table.all("skills", "skill")]
+        positions = table.positions("skills", "skill")
         said = f"no vehicle has the skill {some(list(map(repr, lacking)))}, so the stops that need it are left out"
         choices = [
             table.ignoring(c.position, label=f"{c.header!r} is no skill") for c in table.all("skills") if not c.option

@@ -12,7 +12,7 @@ from routebound.instances.sheets.columns.selection import DEPOT_MARK, marked
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.columns.vocabulary import DEPOT_WORDS, POSITION_KEYS, SMALL_WORDS
 from routebound.instances.sheets.findings import some
-from routebound.instances.sheets.problem.homes import find_depot, has_homes
+from routebound.instances.sheets.problem.homes import DepotDirectory, has_homes
 from routebound.instances.sheets.problem.hours import Hours
 from routebound.instances.sheets.problem.info import read_info
 from routebound.instances.sheets.problem.places import Entry, read_places
@@ -41,7 +41,7 @@ def gather_depots(
         table.note("the depot is " + some([f"row {table.row_number(n)} ({rows[n]['id']!r})" for n in own]))
     for index in own if len(own) > 1 and not fleet.column("depot") and not marked(table, "depot") else ():
         table.doubt(index, None, "is one of several depots; keep one, or give the vehicles a depot column")
-    named = find_depot(Directory((depot["id"], depot.get("name")) for depot in depots), shown(option))
+    named = DepotDirectory(depots).find(shown(option))
     if named and not is_pair(option):
         depots.sort(key=lambda depot: depot["id"] != named)  # vehicles without a depot of their own start at the first
     elif option is not None and not _named_rows(table, [option]):
@@ -80,9 +80,8 @@ def marked_rows(tables: Mapping[str, Table], option: Any) -> list[int]:
     found = set()
     for column in table.all("type", "is_depot"):
         kinds = set(table.profile(column.position).texts)
-        ticks = column.key == "is_depot" and not any(
-            kind.isdigit() and not (is_yes(kind) or is_no(kind)) for kind in kinds
-        )
+        numbered = any(kind.isdigit() and not (is_yes(kind) or is_no(kind)) for kind in kinds)
+        ticks = column.key == "is_depot" and not numbered
         marks = {kind for kind in kinds if is_depot(kind) or (ticks and is_yes(kind))}
         rows = {index for index, cell in enumerate(table.cells(column)) if shown(cell) in marks}
         if 0 < len(rows) < len(table.rows):
@@ -91,18 +90,16 @@ def marked_rows(tables: Mapping[str, Table], option: Any) -> list[int]:
     if found or others:
         return sorted(found)
     labels = _labels(table)
-    homes = [text for column in fleet.all("depot") for text in fleet.profile(column.position).texts]
     return (
         [index for index, own in enumerate(labels) if any(map(is_depot, own))]
         or [index for index, own in enumerate(labels) if any(map(_DEPOT_FIRST.match, own))]
-        or ([] if fleet.all(*POSITION_KEYS) else _named_rows(table, homes))
+        or ([] if fleet.all(*POSITION_KEYS) else _named_rows(table, fleet.texts("depot")))
     )
 
 
 def _labels(table: Table) -> list[list[str]]:
     """Each row's id, the id of its place, and its name."""
-    positions = [c.position for c in table.all("id")] + ([table.join.place_id] if table.join else [])
-    positions += [c.position for c in table.all("name")]
+    positions = table.positions("id") + ([table.join.place_id] if table.join else []) + table.positions("name")
     return [[shown(row.cells[position]) for position in positions] for row in table.rows]
 
 
@@ -111,9 +108,7 @@ def _named_rows(table: Table, names: list[Any]) -> list[int]:
         return []
     labels = [[label.strip('"') for label in own if label] or [str(n)] for n, own in enumerate(_labels(table), start=1)]
     ids = numbered_apart([own[0] for own in labels])
-    directory = Directory(
-        (id_, label) for id_, own in zip(ids, labels, strict=True) for label in set(own[1:]) or [None]
-    )
+    directory = Directory((id_, name) for id_, own in zip(ids, labels, strict=True) for name in own[1:] or [""])
     return sorted({ids.index(found) for name in wanted if (found := directory.find(name))})
 
 

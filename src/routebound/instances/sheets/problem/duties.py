@@ -3,9 +3,9 @@
 import re
 from typing import Any
 
-from routebound.instances.sheets.cells.times import DAY, clock, duration_of, span, windows_in
+from routebound.instances.sheets.cells.times import DAY, Time, clock, duration_of, span, windows_in
 from routebound.instances.sheets.cells.units import TIME_UNITS
-from routebound.instances.sheets.cells.values import BadCell, folded, is_no, listed, shown, yes_or_no
+from routebound.instances.sheets.cells.values import BadCell, attempt, folded, is_no, listed, shown, yes_or_no
 from routebound.instances.sheets.columns.headers import Column
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.problem.hours import Hours
@@ -22,12 +22,8 @@ _HOW_TO_WRITE = "write it as 12:00-14:00, 30 min, with a semicolon before the ne
 
 def read_duties(table: Table, hours: Hours) -> dict[str, list[Any]]:
     returns, open_routes = (table.read(table.column(key), yes_or_no) for key in ("returns", "open_route"))
-    return {
-        "returns": [
-            back if is_open is None else not is_open for back, is_open in zip(returns, open_routes, strict=True)
-        ],
-        "breaks": _breaks(table, hours),
-    }
+    returns = [back if is_open is None else not is_open for back, is_open in zip(returns, open_routes, strict=True)]
+    return {"returns": returns, "breaks": _breaks(table, hours)}
 
 
 def _breaks(table: Table, hours: Hours) -> list[list[dict[str, Any]] | None]:
@@ -72,26 +68,15 @@ def _breaks_in(cell: Any, table: Table, column: Column | None) -> list[tuple[Any
         if re.fullmatch(rf"{_DURATION}|[\d.,]+", part):
             found.append((None, duration_of(part.replace("'", " min"), None, unit)))
             continue
-        form = next(
-            (match for pattern in _BREAK_FORMS if (match := pattern.fullmatch(part)) and _is_window(match["window"])),
-            None,
-        )
-        if not _is_window(window := form["window"] if form else part):
+        forms = (pattern.fullmatch(part) for pattern in _BREAK_FORMS)
+        form = next((match for match in forms if match and _window(match["window"])), None)
+        if not (ends := _window(form["window"] if form else part)):
             raise BadCell(f"is not a break; {_HOW_TO_WRITE}")
-        ends = _window(window)
         table.findings.clock |= ends[0].on_clock
         found.append((span(*ends), duration_of(form["duration"].replace("'", " min"), None, unit) if form else None))
     return found
 
 
-def _window(written: str) -> Any:
-    (ends,) = windows_in(re.sub(r" (?:and|y|e|et|und) ", "-", written.strip(" ,")), ".", None)
-    return ends
-
-
-def _is_window(written: str) -> bool:
-    try:
-        _window(written)
-    except ValueError:
-        return False
-    return True
+def _window(written: str) -> tuple[Time, Time] | None:
+    windows = attempt(windows_in, re.sub(r" (?:and|y|e|et|und) ", "-", written.strip(" ,")), ".", None)
+    return windows[0] if windows and len(windows) == 1 else None

@@ -2,6 +2,7 @@
 
 import re
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from routebound.core.problem.fields import LARGEST_NUMBER, suggestion
@@ -16,8 +17,9 @@ from routebound.instances.sheets.columns.headers import CHOSEN, Column, column_f
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.findings import some
 from routebound.instances.sheets.problem.duties import read_duties
-from routebound.instances.sheets.problem.homes import has_homes
+from routebound.instances.sheets.problem.homes import has_homes, read_trips
 from routebound.instances.sheets.problem.hours import Hours
+from routebound.instances.sheets.problem.info import read_info
 from routebound.instances.sheets.problem.loads import Loads
 from routebound.instances.sheets.problem.places import Entry, entries, with_ticked_skills
 from routebound.instances.sheets.problem.plain import read_plain
@@ -79,7 +81,7 @@ class Fleet:
         self.ids = numbered_apart(self._names)
         self.are_people = has_homes(table) or any(map(_names_a_person, table.labels))
         self._shifts = self.hours.window("shift")
-        self._directory = Directory((id_, None) for id_ in self.ids)
+        self._directory = Directory(self.ids)
         self._groups: dict[str, list[str]] = defaultdict(list)
         for column in labels:
             for id_, cell in zip(self.ids, table.cells(column), strict=True):
@@ -97,16 +99,11 @@ class Fleet:
         return list(dict.fromkeys(id_ for part in parts if part for id_ in self._find(part)))
 
     def read(
-        self, capacities: Loads, homes: list[str | None], days: tuple[str, ...] | None, roads: Roads
+        self, capacities: Loads, homes: list[str | None], depots: list[Entry], days: Sequence[str] | None, roads: Roads
     ) -> list[Entry]:
         table = self.table
-        values: dict[str, list[Any]] = {
-            "id": self.ids,
-            "count": self._counts(),
-            "depot": homes,
-            "shift": self._shifts,
-            "speed": self._speeds(roads),
-        }
+        values: dict[str, list[Any]] = {"id": self.ids, "depot": homes, "shift": self._shifts}
+        values |= {"count": self._counts(), "speed": self._speeds(roads)}
         values |= read_plain(self.hours, VehicleType) | read_duties(table, self.hours)
         if any(values["overtime_cost"]) and any(values["time_cost"]):
             table.note("the cost of overtime is paid on top of the cost of time")
@@ -120,7 +117,7 @@ class Fleet:
             ]
         for capacity in capacities or [[None] * len(self.ids)]:
             table.note_default("capacity", capacity, "no limit")
-        return entries(values)
+        return entries(values | read_trips(table, depots) | {"info": read_info(table)})
 
     def _find(self, name: str, exact: bool = False) -> list[str]:
         if name in self.ids and (exact or self._names.count(name) < 2):
@@ -136,7 +133,7 @@ class Fleet:
             for index, id_ in enumerate(self.ids):
                 if id_ != self._names[index]:
                     table.fault(index, label, "is a duplicate id; list each vehicle once, or give a count")
-        mark = table.mark(column) if column else None
+        mark = table.mark(column)
         counts = table.read(column, lambda cell: None if folded(shown(cell)) in _UNLIMITED else whole(cell, mark))
         if label and label.key == "plate" and column and column.rank > 0 and any(n and n > 1 for n in counts):
             choices = [table.reading("count", column.position), table.ignoring(column.position)]
@@ -161,9 +158,7 @@ class Fleet:
         if self.ids != self._names or all(map(PLATE.fullmatch, self.ids)) or self.are_people:
             return True
         # Alone, "Van 1" is a vehicle, but "Transit 350" is a model.
-        numbered = all(id_[-1].isdigit() for id_ in self.ids) and (
-            len(self.ids) > 1 or bool(_FIRST.search(self.ids[0]))
-        )
+        numbered = all(id_[-1].isdigit() for id_ in self.ids) and bool(len(self.ids) > 1 or _FIRST.search(self.ids[0]))
         return numbered and (label is None or label.key != "type")
 
     def _speeds(self, roads: Roads) -> list[float | None]:

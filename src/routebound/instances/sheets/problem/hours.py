@@ -1,5 +1,6 @@
 """The windows of a table's rows, from one cell or from a column for each end."""
 
+import functools
 from typing import Any
 
 from routebound.core.problem.fields import LARGEST_NUMBER
@@ -31,12 +32,8 @@ class Hours:
         whole, opens, closes = ({c.number: c for c in self.table.all(key) if c.day == day} for key in keys)
         found = [self._from_one_cell(column, name) for column in whole.values()]
         found += [self._from_ends(opens.get(number), closes.get(number)) for number in sorted({*opens, *closes})]
-        if not found:
-            return [None] * len(self.table.rows)
-        return [
-            None if all(part is None for part in parts) else [window for part in parts for window in part or ()]
-            for parts in zip(*found, strict=True)
-        ]
+        rows = ([part[index] for part in found if part[index] is not None] for index in range(len(self.table.rows)))
+        return [[window for part in parts for window in part or ()] if parts else None for parts in rows]
 
     def window(self, name: str, keys: tuple[str, str, str] = ("windows", "opens", "closes")) -> list[Window | None]:
         """For the keys that take a single window."""
@@ -46,28 +43,24 @@ class Hours:
                 self.table.fault(index, self.table.all(*keys)[0], f"gives {len(windows)} windows; a {name} is just one")
         return [windows[0] if windows else None for windows in rows]
 
-    def durations(self, key: str, doubtful_from: float = float("inf")) -> list[float | None]:
+    def durations(self, key: str, doubt_from: float = float("inf")) -> list[float | None]:
         def read(column: Column) -> list[float | None]:
-            mark = self._mark(column)
-            return self.table.read(
-                column, lambda cell: duration_of(cell, mark, column.unit, doubtful_from), self.table.meaning(column)
-            )
+            parse = functools.partial(duration_of, mark=self._mark(column), unit=column.unit, doubt_from=doubt_from)
+            return self.table.read(column, parse, self.table.meaning(column))
 
         return self.table.summed(self.table.column(key), read)
 
-    def moments(self, key: str) -> list[float | None]:
+    def moments(self, column: Column) -> list[float | None]:
         """Times of day. Read them after the windows: where both have dates, the windows' date is the day planned."""
-        column, moments = self.table.column(key), list[float | None]()
         today = min((time.date for _, _, time in self.seen if time.date), default=None)
+        moments: list[float | None] = []
         for index, time in enumerate(self._times(column)):
-            if column is None or time is None:
-                moments.append(None)
-                continue
-            self.table.findings.clock |= time.on_clock
-            if today and time.date:
+            if time and today and time.date:
                 time = Time(max(0.0, time.minutes + DAY * (time.date - today).days), time.form)
-            self.seen.append((index, column, time))
-            moments.append(time.minutes)
+            if time:
+                self.seen.append((index, column, time))
+                self.table.findings.clock |= time.on_clock
+            moments.append(time.minutes if time else None)
         return moments
 
     def judge(self, in_minutes: bool) -> None:

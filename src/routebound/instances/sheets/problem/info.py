@@ -5,7 +5,7 @@ import re
 from typing import Any
 
 from routebound.instances.sheets.cells.names import numbered_apart
-from routebound.instances.sheets.cells.values import is_dash, shown, text
+from routebound.instances.sheets.cells.values import is_blank, shown, text
 from routebound.instances.sheets.columns.contact import contact_key
 from routebound.instances.sheets.columns.headers import CHOSEN
 from routebound.instances.sheets.columns.table import Table
@@ -14,7 +14,7 @@ from routebound.instances.sheets.columns.vocabulary import CONTACT_WORDS
 
 def read_info(table: Table) -> list[dict[str, str] | None]:
     """Call it last, when it is known which columns were read."""
-    contacts = {part.position: c for c in table.all(*CONTACT_WORDS) for part in (c, *c.addends)}
+    contacts = {part.position: c for c in table.all(*CONTACT_WORDS) for part in c.parts}
     headers: dict[int, str] = {}
     for position in sorted({*table.unread(), *contacts}):
         headers[position] = table.heading(position)
@@ -34,4 +34,4 @@ def read_info(table: Table) -> list[dict[str, str] | None]:
 def _as_seen(cell: Any) -> str | None:
     if isinstance(cell, datetime.date | datetime.time | datetime.timedelta):
         return re.sub(r" 00:00:00$|(?<=:\d\d):00$", "", str(cell))
-    return None if is_dash(shown(cell)) else shown(cell)
+    return None if is_blank(cell) else shown(cell)

@@ -44,7 +44,8 @@ def read_loads(customers: Table, fleet: Table) -> LoadColumns:
     leads = demands + [side for side in pickups if side not in demands]
     if not leads:
         _warn_of_no_demand(customers, fleet, capacities)
-        return LoadColumns([], [], _alone(capacities), _units([(side, side.unit) for side in capacities]))
+        limits = [values for side in capacities for values in _values(side, side.unit)]
+        return LoadColumns([], [], limits, _units([(side, side.unit) for side in capacities]))
     pairs = _paired(leads, capacities) if capacities else [(side, None) for side in leads]
     loads, units = LoadColumns([], [], [], []), []
     for lead, capacity in pairs:
@@ -91,9 +92,8 @@ def _pickups(pickup: Side, demand: Side, capacity: Side | None, width: int) -> L
     units = list(dict.fromkeys(side.unit for side in (demand, capacity) if side and side.unit))
     values = _values(pickup, units[0] if units else pickup.unit)
     if len(values) != width:
-        table.header_fault(
-            column, f"has {len(values)} numbers a cell, and the demand {width}; give one for each dimension"
-        )
+        said = f"has {len(values)} numbers a cell, and the demand {width}"
+        table.header_fault(column, f"{said}; give one for each dimension")
     if pickup.unit is None and len(units) > 1:
         table.header_fault(column, f"could be in {units[0].name} or {units[1].name}; end the header with its unit")
     elif pickup.unit is None and units:
@@ -127,18 +127,13 @@ def _warn_of_no_demand(customers: Table, fleet: Table, capacities: list[Side]) -
 
 
 def _sides(table: Table, key: str) -> list[Side]:
-    columns = [column for column in table.all(key) if any(map(table.filled, (column, *column.addends)))]
-    return [_side(table, column) for column in columns]
+    return [_side(table, column) for column in table.all(key) if any(map(table.filled, column.parts))]
 
 
 def _side(table: Table, column: Column) -> Side:
-    units = (unit for part in (column, *column.addends) for unit in (part.unit, *map(unit_in, table.cells(part))))
+    units = (unit for part in column.parts for unit in (part.unit, *map(unit_in, table.cells(part))))
     unit = next((unit for unit in units if unit and unit.kind in LOAD_KINDS), None)
     return Side(table, column, unit, unit.kind if unit else column.kind)
-
-
-def _alone(sides: list[Side]) -> Loads:
-    return [values for side in sides for values in _values(side, side.unit)]
 
 
 def _paired(demands: list[Side], capacities: list[Side]) -> list[tuple[Side, Side]]:
@@ -147,9 +142,7 @@ def _paired(demands: list[Side], capacities: list[Side]) -> list[tuple[Side, Sid
     def alike(demand: Side, capacity: Side) -> bool:
         if numbered and None in (demand.kind, capacity.kind):
             return demand.column.number == capacity.column.number
-        if demand.kind and all(
-            [side.kind for side in sides].count(demand.kind) == 1 for sides in (demands, capacities)
-        ):
+        if demand.kind and all(sum(side.kind == demand.kind for side in own) == 1 for own in (demands, capacities)):
             return demand.kind == capacity.kind
         # A plain "quantity" beside a weight is not surely what a plain "capacity" limits.
         sure = demand.kind or demand.column.rank <= 0 or all(side.kind is None for side in demands)

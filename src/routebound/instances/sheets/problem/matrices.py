@@ -13,13 +13,13 @@ from routebound.instances.sheets.cells.names import Directory
 from routebound.instances.sheets.cells.numbers import amount, decimal_marks
 from routebound.instances.sheets.cells.times import duration_of
 from routebound.instances.sheets.cells.units import Unit
-from routebound.instances.sheets.cells.values import BadCell, folded, is_dash, shown, text
+from routebound.instances.sheets.cells.values import BadCell, attempt, folded, is_blank, shown, text
 from routebound.instances.sheets.columns.choices import Choices
 from routebound.instances.sheets.columns.headers import unit_named
 from routebound.instances.sheets.columns.layout import HEADER_WITHIN_ROWS, find_header
 from routebound.instances.sheets.columns.matching import match_columns
 from routebound.instances.sheets.columns.table import Table, cell_fault
-from routebound.instances.sheets.files.grids import Grid
+from routebound.instances.sheets.files.grids import Grid, filled_cells
 from routebound.instances.sheets.findings import Findings, some
 from routebound.instances.sheets.problem.matrix_units import KINDS, likelier_unit
 from routebound.instances.sheets.problem.places import Entry
@@ -42,13 +42,12 @@ class MatrixReader:
         self.grid, self.key, self.findings, self._chosen_unit = grid, key, findings, unit
         # Orders that go to one place share its row.
         self._stops: list[str] = [stop.get("place") or stop["id"] for stop in stops]
-        self._places = places = list(
-            {id_: stop | {"id": id_} for id_, stop in zip(self._stops, stops, strict=True)}.values()
-        )
+        places = dict(zip(self._stops, stops, strict=True))
+        self._places = list(places.values())
         self._strangers: list[str] = []
-        self.ids = list(dict.fromkeys(self._stops))
+        self.ids = list(places)
         self._numbers = {id_: number for number, id_ in enumerate(self.ids)}
-        self._directory = Directory((place["id"], place.get("name")) for place in places)
+        self._directory = Directory((id_, place.get("name")) for id_, place in places.items())
         self._matrix = np.full((len(places), len(places)), np.nan)
         self.unit = self._unit_in(grid.title)
 
@@ -74,9 +73,8 @@ class MatrixReader:
         if missing := [id_ for number, id_ in enumerate(self.ids) if number not in seen]:
             close = difflib.get_close_matches(missing[0], self._strangers, n=1)
             fix = f"if {close[0]!r} is {missing[0]!r}, spell them alike" if close else "add them, by id"
-            self.findings.fault(
-                self.grid.where, f"has no {self.key} from and to {some(list(map(repr, missing)))}; {fix}"
-            )
+            names = some(list(map(repr, missing)))
+            self.findings.fault(self.grid.where, f"has no {self.key} from and to {names}; {fix}")
         matrix = self._matrix
         np.fill_diagonal(matrix, np.nan_to_num(matrix.diagonal(), posinf=np.inf))
         blank = np.isnan(matrix)
@@ -97,10 +95,7 @@ class MatrixReader:
         return unit if unit and unit.kind == KINDS[self.key] else None
 
     def _place(self, cell: Any) -> int | None:
-        try:
-            return None if cell is None else self._numbers.get(self._directory.find(text(cell)) or "")
-        except BadCell:
-            return None
+        return None if cell is None else self._numbers.get(self._directory.find(attempt(text, cell) or "") or "")
 
     def _parser(self, mark: str | None) -> Callable[[Any], float]:
         size = self.unit.size if self.unit else 1.0
@@ -112,7 +107,7 @@ class MatrixReader:
                 cell = float(cell.replace(",", "."))
             if type(cell) is float and size == 1 and 0 <= cell <= LARGEST_NUMBER:
                 return cell
-            if is_dash(cell):
+            if is_blank(cell):
                 return math.nan
             if cell == math.inf or (isinstance(cell, str) and folded(cell) in _NO_ROAD):
                 return math.inf
@@ -138,7 +133,7 @@ class MatrixReader:
 
     def _read_square(self) -> set[int]:
         rows = self.grid.rows
-        filled = [number for number, row in enumerate(rows, start=1) if any(cell is not None for cell in row)]
+        filled = [number for number, row in enumerate(rows, start=1) if filled_cells(row)]
         if not filled:
             return set()
         if self.grid.where == self.key and (order := self._unlabelled_order()):
@@ -147,10 +142,8 @@ class MatrixReader:
         top = max(filled[:HEADER_WITHIN_ROWS], key=lambda number: self._is_header(rows[number - 1]))
         body = [number for number in filled if number > top]
         left = min((next(n for n, c in enumerate(rows[row - 1]) if c is not None) for row in body), default=0)
-        self.unit = (
-            self._unit_in(" ".join(shown(rows[n - 1][left]) for n in filled if n <= top and rows[n - 1][left:]))
-            or self.unit
-        )
+        corner = " ".join(shown(rows[n - 1][left]) for n in filled if n <= top and rows[n - 1][left:])
+        self.unit = self._unit_in(corner) or self.unit
         origins = self._edge([(number, rows[number - 1][left]) for number in body], "row")
         targets = self._edge([(n, cell) for n, cell in enumerate(rows[top - 1]) if n > left], "column")
         return self._fill(origins, targets)

@@ -57,11 +57,8 @@ def read_places(table: Table, need_positions: bool) -> list[Entry]:
         earlier = first.setdefault(label, index)
         # A customer's code on two orders to one address is two stops. Anything else is a slip.
         if earlier != index and id_column and given[index]:
-            same_address = (homes[index] or positions[index]) and (homes[index], positions[index]) == (
-                homes[earlier],
-                positions[earlier],
-            )
-            if id_column.rank == 0 or not same_address:
+            same_address = (homes[index], positions[index]) == (homes[earlier], positions[earlier])
+            if id_column.rank == 0 or not (same_address and (homes[index] or positions[index])):
                 table.fault(index, id_column, f"is a duplicate id, as in row {table.rows[earlier].number}; change one")
     if repeats := [repr(id_) for id_, label in zip(ids, labels, strict=True) if id_ != label]:
         table.note(f"one name on several rows makes several stops: {some(repeats)}")
@@ -69,10 +66,8 @@ def read_places(table: Table, need_positions: bool) -> list[Entry]:
     table.findings.row_of |= {id_: f"{prefix}row {table.row_number(n)} ({id_!r})" for n, id_ in enumerate(ids)}
     if not id_column:
         names = [name if name != id_ else None for name, id_ in zip(names, ids, strict=True)]
-    return [
-        entry | position
-        for entry, position in zip(entries({"id": ids, "name": names, "place": homes}), positions, strict=True)
-    ]
+    named = entries({"id": ids, "name": names, "place": homes})
+    return [entry | position for entry, position in zip(named, positions, strict=True)]
 
 
 def with_ticked_skills(table: Table, skills: list[Any]) -> list[Any]:

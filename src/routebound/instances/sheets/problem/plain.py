@@ -8,7 +8,7 @@ from routebound.core.problem.keys import Kind, declared
 from routebound.core.problem.parts import Part
 from routebound.instances.sheets.cells.numbers import amount, whole
 from routebound.instances.sheets.cells.units import TIME_UNITS, UNITS
-from routebound.instances.sheets.cells.values import BadCell, text, word_list, yes_or_no
+from routebound.instances.sheets.cells.values import BadCell, shown, text, word_list, yes_or_no
 from routebound.instances.sheets.columns.headers import CHOSEN, Column, words_of
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.problem.hours import Hours
@@ -33,7 +33,7 @@ def _values(hours: Hours, name: str, kind: Kind | None) -> list[Any]:
         return [None] * len(table.rows)
     match kind:
         case Kind.TIME_OF_DAY:
-            return hours.moments(name)
+            return hours.moments(column)
         case Kind.DURATION:
             return hours.durations(name)
         case Kind.STOP_TIME:
@@ -43,8 +43,7 @@ def _values(hours: Hours, name: str, kind: Kind | None) -> list[Any]:
         case Kind.WAGE:
             return _wages(table, column)
         case Kind.WHOLE_NUMBER:
-            mark = table.mark(column)
-            return table.read(column, lambda cell: whole(cell, mark))
+            return table.read(column, lambda cell: whole(cell, table.mark(column)))
     if kind in _PARSERS:
         return table.read(column, _PARSERS[kind])
     per = column.unit.size if kind in _PRICED_PER and column.unit and column.unit.kind == _PRICED_PER[kind] else 1.0
@@ -57,13 +56,11 @@ def _wages(table: Table, column: Column) -> list[float | None]:
     mark = table.mark(column)
 
     def parse(cell: Any) -> float:
-        if isinstance(cell, str) and (
-            rate := re.fullmatch(rf"(.+?) ?(?:/|per |por |par ) ?({TIME_UNITS}|hora|heure)", cell)
-        ):
-            return amount(rate[1], mark, None, None) / (UNITS[rate[2]].size if rate[2] in UNITS else 60.0)
+        if rate := re.fullmatch(rf"(.+?) ?(?:/|per |por |par ) ?({TIME_UNITS}|hora|heure)", shown(cell)):
+            return amount(rate[1], mark) / (UNITS[rate[2]].size if rate[2] in UNITS else 60.0)
         if per is None:
             raise BadCell("could be per hour or per minute; end the header with per hour or per minute")
-        return amount(cell, mark, None, None) / per
+        return amount(cell, mark) / per
 
     return table.read(column, parse, f"{column.key} per {'hour' if per == 60 else 'minute'}")
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from routebound.core.errors import InputError
 from routebound.instances.sheets.cells.numbers import signed, small, unit_in
-from routebound.instances.sheets.cells.values import BadCell, is_dash, listed, shown
+from routebound.instances.sheets.cells.values import BadCell, attempt, is_blank, listed, shown
 from routebound.instances.sheets.columns.headers import Column, words_of
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.findings import some
@@ -47,11 +47,8 @@ def pair(cell: Any) -> Point:
     if two_decimal_commas := re.fullmatch(r"(-?\d+,\d+),(-?\d+,\d+)", written):
         options.append(list(two_decimal_commas.groups()))
     for parts in options:
-        if len(parts) == 2 and all(parts):
-            try:
-                return degrees(parts[0]), degrees(parts[1])
-            except BadCell:
-                continue
+        if len(parts) == 2 and all(parts) and all(attempt(degrees, part) is not None for part in parts):
+            return degrees(parts[0]), degrees(parts[1])
     raise BadCell("is not a position; write latitude and longitude, as 4.63, -74.09")
 
 
@@ -74,7 +71,7 @@ def read_positions(table: Table, required: bool) -> list[dict[str, float]]:
                 positions[index] = dict(zip(keys, point, strict=True))
     for column in sources[0][1] if required and sources else ():
         for index, cell in enumerate(table.cells(column)):
-            if is_dash(shown(cell)):
+            if is_blank(cell):
                 table.fault(index, column, _MISSING)
     return positions
 
@@ -108,11 +105,8 @@ def _no_coordinates(table: Table) -> str:
 def judge_positions(table: Table, positions: list[dict[str, float]], middle: Point | None) -> None:
     column = table.column("lat") or table.column("position")
     for index, position in enumerate(positions):
-        if (
-            "lat" in position
-            and not table.rows[index].point
-            and (slip := slip_in((position["lat"], position["lon"]), middle))
-        ):
+        given = "lat" in position and not table.rows[index].point
+        if given and (slip := slip_in((position["lat"], position["lon"]), middle)):
             table.doubt(index, column, f"(lat {position['lat']:g}, lon {position['lon']:g}) {slip}")
 
 
@@ -156,10 +150,7 @@ def _sources(table: Table, required: bool) -> list[tuple[tuple[str, str], list[C
 
 
 def is_pair(cell: Any) -> bool:
-    try:
-        return bool(pair(cell))
-    except BadCell:
-        return False
+    return attempt(pair, cell) is not None
 
 
 def _points(table: Table, keys: tuple[str, str], columns: list[Column]) -> list[Point | None]:

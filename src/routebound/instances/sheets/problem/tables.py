@@ -37,7 +37,7 @@ def matched_tables(grids: dict[str, Grid], choices: Choices, depot: Any, finding
         table.neighbours = tables
     for name, table in tables.items():
         match_columns(table, need_positions=name != "vehicles" and not has_distances(grids))
-        if not _is_known(table):
+        if not table.columns and not table.ignored:
             example = "id, count, capacity" if name == "vehicles" else "id, lat, lon"
             fix = f"start with a row such as: {example}; or name your own with --column KEY=HEADER"
             findings.fault(table.grid.where, f"has no header that is known for {name}; {fix}")
@@ -48,7 +48,8 @@ def matched_tables(grids: dict[str, Grid], choices: Choices, depot: Any, finding
             table.ask("header", f"row {row} is taken as the header, though none of its words is known", headers)
         elif not table.rows and name != "depots" and not findings.trust:
             findings.fault(table.grid.where, f"has no {name} below its header; add a row for each")
-    if absent or not _is_known(tables["customers"]) or not tables["customers"].rows:
+    customers = tables["customers"]
+    if absent or not (customers.columns or customers.ignored) or not customers.rows:
         findings.raise_faults()
     refuse_absent_headers(tables)
     depot_rows = set(marked_rows(tables, depot))
@@ -75,10 +76,6 @@ def refuse_absent_columns(choices: Choices, tables: dict[str, Table], findings: 
 
 def _by_letter(table: Table) -> bool:
     return any(table.choices.columns[c.option].lower().startswith("column ") for c in table.columns if c.option)
-
-
-def _is_known(table: Table) -> bool:
-    return bool(table.columns or table.ignored)
 
 
 def _why_absent(option: str, choices: Choices, tables: dict[str, Table]) -> str:

@@ -1,23 +1,27 @@
 """What an unread column could mean, and a question for each that may hold a rule."""
 
-import contextlib
 import itertools
 import re
 
 from routebound.instances.sheets.cells.dates import date_in
 from routebound.instances.sheets.cells.names import Directory
 from routebound.instances.sheets.cells.shapes import CellShape
-from routebound.instances.sheets.cells.times import time_of
 from routebound.instances.sheets.cells.units import LOAD_KINDS
-from routebound.instances.sheets.cells.values import BadCell, is_no, is_yes, shown
+from routebound.instances.sheets.cells.values import is_no, is_yes, shown
 from routebound.instances.sheets.cells.weekdays import WEEK, weekday
-from routebound.instances.sheets.columns.evidence import counterpart, holds_degrees
+from routebound.instances.sheets.columns.evidence import counterpart, holds_degrees, times_in
 from routebound.instances.sheets.columns.headers import LOAD_KEYS, readings_of, words_of
 from routebound.instances.sheets.columns.meanings import HELD_BY, meanings_of
 from routebound.instances.sheets.columns.selection import DEPOT_MARK
 from routebound.instances.sheets.columns.table import Table
-from routebound.instances.sheets.columns.trip_vocabulary import DELIVERY_WORDS
-from routebound.instances.sheets.columns.vocabulary import CONTACT_WORDS, IDLE_WORDS, LABEL_KEYS, ORIGIN, POSITION_KEYS
+from routebound.instances.sheets.columns.vocabulary import (
+    CONTACT_WORDS,
+    DELIVERY_WORDS,
+    IDLE_WORDS,
+    LABEL_KEYS,
+    ORIGIN,
+    POSITION_KEYS,
+)
 from routebound.instances.sheets.findings import some
 from routebound.instances.sheets.problem.hours import Hours
 from routebound.instances.sheets.questions import Choice, together
@@ -75,13 +79,12 @@ def _hints(table: Table, label: str) -> list[str]:
 
 def flag_columns(table: Table | None) -> list[int]:
     """The yes/no columns that are, or could be, a skill."""
-    positions = [*table.unread(), *(column.position for column in table.all("skill"))] if table else []
+    positions = [*table.unread(), *table.positions("skill")] if table else []
     return [at for at in positions if table and table.profile(at).flags and at not in table.ignored]
 
 
 def ask_of_unread(table: Table, hours: Hours) -> None:
-    settled = {*table.ignored, *table.passed_over, *table.warned}
-    settled |= {column.position for column in table.all("info", *CONTACT_WORDS)}
+    settled = {*table.ignored, *table.passed_over, *table.warned, *table.positions("info", *CONTACT_WORDS)}
     for position in range(len(table.labels)):
         cells = table.profile(position)
         if not cells.texts or position in settled:
@@ -95,7 +98,7 @@ def ask_of_unread(table: Table, hours: Hours) -> None:
             choices = [table.picking(position, date) for date in dates[:_MOST_CHOICES]]
             said = f"{table.title(position)} holds {len(dates):,} dates ({some(dates, 3)}), which the plan ignores"
             table.ask("dates", said, [*choices, table.ignoring(position, label="Plan all rows")], position)
-        elif position in (column.position for column in table.all(*LOAD_KEYS)):
+        elif position in table.positions(*LOAD_KEYS):
             lacking = "no demand" if table.role == "vehicles" else "no capacity"
             said = f"{table.title(position)} holds loads with {lacking} to match, which the plan ignores"
             table.ask("unmatched", said, [], position, accept="It limits nothing")
@@ -155,10 +158,8 @@ def _suspect(table: Table, position: int, hours: Hours) -> str | None:
 
 def _repeats_read_times(table: Table, position: int, hours: Hours) -> bool:
     read = {(index, time.minutes) for index, _, time in hours.seen}
-    cells = [(index, row.cells[position]) for index, row in enumerate(table.rows) if row.cells[position] is not None]
-    with contextlib.suppress(BadCell):
-        return all((index, time_of(cell, ".").minutes) in read for index, cell in cells)
-    return False
+    times = enumerate(times_in(table, position))
+    return all((index, time) in read for index, time in times if table.rows[index].cells[position] is not None)
 
 
 def _names_rows_of(table: Table, position: int, name: str) -> bool:
@@ -166,9 +167,7 @@ def _names_rows_of(table: Table, position: int, name: str) -> bool:
     other = table.neighbours.get(name)
     if other is None or (name == "depots" and len(other.rows) < 2 and table.role != "vehicles"):
         return False
-    names = Directory(
-        (text, None) for c in other.all(*LABEL_KEYS, "driver") for text in other.profile(c.position).texts
-    )
+    names = Directory(other.texts(*LABEL_KEYS, "driver"))
     cells = table.profile(position)
     telling = cells.shape != CellShape.NUMBER or (table.role == "vehicles" and len(other.rows) > 1)
     return telling and all(map(names.matches, cells.values))

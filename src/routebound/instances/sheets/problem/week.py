@@ -8,7 +8,7 @@ from typing import Any
 from routebound.core.problem.parts import PERIODIC_KEYS
 from routebound.instances.sheets.cells.numbers import amount, whole
 from routebound.instances.sheets.cells.times import span, windows_in
-from routebound.instances.sheets.cells.values import BadCell, is_yes, listed, shown
+from routebound.instances.sheets.cells.values import BadCell, attempt, is_yes, listed, shown
 from routebound.instances.sheets.cells.weekdays import (
     WEEK,
     day_list,
@@ -18,7 +18,7 @@ from routebound.instances.sheets.cells.weekdays import (
     two_letter_days,
     weekday,
 )
-from routebound.instances.sheets.columns.headers import CHOSEN, Column, words_of
+from routebound.instances.sheets.columns.headers import CHOSEN, HOUR_KEYS, Column, words_of
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.columns.vocabulary import RHYTHM_KEYS
 from routebound.instances.sheets.problem.cycles import read_rhythms
@@ -36,9 +36,8 @@ def spell_out_days(table: Table) -> None:
         if column.rank != CHOSEN and any(other != meanings[0] for other in meanings):
             read = ", ".join(f"{word!r} as {day}" for word, day in sorted(meanings[0].items()))
             said = f"{column.header!r} could be in several languages: read {read}"
-            table.ask(
-                "days", said, [table.reading(column.key, column.position, label="That is right")], column.position
-            )
+            right = table.reading(column.key, column.position, label="That is right")
+            table.ask("days", said, [right], column.position)
         if any(WEEK[weekday(word) or 0] != day for word, day in meanings[0].items()):
             for row in table.rows:
                 if isinstance(cell := row.cells[column.position], str):
@@ -76,19 +75,17 @@ def _from_one(cell: Any) -> int:
     return number
 
 
-def _day_of(table: Table, column: Column, days: Sequence[str]) -> str | None:
-    try:
-        return day_named(str(column.day), days)
-    except BadCell:
-        return None  # the table reports the column as ignored
+def _day_columns(table: Table, days: Sequence[str], *keys: str) -> list[tuple[Column, str]]:
+    """With the day that each is for. Those of other days stay unread."""
+    return [(c, day) for c in table.all(*keys) if c.day and (day := attempt(day_named, c.day, days))]
 
 
 def _by_day(table: Table, key: str, days: Sequence[str]) -> list[Any]:
     """One number, a list, or a column for each day."""
     column = table.column(key)
-    mark = table.mark(column) if column else None
+    mark = table.mark(column)
     values: list[Any] = table.read(column, lambda cell: [amount(n, mark) for n in listed(cell) or _split(cell)])
-    daily = {day: table.amounts(c) for c in table.all(key) if c.day and (day := _day_of(table, c, days))}
+    daily = {day: table.amounts(c) for c, day in _day_columns(table, days, key)}
     for index, usual in enumerate(values):
         if usual and len(usual) not in (1, len(days)):
             table.fault(index, column, f"has {len(usual)} numbers; give one, or one for each of the {len(days)} days")
@@ -109,7 +106,7 @@ def _windows_by_day(table: Table, hours: Hours, days: Sequence[str]) -> list[Any
         return {day_named(day, days): [span(*ends) for ends in windows_in(w, ".", None)] for day, w in cell.items()}
 
     values = table.read(table.column("windows_by_day"), from_python)
-    headed = {c.day: day for c in table.all("windows", "opens", "closes") if c.day and (day := _day_of(table, c, days))}
+    headed = {c.day: day for c, day in _day_columns(table, days, *HOUR_KEYS)}
     for written, day in headed.items():
         for index, windows in enumerate(hours.windows(day=written)):
             if windows is not None:
@@ -132,7 +129,7 @@ def _patterns(table: Table, days: Sequence[str], values: dict[str, list[Any]]) -
     patterns = table.read(table.column("patterns"), lambda cell: day_patterns(cell, days))
     visit_days = table.read(table.column("days"), options, "days to visit")
     open_days = table.read(table.column("open_days"), options, "days to choose from")
-    ticks = [(c, day) for c in table.all("windows") if c.day and (day := _day_of(table, c, days))]
+    ticks = _day_columns(table, days, "windows")
     for index, row in enumerate(table.rows):
         ticked = [day for column, day in ticks if is_yes(row.cells[column.position])]
         stated = [source for source in (patterns[index], visit_days[index], [ticked] if ticked else None) if source]

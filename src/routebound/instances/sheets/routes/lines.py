@@ -11,14 +11,14 @@ from routebound.core.problem import OVERFLOW, Problem
 from routebound.instances.sheets.cells.names import Directory
 from routebound.instances.sheets.cells.numbers import small, whole
 from routebound.instances.sheets.cells.times import time_of
-from routebound.instances.sheets.cells.values import BadCell, folded, shown, text
+from routebound.instances.sheets.cells.values import attempt, folded, shown, text
 from routebound.instances.sheets.cells.weekdays import day_named
 from routebound.instances.sheets.columns.choices import Choices
 from routebound.instances.sheets.columns.headers import role_named
 from routebound.instances.sheets.columns.layout import find_header, says_total
 from routebound.instances.sheets.columns.matching import match_columns
 from routebound.instances.sheets.columns.table import Table
-from routebound.instances.sheets.columns.trip_vocabulary import RELOAD_WORDS
+from routebound.instances.sheets.columns.vocabulary import RELOAD_WORDS
 from routebound.instances.sheets.files.grids import grids_of
 from routebound.instances.sheets.findings import Findings
 
@@ -57,11 +57,8 @@ class RouteLine:
 
 def route_table(source: Any, findings: Findings) -> Table:
     grids = grids_of(source, "routes", findings.note)
-    fitting = []
-    for grid in grids:
-        keys = find_header(grid, "routes", Choices()).keys
-        if keys & {"route", "vehicle"} and keys & {"id", "name", "stop"}:
-            fitting.append(grid)
+    headers = ((grid, find_header(grid, "routes", Choices()).keys) for grid in grids)
+    fitting = [grid for grid, keys in headers if keys & {"route", "vehicle"} and keys & {"id", "name", "stop"}]
     fitting = [grid for grid in fitting if role_named(grid.title) == "routes"] or fitting
     if len(fitting) != 1:
         where = grids[0].where if len(grids) == 1 else source
@@ -116,18 +113,14 @@ def _labels(table: Table, problem: Problem) -> Iterator[Label]:
     """A blank repeats the row above, unless the row starts another route."""
 
     def day_of(cell: Any) -> str:
-        try:
-            return day_named(_unescaped(cell), [*(problem.days or ()), OVERFLOW])
-        except BadCell:
-            return _unescaped(cell)
+        return attempt(day_named, _unescaped(cell), [*(problem.days or ()), OVERFLOW]) or _unescaped(cell)
 
     days = table.read(table.column("day") if problem.days else None, day_of)
     routes, vehicles = (table.read(table.column(key), _unescaped) for key in ("route", "vehicle"))
     weeks = table.read(table.column("week") if problem.weeks > 1 else None, lambda cell: whole(cell, None))
     # In older sheets, "unit" is that of the load.
-    units = table.read(
-        table.column("unit") if problem.is_cycle else None, lambda cell: shown(cell).isdigit() and int(cell)
-    )
+    unit_column = table.column("unit") if problem.is_cycle else None
+    units = table.read(unit_column, lambda cell: shown(cell).isdigit() and int(cell))
     label = Label(None, None, None)
     by_route: dict[str | None, Label] = {}
     for day, route, vehicle, week, unit in zip(days, routes, vehicles, weeks, units, strict=True):
@@ -157,7 +150,6 @@ def _unescaped(cell: Any) -> str:
 
 
 def _minutes(cell: Any) -> float | None:
-    try:
-        return time_of(cell, "," if "," in str(cell) else ".").minutes
-    except BadCell:
-        return None  # the times are only evidence, and are worked out afresh
+    """A bad time is no fault: the times are only evidence, and are worked out afresh."""
+    time = attempt(time_of, cell, "," if "," in str(cell) else ".")
+    return time.minutes if time else None

@@ -39,7 +39,7 @@ def read_route_sheet(source: Any, problem: Problem, on_note: Callable[[str], Non
 
 def _vehicle_types(table: Table, problem: Problem, lines: list[RouteLine]) -> dict[str | None, str]:
     """The type that each name means: "van 2" is a van, and where there is one type, any name is of it."""
-    directory = Directory((vehicle.id, None) for vehicle in problem.vehicles)
+    directory = Directory(vehicle.id for vehicle in problem.vehicles)
     only = problem.vehicles[0].id if len(problem.vehicles) == 1 else None
     types = {}
     for name in dict.fromkeys(line.label.vehicle for line in lines):

@@ -1,57 +1,15 @@
-"""The columns that name other places or count trips: a vehicle's reloads, and where a shipment is loaded."""
+"""Shipments: the row where a load is picked up, or the columns that say so on its own row."""
 
-import re
 from typing import Any
 
 from routebound.core.problem.fields import suggestion
 from routebound.core.problem.parts import Customer
 from routebound.core.problem.shipments import first_shipment_fault
 from routebound.instances.sheets.cells.names import Directory
-from routebound.instances.sheets.cells.numbers import whole
-from routebound.instances.sheets.cells.values import BadCell, folded, listed, shown, text
+from routebound.instances.sheets.cells.values import BadCell, shown, text
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.columns.vocabulary import ORIGIN
-from routebound.instances.sheets.findings import some
-from routebound.instances.sheets.problem.homes import find_depot
-from routebound.instances.sheets.problem.places import Entry, entries
-
-_EVERY_DEPOT = {"any", "all", "todos", "tous", "alle", "tutti", "semua"}
-
-
-def read_trips(table: Table, depots: list[Entry]) -> list[Entry]:
-    """For each vehicle, its number of trips and where it reloads."""
-    column, ids = table.column("max_trips"), [depot["id"] for depot in depots]
-    mark = table.mark(column) if column else None
-    directory = Directory((depot["id"], depot.get("name")) for depot in depots)
-
-    def trips_in(cell: Any) -> int:
-        if not (trips := whole(cell, mark)):
-            raise BadCell("is no trip at all; write 1 for a vehicle that never reloads")
-        return trips
-
-    def depots_in(cell: Any) -> list[str] | None:
-        if (items := listed(cell)) is not None:
-            names = list(map(shown, items))
-        elif find_depot(directory, written := text(cell)):
-            names = [written]
-        elif folded(written) in _EVERY_DEPOT:
-            names = ids
-        else:
-            names = [name for part in re.split(r"[,;/|+\n]", written) if (name := part.strip())]
-        for name in names:
-            if not find_depot(directory, name):
-                raise BadCell(f"names {name!r}, which is not a depot; {suggestion(name, ids)}")
-        return [str(find_depot(directory, name)) for name in names] or None
-
-    values: dict[str, list[Any]] = {
-        "max_trips": table.read(column, trips_in),
-        "reload_depots": table.read(table.column("reload_depots"), depots_in),
-    }
-    idle = [own.position for own in table.all("reload_depots", "reload_time") if table.filled(own)]
-    if idle and not table.all("max_trips", "load_first", "unload_last"):
-        said = f"nothing comes of {some([*map(table.title, idle)])}, as without max_trips each vehicle makes one trip"
-        table.ask("trips", said, [table.ignoring(*idle)], *idle)
-    return entries(values)
+from routebound.instances.sheets.problem.places import Entry
 
 
 def split_shipments(table: Table) -> None:
@@ -65,7 +23,7 @@ def split_shipments(table: Table) -> None:
             table.columns.append(origin._replace(key=key))
         moved[table.all(key)[0].position] = origin.position
     link = table.column(ORIGIN + "place_id")
-    places = Directory((id_, None) for id_ in table.join.by_id) if table.join else Directory(())
+    places = Directory(table.join.by_id) if table.join else Directory(())
     rows = []
     for index, row in enumerate(table.rows if origins else ()):
         start = row._replace(cells=[None] * len(row.cells), moved=moved)
