@@ -162,6 +162,8 @@ LOG = [["Plate", "Run"], ["AB-101", "a"], ["AB-101", "b"], ["CD-202", "a"]]
         ({}, {"vehicles": [["name", "Capacity"], ["Ann", None], ["Bob", None]]}, "as many vehicles as needed"),
         ({"skills": ["cold", None, None]}, {}, "no vehicle has the skill 'cold'"),
         ({"Status": ["open", "cancelled", "open"]}, {}, "'Status' holds 'open', 'cancelled'"),
+        ({"Customer type": ["delivery", "pickup", "delivery"]}, {}, "'Customer type' holds 'delivery', 'pickup'"),
+        ({"Invoice kind": ["sale", "return", "sale"]}, {}, "'Invoice kind' holds 'sale', 'return'"),
         (
             {},
             {"vehicles": [["id", "depot", "lat", "lon"], ["a", 1, 45.71, 4.81]], "accept": "depots-unused"}
@@ -201,9 +203,16 @@ def test_columns_that_are_no_rule_raise_no_warning():
         "Address": ["12 Elm Street", "3 Oak Lane", "1 Mill Road"],
         "Price": [10.5, 20, 7],
         "Date": ["2026-03-02"] * 3,
+        "Payment": ["card", "cash", "card"],
+        "Paid": ["yes", "no", "yes"],
+        "Status": ["confirmed"] * 3,
+        "Customer type": ["retail", "wholesale", "retail"],
+        "Invoice no.": [2001, 2007, 2003],
         "Remarks": ["ring twice", None, "call the shop before 10:00 if late"],
     }
-    first = read(customers(**columns), strict=True).customers[0]
+    problem = read(customers(**columns), strict=True)
+    first = problem.customers[0]
+    assert problem.unread == tuple(columns)
     assert first.replace(info=None) == read(customers()).customers[0].replace(info=None)
     assert (first.info["Phone"], first.info["Price"]) == ("555-0101", "10.5")
 

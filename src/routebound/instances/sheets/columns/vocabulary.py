@@ -39,11 +39,13 @@ COUNTING_WORDS = {"number", "no", "n", "nr", "count", "numero", "nombre", "anzah
 # With one of these in its header, a column is not read from its cells: it is about something else.
 ASIDE_WORDS = _words("break lunch closed pause pausa pauze almuerzo descanso mittagspause istirahat eta planned")
 ASIDE_WORDS |= _words("created updated preferred wunsch empty leergewicht pickup return")
-# Numbers under these headers are no rule of a plan, and raise no warning.
-IDLE_WORDS = _words(
+# Whatever stands under these headers is for the accounts, and raises no warning.
+BILLING_WORDS = _words("price precio preco prix preis prezzo prijs harga invoice factura revenue payment paid pago")
+BILLING_WORDS |= _words("pagamento paiement zahlung zahlungsart betaling pembayaran currency")
+# Nor do numbers under these.
+IDLE_WORDS = BILLING_WORDS | _words(
     "phone tel telefono telefone telephone telefon telefoon telepon mobile fax id zip postal postcode plz cp cep code"
-    " codigo year ano annee baujahr floor price precio preco prix preis prezzo prijs harga invoice factura revenue"
-    " house hausnummer huisnummer rating"
+    " codigo year ano annee baujahr floor house hausnummer huisnummer rating"
 )
 # Beside a column of pickups, one of these alone heads the demand.
 DELIVERY_WORDS = _words("delivery deliveries deliver delivered drop dropoff entrega entregas livraison lieferung")

@@ -15,11 +15,13 @@ from routebound.instances.sheets.columns.meanings import HELD_BY, meanings_of
 from routebound.instances.sheets.columns.selection import DEPOT_MARK
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.columns.vocabulary import (
+    BILLING_WORDS,
     CONTACT_WORDS,
     DELIVERY_WORDS,
     IDLE_WORDS,
     LABEL_KEYS,
     ORIGIN,
+    PLACE_WORDS,
     POSITION_KEYS,
 )
 from routebound.instances.sheets.findings import some
@@ -180,6 +182,8 @@ def _ask_of_kinds(table: Table, position: int) -> bool:
     values = list(dict.fromkeys(shown(row.cells[position]) for row in rows))
     keys = [column.key for column in table.columns if column.position == position]
     other = counterpart(table)
+    words = set(words_of(table.labels[position]))
+    ways = any(_names_a_pickup(v) or DELIVERY_WORDS.intersection(words_of(v)) for v in values[:_FEW_KINDS])
     if cells.flags and weekday(table.labels[position]) is None and (len(values) > 1 or cells.shape == CellShape.TEXT):
         telling = any(map(is_yes, values)) and (len(values) > 1 or bool(flag_columns(other)))
     elif (
@@ -192,10 +196,12 @@ def _ask_of_kinds(table: Table, position: int) -> bool:
     elif table.role == "vehicles":
         telling = 1 < len(values) <= _FEW_KINDS and not keys
     else:
-        ways = any(_names_a_pickup(value) or DELIVERY_WORDS.intersection(words_of(value)) for value in values)
         repeats = len(cells.values) < len(cells.texts) or (len(cells.values) == 1 and len(rows) > 2)
-        telling = 1 < len(values) <= _FEW_KINDS and (ways or repeats or "type" in keys) and "name" not in keys
-    if not telling:
+        # "Customer type" says who they are, not what is done there.
+        segments = "type" in keys and words & PLACE_WORDS and position not in table.understood
+        sorts = ways or ((repeats or "type" in keys) and not segments)
+        telling = 1 < len(values) <= _FEW_KINDS and sorts and "name" not in keys
+    if not telling or (words & BILLING_WORDS and table.role == "customers" and not ways):
         return False
     choices = _skill_choices(table, position, other) if cells.flags and other else []
     keys = [key for key in candidates(table, position) if key not in (*LABEL_KEYS, "address", "notes")]
