@@ -77,12 +77,18 @@ def listed(value: Any) -> list[Any] | None:
     return list(value) if isinstance(value, list | tuple) else None
 
 
-def word_list(value: Any) -> list[str]:
-    """Words with commas or the like between them, in lower case. A JSON list keeps them to the letter."""
+def names_in(value: Any, separators: str = ",;/|+\n") -> list[str]:
+    """The names in a cell that lists them with separators between them, or as a list."""
     if (items := listed(value)) is not None:
         return list(map(shown, items))
-    words = (word.strip().casefold() for word in re.split(r"[,;/|+\n]", text(value)))
-    return list(dict.fromkeys(word for word in words if word and word != "none"))
+    return [name for part in re.split(f"[{separators}]", text(value)) if (name := part.strip())]
+
+
+def word_list(value: Any) -> list[str]:
+    """Words with commas or the like between them, in lower case. A JSON list keeps them to the letter."""
+    if listed(value) is not None:
+        return names_in(value)
+    return list(dict.fromkeys(word for word in map(str.casefold, names_in(value)) if word != "none"))
 
 
 def yes_or_no(value: Any) -> bool:

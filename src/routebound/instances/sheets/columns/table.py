@@ -6,6 +6,7 @@ from typing import Any, NamedTuple, NoReturn
 from routebound.core.errors import InputError
 from routebound.instances.sheets.cells.numbers import amount
 from routebound.instances.sheets.cells.shapes import Profile, profile_of
+from routebound.instances.sheets.cells.times import Time
 from routebound.instances.sheets.cells.units import Unit
 from routebound.instances.sheets.cells.values import BadCell, T, TwoReadings, is_blank, letters, shown
 from routebound.instances.sheets.cells.weekdays import WEEK
@@ -52,6 +53,7 @@ class Table:
         self.finished = False
         self.depot_rows: set[int] = set()
         self.lost: list[Row] = []  # those whose address was not found
+        self.times: list[tuple[int, Column, Time]] = []  # the times of day read so far, with their rows
         # What became of each column, by position.
         self.understood: dict[int, str] = {}
         self.doubted: dict[int, Column] = {}

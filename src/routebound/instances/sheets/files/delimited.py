@@ -6,7 +6,7 @@ import csv
 import io
 import itertools
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from routebound.core.errors import InputError
 from routebound.instances.sheets.columns.headers import known_headers
@@ -34,11 +34,11 @@ def marked_encoding(data: bytes) -> str:
     return "utf-8-sig"
 
 
-def decoded(data: bytes, file: str) -> tuple[str, str | None]:
-    """The text, and a note if its code page had to be inferred."""
+def decoded(data: bytes, file: str, note: Callable[[str], None]) -> str:
+    """The text, with a note if its code page had to be inferred."""
     encoding = marked_encoding(data)
     try:
-        return data.decode(encoding), None
+        return data.decode(encoding)
     except UnicodeDecodeError as error:
         lenient = data.decode(encoding, "replace")
         broken = lenient.count("\ufffd")
@@ -50,7 +50,8 @@ def decoded(data: bytes, file: str) -> tuple[str, str | None]:
             raise InputError(f"{file}, line {line}: the text encoding is unclear; save the file as UTF-8") from None
     content = data.decode(page)
     sample = re.findall(r"\w{0,15}[^\0-\x7f]\w{0,15}", content)[:1]
-    return content, f"{file}: not UTF-8, read as {page}; if {''.join(sample)!r} looks wrong, save the file as UTF-8"
+    note(f"{file}: not UTF-8, read as {page}; if {''.join(sample)!r} looks wrong, save the file as UTF-8")
+    return content
 
 
 def split_rows(content: str, file: str) -> tuple[list[list[str]], str]:

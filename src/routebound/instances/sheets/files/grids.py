@@ -72,10 +72,7 @@ def _file_grids(path: Path, note: Callable[[str], None]) -> list[Grid]:
             Grid(f"{path}, sheet {name!r}", prefix + name, _cleaned(rows), hidden=hidden)
             for name, rows, hidden in sheets
         ]
-    content, remark = decoded(data, str(path))
-    if remark:
-        note(remark)
-    rows, separator = split_rows(content, str(path))
+    rows, separator = split_rows(decoded(data, str(path), note), str(path))
     return [Grid(str(path), path.stem, _cleaned(rows), separator)]
 
 

@@ -62,20 +62,19 @@ def assemble(
     for role, used in tables.items():
         locate_rows(used, marked_rows(tables, depot) if role == "customers" else [])
     table, fleet = tables["customers"], Fleet(tables["vehicles"])
-    hours = {role: fleet.hours if role == "vehicles" else Hours(used) for role, used in tables.items()}
     for used in tables.values():
         spell_out_days(used)
     top["days"] = _days(days, top.get("days"), tables)
 
     loads = read_loads(table, fleet.table)
     places = read_places(table, need_positions=not has_distances(grids))
-    needs = read_needs(table, hours["customers"], loads, top["days"], fleet.named)
+    needs = read_needs(table, loads, top["days"], fleet.named)
     judge_positions(table, places, middle_of(places))
     rows = [place | need for place, need in zip(places, needs, strict=True)]
     if top["days"]:
         top["weeks"] = cycle_length(table, rows, top.get("weeks"))
         keep_to_one_person(table, rows, fleet.are_people and top["weeks"] > 1)
-    depots, customer_rows = gather_depots(tables, rows, hours.get("depots"), depot, not has_distances(grids))
+    depots, customer_rows = gather_depots(tables, rows, depot, not has_distances(grids))
     findings.depots = depots
     homes = read_homes(fleet.table, fleet.ids, depots, [rows[index] for index in customer_rows])
     read_shipments(table, {index: rows[index] for index in customer_rows}, depots)
@@ -93,8 +92,8 @@ def assemble(
         key, profile = role.split(": ", 1)
         matrix = MatrixReader(grids[role], key, everywhere, units.get(key), findings).read()
         top.setdefault("profiles", {}).setdefault(profile, {})[key] = matrix
-    for times in hours.values():
-        times.judge(in_minutes=on_earth or findings.clock)
+    for used in tables.values():
+        Hours(used).judge(in_minutes=on_earth or findings.clock)
     for row, info in zip(rows, read_info(table), strict=True):
         row["info"] = info
     for place in everywhere:
@@ -106,7 +105,7 @@ def assemble(
         used.note_columns()
         ask_of_positions(used)
         ask_of_rival_meanings(used)
-        ask_of_unread(used, hours[used.name])
+        ask_of_unread(used)
         used.finished = True
     ask_of_service(table, rows)
     ask_of_skills(table, rows, fleet_rows)

@@ -26,11 +26,11 @@ _DEPOT_FIRST = re.compile(r"d[eé]p[oô]t\b", re.IGNORECASE)
 
 
 def gather_depots(
-    tables: dict[str, Table], rows: list[Entry], hours: Hours | None, option: Any, need_positions: bool
+    tables: dict[str, Table], rows: list[Entry], option: Any, need_positions: bool
 ) -> tuple[list[Entry], list[int]]:
     """The depots, and which of the rows remain as customers."""
     table, fleet = tables["customers"], tables["vehicles"]
-    depots = _listed(hours, rows, need_positions) if hours else []
+    depots = _listed(tables["depots"], rows, need_positions) if "depots" in tables else []
     table.depot_rows = set(marked_rows(tables, option))
     own = sorted(table.depot_rows)
     customers = [index for index in range(len(rows)) if index not in table.depot_rows]
@@ -125,10 +125,10 @@ def _tell_apart(table: Table, depots: list[Entry], customers: dict[str, int], ro
         table.note(f"{rows[index]['id']!r} is also the id of a depot, which is called {depot['id']!r} here")
 
 
-def _listed(hours: Hours, customers: list[Entry], need_positions: bool) -> list[Entry]:
-    depots = read_places(hours.table, need_positions)
-    judge_positions(hours.table, depots, middle_of(customers))
-    rest = zip(depots, hours.window("window"), read_info(hours.table), strict=True)
+def _listed(table: Table, customers: list[Entry], need_positions: bool) -> list[Entry]:
+    depots = read_places(table, need_positions)
+    judge_positions(table, depots, middle_of(customers))
+    rest = zip(depots, Hours(table).window("window"), read_info(table), strict=True)
     return [depot | {"window": window, "info": info} for depot, window, info in rest]
 
 

@@ -20,10 +20,10 @@ _LONGEST_BREAK = 4 * 60  # a longer range only says when a break may start
 _HOW_TO_WRITE = "write it as 12:00-14:00, 30 min, with a semicolon before the next break"
 
 
-def read_duties(table: Table, hours: Hours) -> dict[str, list[Any]]:
+def read_duties(table: Table) -> dict[str, list[Any]]:
     returns, open_routes = (table.read(table.column(key), yes_or_no) for key in ("returns", "open_route"))
     returns = [back if is_open is None else not is_open for back, is_open in zip(returns, open_routes, strict=True)]
-    return {"returns": returns, "breaks": _breaks(table, hours)}
+    return {"returns": returns, "breaks": _breaks(table, Hours(table))}
 
 
 def _breaks(table: Table, hours: Hours) -> list[list[dict[str, Any]] | None]:

@@ -10,7 +10,7 @@ from routebound.core.problem.parts import VehicleType
 from routebound.instances.sheets.cells.names import Directory, loose, numbered_apart
 from routebound.instances.sheets.cells.numbers import unit_in, whole
 from routebound.instances.sheets.cells.shapes import PLATE, CellShape
-from routebound.instances.sheets.cells.values import BadCell, folded, listed, shown, text
+from routebound.instances.sheets.cells.values import BadCell, folded, listed, names_in, shown, text
 from routebound.instances.sheets.cells.weekdays import day_list
 from routebound.instances.sheets.columns.contact import contact_key
 from routebound.instances.sheets.columns.headers import CHOSEN, Column, column_for, readings_of, words_of
@@ -71,7 +71,7 @@ class Fleet:
     """The ids of a table of vehicles, which customers may name before the rest can be read."""
 
     def __init__(self, table: Table) -> None:
-        self.table, self.hours = table, Hours(table)
+        self.table = table
         labels = [column for key in (*_LABELS, "driver") if (column := table.column(key))]
         labels = sorted(filter(table.filled, labels), key=lambda column: column.rank >= 0 or column.key == "driver")
         self._label = labels[0] if labels else None
@@ -80,7 +80,7 @@ class Fleet:
         self._names = [name or f"vehicle {n}" for n, name in enumerate(table.read(self._label, text, "id"), start=1)]
         self.ids = numbered_apart(self._names)
         self.are_people = has_homes(table) or any(map(_names_a_person, table.labels))
-        self._shifts = self.hours.window("shift")
+        self._shifts = Hours(table).window("shift")
         self._directory = Directory(self.ids)
         self._groups: dict[str, list[str]] = defaultdict(list)
         for column in labels:
@@ -95,8 +95,8 @@ class Fleet:
         known = self._directory.find(written) or folded(written) in self._groups
         if not known and folded(written) in _UNLIMITED:
             return self.ids
-        parts = [written] if known else [part.strip() for part in re.split(r"[,;/|\n]", written)]
-        return list(dict.fromkeys(id_ for part in parts if part for id_ in self._find(part)))
+        names = [written] if known else names_in(cell, ",;/|\n")
+        return list(dict.fromkeys(id_ for name in names for id_ in self._find(name)))
 
     def read(
         self, capacities: Loads, homes: list[str | None], depots: list[Entry], days: Sequence[str] | None, roads: Roads
@@ -104,7 +104,7 @@ class Fleet:
         table = self.table
         values: dict[str, list[Any]] = {"id": self.ids, "depot": homes, "shift": self._shifts}
         values |= {"count": self._counts(), "speed": self._speeds(roads)}
-        values |= read_plain(self.hours, VehicleType) | read_duties(table, self.hours)
+        values |= read_plain(table, VehicleType) | read_duties(table)
         if any(values["overtime_cost"]) and any(values["time_cost"]):
             table.note("the cost of overtime is paid on top of the cost of time")
         values["skills"] = with_ticked_skills(table, values["skills"])

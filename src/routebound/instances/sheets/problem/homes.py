@@ -1,13 +1,12 @@
 """Where each vehicle starts, reloads and ends: at depots that it names, or at a position of its own."""
 
 import itertools
-import re
 from typing import Any
 
 from routebound.core.problem.fields import suggestion
 from routebound.instances.sheets.cells.names import Directory, numbered_apart
 from routebound.instances.sheets.cells.numbers import whole
-from routebound.instances.sheets.cells.values import BadCell, folded, listed, shown, text
+from routebound.instances.sheets.cells.values import BadCell, folded, listed, names_in, text
 from routebound.instances.sheets.columns.table import Table
 from routebound.instances.sheets.columns.vocabulary import POSITION_KEYS
 from routebound.instances.sheets.findings import some
@@ -31,14 +30,9 @@ class DepotDirectory(Directory):
         return found
 
     def several(self, cell: Any) -> list[str] | None:
-        if (items := listed(cell)) is not None:
-            names = list(map(shown, items))
-        elif self.find(written := text(cell)):
-            names = [written]
-        elif folded(written) in _EVERY_DEPOT:
-            names = list(self.ids)
-        else:
-            names = [name for part in re.split(r"[,;/|+\n]", written) if (name := part.strip())]
+        names = [text(cell)] if listed(cell) is None and self.find(text(cell)) else names_in(cell)
+        if folded(text(cell)) in _EVERY_DEPOT and not self.find(text(cell)):
+            return list(self.ids) or None
         for name in itertools.filterfalse(self.find, names):
             raise BadCell(f"names {name!r}, which is not a depot; {suggestion(name, self.ids)}")
         return [str(self.find(name)) for name in names] or None

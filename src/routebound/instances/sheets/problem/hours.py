@@ -23,7 +23,6 @@ class Hours:
 
     def __init__(self, table: Table) -> None:
         self.table = table
-        self.seen: list[tuple[int, Column, Time]] = []
 
     def windows(
         self, keys: tuple[str, str, str] = ("windows", "opens", "closes"), day: str | None = None, name: str = ""
@@ -52,13 +51,13 @@ class Hours:
 
     def moments(self, column: Column) -> list[float | None]:
         """Times of day. Read them after the windows: where both have dates, the windows' date is the day planned."""
-        today = min((time.date for _, _, time in self.seen if time.date), default=None)
+        today = min((time.date for _, _, time in self.table.times if time.date), default=None)
         moments: list[float | None] = []
         for index, time in enumerate(self._times(column)):
             if time and today and time.date:
                 time = Time(max(0.0, time.minutes + DAY * (time.date - today).days), time.form)
             if time:
-                self.seen.append((index, column, time))
+                self.table.times.append((index, column, time))
                 self.table.findings.clock |= time.on_clock
             moments.append(time.minutes if time else None)
         return moments
@@ -67,7 +66,7 @@ class Hours:
         """Question plain numbers that look like hours, and times on several dates."""
         if in_minutes:
             self._judge_plain_numbers()
-        dated = [entry for entry in self.seen if entry[2].date]
+        dated = [entry for entry in self.table.times if entry[2].date]
         dated = [entry for entry in dated if entry[1].key == "opens"] or dated
         dates = list(dict.fromkeys(str(time.date) for _, _, time in dated))
         if len(dates) > 1:
@@ -79,11 +78,11 @@ class Hours:
     def _judge_plain_numbers(self) -> None:
         """They are minutes, unless they look like hours, seconds or 1730."""
         table = self.table
-        bare = [entry for entry in self.seen if entry[2].form == "bare" and entry[2].minutes]
+        bare = [entry for entry in self.table.times if entry[2].form == "bare" and entry[2].minutes]
         if not bare or table.findings.trust:
             return
         values = [time.minutes for _, _, time in bare]
-        beside_clock = any(time.on_clock for _, _, time in self.seen)
+        beside_clock = any(time.on_clock for _, _, time in self.table.times)
         military = all(100 <= value <= 2400 and value % 100 in (0, 15, 30, 45) for value in values)
         slips = [entry for entry in bare if entry[2].minutes <= 24 and (beside_clock or max(values) <= 24)]
         slips = bare if military and max(values) > DAY else slips
@@ -145,7 +144,7 @@ class Hours:
     def _span(self, index: int, columns: tuple[Column, Column], ends: tuple[Time, Time]) -> Window:
         findings = self.table.findings
         for column, time in zip(columns, ends, strict=True):
-            self.seen.append((index, column, time))
+            self.table.times.append((index, column, time))
             findings.clock |= time.on_clock
         try:
             window = span(*ends)

@@ -95,16 +95,16 @@ def _priorities(table: Table) -> list[int | None]:
 
 
 def read_needs(
-    table: Table, hours: Hours, loads: LoadColumns, days: Sequence[str] | None, vehicles: Callable[[Any], list[str]]
+    table: Table, loads: LoadColumns, days: Sequence[str] | None, vehicles: Callable[[Any], list[str]]
 ) -> list[Entry]:
     """What each customer asks for."""
     values: dict[str, list[Any]] = {
-        "windows": hours.windows(),
-        "preferred": hours.window("preferred window", ("preferred", "preferred_from", "preferred_to")),
+        "windows": Hours(table).windows(),
+        "preferred": Hours(table).window("preferred window", ("preferred", "preferred_from", "preferred_to")),
         "vehicles": table.read(table.column("vehicles"), vehicles, by_name=True),
         "priority": _priorities(table),
     }
-    values |= read_plain(hours, Customer, without=() if days else PERIODIC_KEYS)
+    values |= read_plain(table, Customer, without=() if days else PERIODIC_KEYS)
     for key, columns in (("demand", loads.demands), ("pickup", loads.pickups)):
         if columns:
             values[key] = [[value or 0.0 for value in row] if any(row) else None for row in zip(*columns, strict=True)]
@@ -118,7 +118,7 @@ def read_needs(
         named = table.read(rep, vehicles, by_name=True)
         values["vehicles"] = [own or allowed for own, allowed in zip(named, values["vehicles"], strict=True)]
     if days:
-        values |= read_week(table, hours, days)
+        values |= read_week(table, days)
     if not any(values.get("daily_demand", ())):
         for demand in loads.demands or [[None] * len(table.rows)]:
             table.note_default("demand", demand, "0")

@@ -20,24 +20,23 @@ _PARSERS = {Kind.YES_OR_NO: yes_or_no, Kind.WORDS: word_list, Kind.TEXT: text}
 _PRICED_PER = {Kind.COST_PER_TIME: "time", Kind.COST_PER_DISTANCE: "distance"}
 
 
-def read_plain(hours: Hours, part: type[Part], without: Collection[str] = ()) -> dict[str, list[Any]]:
+def read_plain(table: Table, part: type[Part], without: Collection[str] = ()) -> dict[str, list[Any]]:
     """By key, one value a row. Read the windows first: a time of day takes its date from them."""
     keys = declared(part).items()
-    return {name: _values(hours, name, key.kind) for name, key in keys if key.column and name not in without}
+    return {name: _values(table, name, key.kind) for name, key in keys if key.column and name not in without}
 
 
-def _values(hours: Hours, name: str, kind: Kind | None) -> list[Any]:
-    table = hours.table
+def _values(table: Table, name: str, kind: Kind | None) -> list[Any]:
     column = table.column(name)
     if column is None:
         return [None] * len(table.rows)
     match kind:
         case Kind.TIME_OF_DAY:
-            return hours.moments(column)
+            return Hours(table).moments(column)
         case Kind.DURATION:
-            return hours.durations(name)
+            return Hours(table).durations(name)
         case Kind.STOP_TIME:
-            return hours.durations(name, _LONGEST_LIKELY_STOP)
+            return Hours(table).durations(name, _LONGEST_LIKELY_STOP)
         case Kind.DISTANCE:
             return table.amounts(column, "distance")
         case Kind.WAGE:

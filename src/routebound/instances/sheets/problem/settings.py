@@ -7,7 +7,7 @@ from routebound.core.problem.fields import suggestion
 from routebound.core.problem.parts import Weights
 from routebound.instances.sheets.cells.numbers import small, whole
 from routebound.instances.sheets.cells.times import duration_of
-from routebound.instances.sheets.cells.values import BadCell, listed, shown, text, yes_or_no
+from routebound.instances.sheets.cells.values import BadCell, listed, names_in, shown, text, yes_or_no
 from routebound.instances.sheets.cells.weekdays import horizon
 from routebound.instances.sheets.columns.headers import words_of
 from routebound.instances.sheets.columns.table import cell_fault
@@ -21,20 +21,16 @@ def _mark(cell: Any) -> str:
     return str(cell)
 
 
-def _minutes(cell: Any) -> float:
-    return duration_of(cell, None, None)
-
-
 def _texts(cell: Any) -> list[str]:
-    items = listed(cell)
-    return [part.strip() for part in shown(cell).split(",")] if items is None else list(map(shown, items))
+    """A blank stays: it is the unit of a load that has none."""
+    return [part.strip() for part in shown(cell).split(",")] if listed(cell) is None else names_in(cell)
 
 
 _PARSERS: dict[str, Callable[[Any], Any]] = {
     **dict.fromkeys(("format", "name", "description", "rounding"), text),
     **dict.fromkeys(("clock", "trust"), yes_or_no),
     **dict.fromkeys(("detour_factor", *(f"{key}_weight" for key in Weights.model_fields)), small),
-    **dict.fromkeys(("buffer", "margin"), _minutes),
+    **dict.fromkeys(("buffer", "margin"), lambda cell: duration_of(cell, None, None)),
     "days": horizon,
     **dict.fromkeys(("load_units", "warnings", "unread", "accept"), _texts),
     "weeks": lambda cell: whole(cell, None),

@@ -25,7 +25,6 @@ from routebound.instances.sheets.columns.vocabulary import (
     POSITION_KEYS,
 )
 from routebound.instances.sheets.findings import some
-from routebound.instances.sheets.problem.hours import Hours
 from routebound.instances.sheets.questions import Choice, together
 
 _MOST_CHOICES = 8  # the page has the full list beside them
@@ -85,7 +84,7 @@ def flag_columns(table: Table | None) -> list[int]:
     return [at for at in positions if table and table.profile(at).flags and at not in table.ignored]
 
 
-def ask_of_unread(table: Table, hours: Hours) -> None:
+def ask_of_unread(table: Table) -> None:
     settled = {*table.ignored, *table.passed_over, *table.warned, *table.positions("info", *CONTACT_WORDS)}
     for position in range(len(table.labels)):
         cells = table.profile(position)
@@ -104,7 +103,7 @@ def ask_of_unread(table: Table, hours: Hours) -> None:
             lacking = "no demand" if table.role == "vehicles" else "no capacity"
             said = f"{table.title(position)} holds loads with {lacking} to match, which the plan ignores"
             table.ask("unmatched", said, [], position, accept="It limits nothing")
-        elif not _ask_of_kinds(table, position) and (holds := _suspect(table, position, hours)):
+        elif not _ask_of_kinds(table, position) and (holds := _suspect(table, position)):
             choices = [table.reading(key, position) for key in candidates(table, position)]
             for column in table.all(*LOAD_KEYS[:2]) if "load" in _could_hold(table, position) else ():
                 label = f"Add it to {column.header!r}"
@@ -128,7 +127,7 @@ def _could_hold(table: Table, position: int) -> tuple[str, ...]:
     return ("degrees",) * (paired and holds_degrees(table, position)) + _PLAIN_NUMBERS
 
 
-def _suspect(table: Table, position: int, hours: Hours) -> str | None:
+def _suspect(table: Table, position: int) -> str | None:
     """What the column holds, if that may be a rule."""
     cells = table.profile(position)
     matched = [column for column in table.columns if column.position == position]
@@ -146,7 +145,7 @@ def _suspect(table: Table, position: int, hours: Hours) -> str | None:
         idle = not table.unit(position) and (cells.codes or numbering or naming)
         idle = (idle or not IDLE_WORDS.isdisjoint(words)) and not doubted and not matched
         return "numbers" if any(cells.numbers) and not idle else None
-    if cells.shape in (CellShape.CLOCK, CellShape.TIMESTAMP) and _repeats_read_times(table, position, hours):
+    if cells.shape in (CellShape.CLOCK, CellShape.TIMESTAMP) and _repeats_read_times(table, position):
         return None
     if cells.shape == CellShape.WEEKDAYS and matched:
         return None  # the days that a vehicle runs, in a plan for one day
@@ -158,8 +157,8 @@ def _suspect(table: Table, position: int, hours: Hours) -> str | None:
     return _SHAPES.get(cells.shape, "words" if doubted and cells.shape != CellShape.DATE else None)
 
 
-def _repeats_read_times(table: Table, position: int, hours: Hours) -> bool:
-    read = {(index, time.minutes) for index, _, time in hours.seen}
+def _repeats_read_times(table: Table, position: int) -> bool:
+    read = {(index, time.minutes) for index, _, time in table.times}
     times = enumerate(times_in(table, position))
     return all((index, time) in read for index, time in times if table.rows[index].cells[position] is not None)
 

@@ -60,11 +60,11 @@ def inferred_days(customers: Table, fleet: Table | None) -> tuple[str, ...] | No
     return WEEK[min(numbers) : max(numbers) + 1]
 
 
-def read_week(table: Table, hours: Hours, days: Sequence[str]) -> dict[str, list[Any]]:
+def read_week(table: Table, days: Sequence[str]) -> dict[str, list[Any]]:
     """The periodic keys that are not plain, each with one value a row."""
     values = read_rhythms(table, days) | {"min_gap": table.read(table.column("min_gap"), _from_one)}
     values |= {key: _by_day(table, key, days) for key in ("visit_cost", "daily_demand")}
-    values["windows_by_day"] = _windows_by_day(table, hours, days)
+    values["windows_by_day"] = _windows_by_day(table, days)
     values["patterns"] = _patterns(table, days, values)
     return values
 
@@ -99,7 +99,7 @@ def _split(cell: Any) -> list[Any]:
     return [part.strip() for part in cell.split(";")] if isinstance(cell, str) else [cell]
 
 
-def _windows_by_day(table: Table, hours: Hours, days: Sequence[str]) -> list[Any]:
+def _windows_by_day(table: Table, days: Sequence[str]) -> list[Any]:
     def from_python(cell: Any) -> dict[str, list[Window]]:
         if not isinstance(cell, dict):
             raise BadCell("is not hours by day; use a column for each day, headed Mon, Tue and so on")
@@ -108,7 +108,7 @@ def _windows_by_day(table: Table, hours: Hours, days: Sequence[str]) -> list[Any
     values = table.read(table.column("windows_by_day"), from_python)
     headed = {c.day: day for c, day in _day_columns(table, days, *HOUR_KEYS)}
     for written, day in headed.items():
-        for index, windows in enumerate(hours.windows(day=written)):
+        for index, windows in enumerate(Hours(table).windows(day=written)):
             if windows is not None:
                 values[index] = (values[index] or {}) | ({day: windows} if windows else {})
     for index, row in enumerate(table.rows):
