@@ -19,7 +19,19 @@ from numba.extending import lower_builtin
 
 
 class _UnoptimisedLibrary(JITCodeLibrary):
-    """LLVM code that is only ever linked into a caller."""
+    """LLVM code that is only ever linked into a caller. It holds one kernel, without those that it calls."""
+
+    def __init__(self, codegen: Any, name: str) -> None:
+        super().__init__(codegen, name)
+        # The linker drops what nothing calls yet, so each comes after a caller of its own.
+        self.with_callees: dict[Any, None] = {self: None}
+
+    def add_linking_library(self, library: Any) -> None:
+        # If each library held its callees, the deepest would be copied once for every path down to them.
+        if isinstance(library, _UnoptimisedLibrary):
+            self.with_callees[library] = None
+        else:
+            super().add_linking_library(library)
 
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
@@ -65,7 +77,7 @@ def register_linked(function: Callable[..., Any], always_inline: bool) -> None:
     @lower_builtin(function, types.VarArg(types.Any))
     def call(context: Any, builder: Any, signature: Any, values: Any) -> Any:
         result = compiled(signature.args)
-        context.add_linking_libs([result.library])
+        context.add_linking_libs(result.library.with_callees)
         return context.call_internal(builder, result.fndesc, signature, values)
 
 
