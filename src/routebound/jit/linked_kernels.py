@@ -9,6 +9,7 @@ import functools
 from collections.abc import Callable
 from typing import Any
 
+from llvmlite import ir
 from numba import types
 from numba.core import compiler
 from numba.core.codegen import JITCodeLibrary
@@ -16,6 +17,9 @@ from numba.core.registry import cpu_target
 from numba.core.targetconfig import ConfigStack
 from numba.core.typing.templates import AbstractTemplate, infer_global
 from numba.extending import lower_builtin
+
+# numba passes the addresses for the result and for an exception first.
+_HIDDEN_ARGUMENTS = 2
 
 
 class _UnoptimisedLibrary(JITCodeLibrary):
@@ -33,6 +37,12 @@ class _UnoptimisedLibrary(JITCodeLibrary):
         else:
             super().add_linking_library(library)
 
+    def add_ir_module(self, module: Any) -> None:
+        for function in module.functions:
+            for argument in function.args[_HIDDEN_ARGUMENTS:]:
+                _mark_if_tuple(argument, self._codegen.target_data)
+        super().add_ir_module(module)
+
     def _optimize_functions(self, module: Any) -> None:
         module.data_layout = self._codegen._data_layout
 
@@ -41,6 +51,14 @@ class _UnoptimisedLibrary(JITCodeLibrary):
 
     def _finalize_final_module(self) -> None:
         self._finalized = True
+
+
+def _mark_if_tuple(argument: Any, target_data: Any) -> None:
+    """Nothing writes to a tuple that is passed by pointer. Told so, LLVM does not read it again after every store."""
+    pointee = getattr(argument.type, "pointee", None)
+    if isinstance(pointee, ir.LiteralStructType):
+        argument.add_attribute("noalias")
+        argument.attributes.dereferenceable = pointee.get_abi_size(target_data)
 
 
 def has_what_we_override() -> bool:

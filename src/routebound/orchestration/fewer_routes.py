@@ -53,4 +53,4 @@ def could_spare_a_route(parallel: ParallelSearch, tours: list[Tour]) -> bool:
     if missed or len(tours) < 2 or fixed_cost < LEAST_FIXED_SHARE * cost:
         return False
     fewest = fewest_routes(data, parallel.annealings[0].searcher.everyone, prepared.fleet.size)
-    return data.shape[0]["days"] == 1 and not prepared.kept.any() and len(tours) > fewest
+    return data.shape.days == 1 and not prepared.kept.any() and len(tours) > fewest

@@ -48,9 +48,9 @@ def reduce_vehicles(parallel: ParallelSearch, pacer: Pacer, reporter: PlanReport
         while pacer.progress < 1 and _gains_by(cut, parallel, pacer):
             reporter.report_if_due(pacer)
     tours = parallel.best_tours()
-    shape = parallel.prepared.data.shape[0]
+    shape = parallel.prepared.data.shape
     # A round starts hot enough to open routes, and over several weeks it could not close them again.
-    has_weeks = shape["days"] > shape["week_length"]
+    has_weeks = shape.days > shape.week_length
     has_fixed_costs = parallel.prepared.data.vehicles["fixed_cost"].any()
     parallel.restart(tours, fleet_size=_in_use(parallel.prepared, tours) if has_weeks and has_fixed_costs else None)
 
@@ -123,7 +123,7 @@ def _with_a_cheaper_vehicle(prepared: PreparedSearch, tours: list[Tour]) -> Iter
 
 def _without_a_weekday(prepared: PreparedSearch, tours: list[Tour]) -> Iterator[SmallerFleet]:
     """A type's shortest route on one day of each week."""
-    week_length = int(prepared.data.shape[0]["week_length"])
+    week_length = prepared.data.shape.week_length
     shortest: dict[tuple[int, int], dict[int, Tour]] = {}
     for tour in sorted(tours, key=lambda tour: len(tour.stops)):
         shortest.setdefault((tour.vehicle, tour.day % week_length), {}).setdefault(tour.day, tour)

@@ -33,7 +33,7 @@ def absence_price(source: ProblemData, data: SearchData, longest_leg: float) -> 
     """Well above what serving one more visit can cost."""
     vehicles = data.vehicles
     price = (vehicles["fixed_cost"] + vehicles["horizon_cost"]).max()
-    price += _LEGS_FOR_A_VISIT * data.shape[0].missing_arc_rate * longest_leg
+    price += _LEGS_FOR_A_VISIT * data.shape.missing_arc_rate * longest_leg
     price += data.patterns["cost"].max() + source.former.change_cost.max()
     if source.soft or source.paid:
         rate = _STOPS_DISTURBED * max(data.sites.early_cost.max(), data.sites.late_cost.max())

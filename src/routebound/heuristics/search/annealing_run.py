@@ -43,7 +43,7 @@ class AnnealingRun:
         self.prepared = prepared
         self.searcher = Searcher(prepared, seed, stream, pool_every)
         self.route_bonus_scale = 1.0
-        self._shape = prepared.data.shape[0]
+        self._shape = prepared.data.shape
         self._unit = 1.0
         self._short_leg_cost = 1.0
         self._weekday_cost = 0.0
@@ -81,15 +81,15 @@ class AnnealingRun:
         routes = searcher.plan.routes[searcher.plan.routes["size"] > 0]
         self._short_leg_cost = self._cost_of_short_leg(routes)
         self._set_unit()
-        if self._shape["days"] > 1 and len(routes):
+        if self._shape.days > 1 and len(routes):
             self._measure_weeks(routes)
         is_full = routes["load"].sum() > _FULL_SHARE * routes["capacity"].sum()
-        self._routes_are_full = is_full and not self._shape["mixed"]
+        self._routes_are_full = is_full and not self._shape.mixed
         mean_delivery = routes["load"].sum() / max(1, searcher.tally["visits"])
         mean_load = mean_delivery + self.prepared.data.sites.pickup[:, 0].mean() or 1.0
         least = _LEAST_OVERLOAD_PRICE * self._unit / mean_load
         # Visits change their days by way of overloads, so a week has no higher floor.
-        floor = 0.0 if self._shape["days"] > 1 else _ROOM_COSTS * self._cost_of_room()
+        floor = 0.0 if self._shape.days > 1 else _ROOM_COSTS * self._cost_of_room()
         searcher.tuning["least_price"] = max(least, floor)
         searcher.tally["overload_price"] = _FIRST_OVERLOAD_PRICE * self._unit / mean_load
 
@@ -116,17 +116,17 @@ class AnnealingRun:
             tally["overload_price"] = min(2 * tally["overload_price"], searcher.tuning["most_price"])
 
     def _measure_weeks(self, routes: np.ndarray) -> None:
-        weeks = self._shape["days"] // self._shape["week_length"]
+        weeks = self._shape.days // self._shape.week_length
         self._weekday_cost = float(weeks * routes["cost"].mean())
-        on_route = self.searcher.plan.nodes["route"][: self._shape["first_reload"]] >= 0
+        on_route = self.searcher.plan.nodes["route"][: self._shape.first_reload] >= 0
         by_week = on_route.reshape(weeks, -1)
         self._repeats = float(by_week.sum() / by_week.any(axis=0).sum())
 
     def _set_guiding_prices(self, unit: float) -> None:
         tally = self.searcher.tally
         tally["route_bonus"] = 0.0 if self._routes_are_full else unit * self.route_bonus_scale * cooling.ROUTE_BONUS
-        if self._shape["days"] > 1:
-            mean_day = max(1.0, tally["visits"] / self._shape["days"])
+        if self._shape.days > 1:
+            mean_day = max(1.0, tally["visits"] / self._shape.days)
             tally["crowding_price"] = unit * cooling.CROWDING_PRICE / mean_day
 
     def _cost_of_room(self) -> float:
@@ -136,7 +136,7 @@ class AnnealingRun:
         cost = np.quantile(data.stops["least_solo_cost"][self.searcher.everyone], _FAR_SHARE)
         if tally["routes_used"] <= tally["fewest_routes"]:
             cost -= data.vehicles["fixed_cost"].min()
-        return float(cost / (self._shape["largest_load"] or 1.0))
+        return float(cost / (self._shape.largest_load or 1.0))
 
     def _sample_moves(self, iterations: int) -> None:
         """With no overload allowed, as its price is still a guess."""
@@ -158,7 +158,7 @@ class AnnealingRun:
         """On the vehicles of these routes, or if there are none, on all."""
         vehicles = self.prepared.data.vehicles
         driving = vehicles[routes["vehicle"]] if len(routes) else vehicles
-        wage = driving["time_cost"] * driving["pace"] * self._shape["time_per_distance"]
+        wage = driving["time_cost"] * driving["pace"] * self._shape.time_per_distance
         rate = np.average(driving["distance_cost"] + wage, weights=routes["size"] if len(routes) else None)
         cost_per_visit = self.searcher.tally["cost"] / max(1, self.searcher.tally["visits"])
         return float(rate * self.prepared.spacing or cost_per_visit or 1.0)
@@ -183,7 +183,7 @@ class AnnealingRun:
         if cheap:
             length = _CHEAP_MISSING_ARC * self.prepared.longest_leg + 1
         else:
-            length = _FORBIDDEN_MISSING_ARC * self.prepared.customers["absence"].max() / self._shape["missing_arc_rate"]
+            length = _FORBIDDEN_MISSING_ARC * self.prepared.customers["absence"].max() / self._shape.missing_arc_rate
         self.searcher.tally["missing_arc_length"] = length
 
     def _forbid_faults(self) -> None:

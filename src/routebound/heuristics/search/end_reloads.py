@@ -16,7 +16,7 @@ from routebound.jit.rng import below
 @inline
 def is_end_reload(data: SearchData, plan: WorkingSolution, node: int) -> bool:
     """Whether a node is a reload that its route must have there."""
-    shape = data.shape[0]
+    shape = data.shape
     stop = plan.nodes[node]
     kind = plan.routes[stop.route].vehicle
     vehicle = data.vehicles[kind]
@@ -29,7 +29,7 @@ def is_end_reload(data: SearchData, plan: WorkingSolution, node: int) -> bool:
 def mend_trips(data: SearchData, plan: WorkingSolution, slot: int) -> None:
     """Drop the reloads that border on an empty trip, and add those that the route lacks at its ends."""
     nodes = plan.nodes
-    shape = data.shape[0]
+    shape = data.shape
     route = plan.routes[slot]
     head = shape.first_head + slot
     node = int(nodes[head].next) if route.reloads > 0 else head
@@ -56,7 +56,7 @@ def _add_nearest_reload(data: SearchData, plan: WorkingSolution, after: int) -> 
 @inner
 def nearest_depot(data: SearchData, plan: WorkingSolution, slot: int, after: int, before: int) -> int:
     """Of those at which the route may reload, the one on the shortest way between two nodes."""
-    shape = data.shape[0]
+    shape = data.shape
     route = plan.routes[slot]
     nearest = -1
     shortest = math.inf
@@ -76,7 +76,7 @@ def nearest_depot(data: SearchData, plan: WorkingSolution, slot: int, after: int
 @inner
 def random_depot(data: SearchData, plan: WorkingSolution, kind: int) -> int:
     """One at which the vehicle type may reload. There must be one."""
-    shape = data.shape[0]
+    shape = data.shape
     depot = below(plan.random, shape.depots)
     while not data.allowed[kind, shape.places + depot]:
         depot = (depot + 1) % shape.depots
@@ -94,7 +94,7 @@ def move_reload(data: SearchData, plan: WorkingSolution, node: int, depot: int) 
 @inner
 def shorten_ends(data: SearchData, plan: WorkingSolution) -> None:
     """A changed route may have other customers at its ends, so reloads there move to the nearest depot if that pays."""
-    shape = data.shape[0]
+    shape = data.shape
     for index in range(plan.tally[0].dirty_routes):
         slot = plan.dirty_routes[index]
         route = plan.routes[slot]

@@ -31,10 +31,10 @@ def estimate_legs(data: SearchData, plan: WorkingSolution, node: int, count: int
     dense = data.travel.dense
     setup = data.travel.setup
     open_profile = data.travel.open_profile
-    shape = data.shape[0]
+    shape = data.shape
     depots = shape.depots
     paid = shape.paid
-    times_follow_distance = 1 - shape.own_times
+    times_follow_distance = not shape.own_times
     check_times = shape.timed and times_follow_distance
     longest = plan.tally[0].missing_arc_length
     overload_price = plan.tally[0].overload_price
@@ -76,7 +76,7 @@ def estimate_legs(data: SearchData, plan: WorkingSolution, node: int, count: int
 @inline
 def certain_load(data: SearchData, plan: WorkingSolution, node: int) -> float:
     """What a visit is sure to add to the most that its route has on board."""
-    return 0.0 if data.shape[0].by_trip else plan.nodes[node].quantity
+    return 0.0 if data.shape.by_trip else plan.nodes[node].quantity
 
 
 @inline

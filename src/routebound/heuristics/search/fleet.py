@@ -58,7 +58,7 @@ def refit_routes(data: SearchData, plan: WorkingSolution, apply: bool) -> float:
 @inner
 def _refit(data: SearchData, plan: WorkingSolution, slot: int, kind: int) -> None:
     change_vehicle(data, plan, slot, kind)
-    if data.shape[0].end_reloads:
+    if data.shape.end_reloads:
         mend_trips(data, plan, slot)
 
 
@@ -66,16 +66,14 @@ def _refit(data: SearchData, plan: WorkingSolution, slot: int, kind: int) -> Non
 def _promising_vehicle(data: SearchData, plan: WorkingSolution, slot: int) -> tuple[int, float]:
     """The spare type with the least estimate, and what it would save."""
     route = plan.routes[slot]
-    head = plan.nodes[data.shape[0].first_head + slot]
     now = route.cost - route.time_cost + plan.tally[0].overload_price * route.overload
     now += duty_pay(data.vehicles[route.vehicle], route.drive + route.service)
     now += horizon_cost_at_stake(data, plan, route.day, route.vehicle)
     best = route.vehicle
     least = now * (1 - SUM_ERROR)
     for kind in range(len(data.vehicles)):
-        is_spare = plan.spare[route.day, kind] > 0 and kind != route.vehicle
-        if is_spare and may_serve(data, plan, kind, head.next) and may_serve(data, plan, kind, head.prev):
-            estimate = _estimate_with_vehicle(data, plan, slot, kind)
+        if plan.spare[route.day, kind] > 0 and kind != route.vehicle:
+            estimate = _estimate_with_vehicle(data, plan, slot, kind, least)
             if estimate < least:
                 best = kind
                 least = estimate
@@ -83,20 +81,23 @@ def _promising_vehicle(data: SearchData, plan: WorkingSolution, slot: int) -> tu
 
 
 @inline
-def _estimate_with_vehicle(data: SearchData, plan: WorkingSolution, slot: int, kind: int) -> float:
-    """A route's price on another vehicle type, by distance, load and the pay for driving and service."""
+def _estimate_with_vehicle(data: SearchData, plan: WorkingSolution, slot: int, kind: int, limit: float) -> float:
+    """A route's price on another type, by distance, load and pay; infinite if that is plainly not below `limit`."""
     route = plan.routes[slot]
     vehicle = data.vehicles[kind]
-    head = plan.nodes[data.shape[0].first_head + slot]
+    head = plan.nodes[data.shape.first_head + slot]
     distance = route.distance
     has_other_ends = vehicle.start != head.place or vehicle.end != head.entry or vehicle.profile != route.profile
     if has_other_ends and route.missing_arcs == 0:
         last = plan.nodes[head.prev]
         distance += leg_distance(data.travel, vehicle.profile, vehicle.start, plan.nodes[head.next].place) - head.leg
         distance += leg_distance(data.travel, vehicle.profile, last.place, vehicle.end) - last.leg
+    estimate = driving_cost(vehicle, distance)
+    if estimate >= limit or not (may_serve(data, plan, kind, head.next) and may_serve(data, plan, kind, head.prev)):
+        return math.inf
     if limit_excess(vehicle, Segment(distance, 0.0, 0.0, 0.0), route.size - route.reloads, route.reloads) > 0:
         return math.inf
-    estimate = driving_cost(vehicle, distance) + plan.tally[0].overload_price * overload_on(data, plan, slot, kind)
+    estimate += plan.tally[0].overload_price * overload_on(data, plan, slot, kind)
     estimate += horizon_cost_at_stake(data, plan, route.day, kind)
     return estimate + duty_pay(vehicle, route.drive * (vehicle.pace / route.pace) + route.service)
 
@@ -143,8 +144,8 @@ def open_route(data: SearchData, plan: WorkingSolution) -> None:
     slot = free_slot(data, plan, plan.routes[source].day)
     if slot < 0:
         return
-    add_hole(plan, data.shape[0].first_head + slot)
-    has_goods_on_board = data.shape[0].by_trip and plan.trips[hole].shipments > 0
+    add_hole(plan, data.shape.first_head + slot)
+    has_goods_on_board = data.shape.by_trip and plan.trips[hole].shipments > 0
     if uniform(plan.random) < _EMPTY_START_RATE or has_goods_on_board or plan.routes[source].tied:
         set_route(data, plan, slot, kind, 0, 0)
         return
@@ -159,10 +160,10 @@ def open_route(data: SearchData, plan: WorkingSolution) -> None:
 def trim(data: SearchData, plan: WorkingSolution, slot: int) -> None:
     """Cut stops until the route fits its vehicle: first those that cannot be made, then from one end."""
     route = plan.routes[slot]
-    head = data.shape[0].first_head + slot
+    head = data.shape.first_head + slot
     from_start = below(plan.random, 2) == 0
     while True:
-        if data.shape[0].end_reloads:
+        if data.shape.end_reloads:
             mend_trips(data, plan, slot)
         if route.size == 0 or (route.admissible and not route.faulty):
             return
@@ -182,8 +183,8 @@ def _cannot_be_made(data: SearchData, plan: WorkingSolution, node: int) -> bool:
     stop = plan.nodes[node]
     if not may_serve(data, plan, plan.routes[stop.route].vehicle, node):
         return True
-    if data.shape[0].timed and stop.depart == math.inf:
+    if data.shape.timed and stop.depart == math.inf:
         return True
-    if data.shape[0].by_trip and (plan.trips[node].lacks_goods or plan.trips[plan.trips[node].start].overload > 0):
+    if data.shape.by_trip and (plan.trips[node].lacks_goods or plan.trips[plan.trips[node].start].overload > 0):
         return True
     return stop.leg + plan.nodes[stop.prev].leg == math.inf

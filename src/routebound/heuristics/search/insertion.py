@@ -33,7 +33,7 @@ def best_insertion(
 
     The visit must go on `unit`, unless that is ANY_UNIT. Of a longer shipment, the cost is that of the first two ends.
     """
-    first_of_day = day * data.shape[0].places
+    first_of_day = day * data.shape.places
     node = first_of_day + place
     partner = plan.customers[place].next_in_shipment
     start_proposals(plan, day, limit)
@@ -70,7 +70,7 @@ def _propose_on_any_route(
         propose_shipment_nearby(data, plan, node, plan.trip[1], day)
         if _should_look_far(plan, day, wide):
             propose_shipment_everywhere(data, plan, node, plan.trip[1], day)
-    if data.shape[0].first_reload < data.shape[0].first_head and data.stops[node].least_trip_cost < best.cost:
+    if data.shape.first_reload < data.shape.first_head and data.stops[node].least_trip_cost < best.cost:
         propose_new_trips(data, plan, day, count, plan.tuning[0].blink_rate)
     if data.stops[node].least_solo_cost < best.cost + plan.tally[0].route_bonus:
         propose_new_routes(data, plan, day, count)
@@ -91,7 +91,7 @@ def _propose_on_unit(
         _propose_legs(data, plan, node, day, route_legs(data, plan, node, slot, 0))
     elif may_join_a_trip:
         propose_shipment_on(data, plan, node, plan.trip[1], slot)
-    if data.shape[0].by_trip:
+    if data.shape.by_trip:
         propose_new_trip_on(data, plan, slot, count, plan.tuning[0].blink_rate)
 
 
@@ -129,14 +129,14 @@ def _propose_legs(data: SearchData, plan: WorkingSolution, node: int, day: int, 
         index = first if step == 0 else step - (step <= first)
         if estimates[index] < min(best.cost, HOPELESS):
             propose_visit(data, plan, day, node, plan.edges[index])
-            if best.cost <= least + data.shape[0].estimate_error:
+            if best.cost <= least + data.shape.estimate_error:
                 return
 
 
 @inner
 def complete_shipment(data: SearchData, plan: WorkingSolution, place: int, day: int) -> bool:
     """Insert the ends that are on no route, each after its pickup place. False if one finds no room."""
-    shape = data.shape[0]
+    shape = data.shape
     member = plan.customers[place].next_in_shipment
     while member >= 0:
         node = day * shape.places + member

@@ -37,7 +37,7 @@ def added_price(data: SearchData, plan: WorkingSolution) -> float:
     price = tally.added_cost + tally.added_crowding
     price -= tally.route_bonus * tally.added_routes
     price += tally.overload_price * tally.added_overload
-    return price + tally.added_missing_arcs * tally.missing_arc_length * data.shape[0].missing_arc_rate
+    return price + tally.added_missing_arcs * tally.missing_arc_length * data.shape.missing_arc_rate
 
 
 @inner
@@ -124,7 +124,7 @@ def remember_if_best(data: SearchData, plan: WorkingSolution, saved: SavedSoluti
         saved.is_changed[node] = 0
         saved.best_next[node] = plan.nodes[node].next
         saved.best_place[node] = plan.nodes[node].place
-        slot = node - data.shape[0].first_head
+        slot = node - data.shape.first_head
         if slot >= 0:
             saved.best_vehicle[slot] = plan.routes[slot].vehicle
     tally.changed_nodes = 0

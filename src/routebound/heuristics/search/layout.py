@@ -193,7 +193,7 @@ class Tally(Struct):
     rises: int  # how many more of `rises` to record
 
 
-class Shape(Struct):
+class Shape(NamedTuple):
     """The problem's sizes, and which rules are in play."""
 
     estimate_error: float  # the most by which single precision makes an insertion's estimate too low
@@ -208,23 +208,23 @@ class Shape(Struct):
     first_reload: int
     first_head: int
     slots: int  # for the plan's routes
-    has_shipments: int
-    by_unit: int  # whether the vehicle types are single units
-    by_trip: int  # whether there are reloads, release times, pickups or shipments, so that trips must be traced
-    end_reloads: int  # whether some vehicle type must begin or end a route with a reload
-    needs_schedule: int  # whether a route's totals are not enough to judge the times after a splice
-    timed: int  # whether the nodes' times are kept
-    exact_timing: int  # whether they are not even enough for a route as it stands
-    paid: int  # whether time costs anything
-    keeps: int  # whether some stops must stay
-    own_times: int  # whether a leg's duration does not follow from its distance
-    mixed: int  # whether some vehicle type can replace another
+    has_shipments: bool
+    by_unit: bool  # whether the vehicle types are single units
+    by_trip: bool  # whether there are reloads, release times, pickups or shipments, so that trips must be traced
+    end_reloads: bool  # whether some vehicle type must begin or end a route with a reload
+    needs_schedule: bool  # whether a route's totals are not enough to judge the times after a splice
+    timed: bool  # whether the nodes' times are kept
+    exact_timing: bool  # whether they are not even enough for a route as it stands
+    paid: bool  # whether time costs anything
+    keeps: bool  # whether some stops must stay
+    own_times: bool  # whether a leg's duration does not follow from its distance
+    mixed: bool  # whether some vehicle type can replace another
 
 
 class SearchData(NamedTuple):
     """What does not change, with a row of `sites` and of `stops` for each customer node."""
 
-    shape: np.ndarray  # [1] of Shape
+    shape: Shape
     travel: Travel
     inbound: np.ndarray  # [to, from]: distances in single precision, which never come out too long
     outbound: np.ndarray  # [from, to]

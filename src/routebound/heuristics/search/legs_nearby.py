@@ -25,10 +25,10 @@ def near_legs(data: SearchData, plan: WorkingSolution, node: int, day: int) -> i
         tail = plan.holes[index] if index < holes else plan.far_legs[node, index - holes]
         slot = nodes[tail].route
         edges[count] = tail
-        count += (slot >= 0) & (plan.routes[max(slot, 0)].day == day)
+        count += (slot >= 0) & (data.shape.days == 1 or plan.routes[max(slot, 0)].day == day)
     near = data.near
     place = nodes[node].place
-    first_of_day = day * data.shape[0].places
+    first_of_day = day * data.shape.places
     wanted = plan.tuning[0].neighbours
     found = 0
     for rank in range(plan.tuning[0].neighbours_scanned):
@@ -51,7 +51,7 @@ def all_legs(data: SearchData, plan: WorkingSolution, node: int, day: int, is_la
     """
     tally = plan.tally[0]
     quantity = certain_load(data, plan, node)
-    days = data.shape[0].days
+    days = data.shape.days
     day_slots = (tally.slot_end - day + days - 1) // days
     scanned = day_slots
     slot = day
@@ -76,7 +76,7 @@ def all_legs(data: SearchData, plan: WorkingSolution, node: int, day: int, is_la
 def route_legs(data: SearchData, plan: WorkingSolution, node: int, slot: int, count: int) -> int:
     """Append the legs of one route that the visit's window allows. Returns the new count."""
     nodes = plan.nodes
-    first_head = data.shape[0].first_head
+    first_head = data.shape.first_head
     closes = data.stops[node].closes
     earliest_end = data.stops[node].opens + data.stops[node].service
     tail = first_head + slot

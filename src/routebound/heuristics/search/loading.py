@@ -35,7 +35,7 @@ class TourFitter:
                     masks[place] |= 1 << tour.day
                     stops.append(place)
             driven.append(tour._replace(stops=tuple(stops)))
-        if self._data.shape[0]["has_shipments"]:
+        if self._data.shape.has_shipments:
             masks = self._whole_shipments(driven, masks)
         customers["unit"] = units
         chosen = self._choose_patterns(masks)
@@ -88,7 +88,7 @@ class TourFitter:
 
     def _on_days(self, tour: Tour, masks: list[int]) -> Tour:
         stops = tuple(place for place in tour.stops if masks[place] >> tour.day & 1)
-        if self._data.shape[0]["by_trip"]:
+        if self._data.shape.by_trip:
             stops = without_empty_trips(stops, self._depots, self._data.vehicles[tour.vehicle])
         return tour._replace(stops=stops)
 

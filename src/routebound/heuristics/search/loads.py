@@ -12,7 +12,7 @@ from routebound.jit.kernels import inline, inner
 @inline
 def may_serve(data: SearchData, plan: WorkingSolution, kind: int, node: int) -> bool:
     place = plan.nodes[node].place
-    if data.shape[0].by_unit and node < data.shape[0].first_reload:
+    if data.shape.by_unit and node < data.shape.first_reload:
         is_free = plan.customers[place].unit == ANY_UNIT
         return data.allowed[kind, place] and (is_free or plan.customers[place].unit == kind)
     return data.allowed[kind, place]
@@ -21,7 +21,7 @@ def may_serve(data: SearchData, plan: WorkingSolution, kind: int, node: int) -> 
 @inline
 def overload_on(data: SearchData, plan: WorkingSolution, slot: int, kind: int) -> float:
     """A route's weighted excess load on a vehicle type."""
-    if data.shape[0].by_trip:
+    if data.shape.by_trip:
         return overload_of_trips(data, plan, slot, kind)
     _copy_route_loads(plan, slot)
     return _excess_of_peaks(data, plan, kind)
@@ -48,7 +48,7 @@ def price_load(data: SearchData, plan: WorkingSolution, after: int, count: int, 
     slot = plan.nodes[after].route
     route = plan.routes[slot]
     stamp = plan.tally[0].stamp & STAMP_BITS
-    if data.shape[0].by_trip:
+    if data.shape.by_trip:
         find_trip_peaks(data, plan, after, count, is_whole_trip)
         overload = 0.0 if is_whole_trip else plan.trips[plan.trips[after].start].overload
     elif route.load_priced_at == stamp:
@@ -65,7 +65,7 @@ def price_load(data: SearchData, plan: WorkingSolution, after: int, count: int, 
     route.load_price = _price_peaks(data, plan, route.vehicle, count, overload)
     if route.load_price > 0 and is_whole_trip:
         route.load_price = math.inf
-    elif route.load_price > 0 and data.shape[0].mixed and not route.kept:
+    elif route.load_price > 0 and data.shape.mixed and not route.kept:
         _try_upgrades(data, plan, slot, count, overload)
     return route.load_price
 

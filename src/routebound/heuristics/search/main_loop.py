@@ -74,7 +74,7 @@ def anneal(
 def _disturb(data: SearchData, plan: WorkingSolution, seed: int, threshold: float) -> float:
     """Ruin, and perhaps rearrange what is left. Returns what better-fitting vehicles might still save."""
     tuning = plan.tuning[0]
-    shape = data.shape[0]
+    shape = data.shape
     if shape.keeps:
         remove_free_customers(data, plan, seed)
         if shape.by_trip:
@@ -121,9 +121,9 @@ def _change_fleet(data: SearchData, plan: WorkingSolution) -> bool:
 def _is_accepted(data: SearchData, plan: WorkingSolution, threshold: float) -> bool:
     """Tidy up a repaired plan, and judge it. While moves are being sampled, note what this one adds."""
     tally = plan.tally[0]
-    if data.shape[0].by_trip:
+    if data.shape.by_trip:
         close_empty_trips(data, plan)
-    if data.shape[0].end_reloads:
+    if data.shape.end_reloads:
         shorten_ends(data, plan)
     refit_routes(data, plan, True)
     has_too_few_routes = tally.added_routes < min(0, tally.fewest_routes - tally.routes_used)
@@ -150,7 +150,7 @@ def _finish(data: SearchData, plan: WorkingSolution, saved: SavedSolutions, keep
     """What is on board is not archived, so it is traced again after an undo."""
     touched = plan.tally[0].dirty_routes
     finish_move(data, plan, saved, keep)
-    for index in range(touched if data.shape[0].by_trip and not keep else 0):
+    for index in range(touched if data.shape.by_trip and not keep else 0):
         if plan.routes[plan.dirty_routes[index]].vehicle >= 0:
             trace_trips(data, plan, plan.dirty_routes[index])
 
@@ -205,9 +205,9 @@ def rebuild(data: SearchData, plan: WorkingSolution, saved: SavedSolutions, pool
 @inline
 def _prepare_blank_routes(data: SearchData, plan: WorkingSolution) -> None:
     for kind in range(len(data.vehicles)):
-        slot = data.shape[0].slots + kind
-        head = data.shape[0].first_head + slot
+        slot = data.shape.slots + kind
+        head = data.shape.first_head + slot
         take_vehicle(data, plan, slot, kind)
         plan.nodes[head].next = plan.nodes[head].prev = head
-        if data.shape[0].by_trip:
+        if data.shape.by_trip:
             plan.trips[head].start = head

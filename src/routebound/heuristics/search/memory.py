@@ -26,15 +26,15 @@ SAMPLED_RISES = 1_000
 
 def empty_solution(prepared: PreparedSearch, random: np.ndarray, pool_every: int) -> WorkingSolution:
     data = prepared.data
-    shape = data.shape[0]
-    places = int(shape["places"])
-    days = int(shape["days"])
+    shape = data.shape
+    places = shape.places
+    days = shape.days
     types = len(data.vehicles)
     dimensions = data.capacity.shape[1]
-    slots = int(shape["slots"]) + types
+    slots = shape.slots + types
     nodes = _nodes(prepared, slots)
-    traced = len(nodes) if shape["by_trip"] else 0
-    longest_route = places + int(shape["first_head"] - shape["first_reload"]) + 2
+    traced = len(nodes) if shape.by_trip else 0
+    longest_route = places + int(shape.first_head - shape.first_reload) + 2
     most_legs = 2 * longest_route + slots + _HOLES + _FAR_LEGS
     return WorkingSolution(
         tally=Tally.zeros(1),
@@ -56,7 +56,7 @@ def empty_solution(prepared: PreparedSearch, random: np.ndarray, pool_every: int
         pending=_numbers(places),
         absent=_numbers(places),
         holes=_numbers(_HOLES),
-        far_legs=np.zeros((shape["first_head"], _FAR_LEGS), np.uint32),
+        far_legs=np.zeros((shape.first_head, _FAR_LEGS), np.uint32),
         dirty_nodes=_numbers(len(nodes)),
         dirty_routes=_numbers(slots),
         dirty_customers=_numbers(places),
@@ -90,10 +90,10 @@ def archive_for(plan: WorkingSolution) -> SavedSolutions:
 
 def _nodes(prepared: PreparedSearch, slots: int) -> np.ndarray:
     sites = prepared.data.sites
-    shape = prepared.data.shape[0]
+    shape = prepared.data.shape
     place = sites.place.copy()
-    proposed_reloads = place[shape["first_reload"] :][: sites.depots]
-    proposed_reloads[:] = shape["places"] + np.arange(len(proposed_reloads))
+    proposed_reloads = place[shape.first_reload :][: sites.depots]
+    proposed_reloads[:] = shape.places + np.arange(len(proposed_reloads))
     nodes = Node.zeros(len(place) + slots)
     nodes["place"][: len(place)] = nodes["entry"][: len(place)] = place
     nodes["quantity"][: len(place)] = sites.demand[:, 0]

@@ -17,14 +17,14 @@ _ANY_DEPOT_RATE = 0.25
 
 @inline
 def propose_new_trips(data: SearchData, plan: WorkingSolution, day: int, count: int, blink_rate: float) -> None:
-    for slot in range(day, plan.tally[0].slot_end, data.shape[0].days):
+    for slot in range(day, plan.tally[0].slot_end, data.shape.days):
         propose_new_trip_on(data, plan, slot, count, blink_rate)
 
 
 @inner
 def propose_new_trip_on(data: SearchData, plan: WorkingSolution, slot: int, count: int, blink_rate: float) -> None:
     """Before or after each of a route's trips, as far as the first customer's window allows."""
-    shape = data.shape[0]
+    shape = data.shape
     nodes = plan.nodes
     route = plan.routes[slot]
     if shape.end_reloads and route.size == 0 and route.vehicle >= 0:
@@ -46,7 +46,7 @@ def propose_new_trip_on(data: SearchData, plan: WorkingSolution, slot: int, coun
 @inline
 def _propose_trip_after(data: SearchData, plan: WorkingSolution, after: int, count: int, blink_rate: float) -> None:
     """With a reload at each depot. It comes before the new trip, unless that is to be loaded where the route starts."""
-    shape = data.shape[0]
+    shape = data.shape
     route = plan.routes[plan.nodes[after].route]
     is_first = after >= shape.first_head and not data.vehicles[route.vehicle].load_first
     _copy_trip(plan, count, 0 if is_first else 1)
@@ -67,9 +67,11 @@ def propose_new_routes(data: SearchData, plan: WorkingSolution, day: int, count:
 def propose_new_route(
     data: SearchData, plan: WorkingSolution, day: int, count: int, kind: int, horizon_cost: float
 ) -> None:
-    surcharge = data.vehicles[kind].fixed_cost + horizon_cost - plan.tally[0].route_bonus
-    if plan.spare[day, kind] > 0 and surcharge < plan.insertions[day].cost:
-        blank = data.shape[0].first_head + data.shape[0].slots + kind
+    vehicle = data.vehicles[kind]
+    surcharge = vehicle.fixed_cost + horizon_cost - plan.tally[0].route_bonus
+    round_trip = plan.customers[plan.nodes[plan.trip[0]].place].depot_distance if data.travel.metric else 0.0
+    if plan.spare[day, kind] > 0 and surcharge + vehicle.distance_cost * round_trip < plan.insertions[day].cost:
+        blank = data.shape.first_head + data.shape.slots + kind
         _propose_only_trip(data, plan, day, blank, count, surcharge)
 
 
@@ -78,7 +80,7 @@ def _propose_only_trip(
     data: SearchData, plan: WorkingSolution, day: int, head: int, count: int, surcharge: float
 ) -> None:
     """On an empty route. A reload that it must begin or end with is tried at each depot, with the other held."""
-    shape = data.shape[0]
+    shape = data.shape
     slot = int(plan.nodes[head].route)
     kind = plan.routes[slot].vehicle
     vehicle = data.vehicles[kind]
@@ -102,7 +104,7 @@ def _likely_depot(data: SearchData, plan: WorkingSolution, slot: int, count: int
     """For the reload before or after an empty route's only trip."""
     if uniform(plan.random) < _ANY_DEPOT_RATE:
         return random_depot(data, plan, plan.routes[slot].vehicle)
-    head = data.shape[0].first_head + slot
+    head = data.shape.first_head + slot
     after = int(plan.trip[count - 1]) if at_end else head
     before = head if at_end else int(plan.trip[0])
     return nearest_depot(data, plan, slot, after, before)

@@ -85,9 +85,9 @@ class ParallelSearch:
         list(self._threads.map(lambda annealing: annealing.advance(iterations, cooled), self.annealings))
 
     def _can_be_split(self) -> bool:
-        shape = self.prepared.data.shape[0]
-        is_large_day = shape["days"] == 1 and shape["places"] >= REGION_CUSTOMERS * len(self.annealings)
-        is_free = not shape["keeps"] and self._most_routes is None
+        shape = self.prepared.data.shape
+        is_large_day = shape.days == 1 and shape.places >= REGION_CUSTOMERS * len(self.annealings)
+        is_free = not shape.keeps and self._most_routes is None
         is_complete = self.rank_since_meeting()[0] == 0
         return is_large_day and is_free and is_complete and self._searchers[0].tally["routes_used"] > 1
 

@@ -14,7 +14,7 @@ from routebound.jit.kernels import inline, inner
 @inline
 def restore_visits(data: SearchData, plan: WorkingSolution, place: int, room: float) -> bool:
     """The customer keeps its days and its vehicle, and gets back the visits that the ruin took."""
-    shape = data.shape[0]
+    shape = data.shape
     customer = plan.customers[place]
     pattern = data.patterns[customer.pattern]
     choice = FORMER_UNITS if customer.pattern == customer.former_pattern and not customer.charged else customer.unit
@@ -40,7 +40,7 @@ def place_afresh(data: SearchData, plan: WorkingSolution, place: int, room: floa
     wide = data.patterns[customer.first_pattern].missing > 0 and idle_price <= room
     best = customer.first_pattern
     best_choice = choice = ANY_UNIT
-    for index in range(list_unit_choices(data, plan, place, wide) if data.shape[0].by_unit else 1):
+    for index in range(list_unit_choices(data, plan, place, wide) if data.shape.by_unit else 1):
         choice = plan.unit_choices[index]
         pattern, price = _cheapest_pattern(data, plan, place, choice, least, wide)
         if price < least:
@@ -51,7 +51,7 @@ def place_afresh(data: SearchData, plan: WorkingSolution, place: int, room: floa
         return False
     set_pattern(data, plan, place, best)
     customer.unit = max(best_choice, ANY_UNIT)
-    if data.shape[0].has_shipments:
+    if data.shape.has_shipments:
         _set_shipment_stock(data, plan, place)
     for entry in range(data.patterns[best].first, data.patterns[best].end):
         day = data.pattern_days[entry]
@@ -60,7 +60,7 @@ def place_afresh(data: SearchData, plan: WorkingSolution, place: int, room: floa
             _search_day(data, plan, place, entry, best_choice, math.inf, wide)
         if not apply_insertion(data, plan, day):
             return False
-        if data.shape[0].has_shipments and not complete_shipment(data, plan, place, day):
+        if data.shape.has_shipments and not complete_shipment(data, plan, place, day):
             return False
     return True
 
@@ -87,7 +87,7 @@ def _cheapest_pattern(
     # A vehicle that is tied to the customer is paid for once, and not on each day.
     horizon_cost = data.vehicles[choice].horizon_cost if choice >= 0 and plan.busiest[choice] == 0 else 0.0
     customer.unit = max(choice, ANY_UNIT)
-    for day in range(data.shape[0].days):
+    for day in range(data.shape.days):
         plan.insertions[day].floor = math.nan
     first = customer.first_pattern + 1
     last = max(customer.pattern, first)
@@ -109,7 +109,7 @@ def _cheapest_pattern(
 @inline
 def _changes_vehicle(data: SearchData, place: int, pattern: int, choice: int) -> bool:
     """On its former days. For any unit the worst is assumed, as the former ones are a choice of their own."""
-    node = data.pattern_days[data.patterns[pattern].first] * data.shape[0].places + place
+    node = data.pattern_days[data.patterns[pattern].first] * data.shape.places + place
     return choice != FORMER_UNITS and choice != data.former_units[node]
 
 
@@ -151,7 +151,7 @@ def _set_shipment_stock(data: SearchData, plan: WorkingSolution, place: int) -> 
     while member >= 0:
         pattern = data.patterns[pattern_in_shipment(plan, member)]
         for entry in range(pattern.first, pattern.end if plan.customers[member].has_stock else 0):
-            node = data.pattern_days[entry] * data.shape[0].places + member
+            node = data.pattern_days[entry] * data.shape.places + member
             touch_node(plan, node)
             plan.nodes[node].quantity = data.pattern_loads[entry]
         member = plan.customers[member].next_in_shipment

@@ -78,20 +78,20 @@ def _collect_route(data: SearchData, plan: WorkingSolution, pool: RoutePool, slo
     entry.plan_cost = min(entry.plan_cost, plan_cost)
     if route.cost < entry.cost:
         entry.cost = route.cost
-        node = data.shape[0].first_head + slot
+        node = data.shape.first_head + slot
         for position in range(entry.size):
             node = int(plan.nodes[node].next)
-            pool.stops[entry.first + position] = plan.nodes[node].place % data.shape[0].places
+            pool.stops[entry.first + position] = plan.nodes[node].place % data.shape.places
 
 
 @inline
 def _key_of(data: SearchData, plan: WorkingSolution, slot: int) -> np.uint64:
     """A sum of hashes, so that the order of the stops does not count."""
     route = plan.routes[slot]
-    head = data.shape[0].first_head + slot
+    head = data.shape.first_head + slot
     key = mixed(np.uint64(len(plan.nodes) * (1 + route.vehicle) + route.reloads))
     node = int(plan.nodes[head].next)
     while node != head:
-        key += mixed(np.uint64(node if node < data.shape[0].first_reload else 0))
+        key += mixed(np.uint64(node if node < data.shape.first_reload else 0))
         node = int(plan.nodes[node].next)
     return key

@@ -5,15 +5,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routebound.core.problem.features import END_RELOADS
 from routebound.core.tolerance import SINGLE_PRECISION_ERROR, heuristic_time
 from routebound.evaluation.arrays import RouteData, Sites
 from routebound.evaluation.data import ProblemData
 from routebound.evaluation.travel import nearest_customers
 from routebound.heuristics.search.absence import absence_price, priority_weights
-from routebound.heuristics.search.layout import ANY_UNIT, CustomerState, NodeRules, SearchData, Shape
+from routebound.heuristics.search.layout import ANY_UNIT, CustomerState, NodeRules, SearchData
 from routebound.heuristics.search.neighbours import ADJACENT, by_neighbourhood, near_in_time, short_legs
 from routebound.heuristics.search.pattern_tables import PatternTables, pattern_tables
+from routebound.heuristics.search.shape import shape_of
 from routebound.heuristics.search.trip_tables import link_shipments, with_reloads
 from routebound.heuristics.search.units import SearchFleet, search_fleet
 
@@ -21,8 +21,6 @@ from routebound.heuristics.search.units import SearchFleet, search_fleet
 FIRST_UNITS = 16
 # Keeps a single-precision distance from coming out above the true one.
 _ROUNDED_DOWN = 1 - SINGLE_PRECISION_ERROR
-# An estimate adds up two such distances, each of them rounded twice and then lowered.
-_ROUNDINGS_IN_AN_ESTIMATE = 5
 
 
 class PreparedSearch(NamedTuple):
@@ -61,8 +59,9 @@ def prepare_search(
     # A larger unit could not take over the customers who are tied to a route's own.
     can_replace = _can_replace(day) & (not fleet.by_unit)
     totals = (day.sites.demand + day.sites.pickup).sum(axis=0)
+    legs = short_legs(source, day.travel, adjacent)
     data = SearchData(
-        shape=_shape(source, day, fleet),
+        shape=shape_of(source, day, fleet, legs, mixed=bool(can_replace.any()), keeps=len(kept) > 0),
         travel=day.travel,
         inbound=outbound if np.array_equal(outbound, outbound.T) else outbound.T.copy(),
         outbound=outbound,
@@ -82,12 +81,6 @@ def prepare_search(
         near=near,
         adjacent=adjacent,
     )
-    legs = short_legs(source, day.travel, adjacent)
-    shape = data.shape[0]
-    shape.shared_addresses = legs.shared_addresses
-    shape.time_per_distance = legs.time_per_distance
-    shape.mixed = can_replace.any()
-    shape.keeps = len(kept) > 0
     longest_real = source.scale.distance.longest
     longest = float(day.travel.distance.max(where=day.travel.distance < np.inf, initial=longest_real))
     customers = _customers(source, order, data, patterns)
@@ -115,48 +108,6 @@ def _evaluator(source: ProblemData, order: np.ndarray, fleet: SearchFleet) -> Ro
         allowed=day.allowed[fleet.vehicle].take(order, axis=1),
         may_reload=day.may_reload[fleet.vehicle],
     )
-
-
-def _shape(source: ProblemData, day: RouteData, fleet: SearchFleet) -> np.ndarray:
-    table = Shape.zeros(1)
-    shape = table[0]
-    vehicles = day.vehicles
-    shape.depots = source.depots
-    shape.places = source.places
-    shape.days = source.days
-    shape.week_length = source.week_length
-    shape.first_reload = day.first_reload
-    shape.first_head = len(day.sites.place)
-    # A move may hold a few emptied routes open while it starts others.
-    shape.slots = source.days * np.clip(fleet.size.sum(axis=1).max(), 1, 2 * source.places)
-    shape.has_shipments = bool(source.problem.shipments)
-    shape.by_unit = fleet.by_unit
-    shape.by_trip = not day.only_delivers
-    shape.end_reloads = bool(source.features & END_RELOADS)
-    shape.paid = source.paid
-    _choose_timing(shape, day)
-    shape.own_times = day.travel.duration is not day.travel.distance or np.isinf(day.travel.distance).any()
-    shape.missing_arc_rate = (vehicles["distance_cost"] + vehicles["time_cost"] * vehicles["pace"]).max() or 1.0
-    shape.largest_load = day.capacity[:, 0].max()
-    longest_leg_cost = source.scale.distance.longest * vehicles["distance_cost"].max()
-    shape.estimate_error = _ROUNDINGS_IN_AN_ESTIMATE * SINGLE_PRECISION_ERROR * longest_leg_cost
-    return table
-
-
-def _choose_timing(shape: np.record, day: RouteData) -> None:
-    """The quickest way of timing a route that is exact for these rules."""
-    sites = day.sites
-    vehicles = day.vehicles
-    reload_windows = day.depot_windows[day.may_reload.any(axis=0)]
-    has_later_windows = sites.windows.shape[1] > 1
-    may_wait = sites.windows[:, :, 0].any() or vehicles["earliest_end"].any()
-    may_wait |= sites.release.any() or reload_windows[:, 0].any()
-    waits_count = may_wait and (shape["paid"] or np.isfinite(vehicles["max_duration"]).any())
-    may_be_late = np.isfinite(sites.windows[:, :, 1]).any() or np.isfinite(vehicles["closes"]).any()
-    may_be_late |= not sites.window_count.all()
-    shape["exact_timing"] = day.soft or len(day.breaks) > 0 or (waits_count and has_later_windows)
-    shape["needs_schedule"] = shape["exact_timing"] or waits_count or (sites.release.any() and has_later_windows)
-    shape["timed"] = shape["needs_schedule"] or may_be_late or shape["by_trip"]
 
 
 def _stops(sites: Sites, least_solo_cost: np.ndarray, least_trip_cost: np.ndarray) -> np.ndarray:

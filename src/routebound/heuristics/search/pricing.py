@@ -42,20 +42,20 @@ def price_splice(data: SearchData, plan: WorkingSolution, after: int, before: in
 
     If the new load is carried more cheaply by a larger vehicle, the route's `load_vehicle` says which.
     """
-    shape = data.shape[0]
+    shape = data.shape
     route = plan.routes[plan.nodes[after].route]
     vehicle = data.vehicles[route.vehicle]
     spliced = _spliced(data, plan, after, before, count)
     price = route.distance_cost * spliced.detour
     if not spliced.in_time or price >= limit or route.banned > 0:
         return math.inf
-    if limit_excess(vehicle, spliced.whole, spliced.visits, spliced.reloads) > 0:
-        return math.inf
-    if shape.end_reloads and _lacks_end_reload(data, plan, after, before, count):
-        return math.inf
     if count > 0:
         is_whole_trip = route.size == 0 or spliced.reloads > route.reloads
         price += price_load(data, plan, after, count, is_whole_trip)
+    if price >= limit or limit_excess(vehicle, spliced.whole, spliced.visits, spliced.reloads) > 0:
+        return math.inf
+    if shape.end_reloads and _lacks_end_reload(data, plan, after, before, count):
+        return math.inf
     is_unchanged = count == 0 and plan.nodes[after].next == before
     if not (shape.exact_timing or (shape.needs_schedule and not is_unchanged)):
         return price + duty_pay(vehicle, duration(spliced.whole)) - route.time_cost if shape.paid else price
@@ -71,7 +71,7 @@ def price_splice(data: SearchData, plan: WorkingSolution, after: int, before: in
 @inner
 def _lacks_end_reload(data: SearchData, plan: WorkingSolution, after: int, before: int, count: int) -> bool:
     """An empty route has its head at both ends, and so lacks none."""
-    shape = data.shape[0]
+    shape = data.shape
     slot = plan.nodes[after].route
     head = shape.first_head + slot
     first = plan.stretch[0] if count > 0 and after == head else plan.nodes[head].next
@@ -84,7 +84,7 @@ def _lacks_end_reload(data: SearchData, plan: WorkingSolution, after: int, befor
 def _spliced(data: SearchData, plan: WorkingSolution, after: int, before: int, count: int) -> SplicedRoute:
     """Take the replaced nodes off the route's totals, and drive along the stretch."""
     nodes = plan.nodes
-    shape = data.shape[0]
+    shape = data.shape
     route = plan.routes[nodes[after].route]
     longest = plan.tally[0].missing_arc_length
     detour = -min(nodes[after].leg, longest)
@@ -113,12 +113,12 @@ def _spliced(data: SearchData, plan: WorkingSolution, after: int, before: int, c
         detour += min(length, longest)
         distance += on_road(length)
         stretch_busy += drive
-        if node < shape.first_reload:
+        if shape.timed and node < shape.first_reload:
             time = departure_after(data, node, time + drive)
             due = min(due, data.stops[node].closes - stretch_busy)
             if shape.exact_timing and nodes[node].route < 0:
                 late_cost += _late_cost(data, node, time)
-        else:
+        elif shape.timed:
             ready = release if position == 0 else plan.trips[plan.trips[after].start].release
             time = departure_after_reload(data, data.vehicles[route.vehicle], nodes[node].place, time + drive, ready)
             reloads += 1
@@ -151,7 +151,7 @@ def _release_of_stretch(data: SearchData, plan: WorkingSolution, count: int) -> 
 @inline
 def _departure_into_stretch(data: SearchData, plan: WorkingSolution, after: int, count: int, release: float) -> float:
     """The earliest departure from node `after`, which waits for the new stops' goods if they join its trip."""
-    shape = data.shape[0]
+    shape = data.shape
     if not shape.timed:
         return 0.0
     if not shape.by_trip or count == 0 or plan.stretch[0] >= shape.first_reload:
@@ -181,7 +181,7 @@ def certain_breaks(plan: WorkingSolution, vehicle: Vehicle, whole: Segment) -> f
 def _scheduled_cost(data: SearchData, plan: WorkingSolution, after: int, before: int, count: int) -> float:
     """What the spliced route's best times cost; infinite if it has none."""
     slot = plan.nodes[after].route
-    head = data.shape[0].first_head + slot
+    head = data.shape.first_head + slot
     size = 0
     node = head
     while node != after:
@@ -200,6 +200,6 @@ def _scheduled_cost(data: SearchData, plan: WorkingSolution, after: int, before:
 @inline
 def _append_row(data: SearchData, plan: WorkingSolution, node: int, size: int) -> int:
     """The evaluator knows a reload by its depot."""
-    shape = data.shape[0]
+    shape = data.shape
     plan.order[size] = node if node < shape.first_reload else plan.nodes[node].place - shape.places
     return size + 1

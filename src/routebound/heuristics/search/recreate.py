@@ -61,7 +61,7 @@ def _skip_if_cheaper(data: SearchData, plan: WorkingSolution, place: int) -> Non
     else:
         price = skipped.cost - pattern.cost - customer.charged * customer.change_cost
         for entry in range(pattern.first, pattern.end):
-            visit = plan.nodes[data.pattern_days[entry] * data.shape[0].places + place]
+            visit = plan.nodes[data.pattern_days[entry] * data.shape.places + place]
             price += price_splice(data, plan, visit.prev, visit.next, 0, math.inf)
         skip = price < 0
     if skip:
@@ -72,7 +72,7 @@ def _skip_if_cheaper(data: SearchData, plan: WorkingSolution, place: int) -> Non
 @inline
 def _sort_pending(data: SearchData, plan: WorkingSolution) -> None:
     """In an order drawn by lot."""
-    lot = below(plan.random, _LATEST_CLOSING_FIRST if data.shape[0].timed else _NEAREST_FIRST)
+    lot = below(plan.random, _LATEST_CLOSING_FIRST if data.shape.timed else _NEAREST_FIRST)
     keys = plan.estimates
     pending = plan.pending
     for index in range(plan.tally[0].pending):

@@ -43,14 +43,14 @@ def _count_leg(plan: WorkingSolution, slot: int, origin: int, sign: int) -> None
 def _count_stop(data: SearchData, plan: WorkingSolution, slot: int, node: int, sign: int) -> None:
     route = plan.routes[slot]
     route.size += sign
-    route.reloads += sign * (node >= data.shape[0].first_reload)
+    route.reloads += sign * (node >= data.shape.first_reload)
     route.load += sign * plan.nodes[node].quantity
     route.service += sign * service_time(data, route.vehicle, node)
     route.banned += sign * (not may_serve(data, plan, route.vehicle, node))
     for dimension in range(1, plan.loads.shape[1]):
         plan.loads[slot, dimension] += sign * data.sites.demand[node, dimension]
     plan.nodes[node].route = slot if sign > 0 else -1
-    if data.shape[0].by_unit and node < data.shape[0].first_reload:
+    if data.shape.by_unit and node < data.shape.first_reload:
         customer = plan.customers[plan.nodes[node].place]
         route.tied += sign * customer.same_vehicle
         if customer.former_pattern >= 0:
@@ -79,7 +79,7 @@ def _reprice(data: SearchData, plan: WorkingSolution, slot: int, first: int, las
         _price_times(data, plan, slot)
         route.admissible &= has_goods
         cost = driving_cost(data.vehicles[route.vehicle], route.distance) + route.time_cost
-        route.upgrade = cheapest_upgrade(data, plan, slot) if data.shape[0].mixed and not route.kept else math.inf
+        route.upgrade = cheapest_upgrade(data, plan, slot) if data.shape.mixed and not route.kept else math.inf
     faulty = int(overload > 0 or route.missing_arcs > 0)
     tally.added_cost += cost - route.cost
     tally.added_overload += overload - route.overload
@@ -96,7 +96,7 @@ def _reprice(data: SearchData, plan: WorkingSolution, slot: int, first: int, las
 @inline
 def _trace(data: SearchData, plan: WorkingSolution, slot: int, first: int, last: int) -> tuple[float, bool]:
     """Update a route's loads and times. Returns its overload, and whether each delivery follows its pickup."""
-    shape = data.shape[0]
+    shape = data.shape
     kind = plan.routes[slot].vehicle
     if not shape.by_trip:
         if shape.timed:
@@ -116,7 +116,7 @@ def _trace(data: SearchData, plan: WorkingSolution, slot: int, first: int, last:
 @inline
 def _price_times(data: SearchData, plan: WorkingSolution, slot: int) -> None:
     """Test a route as it stands, and note what its times cost."""
-    shape = data.shape[0]
+    shape = data.shape
     route = plan.routes[slot]
     vehicle = data.vehicles[route.vehicle]
     head = shape.first_head + slot
@@ -145,11 +145,11 @@ def apply_insertion(data: SearchData, plan: WorkingSolution, day: int) -> bool:
         return False
     after = insertion.after
     slot = int(plan.nodes[after].route)
-    if slot >= data.shape[0].slots:
+    if slot >= data.shape.slots:
         slot = free_slot(data, plan, day)
         if slot < 0:
             return False
-        after = data.shape[0].first_head + slot
+        after = data.shape.first_head + slot
     if insertion.vehicle != plan.routes[slot].vehicle:
         change_vehicle(data, plan, slot, insertion.vehicle)
     last = after
@@ -162,7 +162,7 @@ def apply_insertion(data: SearchData, plan: WorkingSolution, day: int) -> bool:
 @inline
 def add_reload(data: SearchData, plan: WorkingSolution, depot: int, after: int) -> int:
     """Returns the reload's node, or `after` if there is no free one."""
-    node = _place_after(data, plan, data.shape[0].first_reload + depot, after)
+    node = _place_after(data, plan, data.shape.first_reload + depot, after)
     _reprice(data, plan, plan.nodes[after].route, plan.nodes[after].next, node)
     return node
 
@@ -170,7 +170,7 @@ def add_reload(data: SearchData, plan: WorkingSolution, depot: int, after: int) 
 @inline
 def _place_after(data: SearchData, plan: WorkingSolution, node: int, after: int) -> int:
     """Make a stretch's node follow `after`, unless it does already. Returns the node that stands there for it."""
-    if node >= data.shape[0].first_reload:
+    if node >= data.shape.first_reload:
         node = _free_reload(data, plan, plan.nodes[node].place)
         if node < 0:
             return after
@@ -197,7 +197,7 @@ def cut(data: SearchData, plan: WorkingSolution, node: int, count: int) -> int:
         touch_node(plan, node)
         _count_leg(plan, slot, node, -1)
         _count_stop(data, plan, slot, node, -1)
-        if node < data.shape[0].first_reload:
+        if node < data.shape.first_reload:
             make_pending(plan, plan.nodes[node].place)
         node = plan.nodes[node].next
     _link(data, plan, slot, before, node)
@@ -213,7 +213,7 @@ def withdraw(data: SearchData, plan: WorkingSolution, place: int) -> None:
     member = int(place)
     while member >= 0:
         for entry in range(pattern.first, pattern.end):
-            node = data.pattern_days[entry] * data.shape[0].places + member
+            node = data.pattern_days[entry] * data.shape.places + member
             if plan.nodes[node].route >= 0:
                 cut(data, plan, node, 1)
         member = plan.customers[member].next_in_shipment
@@ -242,7 +242,7 @@ def add_hole(plan: WorkingSolution, node: int) -> None:
 @inline
 def list_nodes(data: SearchData, plan: WorkingSolution, node: int, forward: bool, count: int) -> int:
     """Append to `plan.edges` the nodes from this one to the route's end or start. Returns the new count."""
-    while node < data.shape[0].first_head:
+    while node < data.shape.first_head:
         plan.edges[count] = node
         count += 1
         node = plan.nodes[node].next if forward else plan.nodes[node].prev
@@ -254,14 +254,14 @@ def list_route(data: SearchData, plan: WorkingSolution, slot: int) -> int:
     """Put a route's nodes in `plan.edges`, and return how many. A free slot has none."""
     if plan.routes[slot].vehicle < 0:
         return 0
-    return list_nodes(data, plan, plan.nodes[data.shape[0].first_head + slot].next, True, 0)
+    return list_nodes(data, plan, plan.nodes[data.shape.first_head + slot].next, True, 0)
 
 
 @inner
 def set_route(data: SearchData, plan: WorkingSolution, slot: int, kind: int, first: int, end: int) -> None:
     """Make the nodes `plan.edges[first:end]` a route of this vehicle type, with every total worked out afresh."""
     route = plan.routes[slot]
-    head = data.shape[0].first_head + slot
+    head = data.shape.first_head + slot
     if route.vehicle != kind and route.vehicle >= 0:
         plan.tally[0].added_cost += count_vehicle(data, plan, slot, route.vehicle, -1)
     if route.vehicle != kind and kind >= 0:
@@ -301,7 +301,7 @@ def take_vehicle(data: SearchData, plan: WorkingSolution, slot: int, kind: int) 
     route.capacity = data.capacity[kind, 0]
     route.leaves = vehicle.last_departure
     route.returns = vehicle.earliest_end
-    head = plan.nodes[data.shape[0].first_head + slot]
+    head = plan.nodes[data.shape.first_head + slot]
     head.place = vehicle.start
     head.entry = vehicle.end
     head.depart = route_departure(vehicle, 0.0)
@@ -318,7 +318,7 @@ def change_vehicle(data: SearchData, plan: WorkingSolution, slot: int, kind: int
 @inner
 def _free_reload(data: SearchData, plan: WorkingSolution, place: int) -> int:
     """A reload node that is on no route, moved to this place; -1 if there is none."""
-    shape = data.shape[0]
+    shape = data.shape
     tally = plan.tally[0]
     first = shape.first_reload + shape.depots
     count = shape.first_head - first
@@ -337,7 +337,7 @@ def free_slot(data: SearchData, plan: WorkingSolution, day: int) -> int:
     """The day's lowest free slot, so that scans of the routes stay short; -1 if there is none."""
     if not may_add_route(plan, day):
         return -1
-    for slot in range(plan.first_free[day], data.shape[0].slots, data.shape[0].days):
+    for slot in range(plan.first_free[day], data.shape.slots, data.shape.days):
         if plan.routes[slot].vehicle < 0:
             plan.first_free[day] = slot
             plan.tally[0].slot_end = max(plan.tally[0].slot_end, slot + 1)

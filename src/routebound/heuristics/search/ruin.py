@@ -16,7 +16,7 @@ def ruin(data: SearchData, plan: WorkingSolution, seed: int) -> None:
     """Customers near the seed who lack visits become pending too, so that they get their chance."""
     tally = plan.tally[0]
     tuning = plan.tuning[0]
-    shape = data.shape[0]
+    shape = data.shape
     mean_route = tally.visits / max(1, tally.routes_used)
     longest = min(tuning.longest_string, max(1.0, mean_route))
     most_strings = 4 * tuning.removed / (1 + longest) - 1
@@ -52,7 +52,7 @@ def _day_of_a_visit(data: SearchData, plan: WorkingSolution, place: int) -> int:
     """One of the customer's days at random, or any day if it has none."""
     pattern = data.patterns[plan.customers[plan.customers[place].first_in_shipment].pattern]
     if pattern.first == pattern.end:
-        return below(plan.random, data.shape[0].days)
+        return below(plan.random, data.shape.days)
     return data.pattern_days[pattern.first + below(plan.random, pattern.end - pattern.first)]
 
 
@@ -62,7 +62,7 @@ def _is_first_string(data: SearchData, plan: WorkingSolution, node: int) -> bool
     route = plan.routes[plan.nodes[node].route]
     is_first = route.ruined == 0
     route.ruined = 1
-    if data.shape[0].by_trip:
+    if data.shape.by_trip:
         trip = plan.trips[plan.trips[node].start]
         now = plan.tally[0].iterations + 1
         is_first = trip.ruined_at != now
@@ -73,7 +73,7 @@ def _is_first_string(data: SearchData, plan: WorkingSolution, node: int) -> bool
 @inline
 def remove_free_customers(data: SearchData, plan: WorkingSolution, seed: int) -> None:
     """The ruin for a plan that keeps some stops: a few of the others, near the seed or anywhere."""
-    places = data.shape[0].places
+    places = data.shape.places
     left = 1 + below(plan.random, int(plan.tuning[0].removed))
     anywhere = uniform(plan.random) < _ANYWHERE_RATE
     start = below(plan.random, places)
@@ -94,7 +94,7 @@ def _remove_string(data: SearchData, plan: WorkingSolution, node: int, longest: 
     tuning = plan.tuning[0]
     random = plan.random
     nodes = plan.nodes
-    size = plan.trips[plan.trips[node].start].size if data.shape[0].by_trip else plan.routes[nodes[node].route].size
+    size = plan.trips[plan.trips[node].start].size if data.shape.by_trip else plan.routes[nodes[node].route].size
     length = min(size, int(1 + uniform(random) * min(size, longest)))
     if size <= _LONGEST_REMOVED_ROUTE * tuning.removed and uniform(random) < tuning.route_rate:
         length = size
@@ -105,7 +105,7 @@ def _remove_string(data: SearchData, plan: WorkingSolution, node: int, longest: 
             spared += 1
     first, last = _span_through(data, plan, node, length + spared)
     if not spared and uniform(random) < tuning.address_rate:
-        first_depot = data.shape[0].first_reload
+        first_depot = data.shape.first_reload
         while nodes[last].leg == 0 and nodes[last].next < first_depot:
             last = nodes[last].next
             length += 1
@@ -124,7 +124,7 @@ def _remove_string(data: SearchData, plan: WorkingSolution, node: int, longest: 
 def _span_through(data: SearchData, plan: WorkingSolution, node: int, length: int) -> tuple[int, int]:
     """The first and last of so many customers in a row, with `node` anywhere among them."""
     nodes = plan.nodes
-    first_depot = data.shape[0].first_reload
+    first_depot = data.shape.first_reload
     first = last = node
     behind = below(plan.random, length)
     for step in range(length - 1):

@@ -69,7 +69,7 @@ class _Merger:
         self._out, self._drive_out = (own.tolist() for own in self._legs(self._vehicle.start, every))
         self._back, self._drive_back = (own.tolist() for own in self._legs(every, self._vehicle.end))
         is_symmetric = data.inbound is data.outbound and self._vehicle.start == self._vehicle.end
-        self._reversible = is_symmetric and not data.shape[0]["timed"]
+        self._reversible = is_symmetric and not data.shape.timed
         rules = data.stops[places][["service", "opens", "closes"]].tolist()
         loads = data.sites.demand[places].tolist()
         self._chains = {

@@ -28,8 +28,8 @@ class Searcher:
         self.pool = empty_pool(_POOL_BITS if pool_every else 0)
         self.tally = self.plan.tally[0]
         self.tuning = self.plan.tuning[0]
-        self._shape = self.data.shape[0]
-        self.everyone = np.arange(self._shape["depots"], self._shape["places"], dtype=np.uint32)
+        self._shape = self.data.shape
+        self.everyone = np.arange(self._shape.depots, self._shape.places, dtype=np.uint32)
         self.seeds = self.everyone
         self._fitter = TourFitter(self.data, self.plan)
         self._moves_since_rebuild = 0
@@ -111,16 +111,16 @@ class Searcher:
 
     def _tours(self, links: np.ndarray, places: np.ndarray, vehicles: np.ndarray) -> list[Tour]:
         following = links.tolist()
-        place_of = (places % self._shape["places"]).tolist()
-        first_head = int(self._shape["first_head"])
+        place_of = (places % self._shape.places).tolist()
+        first_head = self._shape.first_head
         tours = []
-        for slot in np.flatnonzero(vehicles[: self._shape["slots"]] >= 0).tolist():
+        for slot in np.flatnonzero(vehicles[: self._shape.slots] >= 0).tolist():
             stops = []
             node = following[first_head + slot]
             while node < first_head:
                 stops.append(place_of[node])
                 node = following[node]
-            tours.append(Tour(int(vehicles[slot]), tuple(stops), slot % int(self._shape["days"])))
+            tours.append(Tour(int(vehicles[slot]), tuple(stops), slot % self._shape.days))
         return tours
 
     def _forget_best(self) -> None:
@@ -135,30 +135,30 @@ class Searcher:
         plan.customers["active"] = plan.customers["charged"] = 0
         plan.customers["active"][self.seeds] = 1
         plan.fleet[:] = plan.spare[:] = self._fleet_size
-        plan.first_free[:] = np.arange(self._shape["days"])
+        plan.first_free[:] = np.arange(self._shape.days)
         plan.day_visits[:] = 0
         plan.nodes["route"] = -1
         plan.routes[:] = 0
         plan.routes["vehicle"] = -1
-        plan.routes["day"] = np.arange(len(plan.routes)) % self._shape["days"]
+        plan.routes["day"] = np.arange(len(plan.routes)) % self._shape.days
         self.saved.routes[:] = plan.routes
         self.tally["slot_end"] = 0
         self._forget_best()
 
     def _link(self, tours: list[Tour]) -> None:
         plan = self.plan
-        depots, places, days, first_head = (int(self._shape[key]) for key in ("depots", "places", "days", "first_head"))
-        free_reloads = iter(range(self._shape["first_reload"] + depots, first_head))
+        shape = self._shape
+        free_reloads = iter(range(shape.first_reload + shape.depots, shape.first_head))
         origins = []
         targets = []
         for tour in tours:
             slot = int(plan.first_free[tour.day])
-            ring = [first_head + slot]
+            ring = [shape.first_head + slot]
             for place in tour.stops:
-                if place >= depots:
-                    ring.append(tour.day * places + place)
+                if place >= shape.depots:
+                    ring.append(tour.day * shape.places + place)
                 elif (node := next(free_reloads, None)) is not None:
-                    plan.nodes["place"][node] = plan.nodes["entry"][node] = places + place
+                    plan.nodes["place"][node] = plan.nodes["entry"][node] = shape.places + place
                     ring.append(node)
             origins += ring
             targets += ring[1:] + ring[:1]
@@ -166,7 +166,7 @@ class Searcher:
             plan.routes["kept"][slot] = self.prepared.kept[list(tour.stops)].any()
             plan.spare[tour.day, tour.vehicle] -= 1
             plan.slot_of[tour.day, tour.vehicle] = slot
-            plan.first_free[tour.day] += days
+            plan.first_free[tour.day] += shape.days
             self.tally["slot_end"] = max(self.tally["slot_end"], slot + 1)
         plan.nodes["next"][origins] = targets
 
@@ -176,7 +176,7 @@ class Searcher:
         for place in np.flatnonzero(customers["has_stock"]).tolist():
             pattern = self.data.patterns[customers["pattern"][place]]
             entries = slice(pattern["first"], pattern["end"])
-            nodes = self.data.pattern_days[entries] * self._shape["places"] + place
+            nodes = self.data.pattern_days[entries] * self._shape.places + place
             self.plan.nodes["quantity"][nodes] = self.data.pattern_loads[entries]
 
     def _list_absent(self) -> None:

@@ -47,7 +47,7 @@ def _stop_on_faulty_route(data: SearchData, plan: WorkingSolution) -> int:
     tally.faulty_slot = (tally.faulty_slot + (tally.faults > 1)) % tally.slot_end
     while not plan.routes[tally.faulty_slot].faulty:
         tally.faulty_slot = (tally.faulty_slot + 1) % tally.slot_end
-    node = data.shape[0].first_head + tally.faulty_slot
+    node = data.shape.first_head + tally.faulty_slot
     for _ in range(1 + below(plan.random, plan.routes[tally.faulty_slot].size)):
         node = int(plan.nodes[node].next)
-    return plan.nodes[node].place % data.shape[0].places
+    return plan.nodes[node].place % data.shape.places

@@ -21,7 +21,7 @@ def propose_shipment_nearby(data: SearchData, plan: WorkingSolution, pickup: int
 
 @inline
 def propose_shipment_everywhere(data: SearchData, plan: WorkingSolution, pickup: int, delivery: int, day: int) -> None:
-    for slot in range(day, plan.tally[0].slot_end, data.shape[0].days):
+    for slot in range(day, plan.tally[0].slot_end, data.shape.days):
         if plan.routes[slot].vehicle >= 0:
             propose_shipment_on(data, plan, pickup, delivery, slot)
 
@@ -36,7 +36,7 @@ def propose_shipment_on(data: SearchData, plan: WorkingSolution, pickup: int, de
         return
     route.tried_at = stamp
     stop = data.stops[pickup]
-    head = data.shape[0].first_head + slot
+    head = data.shape.first_head + slot
     tail = head
     while nodes[tail].depart <= stop.closes:
         tip = int(nodes[tail].next)
@@ -75,7 +75,7 @@ def _propose_after(data: SearchData, plan: WorkingSolution, pickup: int, deliver
         if is_promising and departure_after(data, delivery, departure + drive_there) + drive_back <= nodes[tip].latest:
             plan.stretch[count] = delivery
             propose(data, plan, route.day, after, tip, count + 1, 0.0, plan.tuning[0].blink_rate)
-        if tip >= data.shape[0].first_reload or departure + drive_onward > nodes[tip].latest:
+        if tip >= data.shape.first_reload or departure + drive_onward > nodes[tip].latest:
             return
         departure = departure_after(data, tip, departure + drive_onward)
         passed = tip

@@ -12,7 +12,7 @@ from routebound.jit.kernels import inline, inner
 
 @inline
 def service_time(data: SearchData, kind: int, node: int) -> float:
-    return data.stops[node].service if node < data.shape[0].first_reload else data.vehicles[kind].reload_time
+    return data.stops[node].service if node < data.shape.first_reload else data.vehicles[kind].reload_time
 
 
 @inline
@@ -34,7 +34,7 @@ def departure_after(data: SearchData, node: int, arrival: float) -> float:
 @inline
 def departure_after_reload(data: SearchData, vehicle: Vehicle, place: int, arrival: float, release: float) -> float:
     """The same from a reload, for a trip whose goods are ready at `release`."""
-    opens, closes = reload_window(data.depot_windows, place - data.shape[0].places, release)
+    opens, closes = reload_window(data.depot_windows, place - data.shape.places, release)
     start = max(arrival, opens)
     return start + vehicle.reload_time if start <= closes else math.inf
 
@@ -48,7 +48,7 @@ def departure_with(data: SearchData, plan: WorkingSolution, node: int, release: 
     start = plan.trips[node].start
     if release <= plan.trips[start].release:
         return departure
-    is_first_trip = start >= data.shape[0].first_head
+    is_first_trip = start >= data.shape.first_head
     latest = plan.routes[plan.nodes[node].route].leaves if is_first_trip else plan.nodes[start].latest
     return max(departure, release + plan.trips[node].busy) if release <= latest else math.inf
 
@@ -57,7 +57,7 @@ def departure_with(data: SearchData, plan: WorkingSolution, node: int, release: 
 def spread_times(data: SearchData, plan: WorkingSolution, slot: int, first: int, last: int, to_ends: bool) -> None:
     """Update departures from node `first` on and latest arrivals from `last` back: as far as they change, or all."""
     nodes = plan.nodes
-    shape = data.shape[0]
+    shape = data.shape
     vehicle = data.vehicles[plan.routes[slot].vehicle]
     previous = nodes[nodes[first].prev]
     arrival = previous.depart + previous.drive
@@ -89,8 +89,8 @@ def spread_times(data: SearchData, plan: WorkingSolution, slot: int, first: int,
 @inline
 def _latest_arrival(data: SearchData, plan: WorkingSolution, vehicle: Vehicle, node: int, departure: float) -> float:
     """In time to leave by `departure`; minus infinity when that is too early."""
-    if node >= data.shape[0].first_reload:
-        depot = plan.nodes[node].place - data.shape[0].places
+    if node >= data.shape.first_reload:
+        depot = plan.nodes[node].place - data.shape.places
         opens, closes = reload_window(data.depot_windows, depot, plan.trips[node].release)
         start = min(departure - vehicle.reload_time, closes)
         return start if start >= opens else -math.inf

@@ -25,7 +25,7 @@ _LONGEST_MOVED_TRIP = 24
 @inner
 def remove_loose_ends(data: SearchData, plan: WorkingSolution) -> None:
     """Of each shipment that has lost an end, remove the deliveries that lack their goods, or all ends."""
-    shape = data.shape[0]
+    shape = data.shape
     customers = plan.customers
     for index in range(plan.tally[0].pending if shape.has_shipments else 0):
         place = int(plan.pending[index])
@@ -83,10 +83,10 @@ def _drop_or_move_reload(data: SearchData, plan: WorkingSolution, start: int) ->
     kind = plan.routes[slot].vehicle
     node = start
     if data.vehicles[kind].unload_last and below(plan.random, 2) == 0:
-        node = int(plan.nodes[data.shape[0].first_head + slot].prev)
+        node = int(plan.nodes[data.shape.first_head + slot].prev)
     if is_end_reload(data, plan, node):
         move_reload(data, plan, node, random_depot(data, plan, kind))
-    elif start < data.shape[0].first_head:
+    elif start < data.shape.first_head:
         cut(data, plan, start, 1)
 
 

@@ -15,7 +15,7 @@ def trace_trips(data: SearchData, plan: WorkingSolution, slot: int) -> tuple[flo
 
     Returns its overload, whether each delivery follows its pickup, and whether some trip's release has changed.
     """
-    head = data.shape[0].first_head + slot
+    head = data.shape.first_head + slot
     overload = 0.0
     has_goods = True
     release_changed = False
@@ -25,7 +25,7 @@ def trace_trips(data: SearchData, plan: WorkingSolution, slot: int) -> tuple[flo
         release = trip.release
         last, trip_has_goods = _survey(data, plan, start)
         trip.overload = _trace_loads(data, plan, start, last)
-        if data.shape[0].has_shipments:
+        if data.shape.has_shipments:
             _add_up_shipments(plan, start)
         overload += trip.overload
         has_goods &= trip_has_goods
@@ -49,11 +49,11 @@ def _survey(data: SearchData, plan: WorkingSolution, start: int) -> tuple[int, b
     trip.start = start
     trip.release = 0.0
     trip.size = trip.shipments = trip.lacks_goods = 0
-    trip.busy = vehicle.reload_time if start < data.shape[0].first_head else 0.0
+    trip.busy = vehicle.reload_time if start < data.shape.first_head else 0.0
     has_goods = True
     last = start
     node = int(plan.nodes[start].next)
-    while node < data.shape[0].first_reload:
+    while node < data.shape.first_reload:
         stop = trips[node]
         stop.start = start
         stop.traced_at = tally.trips_traced
@@ -132,11 +132,11 @@ def _note_load_changes(data: SearchData, plan: WorkingSolution, start: int, dime
 @inner
 def overload_of_trips(data: SearchData, plan: WorkingSolution, slot: int, kind: int) -> float:
     """What a route's weighted overload would be on another vehicle type."""
-    head = data.shape[0].first_head + slot
+    head = data.shape.first_head + slot
     overload = 0.0
     node = head
     while True:
-        is_start = node >= data.shape[0].first_reload
+        is_start = node >= data.shape.first_reload
         for dimension in range(plan.on_board.shape[1] if is_start else 0):
             excess = plan.on_board[node, dimension].most_after - data.capacity[kind, dimension]
             overload += data.load_weight[dimension] * max(0.0, excess)
@@ -191,7 +191,7 @@ def _load_into_stretch(
 def _loaded_for_later(data: SearchData, plan: WorkingSolution, position: int, count: int, dimension: int) -> float:
     """What the stretch's later stops get from this one."""
     amount = 0.0
-    for later in range(position + 1, count if data.shape[0].has_shipments else 0):
+    for later in range(position + 1, count if data.shape.has_shipments else 0):
         if data.sites.pickup_place[plan.stretch[later]] == plan.stretch[position]:
             amount += delivered(data, plan, plan.stretch[later], dimension)
     return amount

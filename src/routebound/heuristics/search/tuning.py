@@ -62,19 +62,19 @@ class Tuning(Struct):
 def tuning_of(data: SearchData, customers: np.ndarray, pool_every: int) -> np.ndarray:
     table = np.array([tuple(getattr(Tuning, name) for name in Tuning.__annotations__)], Tuning.dtype)
     tuning = table[0]
-    shape = data.shape[0]
+    shape = data.shape
     tuning.pool_every = pool_every
-    tuning.least_absence = customers["absence"][shape["depots"] :].min()
+    tuning.least_absence = customers["absence"][shape.depots :].min()
     tuning.neighbours = min(tuning.neighbours, data.near.shape[1])
     tuning.neighbours_scanned = min(tuning.neighbours_scanned, data.near.shape[1])
-    tuning.reversal_rate *= np.isinf(data.stops["closes"]).mean() > _MOST and not shape["by_trip"]
+    tuning.reversal_rate *= np.isinf(data.stops["closes"]).mean() > _MOST and not shape.by_trip
     tuning.trip_rate *= data.vehicles["max_reloads"].any()
     tuning.fleet_rate *= len(data.vehicles) > 1
     tuning.all_weeks_rate *= customers["same_vehicle"].any()
     tuning.serve_all_rate *= np.isfinite(data.sites.skip_cost).any()
-    tuning.address_rate *= shape["shared_addresses"] > 0
-    for name, value in _IN_A_WEEK.items() if shape["days"] > 1 else ():
+    tuning.address_rate *= shape.shared_addresses > 0
+    for name, value in _IN_A_WEEK.items() if shape.days > 1 else ():
         tuning[name] = value
-    if not data.allowed[:, : shape["places"]].all() or shape["shared_addresses"] > _MOST:
+    if not data.allowed[:, : shape.places].all() or shape.shared_addresses > _MOST:
         tuning.wide_rate = _WIDE_RATE_WHERE_NEAR_FAILS
     return table

@@ -31,7 +31,7 @@ def two_opt_star(data: SearchData, plan: WorkingSolution, room: float) -> None:
         return
     route = plan.routes[slot]
     reversing = uniform(plan.random) < tuning.reversal_rate
-    rate = route.distance_cost + route.wage * route.pace * data.shape[0].time_per_distance
+    rate = route.distance_cost + route.wage * route.pace * data.shape.time_per_distance
     neighbours = tuning.neighbours if uniform(plan.random) < _NEIGHBOUR_RATE else 0
     best = -1
     for index in range(tally.holes + neighbours):
@@ -54,7 +54,7 @@ def two_opt_star(data: SearchData, plan: WorkingSolution, room: float) -> None:
 @inline
 def _near_leg(data: SearchData, plan: WorkingSolution, one: int, rank: int, reversing: bool) -> int:
     """The leg whose crossing would join `one` to this neighbour of its."""
-    places = data.shape[0].places
+    places = data.shape.places
     day = plan.routes[plan.nodes[one].route].day
     neighbour = day * places + data.near[plan.nodes[one].place % places, rank]
     return neighbour if reversing or plan.nodes[neighbour].route < 0 else plan.nodes[neighbour].prev
@@ -82,14 +82,14 @@ def _joining_leg(data: SearchData, plan: WorkingSolution, last: int, before: int
     following = plan.nodes[before].next
     tip = plan.nodes[following]
     departure = tail.depart
-    if data.shape[0].by_trip:
-        if plan.trips[last].shipments > 0 or _joined_load(plan, last, before) > data.shape[0].largest_load:
+    if data.shape.by_trip:
+        if plan.trips[last].shipments > 0 or _joined_load(plan, last, before) > data.shape.largest_load:
             return math.inf
-        if following < data.shape[0].first_reload:
+        if following < data.shape.first_reload:
             departure = departure_with(data, plan, last, plan.trips[plan.trips[before].start].release)
     route = plan.routes[tail.route]
     length, drive = drive_leg(data.travel, route.profile, route.pace, tail.place, tip.entry)
-    return math.inf if data.shape[0].timed and departure + drive > tip.latest else length
+    return math.inf if data.shape.timed and departure + drive > tip.latest else length
 
 
 @inline
@@ -108,7 +108,7 @@ def _cross(data: SearchData, plan: WorkingSolution, one: int, other: int, revers
         end = _list_joined(data, plan, nodes[one].next, True, nodes[other].next, True, middle)
     else:
         end = _list_joined(data, plan, other, False, nodes[one].next, True, middle)
-    if data.shape[0].by_trip or max(_load(plan, 0, middle), _load(plan, middle, end)) <= data.shape[0].largest_load:
+    if data.shape.by_trip or max(_load(plan, 0, middle), _load(plan, middle, end)) <= data.shape.largest_load:
         slot = nodes[one].route
         other_slot = nodes[other].route
         set_route(data, plan, slot, plan.routes[slot].vehicle, 0, middle)

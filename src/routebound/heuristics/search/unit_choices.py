@@ -10,7 +10,7 @@ FORMER_UNITS = -2
 
 @inline
 def unit_on_day(data: SearchData, place: int, day: int, choice: int) -> int:
-    return data.former_units[day * data.shape[0].places + place] if choice == FORMER_UNITS else choice
+    return data.former_units[day * data.shape.places + place] if choice == FORMER_UNITS else choice
 
 
 @inner

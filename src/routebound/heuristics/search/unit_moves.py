@@ -16,7 +16,7 @@ _NEAR_PARTNER_RATE = 0.5
 @inner
 def open_weekday(data: SearchData, plan: WorkingSolution) -> None:
     """Give a vehicle an empty route on one day of each week, which no single customer would pay for."""
-    shape = data.shape[0]
+    shape = data.shape
     unit = below(plan.random, len(data.vehicles))
     for day in range(below(plan.random, shape.week_length), shape.days, shape.week_length):
         slot = free_slot(data, plan, day) if plan.spare[day, unit] > 0 else -1
@@ -28,7 +28,7 @@ def open_weekday(data: SearchData, plan: WorkingSolution) -> None:
 @inner
 def trade_units(data: SearchData, plan: WorkingSolution) -> None:
     """A ruined route's vehicle and another trade their routes, on its day of the week or on all days."""
-    shape = data.shape[0]
+    shape = data.shape
     route = plan.routes[plan.dirty_routes[below(plan.random, plan.tally[0].dirty_routes)]]
     one = int(route.vehicle)
     other = _partner(data, plan)
@@ -65,7 +65,7 @@ def _partner(data: SearchData, plan: WorkingSolution) -> int:
 @inline
 def _can_trade(data: SearchData, plan: WorkingSolution, one: int, other: int, first_day: int, step: int) -> bool:
     """Whether each runs on the days on which the other drives."""
-    for day in range(first_day, data.shape[0].days, step):
+    for day in range(first_day, data.shape.days, step):
         drives = route_of_unit(plan, day, one) >= 0 or route_of_unit(plan, day, other) >= 0
         if drives and min(plan.fleet[day, one], plan.fleet[day, other]) == 0:
             return False
@@ -99,7 +99,7 @@ def _hand_over_customers(data: SearchData, plan: WorkingSolution, slot: int, uni
 
 @inline
 def _is_tied(data: SearchData, plan: WorkingSolution, node: int) -> bool:
-    return node < data.shape[0].first_reload and plan.customers[plan.nodes[node].place].unit >= 0
+    return node < data.shape.first_reload and plan.customers[plan.nodes[node].place].unit >= 0
 
 
 @inline

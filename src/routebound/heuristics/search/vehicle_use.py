@@ -17,7 +17,7 @@ def count_vehicle(data: SearchData, plan: WorkingSolution, slot: int, kind: int,
 @inner
 def _update_busiest(data: SearchData, plan: WorkingSolution, kind: int) -> float:
     busiest = 0
-    for day in range(data.shape[0].days):
+    for day in range(data.shape.days):
         busiest = max(busiest, plan.fleet[day, kind] - plan.spare[day, kind])
     added = data.vehicles[kind].horizon_cost * (busiest - plan.busiest[kind])
     plan.busiest[kind] = busiest

@@ -21,7 +21,7 @@ def _crowding(data: SearchData, plan: WorkingSolution, pattern: int) -> float:
     visits = 0
     for entry in range(first, end):
         visits += plan.day_visits[data.pattern_days[entry]]
-    return tally.crowding_price * (visits - (end - first) * tally.visits / data.shape[0].days)
+    return tally.crowding_price * (visits - (end - first) * tally.visits / data.shape.days)
 
 
 @inline
@@ -55,7 +55,7 @@ def is_on_a_route(data: SearchData, plan: WorkingSolution, place: int) -> bool:
     pattern = data.patterns[plan.customers[place].pattern]
     routed = False
     for entry in range(pattern.first, pattern.end):
-        routed |= plan.nodes[data.pattern_days[entry] * data.shape[0].places + place].route >= 0
+        routed |= plan.nodes[data.pattern_days[entry] * data.shape.places + place].route >= 0
     return routed
 
 
@@ -67,7 +67,7 @@ def charge_for_change(data: SearchData, plan: WorkingSolution, place: int) -> No
     charged = 0
     if pattern == customer.former_pattern:
         for entry in range(data.patterns[pattern].first, data.patterns[pattern].end):
-            node = data.pattern_days[entry] * data.shape[0].places + place
+            node = data.pattern_days[entry] * data.shape.places + place
             slot = plan.nodes[node].route
             charged |= slot >= 0 and plan.routes[slot].vehicle != data.former_units[node]
     if charged != customer.charged:
