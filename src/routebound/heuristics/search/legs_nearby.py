@@ -33,13 +33,14 @@ def near_legs(data: SearchData, plan: WorkingSolution, node: int, day: int) -> i
     found = 0
     for rank in range(plan.tuning[0].neighbours_scanned):
         neighbour = first_of_day + near[place, rank]
-        if nodes[neighbour].route >= 0:
-            edges[count] = neighbour
-            edges[count + 1] = nodes[neighbour].prev
-            count += 2
-            found += 1
-            if found == wanted:
-                break
+        # Just after a ruin, the processor could not guess which neighbours are on a route.
+        is_routed = nodes[neighbour].route >= 0
+        edges[count] = neighbour
+        edges[count + 1] = nodes[neighbour].prev
+        count += 2 * is_routed
+        found += is_routed
+        if found == wanted:
+            break
     return count
 
 

@@ -4,9 +4,12 @@ import math
 
 from routebound.evaluation.route_cost import driving_cost
 from routebound.heuristics.search.layout import ANY_UNIT, STAMP_BITS, SearchData, WorkingSolution
-from routebound.heuristics.search.trips import delivered, find_trip_peaks, overload_of_trips
+from routebound.heuristics.search.trips import find_trip_peaks, overload_of_trips
 from routebound.heuristics.search.vehicle_use import horizon_cost_at_stake
 from routebound.jit.kernels import inline, inner
+
+# Added to the cost of a vehicle that cannot be had.
+_UNAVAILABLE = 1e300
 
 
 @inline
@@ -57,8 +60,9 @@ def price_load(data: SearchData, plan: WorkingSolution, after: int, count: int, 
     else:
         _copy_route_loads(plan, slot)
         for position in range(count):
-            for dimension in range(len(plan.peaks)):
-                plan.peaks[dimension] += delivered(data, plan, plan.stretch[position], dimension)
+            plan.peaks[0] += plan.nodes[plan.stretch[position]].quantity
+            for dimension in range(1, len(plan.peaks)):
+                plan.peaks[dimension] += data.sites.demand[plan.stretch[position], dimension]
         overload = route.overload
     route.load_priced_at = stamp
     route.load_vehicle = route.vehicle
@@ -99,7 +103,9 @@ def cheapest_upgrade(data: SearchData, plan: WorkingSolution, slot: int) -> floa
     route = plan.routes[slot]
     least = math.inf
     for kind in range(len(data.vehicles)):
-        is_larger = data.capacity[kind, 0] > route.capacity and data.can_replace[route.vehicle, kind]
-        if is_larger and plan.spare[route.day, kind] > 0:
-            least = min(least, driving_cost(data.vehicles[kind], route.distance))
+        # This runs after every change to a route, and a branch here would often be guessed wrong.
+        is_larger = (data.capacity[kind, 0] > route.capacity) & data.can_replace[route.vehicle, kind]
+        is_spare = plan.spare[route.day, kind] > 0
+        cost = driving_cost(data.vehicles[kind], route.distance)
+        least = min(least, cost + _UNAVAILABLE * (not (is_larger & is_spare)))
     return max(0.0, least - driving_cost(data.vehicles[route.vehicle], route.distance))

@@ -45,7 +45,8 @@ def price_splice(data: SearchData, plan: WorkingSolution, after: int, before: in
     shape = data.shape
     route = plan.routes[plan.nodes[after].route]
     vehicle = data.vehicles[route.vehicle]
-    spliced = _spliced(data, plan, after, before, count)
+    is_unchanged = count == 0 and plan.nodes[after].next == before
+    spliced = _as_it_stands(plan, after) if is_unchanged else _spliced(data, plan, after, before, count)
     price = route.distance_cost * spliced.detour
     if not spliced.in_time or price >= limit or route.banned > 0:
         return math.inf
@@ -56,7 +57,6 @@ def price_splice(data: SearchData, plan: WorkingSolution, after: int, before: in
         return math.inf
     if shape.end_reloads and _lacks_end_reload(data, plan, after, before, count):
         return math.inf
-    is_unchanged = count == 0 and plan.nodes[after].next == before
     if not (shape.exact_timing or (shape.needs_schedule and not is_unchanged)):
         return price + duty_pay(vehicle, duration(spliced.whole)) - route.time_cost if shape.paid else price
     least = price + spliced.late_cost
@@ -78,6 +78,16 @@ def _lacks_end_reload(data: SearchData, plan: WorkingSolution, after: int, befor
     last = plan.stretch[count - 1] if count > 0 and before == head else plan.nodes[head].prev
     vehicle = data.vehicles[plan.routes[slot].vehicle]
     return lacks_end_reload(vehicle, first >= shape.first_reload, last >= shape.first_reload)
+
+
+@inline
+def _as_it_stands(plan: WorkingSolution, node: int) -> SplicedRoute:
+    tail = plan.nodes[node]
+    route = plan.routes[tail.route]
+    is_late = tail.depart + tail.drive > plan.nodes[tail.next].latest or route.returns == math.inf
+    whole = Segment(route.distance, route.drive + route.service, route.returns, route.leaves)
+    visits = route.size - route.reloads
+    return SplicedRoute(not is_late, 0.0, whole, visits, route.size - visits, 0.0)
 
 
 @inline
@@ -133,9 +143,9 @@ def _spliced(data: SearchData, plan: WorkingSolution, after: int, before: int, c
 
 @inline
 def _leg_between(data: SearchData, plan: WorkingSolution, route: Any, origin: int, target: int) -> tuple[float, float]:
-    """A leg that the route has already is not looked up again."""
+    """A leg that a shipment's stretch shares with the route is not looked up again."""
     tail = plan.nodes[origin]
-    if tail.next == target and tail.route >= 0:
+    if data.shape.has_shipments and tail.next == target and tail.route >= 0:
         return tail.leg, tail.drive
     return drive_leg(data.travel, route.profile, route.pace, tail.place, plan.nodes[target].entry)
 

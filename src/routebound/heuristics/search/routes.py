@@ -16,7 +16,7 @@ from routebound.heuristics.search.visit_days import charge_for_change
 from routebound.jit.kernels import inline, inner
 
 
-@inner
+@inline
 def _link(data: SearchData, plan: WorkingSolution, slot: int, origin: int, target: int) -> None:
     """Point one node at another, and add the leg to the route's totals."""
     tail = plan.nodes[origin]
@@ -125,7 +125,7 @@ def _price_times(data: SearchData, plan: WorkingSolution, slot: int) -> None:
         last = plan.nodes[plan.nodes[head].prev]
         route.leaves = min(plan.nodes[first].latest - plan.nodes[head].drive, vehicle.last_departure)
         route.returns = max(last.depart + last.drive, vehicle.earliest_end)
-    time_cost = price_splice(data, plan, head, first, 0, math.inf) if route.returns < math.inf else math.inf
+    time_cost = price_splice(data, plan, head, first, 0, math.inf)
     route.admissible = time_cost < math.inf
     route.time_cost = time_cost if route.admissible else 0.0
     if not route.admissible or route.size == 0:
