@@ -78,3 +78,38 @@ def test_an_unlimited_fleet_gets_as_many_units_as_it_needs():
     result = search(problem, 100)
     assert result.status == "feasible"
     assert result.breakdown.horizon == 500 * (FIRST_UNITS + 3)
+
+
+def test_a_vehicle_is_emptied_over_the_whole_horizon():
+    vans = [{"id": "van", "count": 4, "capacity": 10, "fixed_cost": 20, "horizon_cost": 400}]
+    problem = shops(95, vans, weeks=2, demand=1, same_vehicle=True)
+    names = [customer.id for customer in problem.customers]
+    start = [
+        Route("van", names[5 * route : 5 * route + 5], WEEKDAYS[route % 5], week, unit=1 + route // 5)
+        for route in range(19)
+        for week in (1, 2)
+    ]
+    assert routebound.check(problem, start).breakdown.horizon == 4 * 400
+    assert search(problem, 6_000, start=start).breakdown.horizon == 2 * 400
+
+
+@pytest.mark.parametrize(("weeks", "rules"), [(1, {}), (2, {"every": 2}), (2, {"same_vehicle": True})])
+def test_a_plan_on_one_day_is_levelled_at_the_same_cost(weeks, rules):
+    problem = shops(20, [{"id": "van", "capacity": 2}], weeks=weeks, demand=1, **rules)
+    names = [customer.id for customer in problem.customers]
+    start = [
+        Route("van", names[first : first + 2], "Mon", week)
+        for first in range(0, 20, 2)
+        for week in range(1, 1 + weeks // rules.get("every", 1))
+    ]
+    result = search(problem, 0, start=start)
+    assert result.cost == routebound.check(problem, start).cost
+    assert {day.visits for day in result.measures.days} == {4 // rules.get("every", 1)}
+
+
+def test_levelling_keeps_opening_days_and_visit_costs():
+    problem = shops(12, [{"id": "van", "capacity": 1}], demand=1)
+    rules = [{"windows_by_day": {"Mon": [[0, 99]]}}, {"visit_cost": [0, 0, 1, 1, 1]}]
+    problem = problem.replace(customers=[c.replace(**rules[k % 2]) for k, c in enumerate(problem.customers)])
+    result = search(problem, 0, start=[Route("van", [customer.id], "Mon") for customer in problem.customers])
+    assert [day.visits for day in result.measures.days] == [6, 6, 0, 0, 0]

@@ -146,20 +146,26 @@ def _lay_out_rows(day: RouteData, vehicle: Vehicle, stops: np.ndarray, count: in
         if row >= sites.depots:
             release = max(release, sites.release[row])
         else:
-            depot = row
             # A route with more reloads than there are rows is over its limit, whatever its times.
-            row = min(day.first_reload + reloads, len(sites.place) - 1)
-            opens, closes = reload_window(day.depot_windows, depot, release)
-            sites.place[row] = depot
-            sites.service[row] = vehicle.reload_time
-            sites.window_count[row] = opens <= closes
-            for window in range(sites.windows.shape[1]):
-                sites.windows[row, window, 0] = opens
-                sites.windows[row, window, 1] = closes
+            if day.first_reload + reloads < len(sites.place):
+                row = _fill_reload_row(day, vehicle, day.first_reload + reloads, row, release)
             reloads += 1
             release = 0.0
         day.rows[position] = row
     return reloads, release
+
+
+@inline
+def _fill_reload_row(day: RouteData, vehicle: Vehicle, row: int, depot: int, release: float) -> int:
+    sites = day.sites
+    opens, closes = reload_window(day.depot_windows, depot, release)
+    sites.place[row] = depot
+    sites.service[row] = vehicle.reload_time
+    sites.window_count[row] = opens <= closes
+    for window in range(sites.windows.shape[1]):
+        sites.windows[row, window, 0] = opens
+        sites.windows[row, window, 1] = closes
+    return row
 
 
 @inline

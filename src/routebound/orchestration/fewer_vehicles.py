@@ -48,11 +48,16 @@ def reduce_vehicles(parallel: ParallelSearch, pacer: Pacer, reporter: PlanReport
         while pacer.progress < 1 and _gains_by(cut, parallel, pacer):
             reporter.report_if_due(pacer)
     tours = parallel.best_tours()
-    shape = parallel.prepared.data.shape
-    # A round starts hot enough to open routes, and over several weeks it could not close them again.
-    has_weeks = shape.days > shape.week_length
-    has_fixed_costs = parallel.prepared.data.vehicles["fixed_cost"].any()
-    parallel.restart(tours, fleet_size=_in_use(parallel.prepared, tours) if has_weeks and has_fixed_costs else None)
+    held = _in_use(parallel.prepared, tours) if _could_not_close_routes(parallel, tours) else None
+    parallel.restart(tours, fleet_size=held)
+
+
+def _could_not_close_routes(parallel: ParallelSearch, tours: list[Tour]) -> bool:
+    """A round starts hot enough to open routes. Over several weeks, only those that one string empties close again."""
+    data = parallel.prepared.data
+    longest_string = parallel.annealings[0].searcher.tuning["longest_string"]
+    are_long = sum(len(tour.stops) for tour in tours) > longest_string * len(tours)
+    return data.shape.days > data.shape.week_length and data.vehicles["fixed_cost"].any() and are_long
 
 
 def _gains_by(cut: Cut, parallel: ParallelSearch, pacer: Pacer) -> bool:
