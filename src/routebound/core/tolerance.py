@@ -24,6 +24,12 @@ ROUNDING_ERROR = 1e-9
 SINGLE_PRECISION_ERROR = 2e-7
 # On a front, penalties or durations closer than this share of the largest count as equal.
 FRONT_RESOLUTION = 1e-5
+# Two times on duty, or two spreads between routes, that differ by less are the same.
+DUTY_RESOLUTION = 1e-6
+# A number is a whole multiple of a step if it is within this share of itself of one.
+MULTIPLE_ERROR = 1e-14
+# A bound is raised to the next cost that a plan can have only if it is past the last by this share of a step.
+STEP_ROOM = 1e-4
 
 # Float error in the bounds. Each margin is taken on the side that lowers the bound.
 

@@ -16,7 +16,7 @@ from routebound.core.problem import Problem
 from routebound.core.problem.cost_terms import COST_TERMS, weight_of
 from routebound.core.problem.keys import Kind, declared
 from routebound.core.problem.parts import Part, VehicleType
-from routebound.core.tolerance import CLOCK_ERROR, relaxed_limit
+from routebound.core.tolerance import CLOCK_ERROR, LAST_DIGITS, relaxed_limit
 from routebound.evaluation.data import ProblemData
 from routebound.evaluation.derived import changed, with_customers
 from routebound.evaluation.patterns import listed_patterns
@@ -182,7 +182,7 @@ def _with_small_steps(data: ProblemData, cost_map: CostMap) -> CostMap:
 
 def _split(price: Any, step: float) -> tuple[Any, Any]:
     """Whole steps and what is left, with a last binary digit forgiven."""
-    steps = np.floor(price / step * (1 + 1e-15))
+    steps = np.floor(price / step * (1 + LAST_DIGITS))
     return steps, np.maximum(price - steps * step, 0.0)
 
 

@@ -10,7 +10,7 @@ from routebound.core.problem import ANY_TIME, Problem
 from routebound.core.problem.cost_terms import COST_TERMS, weight_of
 from routebound.core.problem.features import LOAD_RULES, Feature, features_of
 from routebound.core.problem.parts import Break
-from routebound.core.tolerance import SUM_ERROR, heuristic_limit, heuristic_time
+from routebound.core.tolerance import STEP_ROOM, SUM_ERROR, heuristic_limit, heuristic_time
 from routebound.evaluation.arrays import BreakRule, RouteData, Sites, Vehicle
 from routebound.evaluation.former import FormerPlan, former_plan
 from routebound.evaluation.patterns import (
@@ -161,7 +161,7 @@ class ProblemData:
         if not math.isfinite(bound):
             return bound
         bound, step = bound - SUM_ERROR * abs(bound), self.cost_step
-        return max(bound, math.ceil(bound / step - 1e-4) * step) if step else bound
+        return max(bound, math.ceil(bound / step - STEP_ROOM) * step) if step else bound
 
     def route_data(self, day: int = 0) -> RouteData:
         vehicles = self.vehicles.copy()

@@ -9,6 +9,7 @@ import numpy as np
 
 from routebound.core.problem import Problem
 from routebound.core.problem.cost_terms import COST_TERMS, weight_of
+from routebound.core.tolerance import MULTIPLE_ERROR
 from routebound.evaluation.travel import Travel, distances_between
 
 _SAMPLED_PLACES, _NEAREST = 200, 3
@@ -92,7 +93,7 @@ def common_step(values: np.ndarray) -> float:
     for scale in (1, 10, 100, 1000):
         scaled = values * scale
         whole = np.rint(scaled)
-        if (np.abs(scaled - whole) <= 1e-14 * np.abs(whole)).all():
+        if (np.abs(scaled - whole) <= MULTIPLE_ERROR * np.abs(whole)).all():
             return float(np.gcd.reduce(whole.astype(np.int64), initial=0)) / scale if (whole < 2**53).all() else 0.0
     return 0.0
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from routebound.core.tolerance import TERM_ERROR
 from routebound.evaluation.arrays import Sites
 from routebound.evaluation.data import ProblemData
 from routebound.evaluation.travel import durations_between
@@ -35,4 +36,4 @@ def _least_drive(data: ProblemData, origin: int, target: int) -> float:
     """0 where a detour may be a shortcut."""
     if not data.travel.metric:
         return 0.0
-    return float(data.vehicles["pace"].min() * durations_between(data.travel, origin, target)) * (1 - 1e-12)
+    return float(data.vehicles["pace"].min() * durations_between(data.travel, origin, target)) * (1 - TERM_ERROR)

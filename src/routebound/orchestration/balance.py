@@ -11,7 +11,7 @@ from routebound.core.checker.verdict import Verdict
 from routebound.core.problem import Problem
 from routebound.core.problem.plan import Tour, plan_of, renumbered
 from routebound.core.run import Run
-from routebound.core.tolerance import FRONT_RESOLUTION, PROOF_GAP, contradicts, exceeds
+from routebound.core.tolerance import DUTY_RESOLUTION, FRONT_RESOLUTION, PROOF_GAP, contradicts, exceeds
 from routebound.evaluation.conditioning import conditioned
 from routebound.evaluation.data import ProblemData
 from routebound.evaluation.derived import changed
@@ -116,7 +116,8 @@ class Balance:
         if tours is not None:
             verdict = check_plan(run.problem, plan_of(run.problem, tours))
             measure = longest_route(verdict) if self._by_duration else busiest_day(verdict)
-            attempt = Attempt(cap, verdict.cost, measure, tours, proven and not exceeds(measure, cap + 1e-6))
+            keeps_cap = not exceeds(measure, cap + DUTY_RESOLUTION)
+            attempt = Attempt(cap, verdict.cost, measure, tours, proven and keeps_cap)
         self.attempts.append(attempt)
         return attempt
 

@@ -9,6 +9,7 @@ from routebound.core.checker.route_check import check_route
 from routebound.core.checker.slack import slack
 from routebound.core.problem.plan import NOT_NUMBERED, Tour, in_plan_order
 from routebound.core.run import Run
+from routebound.core.tolerance import DUTY_RESOLUTION
 from routebound.evaluation.data import ProblemData
 from routebound.evaluation.travel import distances_between
 
@@ -69,7 +70,7 @@ class _Ties:
             np.sum(measures, axis=0),
             np.sum([self._measures[n] for n in change], axis=0),
         )
-        if cost > old_cost + slack(old_cost) / 1e3 or duty > old_duty - 1e-6:
+        if cost > old_cost + slack(old_cost) / 1e3 or duty > old_duty - DUTY_RESOLUTION:
             return False
         for (number, tour), measure in zip(change.items(), measures, strict=True):
             self.tours[number], self._measures[number] = tour, measure

@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from routebound.core.problem import Problem
-from routebound.core.tolerance import SUM_ERROR
+from routebound.core.tolerance import SUM_ERROR, TINY
 from routebound.evaluation.arrays import RouteData
 from routebound.evaluation.travel import Travel, distances_between
 from routebound.jit.rng import uniforms
@@ -80,7 +80,7 @@ def with_vehicles(day: RouteData, clusters: list[np.ndarray]) -> list[tuple[int,
     spare, pairs = day.fleet_size.copy(), []
     for members in sorted(clusters, key=lambda members: -day.sites.demand[members, 0].sum()):
         load = day.sites.demand[members].sum(axis=0)
-        overload = (np.maximum(load - day.capacity, 0) / np.maximum(load, 1e-300)).max(axis=1)
+        overload = (np.maximum(load - day.capacity, 0) / np.maximum(load, TINY)).max(axis=1)
         shut_out = overload + 1 - day.allowed[:, members].mean(axis=1)
         reach = finite(distances_between(day.travel, day.vehicles["start"][:, None], members)).mean(axis=1)
         vehicle = int(

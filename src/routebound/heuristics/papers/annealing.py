@@ -7,6 +7,7 @@ import numpy as np
 
 from routebound.core.problem.plan import Tour
 from routebound.core.run import Run
+from routebound.core.tolerance import NEGLIGIBLE
 from routebound.evaluation.arrays import RouteData
 from routebound.evaluation.data import ProblemData
 from routebound.evaluation.travel import nearest_customers
@@ -47,7 +48,7 @@ def annealing(data: ProblemData, run: Run) -> None:
         settings,
         cooling=(0, 1),
         probability_step=(0, 1),
-        min_penalty=(1e-9, settings.max_penalty),
+        min_penalty=(NEGLIGIBLE, settings.max_penalty),
         penalty_factor=(1, math.inf),
         neighbours=(1, 200),
     )

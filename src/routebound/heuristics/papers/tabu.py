@@ -8,6 +8,7 @@ import numpy as np
 
 from routebound.core.problem.plan import Tour
 from routebound.core.run import Run
+from routebound.core.tolerance import NEGLIGIBLE
 from routebound.evaluation.arrays import RouteData
 from routebound.evaluation.data import ProblemData
 from routebound.evaluation.travel import distances_between, nearest_customers
@@ -52,7 +53,7 @@ def tabu(data: ProblemData, run: Run) -> None:
     require_ranges(
         settings,
         min_tenure=(0, settings.max_tenure),
-        min_penalty=(1e-9, settings.max_penalty),
+        min_penalty=(NEGLIGIBLE, settings.max_penalty),
         penalty_factor=(1, math.inf),
         penalty_interval=(1, math.inf),
         neighbours=(1, 200),

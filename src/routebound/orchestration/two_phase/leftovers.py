@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from routebound.core.tolerance import NEGLIGIBLE
 from routebound.evaluation.patterns import CustomerPatterns
 from routebound.orchestration.week.editor import WeekEditor
 
@@ -41,7 +42,8 @@ def _fuller_day_sets(patterns: CustomerPatterns, days: list[int]) -> list[list[i
 def _improve(editor: WeekEditor, place: int, day_sets: list[list[int]]) -> bool:
     """Take the best of these sets of days if it misses fewer visits, or as many and costs less."""
     changes = [change for days in day_sets if not editor.spent and (change := editor.revisit(place, days))]
-    gains = [(effect, change) for change in changes if (effect := editor.effect(change)) and effect < (0, -1e-9)]
+    effects = [(editor.effect(change), change) for change in changes]
+    gains = [(effect, change) for effect, change in effects if effect and effect < (0, -NEGLIGIBLE)]
     if gains:
         editor.apply(min(gains, key=lambda gain: gain[0])[1])
     return bool(gains)

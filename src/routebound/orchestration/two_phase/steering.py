@@ -7,6 +7,7 @@ import math
 
 import numpy as np
 
+from routebound.core.tolerance import LEAST_GAIN, SOLVER_ERROR
 from routebound.evaluation.data import ProblemData
 from routebound.evaluation.patterns import CustomerPatterns
 from routebound.evaluation.travel import nearest_customers
@@ -41,7 +42,7 @@ class Steering:
         """What to add to each visit's cost in the allocation model."""
         steps = [np.diff(np.unique(patterns.cost.round(6))) for patterns in self.patterns.values()]
         smallest = np.concatenate([[1.0], *steps]).min()
-        return self.raised * self.penalty[:, None] + ~self.wanted * max(TIE_BREAK * smallest, 1e-5)
+        return self.raised * self.penalty[:, None] + ~self.wanted * max(TIE_BREAK * smallest, SOLVER_ERROR)
 
     def cost_of_moving(self, place: int, day: int) -> float:
         """The real cost of avoiding this day and all that failed before; infinite if a visit would be lost."""
@@ -86,7 +87,7 @@ class Steering:
         patterns = self.patterns[place]
         cost = patterns.cost + self.penalty[place] * patterns.visits[:, self.raised[place]].sum(axis=1)
         cost = np.where(self._fewest_missing(place), cost, np.inf)
-        tied = np.flatnonzero(cost <= cost.min() * (1 + 1e-9))
+        tied = np.flatnonzero(cost <= cost.min() * (1 + LEAST_GAIN))
         made = patterns.visits[tied].sum(axis=1)
         return tied[made == made.min()]
 

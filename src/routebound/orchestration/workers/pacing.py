@@ -6,6 +6,7 @@ from collections.abc import Callable
 
 from routebound.core.problem.plan import Tour
 from routebound.core.run import Run
+from routebound.core.tolerance import NEGLIGIBLE
 
 BATCH_SECONDS = 0.04
 FEWEST_BATCHES = 40
@@ -26,7 +27,7 @@ class Pacer:
     @property
     def progress(self) -> float:
         """From 0 to 1."""
-        by_clock = (self._run.deadline.elapsed - self._started) / max(self._seconds, 1e-9)
+        by_clock = (self._run.deadline.elapsed - self._started) / max(self._seconds, NEGLIGIBLE)
         return min(1.0, max(by_clock, self.iterations_made / self._iterations if self._iterations else 1.0))
 
     def next_batch(self) -> int:
