@@ -57,7 +57,7 @@ def _could_not_close_routes(parallel: ParallelSearch, tours: list[Tour]) -> bool
     data = parallel.prepared.data
     longest_string = parallel.annealings[0].searcher.tuning["longest_string"]
     are_long = sum(len(tour.stops) for tour in tours) > longest_string * len(tours)
-    return data.shape.days > data.shape.week_length and data.vehicles["fixed_cost"].any() and are_long
+    return bool(data.shape.days > data.shape.week_length and data.vehicles["fixed_cost"].any() and are_long)
 
 
 def _gains_by(cut: Cut, parallel: ParallelSearch, pacer: Pacer) -> bool:
