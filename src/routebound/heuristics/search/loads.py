@@ -88,8 +88,10 @@ def _try_upgrades(data: SearchData, plan: WorkingSolution, slot: int, count: int
     route = plan.routes[slot]
     now = driving_cost(data.vehicles[route.vehicle], route.distance)
     for kind in range(len(data.vehicles)):
-        if plan.spare[route.day, kind] > 0 and data.can_replace[route.vehicle, kind]:
-            price = driving_cost(data.vehicles[kind], route.distance) - now
+        price = driving_cost(data.vehicles[kind], route.distance) - now
+        is_available = (plan.spare[route.day, kind] > 0) & data.can_replace[route.vehicle, kind]
+        # A type that takes away all the overload there is saves no more than that overload's price.
+        if is_available & (price - plan.tally[0].overload_price * overload < route.load_price):
             price += horizon_cost_at_stake(data, plan, route.day, kind)
             price = max(0.0, price + _price_peaks(data, plan, kind, count, overload))
             if price < route.load_price:

@@ -69,7 +69,9 @@ def propose_new_route(
 ) -> None:
     vehicle = data.vehicles[kind]
     surcharge = vehicle.fixed_cost + horizon_cost - plan.tally[0].route_bonus
-    round_trip = plan.customers[plan.nodes[plan.trip[0]].place].depot_distance if data.travel.metric else 0.0
+    # Without the triangle inequality, a way through other stops may be shorter than the round trip.
+    is_no_shorter = data.travel.metric or (count == 1 and not data.shape.end_reloads)
+    round_trip = plan.customers[plan.nodes[plan.trip[0]].place].depot_distance * is_no_shorter
     if plan.spare[day, kind] > 0 and surcharge + vehicle.distance_cost * round_trip < plan.insertions[day].cost:
         blank = data.shape.first_head + data.shape.slots + kind
         _propose_only_trip(data, plan, day, blank, count, surcharge)

@@ -88,8 +88,10 @@ def _joining_leg(data: SearchData, plan: WorkingSolution, last: int, before: int
         if following < data.shape.first_reload:
             departure = departure_with(data, plan, last, plan.trips[plan.trips[before].start].release)
     route = plan.routes[tail.route]
+    if not data.shape.timed:
+        return leg_distance(data.travel, route.profile, tail.place, tip.entry)
     length, drive = drive_leg(data.travel, route.profile, route.pace, tail.place, tip.entry)
-    return math.inf if data.shape.timed and departure + drive > tip.latest else length
+    return math.inf if departure + drive > tip.latest else length
 
 
 @inline
