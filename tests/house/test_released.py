@@ -1,4 +1,4 @@
-"""What release 0.1.0 offered keeps working: names, arguments, flags, methods and saved files."""
+"""What each release offered keeps working: names, arguments, flags, methods and saved files."""
 
 import inspect
 import json
@@ -31,14 +31,18 @@ def surface():
     return found
 
 
-RELEASED = json.loads((HERE / "released-0.1.0.json").read_text()) if __name__ != "__main__" else {}
+RELEASED = {
+    f"{path.stem}: {name}": (name, offered)
+    for path in sorted(HERE.glob("released-*.json") if __name__ != "__main__" else ())
+    for name, offered in json.loads(path.read_text()).items()
+}
 
 
-@pytest.mark.parametrize("name", RELEASED)
-def test_names_arguments_and_flags(name):
+@pytest.mark.parametrize(("name", "offered"), RELEASED.values(), ids=RELEASED)
+def test_names_arguments_and_flags(name, offered):
     now = surface()[name]
-    assert set(RELEASED[name]) <= set(now)
-    positional = [parameter for parameter in RELEASED[name] if parameter.startswith("POSITIONAL")]
+    assert set(offered) <= set(now)
+    positional = [parameter for parameter in offered if parameter.startswith("POSITIONAL")]
     assert now[: len(positional)] == positional
 
 
@@ -70,6 +74,21 @@ def test_a_saved_workbook_and_its_route_sheets_open_whole():
     for sheet in ("route-sheet-1.xlsx", "route-sheet-1.csv"):
         verdict = routebound.check(problem, SAMPLES / sheet)
         assert (verdict.feasible, verdict.cost) == (True, pytest.approx(saved.cost))
+
+
+def test_saved_drivers_and_trips_open_whole():
+    problem = routebound.read(SAMPLES / "trips-1.json")
+    saved = routebound.read_result(SAMPLES / "trips-result-1.json")
+    assert problem.to_dict() == json.loads((SAMPLES / "trips-1.json").read_text())
+    assert routebound.read(SAMPLES / "trips-1.xlsx", strict=True) == problem
+    for plan in (saved, SAMPLES / "trips-route-sheet-1.csv"):
+        verdict = routebound.check(problem, plan)
+        assert (verdict.feasible, verdict.cost) == (True, pytest.approx(saved.cost))
+
+
+def test_a_saved_layout_reads_its_table():
+    problem = routebound.read(SAMPLES / "layout-orders.csv", layout=SAMPLES / "layout-1.json")
+    assert [(c.id, c.x, c.y, c.demand) for c in problem.customers] == [("A", 3, 4, (5,)), ("B", 6, 8, (7,))]
 
 
 if __name__ == "__main__":
