@@ -9,10 +9,10 @@ import routebound
 RESULTS = Path(__file__).parent / "results"
 COLUMNS = (
     *("measure", "suite", "rule", "limit", "commit", "file", "solver", "seed", "seconds", "status", "cost", "bound"),
-    *("bound_method", "reference", "first_plan", "megabytes"),
+    *("bound_method", "reference", "first_plan", "megabytes", "routes_by_day"),
 )
 # Folders whose files have no reference value of their own.
-UNREFERENCED = {"liu_shen": "*a.json", "periodic_windows": "*.txt", "working_days": "*.json"}
+UNREFERENCED = {"liu_shen": "*a.json", "periodic_windows": "*.txt", "working_days": "*.json", "cycles": "*.json"}
 GENERATED = "generated-"
 RULES = ("wages", "open", "lunch")
 

@@ -53,11 +53,13 @@ def proofs(case: Case, options: Namespace) -> Iterator[dict]:
 
 
 def gaps(case: Case, options: Namespace) -> Iterator[dict]:
-    """A default `solve` through the command. Memory is the peak of all its processes, sampled five times a second."""
+    """A default run through the command. Memory is the peak of all its processes, sampled five times a second."""
     with tempfile.TemporaryDirectory() as folder:
         source, answer = Path(folder, "problem.json"), Path(folder, "result.json")
-        routebound.write(source, with_rule(case.read(), options.rule))
-        command = ["-m", "routebound", "solve", source, "--time-limit", str(options.seconds), "--out", answer]
+        problem = with_rule(case.read(), options.rule)
+        routebound.write(source, problem)
+        verb = "plan" if problem.days else "solve"
+        command = ["-m", "routebound", verb, source, "--time-limit", str(options.seconds), "--out", answer]
         started, peak = time.monotonic(), 0
         process = psutil.Popen([sys.executable, *command], stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
         while process.poll() is None:
@@ -66,7 +68,9 @@ def gaps(case: Case, options: Namespace) -> Iterator[dict]:
             time.sleep(0.2)
         wall, result = time.monotonic() - started, routebound.read_result(json.loads(answer.read_text()))
     first = next((moment.seconds for moment in result.history if moment.cost is not None), None)
-    yield _row(result) | {"seconds": wall, "first_plan": first, "megabytes": round(peak / 1e6)}
+    used = {"seconds": wall, "first_plan": first, "megabytes": round(peak / 1e6)}
+    routes = " ".join(str(day.routes) for day in result.measures.days) if result.measures else ""
+    yield _row(result) | used | {"routes_by_day": routes}
 
 
 def _row(result: routebound.Result) -> dict:

@@ -8,11 +8,12 @@ import re
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from statistics import fmean
+from statistics import fmean, geometric_mean
 
 from common import RESULTS
 
 MANUAL = Path(__file__).parents[1] / "docs" / "benchmarks.md"
+AGAINST = "against.csv"
 _TABLE = re.compile(r"(<!-- table: (\w+) -->\n).*?(<!-- end -->)", re.DOTALL)
 _NUMBERS = ("limit", "seconds", "cost", "bound", "reference", "first_plan", "megabytes")
 _PEER_NAMES = {"pyvrp": "PyVRP", "vroom": "VROOM", "ortools": "OR-Tools"}
@@ -124,7 +125,27 @@ def gaps() -> Iterator[list]:
             yield _line(run, "mean", "", "", f"{fmean(1 - row['bound'] / row['cost'] for row in run):.1%}", "", "", "")
 
 
-TABLES = {table.__name__: table for table in (plans, losses, alone, rules, bounds, proofs, gaps)}
+def against() -> Iterator[list]:
+    with (RESULTS / AGAINST).open() as file:
+        rows = list(csv.DictReader(file))
+    commits = {row["side"]: row["commit"] for row in rows}
+    limit = f"{float(rows[0]['limit']):g} s"
+    yield ["suite", "limit", "moves a second, new over old", f"new ({commits['this']})", f"old ({commits['other']})"]
+    for suite in dict.fromkeys(row["suite"] for row in rows):
+        new, old = ([row for row in rows if (row["suite"], row["side"]) == (suite, side)] for side in commits)
+        if not new[0]["file"]:
+            yield [suite, "", "", *(f"{float(own[0]['seconds']):.1f} s" for own in (new, old))]
+            continue
+        speed = geometric_mean(_speed(ours) / _speed(other) for ours, other in zip(new, old, strict=True))
+        gaps = (fmean(float(row["cost"]) / float(row["reference"]) - 1 for row in own) for own in (new, old))
+        yield [suite, limit, f"{speed:.2f}", *(f"{gap:.2%}" for gap in gaps)]
+
+
+def _speed(row: dict) -> float:
+    return int(row["moves"]) / float(row["seconds"])
+
+
+TABLES = {table.__name__: table for table in (plans, losses, alone, rules, against, bounds, proofs, gaps)}
 
 
 def _markdown(lines: Iterable[list]) -> str:
