@@ -173,10 +173,12 @@ class ProblemData:
             times[:] = heuristic_time(times)
         reloads = int(vehicles["max_reloads"].max()) + 2 if self.may_reload.any() else 0
         sites = self.sites[day].with_reload_rows(reloads)
-        stops = self.places + reloads + 1
+        # A route that is being tried may have a reload beside each customer, however few are allowed.
+        stops = 2 * self.places + 2
+        timed_stops = self.places + reloads + 1
         # An optimum lies at a window's end, or one of two durations before or after one, after any number of breaks.
         most = int((vehicles["end_break"] - vehicles["first_break"]).max())
-        times = 5 * (most + 1) * (2 * (sites.windows.shape[1] + 1 + most) * (stops if self.soft else 1) + 4)
+        times = 5 * (most + 1) * (2 * (sites.windows.shape[1] + 1 + most) * (timed_stops if self.soft else 1) + 4)
         return RouteData(
             travel=self.travel,
             sites=sites,
