@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import pytest
 
 import routebound
@@ -7,6 +9,7 @@ from routebound.core.run import Run
 from routebound.core.run.options import Options
 from routebound.evaluation.data import ProblemData
 from routebound.orchestration.workers.bound_worker import beside
+from routebound.orchestration.workers.pacing import PlanReporter
 from support import side_methods
 
 LINE = routebound.Problem(
@@ -43,3 +46,15 @@ def test_a_process_that_dies_leaves_its_bound_and_a_note():
 def test_a_plan_that_breaks_a_rule_is_an_error():
     with pytest.raises(SolverError, match="more than once"):
         Run(LINE).offer([Tour(0, (1, 2, 1))])
+
+
+def test_the_first_complete_plan_is_reported_at_once():
+    offers = []
+    ranks = [(2, 10.0)]
+    run = SimpleNamespace(offer=offers.append, options=SimpleNamespace(iterations=1_000))
+    reporter = PlanReporter(run, lambda: ranks[-1], lambda: ranks[-1])
+    reporter.report()
+    for rank in [(1, 12.0), (0, 15.0), (0, 14.0)]:
+        ranks.append(rank)
+        reporter.report_if_due(SimpleNamespace(batches=1))
+    assert offers == [(2, 10.0), (0, 15.0)]

@@ -72,5 +72,6 @@ class PlanReporter:
             due = pacer.batches % FEWEST_BATCHES == 0
         else:
             due = (time.monotonic() - self._checked_at) * CHECKING_SHARE > self._check_seconds
-        if due:
+        # Checking a large plan is slow and so seldom due, but the first complete one must not wait.
+        if due or (self._offered[0] > 0 and self._rank()[0] == 0):
             self.report()
