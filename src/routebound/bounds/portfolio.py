@@ -2,13 +2,16 @@
 
 import dataclasses
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from functools import partial
 
 from routebound.bounds.quick.instant import best_single_trips
 from routebound.bounds.relaxation.budget import Budget
 from routebound.bounds.relaxation.easier_problems import without_windows
+from routebound.bounds.relaxation.single_trips import SingleTrips
 from routebound.bounds.relaxations import ALL, Relaxations
+from routebound.bounds.schedule import share_time
 from routebound.core.problem.features import LOAD_RULES
 from routebound.core.run import Run
 from routebound.evaluation.data import ProblemData
@@ -23,15 +26,31 @@ def raise_bounds(data: ProblemData, run: Run) -> None:
 
 def run_bound(name: str, data: ProblemData, budget: Budget) -> None:
     if data.features & LOAD_RULES:
-        _on_single_trips(name, data, budget)
+        _with_trips(name, data, budget)
     else:
         RUNNERS[name](data, budget)
 
 
-def _on_single_trips(name: str, data: ProblemData, budget: Budget) -> None:
+def _with_trips(name: str, data: ProblemData, budget: Budget) -> None:
+    trips, fleet_cost, _ = best_single_trips(data)
+    with _run_of_copy(data, budget.run, trips, fleet_cost) as inner:
+        own = dataclasses.replace(budget.part(), run=inner)
+        if name not in ("auto", *ALL):
+            RUNNERS[name](trips.data, own)
+            return
+        relaxations = begin(trips.data, inner, quietly=name != "auto")
+        candidates = relaxations.candidates(own, ALL if name == "auto" else [name])
+        for candidate in candidates:
+            candidate.run = inner
+            candidate.offset = fleet_cost
+        share_time(candidates, relaxations.bound + fleet_cost, budget)
+
+
+@contextmanager
+def _run_of_copy(data: ProblemData, run: Run, trips: SingleTrips, fleet_cost: float) -> Iterator[Run]:
     """The relaxed problem has a run of its own, which gets the trips of each plan and gives back its bounds."""
-    run, (trips, fleet_cost, _) = budget.run, best_single_trips(data)
-    inner, known = run.child(trips.data.problem), None
+    inner = run.child(trips.data.problem)
+    known = None
 
     def exchange(_: Run) -> None:
         """Only the inner run calls this, or two threads could each hold one run's lock and wait for the other's."""
@@ -47,7 +66,7 @@ def _on_single_trips(name: str, data: ProblemData, budget: Budget) -> None:
     inner.listeners.append(exchange)
     exchange(inner)
     with inner.phase(run.remaining):
-        RUNNERS[name](trips.data, dataclasses.replace(budget.part(), run=inner))
+        yield inner
 
 
 def begin(data: ProblemData, run: Run, quietly: bool = False) -> Relaxations:

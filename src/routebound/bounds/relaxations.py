@@ -44,11 +44,15 @@ class Relaxations:
         self._ascents: dict[bool, Ascent] = {}
 
     def run(self, budget: Budget, names: Collection[str] = ALL) -> None:
-        """A bound that cannot take one of the problem's features is passed over."""
+        candidates = self.candidates(budget, names)
+        share_time(candidates, self.bound, budget)
+
+    def candidates(self, budget: Budget, names: Collection[str] = ALL) -> list[Candidate]:
+        """Those that take turns. A bound that cannot take one of the problem's features is passed over."""
         data, size = self.data, self.data.size
         names = [name for name in names if not BOUNDS[name].lacks(data.source.features)]
         if not data.groups or self.bound == math.inf or budget.over:
-            return
+            return []
         visits, found = size * data.days, []
         has_matrix = data.travel.dense and size <= DENSE_LIMIT
         if "radial" in names and (len(names) == 1 or not has_matrix or visits**2 > 1e5 * min(budget.remaining, 10)):
@@ -64,7 +68,7 @@ class Relaxations:
             exact = not any(group.horizon_cost for group in data.groups) or data.source.days == 1
             found.append(Candidate(self._columns, 2e-6 * size**3 * data.source.days, hope=0.08, exact=exact))
         self._candidates = found
-        share_time(found, self.bound, budget)
+        return found
 
     def best_duals(self) -> Duals:
         started = [candidate.method for candidate in self._candidates if candidate.method]

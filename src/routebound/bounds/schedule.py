@@ -3,11 +3,12 @@
 import math
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Protocol
 
 from routebound.bounds.relaxation.budget import Budget, OutOfBudgetError
 from routebound.bounds.relaxation.duals import Duals
+from routebound.core.run import Run
 from routebound.core.tolerance import NEGLIGIBLE
 
 # A relaxation is expected to gain this many times again what it gained lately, which is in at least so many steps.
@@ -47,6 +48,7 @@ class Candidate:
     """A relaxation, built by `start` when its first turn comes. That gives None if it does not apply.
 
     With no gain in sight, it is still expected to close the share `hope` of the gap in as long again as it has had.
+    One that works on a relaxed copy reports to the copy's `run`, and its bounds plus `offset` hold for the problem.
     """
 
     start: Callable[[], Relaxation | None]
@@ -54,12 +56,34 @@ class Candidate:
     hope: float
     exact: bool = False  # whether it ends at the optimum, however far behind it starts
     eager: bool = False  # whether its first steps are worth having in any case
+    run: Run | None = None
+    offset: float = 0.0
     method: Relaxation | None = None
     seconds: float = 0.0
     history: list[tuple[float, float]] = field(default_factory=list)  # its seconds and bound after each step
 
+    @property
+    def ceiling(self) -> float:
+        """No bound on a copy passes the cost of the copy's best plan."""
+        return math.inf if self.run is None else self.run.cost + self.offset
+
+    def take_turn(self, budget: Budget, is_alone: bool) -> None:
+        assert self.method is not None
+        began = budget.now
+        own = replace(budget.part(), run=self.run) if self.run else budget
+        # Turns grow, so that the work lost at each pause stays a small share.
+        seconds = max(_SHORTEST_TURN, self.seconds / 2, self.first_seconds / 2)
+        with suppress(OutOfBudgetError):
+            self.method.advance(own, own.part(at_most=math.inf if is_alone else seconds))
+            self.seconds += budget.now - began
+            if self.method.bound > -math.inf:
+                self.history.append((self.seconds, self.method.bound + self.offset))
+            return
+        self.method.finished = True
+
     def promise(self, best: float, gap: float, remaining: float) -> float:
         """The rise of the `best` bound to expect for each second."""
+        gap = min(gap, self.ceiling - best)
         waited = self.seconds + self.first_seconds
         if len(self.history) < 2:
             trailing = bool(self.history) and self.history[0][1] < (1 - _WIDEST_GAP) * best
@@ -81,27 +105,24 @@ class Candidate:
 
 def share_time(candidates: list[Candidate], floor: float, budget: Budget) -> None:
     """Until the budget is spent, an exact one has finished, or all have. `floor` is the best bound so far."""
-    waiting, best = list(candidates), floor
-    with suppress(OutOfBudgetError):
-        while waiting and best < math.inf and not budget.over:
-            gap = max(min(budget.run.cost - best, _WIDEST_GAP * abs(best)), NEGLIGIBLE * (1 + abs(best)))
-            chosen, began = (
-                max(waiting, key=lambda candidate: candidate.promise(best, gap, budget.remaining)),
-                budget.now,
-            )
-            if chosen.method is None and (started := chosen.start()):
-                # Its size is known only now, so choose again.
-                chosen.method, chosen.first_seconds = started, max(chosen.first_seconds, started.step_seconds)
-                continue
-            method = chosen.method
-            if method is not None:
-                # Turns grow, so that the work lost at each pause stays a small share.
-                seconds = max(_SHORTEST_TURN, chosen.seconds / 2, chosen.first_seconds / 2)
-                method.advance(budget, budget.part(at_most=seconds if len(waiting) > 1 else math.inf))
-                chosen.seconds, best = chosen.seconds + budget.now - began, max(best, method.bound)
-                if method.bound > -math.inf:
-                    chosen.history.append((chosen.seconds, method.bound))
-            if method is None or method.finished:
-                if method is not None and chosen.exact:
-                    return
-                waiting = [candidate for candidate in waiting if candidate is not chosen]
+    waiting = list(candidates)
+    best = floor
+    while waiting and best < math.inf and not budget.over:
+        gap = max(min(budget.run.cost - best, _WIDEST_GAP * abs(best)), NEGLIGIBLE * (1 + abs(best)))
+        chosen = max(waiting, key=lambda candidate: candidate.promise(best, gap, budget.remaining))
+        if chosen.method is None and (started := chosen.start()):
+            # Its size is known only now, so choose again.
+            chosen.method = started
+            chosen.first_seconds = max(chosen.first_seconds, started.step_seconds)
+            continue
+        method = chosen.method
+        if method is not None:
+            chosen.take_turn(budget, is_alone=len(waiting) == 1)
+            best = max(best, method.bound + chosen.offset)
+        if method is None or method.finished:
+            waiting = [other for other in waiting if other is not chosen]
+        if method is not None and method.finished and chosen.exact:
+            if chosen.run is None:
+                return
+            waiting = [other for other in waiting if other.run is not chosen.run]
+        waiting = [other for other in waiting if other.run is None or not other.run.done]
