@@ -36,6 +36,7 @@ _FOR_THE_SERVER = {
     "Route": "core.problem.plan:Route",
     "RoadSources": "core.problem.road_sources:RoadSources",
     "CLOCK": "core.run.deadline:CLOCK",
+    "usable_cores": "core.run.machine:usable_cores",
     "VERSION": "core.version:VERSION",
     "EXAMPLE_NAMES": "instances.example:EXAMPLE_NAMES",
     "example": "instances.example:example",
@@ -206,7 +207,7 @@ def solve(
     time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
-    workers: int = 1,
+    workers: int | None = None,
     gap: float = 0.0,
     start: Any = None,
     keep: bool = False,
@@ -214,6 +215,7 @@ def solve(
     change_cost: float | None = None,
     from_date: Any = None,
     compare_any_vehicle: bool = False,
+    scheduler: str | None = None,
     **reading: Any,
 ) -> Result:
     """A checked plan, a lower bound and the gap. Other keywords are those of `read`.
@@ -222,12 +224,14 @@ def solve(
     `start` is a plan to repair and improve, or with `keep` only to add to. `change_cost` is charged for each of its
     customers whose days or vehicle change. `parameters` tune the method. `from_date` gives the routes real dates.
     `compare_any_vehicle` spends half of the time on a plan without `same_vehicle`, to say what that rule costs.
+    `workers` search side by side: by default all usable cores but the bound's, or 1 with `iterations`. With
+    `scheduler`, the address of a Dask cluster, they are that cluster's.
     """
     options = Options(time_limit, iterations, seed, workers, gap, parameters=parameters or {}, keep=keep)
     deadline = Deadline(options.seconds)
     first_date = date_from(from_date)
     run = new_run(read(problem, **reading), options, deadline, start, change_cost)
-    return dated(run.problem, solve_run(run, method, compare_any_vehicle), first_date)
+    return dated(run.problem, solve_run(run, method, compare_any_vehicle, scheduler), first_date)
 
 
 def plan(problem: Any, *, previous: Any = None, **options: Any) -> Result:
@@ -246,7 +250,7 @@ def bound(
     time_limit: float | None = None,
     iterations: int | None = None,
     seed: int = 0,
-    workers: int = 1,
+    workers: int | None = None,
     gap: float = 0.0,
     **reading: Any,
 ) -> Result:
@@ -294,11 +298,12 @@ def new_run(
     return Run(problem, dataclasses.replace(options, start=start_plan), deadline)
 
 
-def solve_run(run: Run, method: str, compare_any_vehicle: bool = False) -> Result:
+def solve_run(run: Run, method: str, compare_any_vehicle: bool = False, scheduler: str | None = None) -> Result:
     from routebound.orchestration.any_vehicle import execute_and_compare
-    from routebound.orchestration.runner import execute
+    from routebound.orchestration.runner import cluster_attached, execute
 
-    return execute_and_compare(method, run) if compare_any_vehicle else execute(method, run)
+    with cluster_attached(run, method, scheduler):
+        return execute_and_compare(method, run) if compare_any_vehicle else execute(method, run)
 
 
 def bound_run(run: Run, method: str) -> Result:

@@ -1,6 +1,5 @@
 import random
 
-import numpy as np
 import pytest
 
 import routebound
@@ -13,10 +12,8 @@ from routebound.evaluation.data import ProblemData
 from routebound.evaluation.travel import DENSE_LIMIT
 from routebound.heuristics.search.annealing_run import AnnealingRun
 from routebound.heuristics.search.preparation import prepare_search
-from routebound.heuristics.search.regions import split_into_regions
 from routebound.heuristics.search.savings import savings_tours
 from routebound.heuristics.search.searcher import Searcher
-from routebound.jit.rng import random_state
 from routebound.orchestration.recombination import Recombiner
 from support.tiny import tiny_problem
 
@@ -82,16 +79,6 @@ def test_the_same_seed_gives_the_same_output(customers, workers):
     assert first.status == "feasible"
     assert first.to_json() == again.to_json()
     assert customers < 100 or first.cost != other.cost
-
-
-def test_regions_share_out_every_customer_and_vehicle():
-    annealing = started(routebound.generate("mixed", customers=300, seed=3))
-    tours = annealing.searcher.tours()
-    regions = split_into_regions(annealing.prepared, tours, 3, random_state(0))
-    assert sorted(np.concatenate([region.customers for region in regions])) == list(range(1, 301))
-    assert (sum(region.fleet_size for region in regions) == annealing.prepared.fleet.size).all()
-    assert sorted(tour for region in regions for tour in region.tours) == sorted(tours)
-    assert all(set(tour.stops) <= set(region.customers) for region in regions for tour in region.tours)
 
 
 def test_a_fleet_with_no_room_to_spare_is_packed():

@@ -89,7 +89,7 @@ def test_a_killed_worker_loses_and_doubles_no_row(folder):
 
 def test_a_scheduler_that_does_not_answer_is_one_message(folder, pair, monkeypatch):
     pytest.importorskip("distributed", reason="needs the extra [cluster]")
-    monkeypatch.setattr("routebound.study.pools.CONNECT_SECONDS", 0.2)
+    monkeypatch.setattr("routebound.orchestration.cluster.connection.CONNECT_SECONDS", 0.2)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
         with pytest.raises(routebound.InputError, match="cannot be reached"):

@@ -4,6 +4,7 @@ import os
 import time
 
 from routebound.core.problem.plan import Tour
+from routebound.core.run.machine import usable_cores
 
 
 def join_the_routes_then_hang(data, run):
@@ -24,3 +25,7 @@ def overstate(data, run):
 def die(data, run):
     run.raise_bound(1, "given")
     os._exit(1)
+
+
+def cores_seen(argument, allow):
+    return usable_cores()

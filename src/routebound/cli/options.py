@@ -21,6 +21,7 @@ def option(flag: str, metavar: str, text: str) -> Any:
 
 Seed = Annotated[int, option("--seed", "N", "Seed of the random choices (0).")]
 Start = Annotated[str | None, option("--start", "PLAN", "A plan to repair and improve; it may be stale or infeasible.")]
+Scheduler = Annotated[str | None, option("--scheduler", "ADDRESS", "Spread the search over this Dask cluster.")]
 Keep = Annotated[bool, Option("--keep", help="Leave the stops of --start as they are, and only place the others.")]
 ChangeCost = Annotated[
     float | None, option("--change-cost", "X", "Charge this for each customer of --start whose days or vehicle change.")
@@ -155,7 +156,9 @@ class Effort:
     ] = None
     iterations: Annotated[int | None, option("--iterations", "N", "Limit work by steps, so that a run repeats.")] = None
     seed: Seed = 0
-    workers: Annotated[int, option("--workers", "N", "Searches run side by side (1).")] = 1
+    workers: Annotated[
+        int | None, option("--workers", "N", "Searches side by side (the cores but the bound's; 1 with --iterations).")
+    ] = None
     gap: Annotated[float, option("--gap", "SHARE", "Stop once the plan is proven within this: 0.01 is 1%.")] = 0.0
 
     def begin(self, began: float, settings: list[str] | None = None) -> tuple["Options", "Deadline"]:

@@ -11,6 +11,7 @@ from routebound.cli.options import (
     Export,
     Keep,
     Output,
+    Scheduler,
     Settings,
     Source,
     Start,
@@ -25,6 +26,7 @@ def solve(
     *,
     method: Annotated[str, option("--method", "NAME", _METHODS)] = "auto",
     effort: Effort,
+    scheduler: Scheduler = None,
     start: Start = None,
     keep: Keep = False,
     change_cost: ChangeCost = None,
@@ -40,5 +42,17 @@ def solve(
     if export is not None:
         raise typer.Exit(export_mip(source, output, export, settings, start, change_cost))
     raise typer.Exit(
-        find_plan(context.obj, source, effort, output, method, start, settings, keep, change_cost, compare_any_vehicle)
+        find_plan(
+            context.obj,
+            source,
+            effort,
+            output,
+            method,
+            start,
+            settings,
+            keep,
+            change_cost,
+            compare_any_vehicle,
+            scheduler,
+        )
     )

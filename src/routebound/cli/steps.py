@@ -50,6 +50,7 @@ def find_plan(
     keep: bool,
     change_cost: float | None,
     compare_any_vehicle: bool,
+    scheduler: str | None,
 ) -> int:
     """Solve, report, and return the exit code. `start` may also be an output: that improves a plan in place."""
     options, deadline = effort.begin(began, settings)
@@ -59,7 +60,7 @@ def find_plan(
     if keep:
         require_keeping(method, start)
     with progress_shown(run):
-        result = solve_run(run, method, compare_any_vehicle)
+        result = solve_run(run, method, compare_any_vehicle, scheduler)
     deliver(problem, result, output)
     return 0 if result.status in ("optimal", "feasible") else 1
 

@@ -17,7 +17,7 @@ import filelock
 
 from routebound.core.cache import cache_folder
 from routebound.core.errors import InputError
-from routebound.core.run.deadline import CLOCK
+from routebound.core.run.deadline import outside_time_limit
 
 Note = Callable[[str], None]
 # Hears the share of the work that is done, from 0 to 1.
@@ -47,16 +47,6 @@ def discarded(folder: Path, error: Exception) -> InputError:
     """For a part that has the right sizes, but cannot be read."""
     shutil.rmtree(folder, ignore_errors=True)
     return InputError(f"{folder}: this part of the cache is damaged ({error}); run again, which prepares it afresh")
-
-
-@contextlib.contextmanager
-def outside_time_limit() -> Iterator[None]:
-    """Like compiling, this work is cached, and would leave a first run no time to search."""
-    CLOCK.set_compiling(True)
-    try:
-        yield
-    finally:
-        CLOCK.set_compiling(False)
 
 
 @contextlib.contextmanager

@@ -21,6 +21,8 @@ BRIEF_SECONDS_PER_VISIT = 0.03
 # The share of the time after which a plan that is still partial is taken as it is, and bounded for what it serves.
 # The second holds once it is proven that no plan is complete.
 PARTIAL_SHARE, HOPELESS_SHARE = 0.85, 0.65
+# The bound's process keeps so many cores busy.
+BOUND_CORES = 1
 
 
 def auto(data: ProblemData, run: Run) -> None:
@@ -88,7 +90,7 @@ def _search_with(
             seconds = min(seconds, HOPELESS_SHARE * run.remaining)
             run.partial_end = min(run.partial_end, run.deadline.elapsed + HOPELESS_SHARE * run.remaining)
         with run.phase(seconds):
-            search(data, run)
+            search(data, run, cores_taken=BOUND_CORES)
 
     if not len(data.customers):
         run.offer([])

@@ -23,6 +23,7 @@ def short_search(data: ProblemData, run: Run) -> Incumbent | None:
         return None
     own = run.child(data.problem)
     own.options = dataclasses.replace(own.options, iterations=SHORT_ITERATIONS, workers=1, keep=False, parameters={})
+    own.cluster = None
     with own.phase(_SHARE_OF_TIME * run.remaining):
         search(data, own)
     return own.best

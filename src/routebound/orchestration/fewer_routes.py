@@ -2,8 +2,8 @@
 
 from routebound.core.problem.plan import Tour
 from routebound.heuristics.search.loading import fewest_routes
-from routebound.heuristics.search.parallel import ParallelSearch
 from routebound.orchestration.workers.pacing import Pacer, PlanReporter
+from routebound.orchestration.workers.parallel import ParallelSearch
 
 # The fixed costs must be at least this share of the plan's cost.
 LEAST_FIXED_SHARE = 0.4
@@ -11,12 +11,14 @@ LEAST_FIXED_SHARE = 0.4
 PATIENCE = 0.6
 # How far the temperature has fallen, as in a round.
 COOLED = 0.2
+# Many tries succeed sooner than workers could meet, so for this share of the pacer a try goes without them.
+ALONE_SHARE = 0.02
 
 
 def reduce_fleet(parallel: ParallelSearch, pacer: Pacer, reporter: PlanReporter) -> None:
     """Take off the shortest route and search with one vehicle fewer, again and again until that seems hopeless.
 
-    The threads are left on the plan with the fewest routes. If that is not the best yet, a round must show its worth.
+    The search is left on the plan with the fewest routes. If that is not the best yet, a round must show its worth.
     """
     tours = parallel.best_tours()
     while pacer.progress < 1 and could_spare_a_route(parallel, tours):
@@ -24,8 +26,8 @@ def reduce_fleet(parallel: ParallelSearch, pacer: Pacer, reporter: PlanReporter)
         parallel.restart(fewer, most_routes=len(fewer))
         if not completes(parallel, pacer, PATIENCE):
             break
-        tours = parallel.tours_since_meeting()
-        if parallel.rank_since_meeting() > parallel.rank:
+        tours = parallel.round_tours()
+        if parallel.round_rank > parallel.rank:
             break
         reporter.report_if_due(pacer)
     parallel.restart(tours)
@@ -36,11 +38,13 @@ def completes(parallel: ParallelSearch, pacer: Pacer, patience: float, least_sha
     prepared = parallel.prepared
     visit = prepared.customers["priority"][prepared.data.sites.depots :].max()
     started = pacer.progress
-    while missed := parallel.rank_since_meeting()[0]:
+    while missed := parallel.round_rank[0]:
         share = max(least_share, min(1.0, visit / missed))
-        if pacer.progress - started >= share * patience or not (batch := pacer.next_batch()):
+        spent = pacer.progress - started
+        if spent >= share * patience:
             return False
-        parallel.advance(batch, COOLED)
+        if not parallel.advance(pacer, (COOLED, COOLED), alone=spent < ALONE_SHARE, seeking=True):
+            return False
     return True
 
 
@@ -52,5 +56,5 @@ def could_spare_a_route(parallel: ParallelSearch, tours: list[Tour]) -> bool:
     fixed_cost = data.vehicles["fixed_cost"][[tour.vehicle for tour in tours]].sum()
     if missed or len(tours) < 2 or fixed_cost < LEAST_FIXED_SHARE * cost:
         return False
-    fewest = fewest_routes(data, parallel.annealings[0].searcher.everyone, prepared.fleet.size)
+    fewest = fewest_routes(data, parallel.searcher.everyone, prepared.fleet.size)
     return data.shape.days == 1 and not prepared.kept.any() and len(tours) > fewest

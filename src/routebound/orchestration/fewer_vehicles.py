@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from routebound.core.problem.plan import Tour
-from routebound.heuristics.search.parallel import ParallelSearch
 from routebound.heuristics.search.preparation import PreparedSearch
 from routebound.orchestration.fewer_routes import LEAST_FIXED_SHARE, completes
 from routebound.orchestration.workers.pacing import Pacer, PlanReporter
+from routebound.orchestration.workers.parallel import ParallelSearch
 
 # The share of the pacer that one try gets if it has come within a visit of success.
 PATIENCE = 0.4
@@ -55,7 +55,7 @@ def reduce_vehicles(parallel: ParallelSearch, pacer: Pacer, reporter: PlanReport
 def _could_not_close_routes(parallel: ParallelSearch, tours: list[Tour]) -> bool:
     """A round starts hot enough to open routes. Over several weeks, only those that one string empties close again."""
     data = parallel.prepared.data
-    longest_string = parallel.annealings[0].searcher.tuning["longest_string"]
+    longest_string = parallel.searcher.tuning["longest_string"]
     are_long = sum(len(tour.stops) for tour in tours) > longest_string * len(tours)
     return bool(data.shape.days > data.shape.week_length and data.vehicles["fixed_cost"].any() and are_long)
 

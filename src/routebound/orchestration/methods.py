@@ -33,6 +33,7 @@ class Entry(NamedTuple):
     bounds: bool = False  # whether it gives a bound
     needs_days: bool = False
     keeps: bool = False  # whether it can keep a plan's stops
+    spreads: bool = False  # whether it runs the search, and so can use a cluster
 
     @property
     def breaks_ties(self) -> bool:
@@ -43,9 +44,9 @@ class Entry(NamedTuple):
 _EVERYTHING = Support(DAY_RULES | DRIVER_RULES | LOAD_RULES | WEEK_RULES | CYCLE_RULES | {Feature.CHANGE_COST})
 
 METHODS = {
-    "auto": Entry("orchestration.auto:auto", _EVERYTHING, bounds=True, keeps=True),
-    "search": Entry("orchestration.search:search", _EVERYTHING, keeps=True),
-    "exact": Entry("orchestration.auto:exact", _EVERYTHING, bounds=True),
+    "auto": Entry("orchestration.auto:auto", _EVERYTHING, bounds=True, keeps=True, spreads=True),
+    "search": Entry("orchestration.search:search", _EVERYTHING, keeps=True, spreads=True),
+    "exact": Entry("orchestration.auto:exact", _EVERYTHING, bounds=True, spreads=True),
     "mip": Entry("orchestration.modelling:mip", _EVERYTHING, tunable=True, bounds=True),
     "annealing": Entry("heuristics.papers.annealing:annealing", AS_PUBLISHED, tunable=True),
     "sweep": Entry("heuristics.papers.sweep:sweep", AS_PUBLISHED),
@@ -67,6 +68,13 @@ def require_keeping(name: str, start: object) -> None:
     if not METHODS[name].keeps:
         suited = ", ".join(key for key, entry in METHODS.items() if entry.keeps)
         raise InputError(f"method {name!r} cannot keep a plan's stops; use one of: {suited}")
+
+
+def require_spreading(name: str, problem: Problem) -> None:
+    require_method(name, problem)
+    if not METHODS[name].spreads:
+        suited = ", ".join(key for key, entry in METHODS.items() if entry.spreads)
+        raise InputError(f"method {name!r} cannot use a cluster; leave out the scheduler, or use one of: {suited}")
 
 
 def require_method(name: str, problem: Problem, with_parameters: bool = False) -> None:

@@ -3,6 +3,7 @@
 import itertools
 import math
 from collections import defaultdict
+from collections.abc import Iterable
 
 import numpy as np
 from scipy import sparse
@@ -11,6 +12,7 @@ from routebound.core.problem.plan import Tour
 from routebound.core.run import Run
 from routebound.evaluation.travel import distances_between
 from routebound.heuristics.search.pool import PooledRoute, RoutePool
+from routebound.heuristics.search.pooled_routes import most_promising
 from routebound.heuristics.search.preparation import PreparedSearch
 from routebound.models.partition import Columns, cheaper_partition
 
@@ -28,10 +30,15 @@ class Recombiner:
     def __init__(self, prepared: PreparedSearch, pools: list[RoutePool], seed: int) -> None:
         self._prepared, self._pools, self._skips = prepared, pools, _skips(prepared)
         self._routes, self._stops = PooledRoute.zeros(0), np.zeros(0, np.int32)
+        self._arrivals: list[RoutePool] = []
+        self._most_routes = KEPT_ROUTES * max(200, len(prepared.original))
         self._random = np.random.default_rng(seed)
 
-    def make_room(self) -> None:
-        if any(pool.is_nearly_full for pool in self._pools):
+    def make_room(self, arrivals: Iterable[RoutePool] = ()) -> None:
+        """`arrivals` are routes that workers have brought back."""
+        self._arrivals += arrivals
+        arrived = sum(len(pool.entries) for pool in self._arrivals)
+        if arrived > self._most_routes or any(pool.is_nearly_full for pool in self._pools):
             self._empty_pools()
 
     def recombined(self, tours: list[Tour], run: Run) -> list[Tour]:
@@ -110,27 +117,18 @@ class Recombiner:
     def _empty_pools(self) -> None:
         """Of each set of customers, keep the cheapest order. Of too many, keep those of the cheapest plans."""
         routes, stops = [self._routes], [self._stops]
-        for pool in self._pools:
+        for pool in self._pools + self._arrivals:
             routes.append(pool.entries[pool.entries["size"] > 0])
             routes[-1]["first"] += sum(map(len, stops))
             stops.append(pool.stops[: pool.used[1]])
             pool.entries["size"] = pool.used[:] = 0
+        self._arrivals = []
         every = np.concatenate(routes)
         every = every[np.lexsort((every["cost"], every["key"]))]
         _, firsts = np.unique(every["key"], return_index=True)
         distinct = every[firsts]
         distinct["plan_cost"] = np.minimum.reduceat(every["plan_cost"], firsts) if len(firsts) else 0.0
-        kept = distinct[
-            np.argsort(distinct["plan_cost"], kind="stable")[: KEPT_ROUTES * max(200, len(self._prepared.original))]
-        ]
-        self._stops = np.concatenate(stops)[_spans(kept)]
-        kept["first"], self._routes = np.cumsum(kept["size"]) - kept["size"], kept
-
-
-def _spans(routes: np.ndarray) -> np.ndarray:
-    """The positions of these routes' stops, one route after the other."""
-    sizes = routes["size"]
-    return np.repeat(routes["first"] - (np.cumsum(sizes) - sizes), sizes) + np.arange(sizes.sum())
+        self._routes, self._stops, _ = most_promising(distinct, np.concatenate(stops), self._most_routes)
 
 
 def _skips(prepared: PreparedSearch) -> dict[tuple[int, ...], float]:

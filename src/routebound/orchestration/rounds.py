@@ -4,13 +4,11 @@ import math
 from collections import Counter
 
 from routebound.core.run import Run
-from routebound.heuristics.search.parallel import ParallelSearch
 from routebound.orchestration.fewer_routes import could_spare_a_route, reduce_fleet
 from routebound.orchestration.fewer_vehicles import reduce_vehicles, vehicles_weigh_much
-from routebound.orchestration.workers.pacing import Pacer, PlanReporter
+from routebound.orchestration.workers.pacing import USUAL_ITERATIONS_PER_SECOND, Pacer, PlanReporter
+from routebound.orchestration.workers.parallel import ParallelSearch
 
-# Only for planning how many rounds fit in a time limit.
-USUAL_ITERATIONS_PER_SECOND = 120_000
 # Short rounds of these shares come before a single long one, so that a run that is interrupted holds a good plan.
 EARLY_SHARES = (0.005, 0.035)
 # From this size on, a day starts from savings, and a search has too few moves to undo a poor first plan.
@@ -57,8 +55,8 @@ class Rounds:
         if recombines:
             from routebound.orchestration.recombination import Recombiner
 
-            self._recombiner = Recombiner(parallel.prepared, parallel.pools, run.options.seed)
-        searcher = parallel.annealings[0].searcher
+            self._recombiner = Recombiner(parallel.prepared, [parallel.searcher.pool], run.options.seed)
+        searcher = parallel.searcher
         self._visits = max(len(run.problem.customers), int(searcher.tally["visits"]))
         if parallel.prepared.kept.any():
             self._visits = len(searcher.seeds) * run.problem.day_count
@@ -121,25 +119,25 @@ class Rounds:
         # Each try for the same number of routes is shorter than the last.
         self._tries[routes := len(parallel.best_tours())] += 1
         share = FLEET_SHARE / self._tries[routes]
-        pacer = Pacer(self._run, share * seconds, int(share * iterations))
+        pacer = Pacer.within(self._run, share * seconds, int(share * iterations))
         reduce(parallel, pacer, self._reporter)
         return pacer.iterations_made
 
     def _skipped_cooling(self, iterations: float) -> float:
+        """`iterations` are those of one worker."""
+        iterations *= self._parallel.region_count()
         customers = min(self._visits, len(self._run.problem.customers))
         enough = ENOUGH_MOVES * customers if customers >= LARGE_DAY else 1
         return min(max(0.0, SKIPPED_COOLING * math.log10(enough / max(iterations, 1))), MOST_SKIPPED)
 
     def _anneal(self, seconds: float, iterations: int, skipped: float) -> None:
         parallel = self._parallel
-        pacer = Pacer(self._run, seconds, iterations)
-        for annealing in parallel.annealings:
-            annealing.route_bonus_scale = ROUTE_BONUS_SCALES[self._rounds % len(ROUTE_BONUS_SCALES)]
-        while batch := pacer.next_batch():
-            parallel.advance(batch, skipped + (1 - skipped) * pacer.progress)
+        pacer = Pacer.within(self._run, seconds, iterations)
+        parallel.annealing.route_bonus_scale = ROUTE_BONUS_SCALES[self._rounds % len(ROUTE_BONUS_SCALES)]
+        while parallel.advance(pacer, (skipped, 1.0)):
             self._reporter.report_if_due(pacer)
             if self._recombiner:
-                self._recombiner.make_room()
+                self._recombiner.make_room(parallel.take_pools())
         if not self._run.deadline.interrupted and self._run.deadline.remaining > self._reporter.seconds_to_finish:
             parallel.restart(parallel.best_tours())
 

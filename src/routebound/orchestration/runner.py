@@ -5,7 +5,7 @@ import math
 import signal
 import threading
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import closing, contextmanager
 from typing import Any
 
 import numpy as np
@@ -21,7 +21,7 @@ from routebound.evaluation.conditioning import Conditioned, conditioned
 from routebound.evaluation.data import ProblemData
 from routebound.orchestration.duty_ties import shorten_duties
 from routebound.orchestration.keeping import kept_part
-from routebound.orchestration.methods import METHODS, Method, load_method, require_keeping
+from routebound.orchestration.methods import METHODS, Method, load_method, require_keeping, require_spreading
 from routebound.orchestration.moved_times import note_moved_times
 from routebound.orchestration.partial import give_instant_served_bound
 from routebound.orchestration.replanning import with_start_listed
@@ -44,6 +44,19 @@ def execute(name: str, run: Run) -> Result:
                 level_days(data, run)
                 shorten_duties(data, run)
         return result_of(data, run, name)
+
+
+@contextmanager
+def cluster_attached(run: Run, method: str, scheduler: str | None) -> Iterator[None]:
+    """Within the block, the run's searches use the Dask cluster at this address, if there is one."""
+    if scheduler is None:
+        yield
+        return
+    from routebound.orchestration.cluster.roster import Cluster
+
+    require_spreading(method, run.problem)
+    with closing(Cluster(scheduler)) as run.cluster:
+        yield
 
 
 def run_conditioned(method: Method, user: ProblemData, run: Run, bounds: bool) -> None:

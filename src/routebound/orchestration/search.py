@@ -1,7 +1,7 @@
 """The method `search`: a first plan, then rounds of annealing, and a recombination of the routes that they met."""
 
 from collections.abc import Callable
-from concurrent.futures import Executor, ThreadPoolExecutor
+from contextlib import closing
 
 import numpy as np
 
@@ -10,11 +10,12 @@ from routebound.core.problem.features import LOAD_RULES
 from routebound.core.problem.plan import Tour, renumbered, tours_of
 from routebound.core.run import Run
 from routebound.evaluation.data import ProblemData
-from routebound.heuristics.search.parallel import ParallelSearch
 from routebound.heuristics.search.preparation import FIRST_UNITS, prepare_search
 from routebound.heuristics.search.savings import savings_tours
 from routebound.orchestration.rounds import LARGE_DAY, Rounds
 from routebound.orchestration.workers.pacing import PlanReporter
+from routebound.orchestration.workers.parallel import ParallelSearch
+from routebound.orchestration.workers.threads import Threads, Workers, thread_count
 
 # A run that is out of time still gets this long to finish its first plan.
 GRACE_SECONDS = 0.4
@@ -26,7 +27,8 @@ FIRST_PLANS_SHARE = 0.25
 MOST_TYPES_TRIED = 6
 
 
-def search(data: ProblemData, run: Run) -> None:
+def search(data: ProblemData, run: Run, cores_taken: int = 0) -> None:
+    """`cores_taken` are busy with other work meanwhile."""
     customers = len(data.customers)
     if not customers:
         run.offer([])
@@ -38,23 +40,31 @@ def search(data: ProblemData, run: Run) -> None:
         return
     is_plain_day = data.problem.days is None and not data.former.change_cost.any()
     recombines = is_plain_day and customers in RECOMBINED_CUSTOMERS and not kept
-    with ThreadPoolExecutor(run.options.workers) as threads:
-        parallel = _with_first_plan(data, run, threads, given, kept, customers // 2 if recombines else 0)
-        prepared = parallel.prepared
+    parallel = _with_first_plan(data, run, given, kept, customers // 2 if recombines else 0)
+    prepared = parallel.prepared
 
-        def best_tours() -> list[Tour]:
-            return renumbered(prepared.fleet.to_problem(parallel.best_tours()), prepared.original)
+    def best_tours() -> list[Tour]:
+        return renumbered(prepared.fleet.to_problem(parallel.best_tours()), prepared.original)
 
-        with run.phase(FIRST_PLANS_SHARE * run.remaining):
-            if not given and is_plain_day and customers >= LARGE_DAY and not data.features & LOAD_RULES:
-                _try_savings(parallel, lambda: run.done)
-            elif not given and data.problem.is_cycle:
-                _try_each_type(parallel, lambda: run.done)
-        reporter = PlanReporter(run, lambda: parallel.rank, best_tours)
-        reporter.report()
-        with run.phase(run.remaining - reporter.seconds_to_finish):
-            Rounds(parallel, run, reporter, recombines).improve()
-        reporter.report()
+    with run.phase(FIRST_PLANS_SHARE * run.remaining):
+        if not given and is_plain_day and customers >= LARGE_DAY and not data.features & LOAD_RULES:
+            _try_savings(parallel, lambda: run.done)
+        elif not given and data.problem.is_cycle:
+            _try_each_type(parallel, lambda: run.done)
+    reporter = PlanReporter(run, lambda: parallel.rank, best_tours)
+    reporter.report()
+    parallel.workers = _workers(run, parallel, cores_taken)
+    with closing(parallel.workers), run.phase(run.remaining - reporter.seconds_to_finish):
+        Rounds(parallel, run, reporter, recombines).improve()
+    reporter.report()
+
+
+def _workers(run: Run, parallel: ParallelSearch, cores_taken: int) -> Workers:
+    if run.cluster is None:
+        return Threads(thread_count(run, parallel.searcher, cores_taken), run)
+    from routebound.orchestration.cluster.workers import ClusterWorkers
+
+    return ClusterWorkers(run.cluster, run)
 
 
 def _start_tours(data: ProblemData, run: Run) -> list[Tour]:
@@ -64,15 +74,13 @@ def _start_tours(data: ProblemData, run: Run) -> list[Tour]:
     return tours
 
 
-def _with_first_plan(
-    data: ProblemData, run: Run, threads: Executor, given: list[Tour], kept: set[int], pool_every: int
-) -> ParallelSearch:
+def _with_first_plan(data: ProblemData, run: Run, given: list[Tour], kept: set[int], pool_every: int) -> ParallelSearch:
     """Where it searches by unit, it starts again with more of them until the plan leaves some of each type unused."""
     given_up = max(run.deadline.seconds, run.deadline.elapsed) + GRACE_SECONDS
     most_units = max(FIRST_UNITS, 2 * max((tour.unit for tour in given), default=0))
     while True:
         prepared = prepare_search(data, kept=kept, most_routes=run.options.most_routes, most_units=most_units)
-        parallel = ParallelSearch(prepared, run.options.seed, run.options.workers, threads, pool_every)
+        parallel = ParallelSearch(prepared, run.options.seed, pool_every)
         start = prepared.fleet.to_search(renumbered(given, np.argsort(prepared.original)))
         parallel.build(start, lambda: run.deadline.elapsed > given_up)
         types = prepared.fleet.vehicle[list({tour.vehicle for tour in parallel.best_tours()})]
@@ -98,5 +106,5 @@ def _try_each_type(parallel: ParallelSearch, should_stop: Callable[[], bool]) ->
     for vehicle in types if 1 < len(types) <= MOST_TYPES_TRIED else ():
         if not should_stop():
             parallel.build([], should_stop, fleet.size * (fleet.vehicle == vehicle))
-            parallel.build(parallel.tours_since_meeting(), should_stop)
+            parallel.build(parallel.round_tours(), should_stop)
     parallel.restart(parallel.best_tours())

@@ -1,15 +1,12 @@
 """What the person who starts the server decides. No request can change any of it."""
 
-import os
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from routebound import api
+
 MEGABYTE = 1_000_000
-
-
-def _cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @dataclass(frozen=True)
@@ -18,8 +15,8 @@ class ServerLimits:
     seconds: float = 3600.0
     queued_jobs: int = 100
     # A job takes two cores: one for the search, and one for the bound.
-    running_jobs: int = field(default_factory=lambda: max(1, _cores() // 2))
-    workers: int = field(default_factory=_cores)
+    running_jobs: int = field(default_factory=lambda: max(1, api.usable_cores() // 2))
+    workers: int = field(default_factory=api.usable_cores)
     # Past these counts the oldest are forgotten, so that the data folder does not grow for ever.
     kept_jobs: int = 1000
     kept_uploads: int = 200

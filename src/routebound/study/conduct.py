@@ -1,6 +1,5 @@
 """Run a study: recall what is saved, run the rest, and tally."""
 
-import os
 import platform
 import warnings
 from collections import defaultdict
@@ -9,7 +8,8 @@ from contextlib import closing
 
 from routebound.core.errors import InputError
 from routebound.core.problem import Problem
-from routebound.core.run.options import Options
+from routebound.core.run.machine import usable_cores
+from routebound.core.run.options import MAX_WORKERS, require_workers
 from routebound.study.design import Design, tasks_of
 from routebound.study.journal import Journal, versions
 from routebound.study.pools import run_locally, run_on_cluster
@@ -31,7 +31,9 @@ def conduct(
 ) -> Study:
     """`on_finished` hears how many tasks are done, of how many, and the latest."""
     # A proof keeps two cores busy, and runs that wait for a core would look worse than they are.
-    workers = Options(workers=max(1, (os.cpu_count() or 1) // 2) if workers is None else workers).workers
+    if workers is None:
+        workers = min(max(1, usable_cores() // 2), MAX_WORKERS)
+    require_workers(workers)
     tasks, journal = tasks_of(problems, design), Journal()
     outcomes = {k: saved for k, task in enumerate(tasks) if not fresh and (saved := journal.recall(task))}
     resumed = len(outcomes)
@@ -47,7 +49,7 @@ def conduct(
                 on_finished(len(outcomes), len(tasks), task, outcome)
     if not journal.working:
         warnings.warn("runs could not be saved for resuming; set ROUTEBOUND_CACHE to a writable folder", stacklevel=2)
-    where = f"{workers} at a time on {platform.system()} {platform.machine()} with {os.cpu_count()} cores"
+    where = f"{workers} at a time on {platform.system()} {platform.machine()} with {usable_cores()} cores"
     conditions = _conditions(design, where if scheduler is None else "on a Dask cluster", resumed)
     return _study(problems, [Done(task, outcomes[k]) for k, task in enumerate(tasks)], conditions)
 

@@ -5,11 +5,11 @@ from collections.abc import Generator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 
 from routebound.core.errors import InputError
+from routebound.orchestration.cluster.connection import connect
 from routebound.study.sandbox import Sandboxes
 from routebound.study.tasks import Outcome, Task, perform
 
 Finished = Generator[tuple[int, Outcome], None, None]
-CONNECT_SECONDS = 10
 
 
 def run_locally(tasks: Sequence[Task], workers: int) -> Finished:
@@ -22,15 +22,9 @@ def run_locally(tasks: Sequence[Task], workers: int) -> Finished:
 
 def run_on_cluster(tasks: Sequence[Task], address: str) -> Finished:
     """The scheduler gives the tasks of a worker that dies to another."""
-    try:
+    with connect(address) as client:
         import distributed
-    except ImportError:
-        raise InputError("a scheduler needs Dask; install routebound with its extra, [cluster]") from None
-    try:
-        client = distributed.Client(address, timeout=CONNECT_SECONDS, set_as_default=False)
-    except (OSError, ValueError, TypeError) as error:
-        raise InputError(f"scheduler {address}: cannot be reached ({error}); check the address") from None
-    with client:
+
         # A problem travels once, as a task: unlike scattered data, that outlives the worker that holds it.
         problems = {problem: client.submit(bytes, problem) for problem in {task.problem for task in tasks}}
         futures = {

@@ -15,6 +15,7 @@ import threading
 from collections.abc import Callable
 from typing import IO, Any, Self, TypeVar
 
+from routebound.core.run.machine import CORES_VARIABLE
 from routebound.core.standard_streams import open_missing_streams
 
 Allow = Callable[[float], None]
@@ -75,7 +76,8 @@ class _Sandbox:
             [sys.executable, "-P", "-u", "-c", f"from {__name__} import serve; serve()"],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
-            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path))},
+            # Other runs have the other cores, so a user's function that calls `solve` must not take them.
+            env=os.environ | {"PYTHONPATH": os.pathsep.join(filter(None, sys.path)), CORES_VARIABLE: "1"},
             start_new_session=True,  # Ctrl-C must not turn a run into a shorter one that is then saved
         )
         self._messages = _listen(self._process.stdout, at_end=lambda: ("ended", None))

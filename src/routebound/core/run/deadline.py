@@ -3,7 +3,8 @@
 import math
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 
 class _Clock:
@@ -39,6 +40,16 @@ class _Clock:
 
 
 CLOCK = _Clock()
+
+
+@contextmanager
+def outside_time_limit() -> Iterator[None]:
+    """For work that is cached like compiling, and would leave a first run no time to search."""
+    CLOCK.set_compiling(True)
+    try:
+        yield
+    finally:
+        CLOCK.set_compiling(False)
 
 
 class Deadline:

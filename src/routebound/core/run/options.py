@@ -27,7 +27,8 @@ class Options:
     time_limit: float | None = None
     iterations: int | None = None
     seed: int = 0
-    workers: int = 1
+    # None is as many as there are. The default suits callers that run several solves at once.
+    workers: int | None = 1
     gap: float = 0.0
     start: Plan | None = None
     parameters: Mapping[str, Any] = field(default_factory=dict)
@@ -42,7 +43,8 @@ class Options:
         if self.iterations is not None:
             _require("iterations", self.iterations, numbers.Integral, 0, 10**15, "a whole number, 0 or more")
         _require("seed", self.seed, numbers.Integral, 0, 2**32 - 1, "a whole number from 0 to 4294967295")
-        _require("workers", self.workers, numbers.Integral, 1, MAX_WORKERS, f"a whole number from 1 to {MAX_WORKERS}")
+        if self.workers is not None:
+            require_workers(self.workers)
         _require("gap", self.gap, numbers.Real, 0, 1, "a share from 0 to 1, such as 0.01 for 1%")
 
     @property
@@ -60,6 +62,10 @@ class Options:
                 raise InputError(f"parameter {name!r} is not one of this method's; {suggestion(name, known)}")
             changes[name] = _converted(name, value, type(known[name]))
         return dataclasses.replace(defaults, **changes)  # type: ignore[type-var]
+
+
+def require_workers(workers: Any) -> None:
+    _require("workers", workers, numbers.Integral, 1, MAX_WORKERS, f"a whole number from 1 to {MAX_WORKERS}")
 
 
 def _require(name: str, value: Any, kind: type, least: float, most: float, wanted: str) -> None:

@@ -88,13 +88,17 @@ class Run:
         self.trace: list[Step] = []
         self.history: list[Moment] = []
         self.listeners: list[Callable[[Run], None]] = []
+        # The Dask cluster that its searches use, if any: a `Cluster` of orchestration/.
+        self.cluster: Any = None
         self._phase_end = math.inf
         self._lock = threading.RLock()
 
     def child(self, problem: Problem | None = None, **options: Any) -> "Run":
-        """A run with the same clock and units, for this problem or another."""
+        """A run with the same clock, units and cluster, for this problem or another."""
         options = {"gap": 0.0, "start": None} | options
-        return Run(problem or self.problem, dataclasses.replace(self.options, **options), self.deadline, self.leg_cost)
+        child = Run(problem or self.problem, dataclasses.replace(self.options, **options), self.deadline, self.leg_cost)
+        child.cluster = self.cluster
+        return child
 
     @property
     def cost(self) -> float:

@@ -1,6 +1,7 @@
 """A whole search on one thread: a first plan, then cooling, with the prices of broken rules steered between batches."""
 
 from collections.abc import Callable, Iterable
+from typing import NamedTuple
 
 import numpy as np
 
@@ -8,6 +9,7 @@ from routebound.core.problem.plan import Tour
 from routebound.heuristics.search import cooling
 from routebound.heuristics.search.preparation import PreparedSearch
 from routebound.heuristics.search.searcher import NO_PLAN, Searcher
+from routebound.jit.rng import uniforms
 
 # The clock is read after so many insertions into a first plan.
 _INSERTIONS_PER_BATCH = 500
@@ -36,6 +38,20 @@ _MISSING_ARC_BATCHES = 4
 # Cheap, it counts as so many of the longest legs. Forbidden, it costs so many missed visits.
 _CHEAP_MISSING_ARC = 3
 _FORBIDDEN_MISSING_ARC = 100
+# A run that is resumed counts its moves from a random number below this, which sets where its seeds begin to drift.
+_DRIFT_STARTS = 2**30
+
+
+class RoundScales(NamedTuple):
+    """The scales and prices of a round under way, with which another run can go on with it."""
+
+    unit: float
+    weekday_cost: float
+    repeats: float
+    routes_are_full: bool
+    route_bonus_scale: float
+    overload_price: float
+    least_price: float
 
 
 class AnnealingRun:
@@ -93,11 +109,53 @@ class AnnealingRun:
         searcher.tuning["least_price"] = max(least, floor)
         searcher.tally["overload_price"] = _FIRST_OVERLOAD_PRICE * self._unit / mean_load
 
+    def scales(self) -> RoundScales:
+        return RoundScales(
+            unit=self._unit,
+            weekday_cost=self._weekday_cost,
+            repeats=self._repeats,
+            routes_are_full=self._routes_are_full,
+            route_bonus_scale=self.route_bonus_scale,
+            overload_price=float(self.searcher.tally["overload_price"]),
+            least_price=float(self.searcher.tuning["least_price"]),
+        )
+
+    def resume(self, tours: list[Tour], scales: RoundScales) -> None:
+        """Go on with another run's round, from its plan or a region of that."""
+        searcher = self.searcher
+        self._forbid_faults()
+        searcher.load(tours)
+        self._overload_is_forbidden = False
+        self._moves_sampled = _SAMPLED_MOVES
+        self._has_been_faultless = True
+        self._unit = searcher.tuning["wide_above"] = scales.unit
+        self._weekday_cost = scales.weekday_cost
+        self._repeats = scales.repeats
+        self._routes_are_full = scales.routes_are_full
+        self.route_bonus_scale = scales.route_bonus_scale
+        searcher.tally["overload_price"] = scales.overload_price
+        searcher.tuning["least_price"] = scales.least_price
+        searcher.tally["iterations"] = int(uniforms(searcher.plan.random, 1)[0] * _DRIFT_STARTS)
+
+    @property
+    def is_sampling(self) -> bool:
+        """Whether it is still finding out what moves cost, which sets the temperature."""
+        return self._moves_sampled < _SAMPLED_MOVES and self._batches < _SAMPLING_BATCHES
+
+    @property
+    def steered_overload_price(self) -> float | None:
+        """None while overloads are forbidden, when the price says nothing of the problem."""
+        return None if self._overload_is_forbidden else float(self.searcher.tally["overload_price"])
+
+    def raise_overload_price(self) -> None:
+        tally = self.searcher.tally
+        tally["overload_price"] = min(2 * tally["overload_price"], self.searcher.tuning["most_price"])
+
     def advance(self, iterations: int, cooled: float) -> None:
         """`cooled` is how far the round has come, from 0 to 1."""
         searcher = self.searcher
         tally = searcher.tally
-        if self._moves_sampled < _SAMPLED_MOVES and self._batches < _SAMPLING_BATCHES:
+        if self.is_sampling:
             sampled = min(iterations, _SAMPLED_MOVES)
             self._sample_moves(sampled)
             iterations -= sampled
@@ -113,7 +171,7 @@ class AnnealingRun:
         # The kernel moves the price of overload slowly. From a first guess far too low, a short run never recovers.
         self._has_been_faultless |= tally["faults"] == 0
         if not self._has_been_faultless:
-            tally["overload_price"] = min(2 * tally["overload_price"], searcher.tuning["most_price"])
+            self.raise_overload_price()
 
     def _measure_weeks(self, routes: np.ndarray) -> None:
         weeks = self._shape.days // self._shape.week_length
@@ -176,7 +234,7 @@ class AnnealingRun:
             prices[:] = first_prices
             searcher.tuning["absence_step"] = 0.0
             self._forbid_faults()
-            searcher.return_to_best()
+            searcher.load(searcher.best_tours())
 
     def _price_missing_arcs(self, cheap: bool) -> None:
         """A leg with no road may be used for a while at a price: some tours cannot be built in any other way."""

@@ -103,7 +103,7 @@ def _evaluator(source: ProblemData, order: np.ndarray, fleet: SearchFleet) -> Ro
         sites=sites._replace(place=place, pickup_place=pickup_rows),
         first_reload=len(place),
         vehicles=day.vehicles[fleet.vehicle],
-        fleet_size=fleet.size[0],
+        fleet_size=np.ascontiguousarray(fleet.size[0]),  # any other layout would compile the kernels again
         capacity=day.capacity[fleet.vehicle],
         allowed=day.allowed[fleet.vehicle].take(order, axis=1),
         may_reload=day.may_reload[fleet.vehicle],

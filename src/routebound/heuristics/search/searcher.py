@@ -30,7 +30,7 @@ class Searcher:
         self.tuning = self.plan.tuning[0]
         self._shape = self.data.shape
         self.everyone = np.arange(self._shape.depots, self._shape.places, dtype=np.uint32)
-        self.seeds = self.everyone
+        self.seeds = self.everyone[~prepared.kept[self.everyone]]
         self._fitter = TourFitter(self.data, self.plan)
         self._moves_since_rebuild = 0
         self._forget_best()
@@ -52,26 +52,17 @@ class Searcher:
         self._fleet_size = fleet_size
         self.plan.reserve[:] = 0 if most_routes is None else np.maximum(fleet_size.sum(axis=1) - most_routes, 0)
 
-    def load(self, tours: Iterable[Tour], repair: bool = False, customers: np.ndarray | None = None) -> None:
-        """Start from these tours, with only some of the customers if given. `repair` takes any tours."""
+    def load(self, tours: Iterable[Tour], repair: bool = False) -> None:
+        """Start from these tours. `repair` takes any tours."""
         plan = self.plan
-        seeds = self.everyone if customers is None else np.sort(customers).astype(np.uint32)
-        self.seeds = seeds[~self.prepared.kept[seeds]]
         self._clear()
         self._link(self._fitter.fitted(tours))
         self._load_stock()
         self._list_absent()
         self._count_totals()
-        # A region's cost is not known before it is loaded, so its first routes must not pass for those of a cheap plan.
-        self.tally["cost_elsewhere"] = 0.0 if customers is None else math.inf
         self.saved.nodes[:] = plan.nodes
         self.saved.customers[:] = plan.customers
         rebuild(self.data, plan, self.saved, self.pool, repair)
-
-    def return_to_best(self) -> None:
-        elsewhere = float(self.tally["cost_elsewhere"])
-        self.load(self.best_tours(), customers=self.seeds)
-        self.tally["cost_elsewhere"] = elsewhere
 
     def absent(self) -> np.ndarray:
         """The customers who lack a required visit."""

@@ -13,13 +13,14 @@ from typing import Any, NamedTuple
 import httpx
 
 from routebound.core.errors import InputError
+from routebound.core.run.deadline import outside_time_limit
 from routebound.maps.addresses.gazetteer import Gazetteer, store
 from routebound.maps.addresses.matching import NO_STREET, Matcher
 from routebound.maps.addresses.rows import AddressMatch, Parts, no_match
 from routebound.maps.addresses.survey import MapSurvey, SpotKind, SurveyedSpot, Tagged
 from routebound.maps.addresses.words import texts_in
 from routebound.maps.geometry import Point
-from routebound.maps.preparation import Note, outside_time_limit, progress_bar
+from routebound.maps.preparation import Note, progress_bar
 from routebound.maps.servers import NoAnswer, WebService
 
 # The policy allows one request a second, from one thread. The owner of a server may allow more.
