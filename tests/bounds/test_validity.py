@@ -7,8 +7,9 @@ import pytest
 
 from routebound.bounds import schedule
 from routebound.bounds.branch_and_price import enumeration
-from routebound.bounds.branch_and_price.pricing import graphs
-from routebound.bounds.exact import priced_exactly, prove
+from routebound.bounds.branch_and_price.pricing import neighbourhoods
+from routebound.bounds.declarations import priced_exactly
+from routebound.bounds.exact import prove
 from routebound.bounds.portfolio import RUNNERS, begin
 from routebound.bounds.quick.instant import instant_bound
 from routebound.bounds.relaxation.budget import Budget
@@ -74,11 +75,11 @@ def test_relaxations_that_take_turns_stay_valid(seed, monkeypatch):
 def test_branch_and_price_finds_and_proves_the_optimum(seed, listing, monkeypatch):
     if not listing:
         monkeypatch.setattr(enumeration, "_MOST_COLUMNS", -1)
-        monkeypatch.setattr(graphs, "_FIRST_NEIGHBOURS", 2)  # so that routes cycle even among so few customers
+        monkeypatch.setattr(neighbourhoods, "_FIRST_NEIGHBOURS", 2)  # so that routes cycle even among so few customers
     problem, optimum = solved(seed)
     run, data = branched(problem)
     assert run.bound <= optimum + 1e-9
-    if priced_exactly(data) and data.groups:
+    if priced_exactly(data.source) and data.groups:
         assert run.bound == pytest.approx(optimum)
         assert run.cost == pytest.approx(optimum)
 

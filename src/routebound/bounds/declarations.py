@@ -1,5 +1,7 @@
 """The bounds that can be asked for by name, and which features each handles or relaxes."""
 
+import numpy as np
+
 from routebound.core.errors import InputError
 from routebound.core.problem.features import (
     CYCLE_RULES,
@@ -14,6 +16,7 @@ from routebound.core.problem.features import (
     named,
 )
 from routebound.core.problem.fields import suggestion
+from routebound.evaluation.data import ProblemData
 
 _RULES = DAY_RULES | DRIVER_RULES | WEEK_RULES | {Feature.RHYTHMS}
 # What ties one day's vehicles to another's, or to those of the plan before.
@@ -44,6 +47,19 @@ BOUNDS = {
 }
 # Trying every route is a part of `auto` and `exact`, and has no name of its own to ask for.
 EXHAUSTIVE = Support(DAY_RULES | DRIVER_RULES)
+
+
+def priced_exactly(data: ProblemData) -> bool:
+    """Whether branch and price ends at the optimum, however many routes there are to choose from.
+
+    It takes the least load where stock makes it vary, does not place breaks or pair shipments, and does not tell units
+    apart. It may miss some of the waiting that soft windows, or several windows, bring.
+    """
+    vehicles = data.vehicles
+    waiting_counts = data.paid or np.isfinite(vehicles["max_duration"]).any()
+    hides_waiting = data.soft or data.sites[0].windows.shape[1] > 1
+    relaxed = data.features & {Feature.STOCK, Feature.BREAKS, Feature.SHIPMENTS, *UNIT_RULES}
+    return not (relaxed or (waiting_counts and hides_waiting))
 
 
 def require_bound(name: str, used: frozenset[Feature]) -> None:

@@ -1,15 +1,13 @@
 """The strongest proof: the portfolio, then branch and price, and the compact model for what that leaves open."""
 
-import math
 from collections.abc import Callable
 
-from routebound.bounds.declarations import UNIT_RULES
+from routebound.bounds.declarations import priced_exactly
 from routebound.bounds.portfolio import begin, run_bound
 from routebound.bounds.quick.exhaustive import is_small_enough, try_everything
 from routebound.bounds.relaxation.budget import Budget
-from routebound.bounds.relaxation.data import BoundData
 from routebound.bounds.relaxation.periods import possible_visits
-from routebound.core.problem.features import LOAD_RULES, Feature
+from routebound.core.problem.features import LOAD_RULES
 from routebound.core.run.state import Run
 from routebound.evaluation.data import ProblemData
 from routebound.models.routing.size import MAX_MODEL_SIZE, model_size
@@ -28,7 +26,8 @@ def prove(data: ProblemData, run: Run, compact: Callable[[ProblemData, Run], Non
     if not data.features & LOAD_RULES:
         _prove_by_routes(data, budget, visits)
     elif visits > _TINY:
-        run_bound("auto", data, budget.part(0.5) if visits <= _COMPACT / 4 else budget)
+        leaves_time = visits <= _COMPACT / 4 and not priced_exactly(data)
+        run_bound("auto", data, budget.part(0.5) if leaves_time else budget)
     if is_compact and not run.done:
         compact(data, run)
 
@@ -38,18 +37,6 @@ def _prove_by_routes(data: ProblemData, budget: Budget, visits: int) -> None:
     if not budget.run.done and is_small_enough(relaxations.data):
         try_everything(relaxations.data, budget.run)
     elif visits > _TINY:
-        if visits <= _COMPACT / 2 and not priced_exactly(relaxations.data):
+        if visits <= _COMPACT / 2 and not priced_exactly(data):
             budget = budget.part(0.5)
         relaxations.run(budget)
-
-
-def priced_exactly(data: BoundData) -> bool:
-    """Pricing takes the least load where stock makes it vary, and leaves out breaks, overtime, waiting and units."""
-    problem = data.problem
-    may_wait = problem.has_soft_windows or any(day.windows[:, :, 0].any() for day in data.sites)
-    may_wait |= bool(data.source.vehicles["earliest_end"].any())
-    waiting_counts = any(group.max_duration < math.inf or group.time_cost for group in data.groups)
-    return not (
-        data.source.features & {Feature.STOCK, Feature.BREAKS, Feature.OVERTIME, *UNIT_RULES}
-        or (may_wait and waiting_counts)
-    )

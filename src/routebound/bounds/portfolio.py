@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import partial
 
+from routebound.bounds.branch_and_price.whole_routes import whole_route_candidates
 from routebound.bounds.quick.instant import best_single_trips
 from routebound.bounds.relaxation.budget import Budget
-from routebound.bounds.relaxation.easier_problems import without_windows
+from routebound.bounds.relaxation.easier_problems import with_releases, without_windows
 from routebound.bounds.relaxation.single_trips import SingleTrips
 from routebound.bounds.relaxations import ALL, Relaxations
 from routebound.bounds.schedule import share_time
@@ -33,6 +34,7 @@ def run_bound(name: str, data: ProblemData, budget: Budget) -> None:
 
 def _with_trips(name: str, data: ProblemData, budget: Budget) -> None:
     trips, fleet_cost, _ = best_single_trips(data)
+    trips.data = with_releases(trips.data, data)
     with _run_of_copy(data, budget.run, trips, fleet_cost) as inner:
         own = dataclasses.replace(budget.part(), run=inner)
         if name not in ("auto", *ALL):
@@ -43,6 +45,8 @@ def _with_trips(name: str, data: ProblemData, budget: Budget) -> None:
         for candidate in candidates:
             candidate.run = inner
             candidate.offset = fleet_cost
+        if name in ("auto", "columns") and candidates:
+            candidates += whole_route_candidates(data, relaxations)
         share_time(candidates, relaxations.bound + fleet_cost, budget)
 
 

@@ -96,7 +96,7 @@ class Candidate:
         # One that trails must show that it is still gaining.
         gain = bound - earlier if bound >= best else min(bound - earlier, 2 * (bound - self.history[-2][1]))
         ahead = bound + _FURTHER_GAIN * gain - best
-        hope = self.hope * (1.0 if self.exact or ahead >= 0 else _TRAILING_HOPE)
+        hope = self.hope * (1.0 if (self.exact and self.run is None) or ahead >= 0 else _TRAILING_HOPE)
         expected = (bound + self.method.prospect - best) / (_STEPS_TO_SPLIT * step) if self.method else 0.0
         return max(
             min(ahead, gap) / _FURTHER_GAIN / max(self.seconds - since, _SHORTEST_STEP), expected, hope * gap / waited

@@ -1,39 +1,53 @@
-"""Ways to split a branch so that its fractional answer lies in no part, and every plan in some part."""
+"""Ways to split a branch so that its fractional answer lies in no part, and every plan in some part.
 
-from collections.abc import Callable, Iterator
+Where days can change places, a split is orbital (Ostrowski, Linderoth, Rossi and Smriglio 2011): something holds on
+one day, or else on none of the days that could take its place.
+"""
+
+from collections.abc import Callable, Iterable
 from functools import partial
 
 import numpy as np
 
 from routebound.bounds.branch_and_price.columns import ColumnArcs
 from routebound.bounds.branch_and_price.master import Branch
+from routebound.bounds.branch_and_price.symmetry import keeping
 from routebound.bounds.relaxation.data import BoundData
-from routebound.bounds.relaxation.fleet import split_counts
+from routebound.bounds.relaxation.fleet import RouteCounts, split_counts
 from routebound.core.tolerance import LP_SUM_ERROR
 
 Split = Callable[[], list[Branch]]
 
 
-def fleet_splits(branch: Branch, legs: ColumnArcs, values: np.ndarray, most: int) -> list[Split]:
-    """The split on the number of routes, or else up to `most` on the numbers of single groups."""
-    counts = np.append(np.bincount(legs.groups, values, len(branch.allowed)), values.sum())
-    rows = [(len(counts) - 1,)] if _fractional(counts[-1:], 1) else _fractional(counts, most)
-    return [partial(_by_count, branch, row, counts[row]) for (row,) in rows]
+def splits(data: BoundData, branch: Branch, legs: ColumnArcs, values: np.ndarray, most: int) -> list[Split]:
+    """About `most`, of the first kind that has any: on all routes or trips; on those of single groups; on the days of
+    visits; on arcs and on which group makes a visit."""
+    counts = {"limits": values}
+    if (legs.trips() > 1).any():
+        counts["trips"] = values * legs.trips()
+    by_group = {field: np.bincount(legs.groups, own, len(data.groups)) for field, own in counts.items()}
+    for field, own in by_group.items():
+        if _fractional(own.sum(keepdims=True), 1):
+            return [partial(_by_total, branch, field, own.sum())]
+    found: list[Split] = []
+    for field, own in by_group.items():
+        found += [partial(_by_count, data, branch, field, group, own[group]) for (group,) in _fractional(own, most)]
+    if found:
+        return found
+    flow = values[legs.column]
+    visits = _totals((legs.days[legs.column], legs.heads), flow, (data.days, data.size + 1))[:, :-1]
+    found = [partial(_by_visit, data, branch, *cell) for cell in _fractional(visits, most)]
+    return found or _route_splits(data, branch, legs, flow, most)
 
 
-def route_splits(data: BoundData, branch: Branch, legs: ColumnArcs, values: np.ndarray, most: int) -> list[Split]:
-    """About `most` splits on the days of visits, or else on arcs and on which group makes a visit."""
-    size, flow = data.size, values[legs.column]
-    visits = _totals((legs.days[legs.column], legs.heads), flow, (data.days, size + 1))[:, :size]
-    if cells := _fractional(visits, most):
-        return [partial(_by_visit, data, branch, *cell) for cell in cells]
-    arcs = _totals((legs.days[legs.column], legs.tails, legs.heads), flow, (data.days, size + 1, size + 1))
-    arcs = arcs[:, :size, :size]
-    callers = _totals((legs.groups[legs.column], legs.heads), flow, (len(data.groups), size + 1))[:, :size]
+def _route_splits(data: BoundData, branch: Branch, legs: ColumnArcs, flow: np.ndarray, most: int) -> list[Split]:
+    cells = (legs.days[legs.column], legs.reloads, legs.tails, legs.heads)
+    arcs = _totals(cells, flow, (data.days, *branch.allowed.shape[1:]))[:, :, :-1, :-1]
+    callers = _totals((legs.groups[legs.column], legs.heads), flow, (len(data.groups), data.size + 1))[:, :-1]
     found: list[Split] = [partial(_by_caller, data, branch, *cell) for cell in _fractional(callers, most // 3)]
     # Where routes can be driven either way round, barring one direction of an edge gains nothing.
     if data.reversible:
-        edges = np.triu(arcs + arcs.transpose(0, 2, 1))
+        edges = np.triu(arcs + arcs.swapaxes(2, 3))
         found += [partial(_by_arc, data, branch, True, *cell) for cell in _fractional(edges, most)]
     if not data.reversible or not found:
         found += [partial(_by_arc, data, branch, False, *cell) for cell in _fractional(arcs, most)]
@@ -53,36 +67,75 @@ def _fractional(values: np.ndarray, most: int) -> list[tuple[int, ...]]:
     return [tuple(cell) for cell in cells[order[:most]].tolist()]
 
 
-def _by_count(branch: Branch, row: int, count: float) -> list[Branch]:
-    return [branch._replace(limits=limits) for limits in split_counts(branch.limits, row, count)]
+def _limited(branch: Branch, field: str, counts: RouteCounts) -> Branch:
+    return branch._replace(limits=counts) if field == "limits" else branch._replace(trips=counts)
+
+
+def _by_total(branch: Branch, field: str, count: float) -> list[Branch]:
+    return [_limited(branch, field, part) for part in split_counts(getattr(branch, field), -1, count)]
+
+
+def _by_count(data: BoundData, branch: Branch, field: str, group: int, count: float) -> list[Branch]:
+    """More in this group; or fewer in it and in each that could take its place."""
+    day = data.groups[group].day
+    fewer, more = split_counts(getattr(branch, field), group, count)
+    alike = [own for own in _groups_on(data, _orbit(branch, day)) if _same_type(data, own, group)]
+    fewer.most[alike] = fewer.most[group]
+    return [_limited(branch, field, fewer), _limited(_pinned(branch, day), field, more)]
 
 
 def _by_visit(data: BoundData, branch: Branch, day: int, customer: int) -> list[Branch]:
-    others, visited = data.patterns.customer != customer, data.patterns.visits[:, day] > 0
-    allowed = branch.allowed.copy()
-    allowed[list(_groups_on(data, day)), :, customer] = False
-    without = branch._replace(allowed=allowed, choices=branch.choices & (others | ~visited))
-    return [without, branch._replace(choices=branch.choices & (others | visited))]
+    own = branch.choices & (data.patterns.customer == customer)
+    visited = data.patterns.visits > 0
+    parts = []
+    for kept in (own & ~visited[:, _orbit(branch, day)].any(axis=1), own & visited[:, day]):
+        if kept.any():
+            allowed = branch.allowed.copy()
+            allowed[_groups_on(data, np.flatnonzero(~visited[kept].any(axis=0))), :, :, customer] = False
+            symmetries = keeping(data, branch.symmetries, np.flatnonzero(kept))
+            parts.append(branch._replace(allowed=allowed, choices=branch.choices & ~own | kept, symmetries=symmetries))
+    return parts
 
 
 def _by_caller(data: BoundData, branch: Branch, group: int, customer: int) -> list[Branch]:
-    never, only = branch.allowed.copy(), branch.allowed.copy()
-    never[group, :, customer] = False
-    only[[other for other in _groups_on(data, data.groups[group].day) if other != group], :, customer] = False
-    return [branch._replace(allowed=never), branch._replace(allowed=only)]
+    day = data.groups[group].day
+    never = branch.allowed.copy()
+    never[group, :, :, customer] = False
+    only = branch.allowed.copy()
+    only[[other for other in _groups_on(data, [day]) if other != group], :, :, customer] = False
+    return [_pinned(branch, day)._replace(allowed=allowed) for allowed in (never, only)]
 
 
-def _by_arc(data: BoundData, branch: Branch, both_ways: bool, day: int, tail: int, head: int) -> list[Branch]:
+def _by_arc(
+    data: BoundData, branch: Branch, both_ways: bool, day: int, reloads: int, tail: int, head: int
+) -> list[Branch]:
     """Without the arc; or with no other way out of its tail or into its head."""
-    groups, parts = list(_groups_on(data, day)), [branch.allowed.copy()]
+    groups = _groups_on(data, [day])
+    without = branch.allowed.copy()
+    parts = [branch._replace(allowed=without)]
     for start, end in ((tail, head), (head, tail))[: 1 + both_ways]:
-        parts[0][groups, start, end] = False
+        without[_groups_on(data, _orbit(branch, day)), reloads, start, end] = False
         forced = branch.allowed.copy()
-        forced[groups, start, :] = forced[groups, :, end] = forced[groups, end, start] = False
-        forced[groups, start, end] = branch.allowed[groups, start, end]
-        parts.append(forced)
-    return [branch._replace(allowed=allowed) for allowed in parts]
+        forced[groups, :, start, :] = forced[groups, :, :, end] = forced[groups, :, end, start] = False
+        forced[groups, reloads, start, end] = branch.allowed[groups, reloads, start, end]
+        parts.append(_pinned(branch, day)._replace(allowed=forced))
+    return parts
 
 
-def _groups_on(data: BoundData, day: int) -> Iterator[int]:
-    return (number for number, group in enumerate(data.groups) if group.day == day)
+def _orbit(branch: Branch, day: int) -> np.ndarray:
+    """The days that could take this one's place, and itself."""
+    return np.unique(branch.symmetries[:, day])
+
+
+def _pinned(branch: Branch, day: int) -> Branch:
+    """With only the symmetries that leave this day in its place."""
+    return branch._replace(symmetries=branch.symmetries[branch.symmetries[:, day] == day])
+
+
+def _same_type(data: BoundData, one: int, other: int) -> bool:
+    return data.groups[one].vehicle == data.groups[other].vehicle
+
+
+def _groups_on(data: BoundData, days: Iterable[int]) -> list[int]:
+    days = set(days)
+    return [number for number, group in enumerate(data.groups) if group.day in days]

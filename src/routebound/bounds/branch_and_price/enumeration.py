@@ -3,17 +3,17 @@
 import math
 from contextlib import suppress
 
-import numpy as np
-
-from routebound.bounds.branch_and_price.columns import ColumnArcs, RouteColumn
+from routebound.bounds.branch_and_price.columns import RouteColumn, on_each
 from routebound.bounds.branch_and_price.generation import ColumnGeneration, Priced
-from routebound.bounds.branch_and_price.master import Branch, Master
+from routebound.bounds.branch_and_price.master import Branch, Master, any_trips
 from routebound.bounds.branch_and_price.plans import checked_column, offer_columns
 from routebound.bounds.relaxation.budget import Budget, OutOfBudgetError
 from routebound.bounds.relaxation.data import BoundData
-from routebound.core.problem.features import DRIVER_TIME
+from routebound.core.problem.features import Feature
 
-_MOST_ORDERS, _MOST_COLUMNS = 20_000, 3_000
+# The routes worth listing, and the sets of customers among them that are worth a MIP.
+_MOST_ORDERS = 20_000
+_MOST_COLUMNS = 3_000
 
 
 def partitioned_bound(
@@ -23,12 +23,18 @@ def partitioned_bound(
     columns = _listed_columns(generation, branch, priced, below, budget.part(0.1, at_most=3.0))
     if columns is None:
         return -math.inf
-    master, duals = Master(generation.data, generation.master.unit), priced.answer.duals
-    master.add_cuts(duals.prices.cuts.only(duals.prices.entry > 0), duals.triples.only(duals.row_duals > 0))
+    data = generation.data
+    duals = priced.answer.duals
+    master = Master(data, generation.master.unit)
+    # The cheapest order of a set may have fewer trips than the plan that it stands for. Where loads are only their
+    # least, it may have too few for a capacity cut.
+    may_overload = {Feature.STOCK, Feature.TRIPS} <= data.source.features
+    cuts = duals.prices.cuts.only((duals.prices.entry > 0) & (not may_overload))
+    master.add_cuts(cuts, duals.triples.only(duals.row_duals > 0))
     master.add_columns(columns)
-    master.restrict(branch)
+    master.restrict(branch._replace(trips=any_trips(len(data.groups))))
     chosen, bound = master.solve_whole(below, budget.part(0.3, at_most=10.0))
-    offer_columns(generation.data, chosen, budget.run)
+    offer_columns(data, chosen, budget.run)
     return bound
 
 
@@ -36,15 +42,20 @@ def _listed_columns(
     generation: ColumnGeneration, branch: Branch, priced: Priced, below: float, budget: Budget
 ) -> list[RouteColumn] | None:
     """For each set of customers that a group could serve in a plan under `below`, the cheapest order."""
-    limits, room = priced.dearest_routes(below), _MOST_ORDERS
+    limits = priced.dearest_routes(below)
+    room = _MOST_ORDERS
     best: dict[tuple[int, frozenset[int]], RouteColumn] = {}
     with suppress(OutOfBudgetError):
         for offer in generation.offers(priced.answer.duals, branch):
             routes = generation.pricer.all_routes(offer, limits[offer.group], room, budget)
-            if routes is None or len(best) + len(set(map(frozenset, routes))) > _MOST_COLUMNS:
+            if routes is None:
+                return None
+            if len(best) + len(offer.twins) * len({frozenset(route.stops) for route in routes}) > _MOST_COLUMNS:
                 return None
             room -= len(routes)
-            for column in _costed(generation.data, offer.group, routes, budget):
+            if not generation.pricer.rules(offer.group).lists_exactly:
+                routes = _checked(generation.data, routes, budget)
+            for column in on_each(offer.twins, routes):
                 key = (column.group, frozenset(column.stops))
                 if key not in best or column.cost < best[key].cost:
                     best[key] = column
@@ -52,17 +63,9 @@ def _listed_columns(
     return None
 
 
-def _costed(data: BoundData, number: int, routes: list[tuple[int, ...]], budget: Budget) -> list[RouteColumn]:
-    """Listing leaves out earliness, breaks and waiting, so where those matter the checker decides."""
-    group = data.groups[number]
-    if data.problem.has_soft_windows or group.max_duration < math.inf or data.source.features & DRIVER_TIME:
-        checked = []
-        for stops in routes:
-            checked.append(checked_column(data, number, stops))
-            budget.charge(2e-4)
-        return [column for column in checked if column is not None]
-    legs = ColumnArcs(data, [RouteColumn(number, stops, 0.0) for stops in routes])
-    origins, targets = np.append(data.places, group.start)[legs.tails], np.append(data.places, group.end)[legs.heads]
-    lengths = np.bincount(legs.column, data.travel.distance[group.profile, origins, targets])
-    costs = group.fixed_cost + group.distance_cost * lengths
-    return [RouteColumn(number, stops, cost) for stops, cost in zip(routes, costs.tolist(), strict=True)]
+def _checked(data: BoundData, routes: list[RouteColumn], budget: Budget) -> list[RouteColumn]:
+    checked = []
+    for route in routes:
+        checked.append(checked_column(data, route))
+        budget.charge(2e-4)
+    return [column for column in checked if column is not None]

@@ -10,6 +10,7 @@ from routebound.bounds.branch_and_price.columns import (
     ColumnArcs,
     RouteColumn,
     SubsetRowCuts,
+    on_each,
     violated_subset_rows,
 )
 from routebound.bounds.branch_and_price.master import Branch, Master, MasterDuals, MasterSolution
@@ -22,6 +23,7 @@ from routebound.bounds.branch_and_price.pricing.pricer import (
     PricingDuals,
     PricingEffort,
 )
+from routebound.bounds.branch_and_price.symmetry import representatives
 from routebound.bounds.relaxation.arcs import ArcPreprocessor
 from routebound.bounds.relaxation.budget import Budget
 from routebound.bounds.relaxation.capacity_cuts import violated_capacity_cuts
@@ -30,15 +32,23 @@ from routebound.bounds.relaxation.fleet import fleet_term
 from routebound.core.tolerance import LP_ERROR, LP_VALUE_ERROR, NEGLIGIBLE, PRICING_LEAST_GAIN, SOLVER_ERROR, SUM_ERROR
 
 # Widths of the box and gains of routes are shares of the cost of a visit.
-_FIRST_WIDTH, _LATER_WIDTH, _WIDENING, _WIDEST = 0.15, 0.3, 1.4, 1e9
+_FIRST_WIDTH = 0.15
+_LATER_WIDTH = 0.3
+_WIDENING = 1.4
+_WIDEST = 1e9
 # The gains worth finding by guesswork, before and after the first exact pricing.
 _FIRST_GAIN = 0.05
 _LATER_GAIN = 1e-3
 # The master has all but converged once it is within this share of the bound.
 _NEAR = 2e-4
-_MOST_GUESSES, _MOVES_UNPRICED, _FEW_ROUTES = 300, 6, 20
+# Between two exact pricings: the rounds of guesswork, and the moves of the box.
+_MOST_GUESSES = 300
+_MOVES_UNPRICED = 6
+# A guess that finds fewer routes is followed by a more thorough one.
+_FEW_ROUTES = 20
 # In steps of one exact pricing: under the first it beats guessing, and past the second nothing may slow it further.
-_LIGHT_PRICING, _HEAVY_PRICING = 1_000_000, 150_000_000
+_LIGHT_PRICING = 1_000_000
+_HEAVY_PRICING = 150_000_000
 _LONGEST_MEMORY = 24
 
 
@@ -58,47 +68,63 @@ class ColumnGeneration:
     """Prices are held in a box around the `centre`. The box moves and widens until it no longer binds."""
 
     def __init__(self, preprocessor: ArcPreprocessor, visit_cost: float) -> None:
-        self.data, self.centre = preprocessor.data, np.zeros(0)
-        self.master, self.pricer = Master(preprocessor.data, visit_cost), Pricer(preprocessor)
-        self._work, self._width = _LIGHT_PRICING, _FIRST_WIDTH
+        self.data = preprocessor.data
+        self.centre = np.zeros(0)
+        self.master = Master(preprocessor.data, visit_cost)
+        self.pricer = Pricer(preprocessor)
+        self._work = _LIGHT_PRICING
+        self._width = _FIRST_WIDTH
         self._plan_seen: object = None
         self._tolerance = PRICING_LEAST_GAIN * self.master.scale / visit_cost
 
     def start_from(self, start: Duals) -> None:
         """Centre the box on another relaxation's duals, and take its strongest cuts. Only before any other cuts."""
-        self.centre, self._width = start.visit, _FIRST_WIDTH
+        self.centre = start.visit
+        self._width = _FIRST_WIDTH
         strongest = np.argsort(-start.entry, kind="stable")[: min((start.entry > 0).sum(), self.data.size // 3)]
         self.master.keep_cuts(np.zeros(len(self.master.cuts.needed), np.bool_), np.zeros(0, np.bool_))
         self.master.add_cuts(start.cuts.only(strongest), SubsetRowCuts.none(self.data.size))
 
     def offers(self, duals: MasterDuals, branch: Branch) -> list[PricingDuals]:
-        arc_duals, offers = duals.prices.arc_duals(), []
-        for number, group in enumerate(self.data.groups):
-            charged = (duals.row_duals > 0) & (duals.triples.day == group.day)
-            triples, row_duals = duals.triples.only(charged), duals.row_duals[charged]
-            offers.append(PricingDuals(number, arc_duals[group.day], branch.allowed[number], triples, row_duals))
+        """One for each set of groups that can change places. Their days share the duals of their triples."""
+        days, groups = representatives(self.data, branch.symmetries)
+        by_day = duals.prices.arc_duals()
+        offers = []
+        for number in np.unique(groups).tolist():
+            day = self.data.groups[number].day
+            twins = np.flatnonzero(groups == number)
+            charged = (duals.row_duals > 0) & (days[duals.triples.day] == day)
+            row_duals = duals.row_duals[charged] / len(twins)
+            allowed = branch.allowed[number]
+            paid = _with_reloads(by_day[day], duals.trip_pay[number]) if len(allowed) > 1 else by_day[day][None]
+            offers.append(PricingDuals(number, twins, paid, allowed, duals.triples.only(charged), row_duals))
         return offers
 
     def converge(self, branch: Branch, budget: Budget, report: Callable[[float], None]) -> Priced:
         """Until the master is as good as optimal over all routes, or the branch is shown to hold no better plan."""
-        master, least_gain, idle = self.master, _FIRST_GAIN, 0
+        master = self.master
+        least_gain = _FIRST_GAIN
+        idle = 0
         self._take_in_plan(budget)
         master.restrict(branch)
         master.set_box(self.centre, self._width * master.unit)
         while True:
             answer = self._approach(branch, least_gain, budget)
             least, columns = self._price(answer.duals, branch, EXACT, self._tolerance, budget)
-            bound, least_gain = self._bound(answer.duals, branch, least), _LATER_GAIN
+            bound = self._bound(answer.duals, branch, least)
+            least_gain = _LATER_GAIN
             report(bound)
             if columns and answer.objective - bound > 0.01 * abs(bound):
                 report(self._discounted_bound(answer.duals, branch, columns, budget))
-            below, near = cutoff(self.data, budget.run), answer.objective - bound <= _NEAR * abs(bound)
+            below = cutoff(self.data, budget.run)
+            near = answer.objective - bound <= _NEAR * abs(bound)
             must_split = near and answer.objective < below and not answer.is_whole
             # A solver that is lost, or will not take in routes of next to no gain, must not keep us here.
             idle += not answer.boxed and answer.objective - bound <= SOLVER_ERROR * master.scale
             stuck = idle > 100 or self._width > _WIDEST
             if bound >= below or stuck or (not answer.boxed and (must_split or not columns)):
-                self.centre, self._width = answer.duals.prices.visit, _LATER_WIDTH
+                self.centre = answer.duals.prices.visit
+                self._width = _LATER_WIDTH
                 return Priced(answer, least, bound)
             if answer.boxed and (near or not columns):
                 self._move_box(answer)
@@ -106,12 +132,17 @@ class ColumnGeneration:
 
     def strengthen(self, answer: MasterSolution) -> bool:
         """Cut off a converged answer if possible: by longer memories, by sets, and when those run out, by triples."""
-        master, memory, used = self.master, self.pricer.memory, np.flatnonzero(answer.values > LP_VALUE_ERROR)
+        master = self.master
+        memory = self.pricer.memory
+        used = np.flatnonzero(answer.values > LP_VALUE_ERROR)
         if not len(used):
             return False
-        columns, values = [master.columns[number] for number in used], answer.values[used]
-        legs, light = ColumnArcs(self.data, columns), self._work < _HEAVY_PRICING
-        sets = violated_capacity_cuts(self.data, legs.tails, legs.heads, values[legs.column], 10 + self.data.size // 5)
+        columns = [master.columns[number] for number in used]
+        values = answer.values[used]
+        legs = ColumnArcs(self.data, columns)
+        light = self._work < _HEAVY_PRICING
+        flow = values[legs.column]
+        sets = violated_capacity_cuts(self.data, legs.origins, legs.heads, flow, 10 + self.data.size // 5)
         cycling = [len(set(column.stops)) < len(column.stops) for column in columns]
         remembered = [
             light and memory.allows(column.stops) and memory.forbid_cycles(column.stops, _LONGEST_MEMORY)
@@ -130,9 +161,10 @@ class ColumnGeneration:
 
     def _approach(self, branch: Branch, least_gain: float, budget: Budget) -> MasterSolution:
         """Add routes found by guesswork for as long as that pays, and move the box a few times if it binds."""
-        mean, moves = None, 0
+        mean = None
+        moves = 0
         for _ in range(_MOST_GUESSES):
-            answer = self.master.solve(budget)
+            answer = self._solve(branch, budget)
             mean = answer.duals if mean is None else mean.towards(answer.duals, 0.5)
             # While the box binds, an answer is only a step on the way, and small gains are not worth finding.
             passing = answer.boxed and moves < _MOVES_UNPRICED
@@ -141,10 +173,18 @@ class ColumnGeneration:
             self._add(columns)
             if len(columns) < _FEW_ROUTES / 2:
                 if not passing:
-                    return self.master.solve(budget) if columns else answer
-                mean, moves = None, moves + 1
+                    return self._solve(branch, budget) if columns else answer
+                mean = None
+                moves += 1
                 self._move_box(answer)
-        return self.master.solve(budget)
+        return self._solve(branch, budget)
+
+    def _solve(self, branch: Branch, budget: Budget) -> MasterSolution:
+        """The mean of the duals of days that can change places bounds no worse, and lets one be priced for all."""
+        answer = self.master.solve(budget)
+        if len(branch.symmetries) == 1:
+            return answer
+        return answer._replace(duals=answer.duals.averaged(*representatives(self.data, branch.symmetries)))
 
     def _guess(
         self, duals: MasterDuals, mean: MasterDuals, branch: Branch, gain: float, thorough: bool, budget: Budget
@@ -166,10 +206,12 @@ class ColumnGeneration:
     ) -> tuple[np.ndarray, list[RouteColumn]]:
         """The least reduced cost of each group, and routes that gain more than `gain`."""
         below = duals.worth - gain * self.master.unit
-        least, columns, work = np.empty(len(below)), [], 0
+        least = np.empty(len(below))
+        columns = []
+        work = 0
         for offer in self.offers(duals, branch):
-            least[offer.group], found = self.pricer.cheapest(offer, below[offer.group], effort, budget)
-            columns += found
+            least[offer.twins], found = self.pricer.cheapest(offer, below[offer.group], effort, budget)
+            columns += on_each(offer.twins, found)
             work += self.pricer.work
         if effort is EXACT:
             self._work = work
@@ -177,7 +219,8 @@ class ColumnGeneration:
 
     def _bound(self, duals: MasterDuals, branch: Branch, least: np.ndarray) -> float:
         routes = fleet_term(self.master.fleet._replace(limits=branch.limits), duals.prices.fleet, least)
-        return duals.prices.income(self.data, branch.choices) - duals.row_duals.sum() + routes
+        trips = duals.trips @ np.where(duals.trips < 0, branch.trips.most, branch.trips.fewest)
+        return duals.prices.income(self.data, branch.choices) - duals.row_duals.sum() + routes + trips
 
     def _discounted_bound(
         self, duals: MasterDuals, branch: Branch, columns: list[RouteColumn], budget: Budget
@@ -190,10 +233,12 @@ class ColumnGeneration:
     def _gains(self, columns: list[RouteColumn], duals: MasterDuals) -> np.ndarray:
         legs = ColumnArcs(self.data, columns)
         paid = legs.visits() @ duals.prices.visit.ravel() + legs.entries(duals.prices.cuts) @ duals.prices.entry
-        return paid + duals.worth[legs.groups] - legs.pairs(duals.triples) @ duals.row_duals - [c.cost for c in columns]
+        paid += duals.worth[legs.groups] + duals.trip_pay[legs.groups] * legs.trips()
+        return paid - legs.pairs(duals.triples) @ duals.row_duals - [column.cost for column in columns]
 
     def _move_box(self, answer: MasterSolution) -> None:
-        self.centre, self._width = answer.duals.prices.visit, self._width * _WIDENING
+        self.centre = answer.duals.prices.visit
+        self._width *= _WIDENING
         self.master.set_box(self.centre, self._width * self.master.unit)
 
     def _take_in_plan(self, budget: Budget) -> None:
@@ -208,3 +253,12 @@ class ColumnGeneration:
             costs = np.abs(self.master.reduced_costs())
             self.master.keep_columns(costs <= np.partition(costs, wanted)[wanted] + NEGLIGIBLE)
         self.master.add_columns(columns)
+
+
+def _with_reloads(direct: np.ndarray, trip_pay: float) -> np.ndarray:
+    """[whether it reloads, tail, head]: an arc with a reload is paid as one into the depot and one out of it."""
+    paid = np.array([direct, direct])
+    paid[0, -1, :-1] += trip_pay / 2
+    paid[0, :-1, -1] += trip_pay / 2
+    paid[1] = paid[0, :, -1:] + paid[0, -1]
+    return paid

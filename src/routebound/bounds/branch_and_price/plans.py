@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Iterable
+from itertools import chain, zip_longest
 
-from routebound.bounds.branch_and_price.columns import RouteColumn
+from routebound.bounds.branch_and_price.columns import DIRECT, RouteColumn
 from routebound.bounds.relaxation.data import BoundData
 from routebound.core.checker import check_plan
 from routebound.core.checker.route_check import check_route
@@ -22,26 +23,48 @@ def cutoff(data: BoundData, run: Run) -> float:
 
 def columns_of(data: BoundData, plan: Incumbent) -> list[RouteColumn]:
     numbers = {(group.vehicle, group.day): number for number, group in enumerate(data.groups)}
-    routes = [(numbers.get((tour.vehicle, tour.day)), data.nodes_of(tour.stops)) for tour in plan.tours]
-    columns = (checked_column(data, group, stops) for group, stops in routes if group is not None)
+    columns = []
+    for tour in plan.tours:
+        if (key := (tour.vehicle, tour.day)) in numbers:
+            columns.append(checked_column(data, _column(data, numbers[key], tour)))
     return [column for column in columns if column is not None]
 
 
-def checked_column(data: BoundData, group: int, stops: tuple[int, ...]) -> RouteColumn | None:
+def checked_column(data: BoundData, column: RouteColumn) -> RouteColumn | None:
     """At the checker's cost, with its share of a lease; None if it breaks a rule even with the least loads."""
-    loads = data.demand[data.groups[group].day, list(stops)].tolist()
-    check = check_route(data.problem, _tour(data, group, stops), loads)
-    lease = data.groups[group].horizon_cost / data.groups[group].working_days
-    return None if check.violations else RouteColumn(group, stops, check.route.cost + lease)
+    group = data.groups[column.group]
+    tour = _tour(data, column)
+    depots = data.source.depots
+    demand = data.demand[group.day, :, : data.problem.dimensions]
+    no_load = (0.0,) * data.problem.dimensions
+    loads = [tuple(demand[stop - depots].tolist()) if stop >= depots else no_load for stop in tour.stops]
+    check = check_route(data.problem, tour, loads)
+    lease = group.horizon_cost / group.working_days
+    return None if check.violations else column._replace(cost=check.route.cost + lease)
 
 
 def offer_columns(data: BoundData, columns: Iterable[RouteColumn], run: Run) -> None:
     """Offer the routes as a plan if they are one. They may not be, as pricing relaxes some rules."""
-    tours = [_tour(data, column.group, column.stops) for column in columns]
+    tours = [_tour(data, column) for column in columns]
     verdict = check_plan(data.problem, plan_of(data.problem, tours))
     if verdict.feasible and verdict.cost < run.cost:
         run.offer(tours)
 
 
-def _tour(data: BoundData, group: int, stops: tuple[int, ...]) -> Tour:
-    return Tour(data.groups[group].vehicle, tuple(data.places[list(stops)].tolist()), data.groups[group].day)
+def _column(data: BoundData, group: int, tour: Tour) -> RouteColumn:
+    customers = []
+    reloads = [DIRECT]
+    for stop in tour.stops:
+        if stop < data.source.depots:
+            reloads[-1] = stop
+        else:
+            customers.append(stop)
+            reloads.append(DIRECT)
+    return RouteColumn(group, data.nodes_of(customers), 0.0, tuple(reloads))
+
+
+def _tour(data: BoundData, column: RouteColumn) -> Tour:
+    places = data.places[list(column.stops)].tolist()
+    entries = chain.from_iterable(zip_longest(column.reloads, places, fillvalue=DIRECT))
+    group = data.groups[column.group]
+    return Tour(group.vehicle, tuple(stop for stop in entries if stop != DIRECT), group.day)

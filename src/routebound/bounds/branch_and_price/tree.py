@@ -8,7 +8,7 @@ from contextlib import suppress
 
 import numpy as np
 
-from routebound.bounds.branch_and_price.branching import fleet_splits, route_splits
+from routebound.bounds.branch_and_price.branching import splits
 from routebound.bounds.branch_and_price.enumeration import partitioned_bound
 from routebound.bounds.branch_and_price.generation import ColumnGeneration, Priced
 from routebound.bounds.branch_and_price.master import Branch, MasterSolution
@@ -31,19 +31,25 @@ class BranchAndPrice:
 
     def __init__(self, generation: ColumnGeneration, best_duals: Callable[[], Duals]) -> None:
         """Until its root has converged, each turn starts from any relaxation's `best_duals`, if those are new."""
-        self.bound, self.finished = -math.inf, False
+        self.bound = -math.inf
+        self.finished = False
         self.duals: Duals | None = None
-        self.generation, self.data, self._best_duals = generation, generation.data, best_duals
+        self.generation = generation
+        self.data = generation.data
+        self._best_duals = best_duals
         self._start: Duals | None = None
         self._order = itertools.count()
         self._waiting: list[tuple[float, int, Branch, np.ndarray]] = []
-        self._in_hand, self._floor = -math.inf, math.inf
+        self._in_hand = -math.inf
+        self._floor = math.inf
         self._at_root = self._holds_all_plans = True
         self._listing_gap = math.inf
         self._steps = self._search()
 
     def advance(self, budget: Budget, turn: Budget) -> None:
-        self.budget, self.run, self._turn = budget, budget.run, turn
+        self.budget = budget
+        self.run = budget.run
+        self._turn = turn
         if self.duals is None and (start := self._best_duals()) is not self._start:
             if self._start is None or not np.array_equal(start.visit, self._start.visit):
                 self.generation.start_from(start)
@@ -81,7 +87,8 @@ class BranchAndPrice:
 
     def _report(self, bound: float) -> None:
         """Take a new bound on the branch in hand."""
-        self._in_hand, below = max(self._in_hand, bound), self._cutoff
+        self._in_hand = max(self._in_hand, bound)
+        below = self._cutoff
         least = min(self._in_hand, self._floor, self._waiting[0][0] if self._waiting else math.inf)
         if self.run.cost == math.inf and least >= below == self.data.ceiling:
             least = math.inf
@@ -91,15 +98,18 @@ class BranchAndPrice:
         self.run.raise_bound(self.data.source.safe_bound(least), "columns" if self._at_root else "branch-and-price")
 
     def _explore(self, branch: Branch) -> Iterator[bool]:
-        bounds, narrowed_at = [], math.inf
+        bounds = []
+        narrowed_at = math.inf
         while True:
             priced = yield from self._converged(branch)
             self._round(priced.answer)
             if self._in_hand >= self._cutoff:
                 return
-            gap, self._holds_all_plans = self._cutoff - priced.bound, False
+            gap = self._cutoff - priced.bound
+            self._holds_all_plans = False
             if gap < min(0.7 * narrowed_at, 0.1 * abs(priced.bound)):
-                branch, narrowed_at = self._without_dear_arcs(branch, priced), gap
+                branch = self._without_dear_arcs(branch, priced)
+                narrowed_at = gap
             if gap < self._listing_gap and self._partition(branch, priced):
                 return
             bounds.append(priced.bound)
@@ -113,7 +123,8 @@ class BranchAndPrice:
 
     def _round(self, answer: MasterSolution) -> None:
         """Take routes in order of their value while they do not clash, and offer them if they make enough visits."""
-        taken, seen = [], set[tuple[int, int]]()
+        taken = []
+        seen: set[tuple[int, int]] = set()
         for number in np.argsort(-answer.values, kind="stable")[: (answer.values > LP_VALUE_ERROR).sum()]:
             column = self.generation.master.columns[number]
             visits = {(self.data.groups[column.group].day, stop) for stop in column.stops}
@@ -124,10 +135,13 @@ class BranchAndPrice:
             offer_columns(self.data, taken, self.run)
 
     def _without_dear_arcs(self, branch: Branch, priced: Priced) -> Branch:
-        limits, allowed, budget = priced.dearest_routes(self._cutoff), branch.allowed.copy(), self.budget.part(0.15)
+        limits = priced.dearest_routes(self._cutoff)
+        allowed = branch.allowed.copy()
+        budget = self.budget.part(0.15)
         with suppress(OutOfBudgetError):
             for offer in self.generation.offers(priced.answer.duals, branch):
-                allowed[offer.group] = self.generation.pricer.useful_arcs(offer, limits[offer.group], budget)
+                useful = self.generation.pricer.useful_arcs(offer, limits[offer.group], budget)
+                allowed[offer.twins] = useful
         return branch._replace(allowed=allowed)
 
     def _partition(self, branch: Branch, priced: Priced) -> bool:
@@ -141,19 +155,20 @@ class BranchAndPrice:
     def _split(self, branch: Branch, answer: MasterSolution) -> None:
         """Choose the split whose parts raise the master most with the columns at hand."""
         master = self.generation.master
-        candidates = fleet_splits(branch, master.legs, answer.values, _CANDIDATES)
-        if not candidates:
-            candidates = route_splits(self.data, branch, master.legs, answer.values, _CANDIDATES)
+        candidates = splits(self.data, branch, master.legs, answer.values, _CANDIDATES)
         if not candidates or answer.boxed:
             self._floor = min(self._floor, self._in_hand)
             return
+
+        closing = max(self._cutoff - answer.objective, master.unit)
 
         def rise(part: Branch) -> float:
             master.restrict(part)
             return max(master.solve(self.budget).objective - answer.objective, LP_VALUE_ERROR * master.unit)
 
         def score(parts: list[Branch]) -> float:
-            return math.prod(sorted(map(rise, parts))[:2])
+            # A part that symmetry spares is as good as one that is closed.
+            return math.prod(sorted([*map(rise, parts), closing, closing])[:2])
 
         parts = max((split() for split in candidates), key=score) if len(candidates) > 1 else candidates[0]()
         for part in parts:

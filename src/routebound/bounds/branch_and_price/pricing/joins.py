@@ -4,22 +4,22 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routebound.bounds.branch_and_price.pricing.labels import (
+from routebound.bounds.branch_and_price.pricing.arc_rules import (
+    AT_TAIL,
     CLOCK,
     COST,
-    MEMORY,
-    NODE,
-    PARENT,
-    RATE,
-    TRIPLES,
     UNTIL,
-    USED,
-    WORK,
     PricingGraph,
-    remembered,
-    row_duals,
+    carry_over,
+    first_arrival,
+    last_start,
+    meeting_cost,
 )
-from routebound.jit.kernels import inline, inner, lean_kernel
+from routebound.bounds.branch_and_price.pricing.labels import ARC, MEMORY, PARENT, TRIPLES, WORK, remembered, row_duals
+from routebound.jit.kernels import inline, lean_kernel
+
+# Places in `Listing.counts`.
+DEPTH, ARCS_FOUND, ROUTES_FOUND = range(3)
 
 
 class LabelBuckets(NamedTuple):
@@ -68,7 +68,9 @@ def _join_from(
     pairs: np.ndarray,
     every_arc: bool,
 ) -> None:
-    ahead, behind, least = forward.numbers, backward.numbers, np.inf
+    ahead = forward.numbers
+    behind = backward.numbers
+    least = np.inf
     for arc in range(graph.starts[tail], graph.starts[tail + 1]):
         head = graph.heads[arc]
         if backward.starts[head] == backward.starts[head + 1]:
@@ -91,111 +93,153 @@ def _join_from(
                 forward.counts[WORK] += 1
                 if arrival + behind[two, CLOCK] > 0 or memory & backward.marks[two, MEMORY]:
                     continue
-                for resource in range(len(graph.limits)):
-                    used = ahead[one, USED + resource] + behind[two, USED + resource]
-                    total += np.inf if used + graph.use[arc, resource] > graph.limits[resource] else 0.0
-                odd = forward.marks[one, TRIPLES] & backward.marks[two, TRIPLES]
-                total += row_duals(graph, odd) + _hurry(ahead[one], behind[two], graph.step[arc])
+                total += meeting_cost(graph, ahead[one], behind[two], arc)
+                if total < best:
+                    total += row_duals(graph, forward.marks[one, TRIPLES] & backward.marks[two, TRIPLES])
                 if total < best:
                     best = cost[arc] = least = total
-                    pairs[arc, 0], pairs[arc, 1] = forward.label[one], backward.label[two]
-
-
-@inner
-def _hurry(one: np.ndarray, two: np.ndarray, step: float) -> float:
-    """What it costs two labels to give up enough of their waiting to meet. The one that loses less gives first."""
-    overlap = one[UNTIL] + step + two[UNTIL]
-    if overlap <= 0:
-        return 0.0
-    gentle, steep = (one, two) if one[RATE] < two[RATE] else (two, one)
-    given = min(overlap, gentle[UNTIL] - gentle[CLOCK])
-    return gentle[RATE] * given + steep[RATE] * (overlap - given)
+                    pairs[arc, 0] = forward.label[one]
+                    pairs[arc, 1] = backward.label[two]
 
 
 @lean_kernel
-def trace(forward: np.ndarray, backward: np.ndarray, one: int, two: int, stops: np.ndarray) -> int:
-    """Write the stops of two joined labels, given the marks of each side, and return their number; 0 if too many."""
-    length, label = 0, one
+def trace(
+    forward: np.ndarray,
+    backward: np.ndarray,
+    mirrored: np.ndarray,
+    middles: np.ndarray,
+    pairs: np.ndarray,
+    arcs: np.ndarray,
+) -> int:
+    """Write the arcs of the routes across these `middles`, end to end, for as long as they fit. Returns how many.
+
+    `forward` and `backward` are the marks of each side, and `mirrored` says which arc each of the mirror's stands for.
+    """
+    count = 0
+    for middle in middles:
+        one = pairs[middle, 0]
+        two = pairs[middle, 1]
+        before = _length(forward, one)
+        if count + before + 1 + _length(backward, two) > len(arcs):
+            break
+        for place in range(count + before - 1, count - 1, -1):
+            arcs[place] = forward[one, ARC]
+            one = forward[one, PARENT]
+        arcs[count + before] = middle
+        count += before + 1
+        while two > 0:
+            arcs[count] = mirrored[backward[two, ARC]]
+            two = backward[two, PARENT]
+            count += 1
+    return count
+
+
+@inline
+def _length(marks: np.ndarray, label: int) -> int:
+    length = 0
     while label > 0:
-        length, label = length + 1, forward[label, PARENT]
-    if length > len(stops):
-        return 0
-    for place in range(length - 1, -1, -1):
-        stops[place], one = forward[one, NODE], forward[one, PARENT]
-    while two > 0:
-        if length == len(stops):
-            return 0
-        stops[length], two, length = backward[two, NODE], backward[two, PARENT], length + 1
+        label = marks[label, PARENT]
+        length += 1
     return length
 
 
 class Listing(NamedTuple):
     """A depth-first search that can pause. By depth: the `path`, the `next_arc` to try, and `numbers` and `triples` as
-    in a label. `found` holds the routes, each ended by the depot. `counts` are the depth and the length of `found`."""
+    in a label. `arcs` holds the routes found, end to end, and `costs` what each costs."""
 
     path: np.ndarray
     next_arc: np.ndarray
     numbers: np.ndarray
     triples: np.ndarray
     visited: np.ndarray
-    found: np.ndarray
+    arcs: np.ndarray
+    costs: np.ndarray
     counts: np.ndarray
 
 
 @lean_kernel
-def list_routes(graph: PricingGraph, backward: LabelBuckets, listing: Listing, limit: float, work: int) -> None:
-    """Add to `found` each route without repeats that may cost under `limit`, until the depth is -1, `found` is nearly
-    full or the work is done. The backward labels, grown in full, say whether a path can still be completed so."""
-    path, numbers, visited, counts = listing.path, listing.numbers, listing.visited, listing.counts
-    depot = len(visited) - 1
-    while counts[0] >= 0 and backward.counts[WORK] < work and counts[1] + len(path) < len(listing.found):
-        depth = counts[0]
-        arc, node = listing.next_arc[depth], path[depth]
+def list_routes(graph: PricingGraph, backward: LabelBuckets, listing: Listing, limit: float, work: int) -> bool:
+    """Add each route without repeats that may cost under `limit`, until the depth is -1 or the work is done. Returns
+    False if there is no room for them. The backward labels, grown in full, say whether a path can be completed so."""
+    counts = listing.counts
+    depot = len(listing.visited) - 1
+    while counts[DEPTH] >= 0 and backward.counts[WORK] < work:
+        depth = counts[DEPTH]
+        arc = listing.next_arc[depth]
+        node = listing.path[depth]
         if arc == graph.starts[node + 1]:
-            visited[node], counts[0] = False, depth - 1
+            listing.visited[node] = False
+            counts[DEPTH] -= 1
             continue
         listing.next_arc[depth] += 1
-        head, arrival = graph.heads[arc], numbers[depth, CLOCK] + graph.step[arc]
-        cost = numbers[depth, COST] + graph.cost[arc]
-        for resource in range(len(graph.limits)):
-            numbers[depth + 1, USED + resource] = numbers[depth, USED + resource] + graph.use[arc, resource]
-        numbers[depth + 1, COST], numbers[depth + 1, CLOCK] = cost, arrival
-        if visited[head] or not _can_finish(graph, backward, listing, head, limit):
+        head = graph.heads[arc]
+        if listing.visited[head]:
             continue
-        if head == depot:
-            for place in range(depth):
-                listing.found[counts[1] + place] = path[place + 1]
-            listing.found[counts[1] + depth], counts[1] = depot, counts[1] + depth + 1
+        total = _finished_cost(graph, backward, listing, arc, limit)
+        if total >= limit:
             continue
-        slot = 0
-        while slot + 1 < graph.windows.shape[1] and arrival > graph.windows[head, slot, 1]:
-            slot += 1
-        start, triples = max(arrival, graph.windows[head, slot, 0]), listing.triples[depth] & graph.recall[head]
-        late = graph.soft[head, 3] * max(0.0, start - graph.soft[head, 1])
-        numbers[depth + 1, COST] = cost + late + row_duals(graph, triples & graph.member[head])
-        numbers[depth + 1, CLOCK], listing.triples[depth + 1] = start, triples ^ graph.member[head]
-        path[depth + 1], listing.next_arc[depth + 1] = head, graph.starts[head]
-        visited[head], counts[0] = True, depth + 1
+        if head != depot:
+            _descend(graph, listing, arc)
+        elif counts[ROUTES_FOUND] == len(listing.costs) or counts[ARCS_FOUND] + depth >= len(listing.arcs):
+            return False
+        else:
+            for place in range(depth + 1):
+                listing.arcs[counts[ARCS_FOUND] + place] = listing.next_arc[place] - 1
+            listing.costs[counts[ROUTES_FOUND]] = total
+            counts[ARCS_FOUND] += depth + 1
+            counts[ROUTES_FOUND] += 1
+    return True
 
 
-@inner
-def _can_finish(graph: PricingGraph, backward: LabelBuckets, listing: Listing, head: int, limit: float) -> bool:
-    depth, behind = listing.counts[0], backward.numbers
-    here, memory = listing.numbers[depth + 1], 0
+@inline
+def _descend(graph: PricingGraph, listing: Listing, arc: int) -> None:
+    """Go on by this arc, as soon as possible. So earliness is left out."""
+    depth = listing.counts[DEPTH]
+    head = graph.heads[arc]
+    here = listing.numbers[depth]
+    there = listing.numbers[depth + 1]
+    if not carry_over(graph, here, arc, last_start(graph, here, arc, AT_TAIL), there):
+        return
+    arrival = first_arrival(graph, here, arc)
+    slot = 0
+    while slot + 1 < graph.windows.shape[1] and arrival > graph.windows[head, slot, 1]:
+        slot += 1
+    start = max(arrival, graph.windows[head, slot, 0])
+    triples = listing.triples[depth] & graph.recall[head]
+    late = graph.soft[head, 3] * max(0.0, start - graph.soft[head, 1])
+    there[COST] = here[COST] + graph.cost[arc] + late + row_duals(graph, triples & graph.member[head])
+    there[CLOCK] = there[UNTIL] = start
+    listing.triples[depth + 1] = triples ^ graph.member[head]
+    listing.path[depth + 1] = head
+    listing.next_arc[depth + 1] = graph.starts[head]
+    listing.visited[head] = True
+    listing.counts[DEPTH] += 1
+
+
+@inline
+def _finished_cost(graph: PricingGraph, backward: LabelBuckets, listing: Listing, arc: int, limit: float) -> float:
+    """That of some way to finish the path by this arc, if one is under the limit."""
+    depth = listing.counts[DEPTH]
+    head = graph.heads[arc]
+    here = listing.numbers[depth]
+    behind = backward.numbers
+    so_far = here[COST] + graph.cost[arc]
     backward.counts[WORK] += 10
-    if backward.starts[head] == backward.starts[head + 1] or here[COST] + behind[backward.starts[head], COST] >= limit:
-        return False
+    if backward.starts[head] == backward.starts[head + 1] or so_far + behind[backward.starts[head], COST] >= limit:
+        return np.inf
+    arrival = here[CLOCK] + graph.step[arc]
+    memory = 0
     for place in range(graph.neighbours.shape[1]):
         memory |= (1 if listing.visited[graph.neighbours[head, place]] else 0) << place
     for two in range(backward.starts[head], backward.starts[head + 1]):
-        total = here[COST] + behind[two, COST]
+        total = so_far + behind[two, COST]
         if total >= limit:
             break
         backward.counts[WORK] += 1
-        if here[CLOCK] + behind[two, CLOCK] > 0 or memory & backward.marks[two, MEMORY]:
+        if arrival + behind[two, CLOCK] > 0 or memory & backward.marks[two, MEMORY]:
             continue
-        for resource in range(len(graph.limits)):
-            total += np.inf if here[USED + resource] + behind[two, USED + resource] > graph.limits[resource] else 0.0
-        if total + row_duals(graph, listing.triples[depth] & backward.marks[two, TRIPLES]) < limit:
-            return True
-    return False
+        total += meeting_cost(graph, here, behind[two], arc)
+        total += row_duals(graph, listing.triples[depth] & backward.marks[two, TRIPLES])
+        if total < limit:
+            return total
+    return np.inf

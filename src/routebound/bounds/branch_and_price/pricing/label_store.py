@@ -2,30 +2,29 @@
 
 import numpy as np
 
+from routebound.bounds.branch_and_price.pricing.arc_rules import CLOCK, COST, UNTIL, USED, PricingGraph
 from routebound.bounds.branch_and_price.pricing.joins import LabelBuckets
 from routebound.bounds.branch_and_price.pricing.labels import (
-    CLOCK,
-    COST,
     FINISHED,
     FULL,
     MADE,
+    MARKS,
     NODE,
     PAUSED,
     SETTLED,
-    UNTIL,
-    USED,
     WAITING,
     WORK,
     CompletionBounds,
     Labels,
-    PricingGraph,
     grow,
 )
 from routebound.bounds.relaxation.budget import Budget, OutOfBudgetError
 
 MOST_BYTES = 250_000_000
-_FIRST_COUNT, _FIRST_PER_NODE = 32_768, 64
-WORK_PER_CALL, SECONDS_PER_WORK = 30_000_000, 5e-9
+_FIRST_COUNT = 32_768
+_FIRST_PER_NODE = 64
+WORK_PER_CALL = 30_000_000
+SECONDS_PER_WORK = 5e-9
 
 
 class TooManyLabelsError(OutOfBudgetError):
@@ -42,14 +41,16 @@ class LabelStore:
         self, graph: PricingGraph, rest: CompletionBounds, horizon: float, beam: int, budget: Budget
     ) -> LabelBuckets:
         """Grow all paths from the depot."""
-        labels, width = self.labels, USED + len(graph.limits)
-        if labels.numbers.shape[1] != width:
-            labels = _empty(len(labels.stock), _FIRST_COUNT, _FIRST_PER_NODE, width)
-        for array in (labels.numbers[0], labels.marks[0], labels.queue[:1], labels.stock, labels.recent, labels.counts):
+        labels = self.labels
+        first = first_label(graph)
+        if labels.numbers.shape[1] != len(first):
+            labels = _empty(len(labels.stock), _FIRST_COUNT, _FIRST_PER_NODE, len(first))
+        for array in (labels.marks[0], labels.queue[:1], labels.stock, labels.recent, labels.counts):
             array.fill(0)
-        labels.numbers[0, [CLOCK, UNTIL]], labels.marks[0, NODE] = graph.windows[-1, 0, 0], len(labels.stock) - 1
+        labels.numbers[0] = first
+        labels.marks[0, NODE] = len(labels.stock) - 1
         labels.bar.fill(np.inf)
-        labels.counts[[MADE, WAITING]] = 1
+        labels.counts[MADE] = labels.counts[WAITING] = 1
         while True:
             before = labels.counts[WORK]
             status = grow(graph, rest, labels, horizon, beam, before + WORK_PER_CALL)
@@ -59,6 +60,14 @@ class LabelStore:
                 return _buckets(labels)
             if status != PAUSED:
                 labels = _enlarged(labels, status)
+
+
+def first_label(graph: PricingGraph) -> np.ndarray:
+    """The numbers of the path that has not left the depot."""
+    numbers = np.zeros(USED + len(graph.at_least))
+    numbers[CLOCK] = numbers[UNTIL] = graph.windows[-1, 0, 0]
+    numbers[USED:] = graph.floor[-1]
+    return numbers
 
 
 def _buckets(labels: Labels) -> LabelBuckets:
@@ -71,7 +80,7 @@ def _buckets(labels: Labels) -> LabelBuckets:
 def _empty(nodes: int, count: int, per_node: int, width: int) -> Labels:
     return Labels(
         numbers=np.empty((count, width)),
-        marks=np.empty((count, 5), dtype=np.int64),
+        marks=np.empty((count, MARKS), dtype=np.int64),
         queue=np.empty(count, dtype=np.int64),
         due=np.empty(count),
         front=np.empty((nodes, per_node, width)),
@@ -84,9 +93,13 @@ def _empty(nodes: int, count: int, per_node: int, width: int) -> Labels:
 
 
 def _enlarged(labels: Labels, status: int) -> Labels:
-    (count, width), (nodes, per_node) = labels.numbers.shape, labels.front.shape[:2]
-    count, per_node = (2 * count, per_node) if status == FULL else (count, 2 * per_node)
-    if 8 * (count * (width + 7) + nodes * per_node * (width + 2)) > MOST_BYTES:
+    count, width = labels.numbers.shape
+    nodes, per_node = labels.front.shape[:2]
+    if status == FULL:
+        count *= 2
+    else:
+        per_node *= 2
+    if 8 * (count * (width + MARKS + 2) + nodes * per_node * (width + 2)) > MOST_BYTES:
         raise TooManyLabelsError
     larger = _empty(nodes, count, per_node, width)
     for old, new in zip(labels, larger, strict=True):

@@ -9,38 +9,28 @@ from typing import NamedTuple
 
 import numpy as np
 
+from routebound.bounds.branch_and_price.pricing.arc_rules import (
+    AT_TAIL,
+    CLOCK,
+    COST,
+    NONE,
+    RATE,
+    UNTIL,
+    USED,
+    PricingGraph,
+    carry_over,
+    first_arrival,
+    last_start,
+)
 from routebound.core.tolerance import LEVEL_ROOM
 from routebound.jit.kernels import inline, inner, lean_kernel
 
-COST, CLOCK, UNTIL, RATE, USED = 0, 1, 2, 3, 4
-MEMORY, TRIPLES, NODE, PARENT, SETTLED = 0, 1, 2, 3, 4
-# Places in `Labels.counts`, and what `grow` returns.
-MADE, WAITING, WORK = 0, 1, 2
-FINISHED, PAUSED, FULL, CROWDED = 0, 1, 2, 3
-
-
-class PricingGraph(NamedTuple):
-    """Arcs by tail, the depot last. `use` is [arc, resource], against `limits`; `step` moves the clock.
-
-    `windows` is [node, slot, 2]. `soft` is [node, 4]: the preferred window, and the early and late costs. A label's
-    memory has a bit for each of its node's `neighbours`; `bit[node, other]` is that bit's number, or -1. Its triples
-    have a bit for each triple of which it has seen an odd number: `member` flips them, `recall` keeps them, and
-    completing a pair costs its `row_dual`.
-    """
-
-    starts: np.ndarray
-    heads: np.ndarray
-    cost: np.ndarray
-    step: np.ndarray
-    use: np.ndarray
-    limits: np.ndarray
-    windows: np.ndarray
-    soft: np.ndarray
-    neighbours: np.ndarray
-    bit: np.ndarray
-    member: np.ndarray
-    recall: np.ndarray
-    row_dual: np.ndarray
+# Columns of a label's marks, and how many there are. `ARC` is the one by which it came from its `PARENT`.
+MEMORY, TRIPLES, NODE, PARENT, ARC, SETTLED, MARKS = range(7)
+# Places in `Labels.counts`.
+MADE, WAITING, WORK = range(3)
+# What `grow` returns.
+FINISHED, PAUSED, FULL, CROWDED = range(4)
 
 
 class CompletionBounds(NamedTuple):
@@ -76,7 +66,9 @@ class Labels(NamedTuple):
 @lean_kernel
 def grow(graph: PricingGraph, rest: CompletionBounds, labels: Labels, horizon: float, beam: int, work: int) -> int:
     """Settle and extend labels with a clock up to `horizon`. One is dropped if `beam` on the front are cheaper."""
-    numbers, marks, counts = labels.numbers, labels.marks, labels.counts
+    numbers = labels.numbers
+    marks = labels.marks
+    counts = labels.counts
     depot = len(labels.stock) - 1
     while counts[WAITING] > 0:
         if counts[WORK] > work:
@@ -88,15 +80,20 @@ def grow(graph: PricingGraph, rest: CompletionBounds, labels: Labels, horizon: f
         if labels.stock[node] == labels.front.shape[1]:
             return CROWDED
         _pop(labels)
-        if _dominated(graph, labels, label):
+        if _dominated(graph, labels, label, 0):
             continue
+        # A reload leaves nothing of a label that is better than another only in its loads.
+        may_reload = graph.loads == 0 or not _dominated(graph, labels, label, graph.loads)
         _settle(graph, labels, label)
         if labels.stock[node] >= beam:
             labels.bar[node] = min(labels.bar[node], labels.front[node, beam - 1, COST])
         counts[WORK] += 5 * (graph.starts[node + 1] - graph.starts[node])
         for arc in range(graph.starts[node], graph.starts[node + 1]):
+            if not may_reload and graph.reloads[arc]:
+                continue
             head = graph.heads[arc]
-            cost, arrival = numbers[label, COST] + graph.cost[arc], numbers[label, CLOCK] + graph.step[arc]
+            cost = numbers[label, COST] + graph.cost[arc]
+            arrival = numbers[label, CLOCK] + graph.step[arc]
             if head == depot or cost >= labels.bar[head] or arrival > min(horizon, graph.windows[head, -1, 1]):
                 continue
             if len(rest.cost) and cost + rest.cost[int((rest.end - arrival) / rest.unit + LEVEL_ROOM), head] >= 0:
@@ -109,46 +106,74 @@ def grow(graph: PricingGraph, rest: CompletionBounds, labels: Labels, horizon: f
 @inline
 def _extend(graph: PricingGraph, labels: Labels, label: int, arc: int, horizon: float, beam: int) -> None:
     """Make a label for each stretch of the head's windows in which waiting pays, or else for the soonest start."""
-    numbers, marks, head = labels.numbers, labels.marks, graph.heads[arc]
-    for resource in range(len(graph.limits)):
-        if numbers[label, USED + resource] + graph.use[arc, resource] > graph.limits[resource]:
-            return
+    numbers = labels.numbers
+    marks = labels.marks
+    head = graph.heads[arc]
+    old = numbers[label]
+    leaves_by = last_start(graph, old, arc, AT_TAIL)
+    carried = labels.counts[MADE]
+    if old[CLOCK] > leaves_by or not carry_over(graph, old, arc, leaves_by, numbers[carried]):
+        return
+    latest = np.inf
+    if graph.release != NONE and graph.time == CLOCK:
+        latest = -numbers[carried, graph.release] - graph.lead[head]
     memory = 1 | remembered(graph, marks[label, MEMORY], marks[label, NODE], head)
     triples = marks[label, TRIPLES] & graph.recall[head]
-    cost = numbers[label, COST] + graph.cost[arc] + row_duals(graph, triples & graph.member[head])
-    arrival, until = numbers[label, CLOCK] + graph.step[arc], numbers[label, UNTIL] + graph.step[arc]
-    wanted_from, wanted_to = graph.soft[head, 0], graph.soft[head, 1]
+    cost = old[COST] + graph.cost[arc] + row_duals(graph, triples & graph.member[head])
+    cost += old[RATE] * max(0.0, old[UNTIL] - leaves_by)
+    arrival = first_arrival(graph, old, arc)
+    until = min(old[UNTIL], leaves_by) + graph.step[arc]
     for slot in range(graph.windows.shape[1]):
-        start, closes = max(arrival, graph.windows[head, slot, 0]), graph.windows[head, slot, 1]
-        first = True
+        start = max(arrival, graph.windows[head, slot, 0])
+        closes = min(graph.windows[head, slot, 1], latest)
+        is_first = True
         while start <= min(closes, horizon):
-            rate, end = 0.0, closes
-            if start < until:
-                rate, end = numbers[label, RATE], min(end, until)
-            if start < wanted_from:
-                rate, end = rate + graph.soft[head, 2], min(end, wanted_from)
-            elif start < wanted_to:
-                end = min(end, wanted_to)
-            else:
-                rate -= graph.soft[head, 3]
-            if rate <= 0 or end == start:
-                rate, end = 0.0, start
-                if not first:
-                    break
+            rate, end = _stretch(graph, head, start, closes, until, old[RATE])
+            if rate == 0 and not is_first:
+                break
             new = labels.counts[MADE]
-            numbers[new, COST] = cost + numbers[label, RATE] * max(0.0, until - end) + penalty(graph, head, end)
-            numbers[new, CLOCK], numbers[new, UNTIL], numbers[new, RATE] = start, end, rate
-            for resource in range(len(graph.limits)):
-                numbers[new, USED + resource] = numbers[label, USED + resource] + graph.use[arc, resource]
-            marks[new, MEMORY], marks[new, TRIPLES] = memory, triples ^ graph.member[head]
-            marks[new, NODE], marks[new, PARENT], marks[new, SETTLED] = head, label, 0
-            if not _dominated(graph, labels, new) and not _merged(labels, new, numbers[label, CLOCK], beam):
+            numbers[new, COST] = cost + old[RATE] * max(0.0, until - end) + penalty(graph, head, end)
+            numbers[new, CLOCK] = start
+            numbers[new, UNTIL] = end
+            numbers[new, RATE] = rate
+            for column in range(USED, numbers.shape[1] if new != carried else 0):
+                numbers[new, column] = numbers[carried, column]
+            marks[new, MEMORY] = memory
+            marks[new, TRIPLES] = triples ^ graph.member[head]
+            marks[new, NODE] = head
+            marks[new, PARENT] = label
+            marks[new, ARC] = arc
+            marks[new, SETTLED] = 0
+            if not _dominated(graph, labels, new, 0) and not _merged(labels, new, old[CLOCK], beam):
                 _push(labels, new)
             if rate == 0:
                 break
-            start, first = end, False
-        if closes >= graph.windows[head, -1, 1]:
+            start = end
+            is_first = False
+        if graph.windows[head, slot, 1] >= graph.windows[head, -1, 1]:
             return
+
+
+@inline
+def _stretch(
+    graph: PricingGraph, node: int, start: float, closes: float, until: float, earlier_rate: float
+) -> tuple[float, float]:
+    """The rate at which waiting from `start` pays, and when that rate ends. Earlier stops add theirs up to `until`."""
+    rate = 0.0
+    end = closes
+    if start < until:
+        rate = earlier_rate
+        end = min(end, until)
+    if start < graph.soft[node, 0]:
+        rate += graph.soft[node, 2]
+        end = min(end, graph.soft[node, 0])
+    elif start < graph.soft[node, 1]:
+        end = min(end, graph.soft[node, 1])
+    else:
+        rate -= graph.soft[node, 3]
+    if rate <= 0 or end == start:
+        return 0.0, start
+    return rate, end
 
 
 @inline
@@ -165,37 +190,47 @@ def remembered(graph: PricingGraph, memory: int, node: int, head: int) -> int:
     while memory:
         if memory & 1 and graph.bit[head, graph.neighbours[node, place]] >= 0:
             kept |= 1 << graph.bit[head, graph.neighbours[node, place]]
-        memory, place = memory >> 1, place + 1
+        memory >>= 1
+        place += 1
     return kept
 
 
 @inline
 def row_duals(graph: PricingGraph, triples: int) -> float:
     """`row_dual` is [byte number, byte], the total for each byte of a set of triples."""
-    total, place = 0.0, 0
+    total = 0.0
+    place = 0
     while triples:
         total += graph.row_dual[place, triples & 255]
-        triples, place = triples >> 8, place + 1
+        triples >>= 8
+        place += 1
     return total
 
 
 @inline
-def _dominated(graph: PricingGraph, labels: Labels, label: int) -> bool:
-    """Whether a settled label is as good in every way. Settled labels are never later by the clock."""
-    numbers, front, node = labels.numbers, labels.front, labels.marks[label, NODE]
-    cost, clock, until = numbers[label, COST], numbers[label, CLOCK], numbers[label, UNTIL]
+def _dominated(graph: PricingGraph, labels: Labels, label: int, ignored: int) -> bool:
+    """Whether a settled label is as good in all but so many first resources. None is later by the clock."""
+    numbers = labels.numbers
+    front = labels.front
+    node = labels.marks[label, NODE]
+    cost = numbers[label, COST]
     if cost >= labels.bar[node]:
         return True
+    clock = numbers[label, CLOCK]
+    until = numbers[label, UNTIL]
     soonest_cost = cost + numbers[label, RATE] * (until - clock)
-    forgotten, even = ~labels.marks[label, MEMORY], ~labels.marks[label, TRIPLES]
-    place, dominated = 0, False
+    forgotten = ~labels.marks[label, MEMORY]
+    even = ~labels.marks[label, TRIPLES]
+    place = 0
+    dominated = False
     while not dominated and place < labels.stock[node] and front[node, place, COST] <= cost:
         if not labels.front_marks[node, place, MEMORY] & forgotten:
             rival = front[node, place, COST] + row_duals(graph, labels.front_marks[node, place, TRIPLES] & even)
-            rate, rival_until = front[node, place, RATE], front[node, place, UNTIL]
+            rate = front[node, place, RATE]
+            rival_until = front[node, place, UNTIL]
             dominated = rival + rate * max(0.0, rival_until - until) <= cost
             dominated &= rival + rate * max(0.0, rival_until - clock) <= soonest_cost
-            for resource in range(USED, numbers.shape[1]):
+            for resource in range(USED + ignored, numbers.shape[1]):
                 dominated &= front[node, place, resource] <= numbers[label, resource]
         place += 1
     labels.counts[WORK] += place
@@ -205,7 +240,9 @@ def _dominated(graph: PricingGraph, labels: Labels, label: int) -> bool:
 @inline
 def _merged(labels: Labels, new: int, now: float, beam: int) -> bool:
     """Spare the queue a label that is alike to one waiting there but for its cost, by keeping the cheaper."""
-    numbers, marks, node = labels.numbers, labels.marks, labels.marks[new, NODE]
+    numbers = labels.numbers
+    marks = labels.marks
+    node = marks[new, NODE]
     memory = marks[new, MEMORY] if beam > 1 else 0
     slot = (np.int64(2 * numbers[new, CLOCK]) + 37 * memory) & (labels.recent.shape[1] - 1)
     old = labels.recent[node, slot]
@@ -224,12 +261,16 @@ def _merged(labels: Labels, new: int, now: float, beam: int) -> bool:
     return alike
 
 
-@inner
+@inline
 def _settle(graph: PricingGraph, labels: Labels, label: int) -> None:
     """Put the label on its node's front, and drop from there those that it outdoes from now on."""
-    numbers, marks, node = labels.numbers[label], labels.marks[label], labels.marks[label, NODE]
-    front, front_marks = labels.front[node], labels.front_marks[node]
-    soonest_cost, kept = numbers[COST] + numbers[RATE] * (numbers[UNTIL] - numbers[CLOCK]), 0
+    numbers = labels.numbers[label]
+    marks = labels.marks[label]
+    node = marks[NODE]
+    front = labels.front[node]
+    front_marks = labels.front_marks[node]
+    soonest_cost = numbers[COST] + numbers[RATE] * (numbers[UNTIL] - numbers[CLOCK])
+    kept = 0
     for place in range(labels.stock[node]):
         outdone = soonest_cost <= front[place, COST] and not marks[MEMORY] & ~front_marks[place, MEMORY]
         if outdone:
@@ -245,7 +286,8 @@ def _settle(graph: PricingGraph, labels: Labels, label: int) -> None:
     if marks[MEMORY] == 1 and len(numbers) == USED:
         labels.bar[node] = min(labels.bar[node], soonest_cost + row_duals(graph, marks[TRIPLES]))
     labels.counts[WORK] += 4 * labels.stock[node]
-    labels.stock[node], marks[SETTLED] = kept + 1, 1
+    labels.stock[node] = kept + 1
+    marks[SETTLED] = 1
     while kept > 0 and front[kept - 1, COST] > numbers[COST]:
         _copy(front, front_marks, kept, front[kept - 1], front_marks[kept - 1])
         kept -= 1
@@ -256,7 +298,8 @@ def _settle(graph: PricingGraph, labels: Labels, label: int) -> None:
 def _copy(front: np.ndarray, front_marks: np.ndarray, place: int, numbers: np.ndarray, marks: np.ndarray) -> None:
     for column in range(len(numbers)):
         front[place, column] = numbers[column]
-    front_marks[place, MEMORY], front_marks[place, TRIPLES] = marks[MEMORY], marks[TRIPLES]
+    front_marks[place, MEMORY] = marks[MEMORY]
+    front_marks[place, TRIPLES] = marks[TRIPLES]
 
 
 @inline
@@ -266,13 +309,21 @@ def _sooner(labels: Labels, due: float, label: int, place: int) -> bool:
     return labels.numbers[label, COST] < labels.numbers[labels.queue[place], COST]
 
 
+@inline
+def _put(labels: Labels, place: int, label: int, due: float) -> None:
+    labels.queue[place] = label
+    labels.due[place] = due
+
+
 @inner
 def _push(labels: Labels, label: int) -> None:
-    queue, place, due = labels.queue, labels.counts[WAITING], labels.numbers[label, CLOCK]
+    place = labels.counts[WAITING]
+    due = labels.numbers[label, CLOCK]
     while place > 0 and _sooner(labels, due, label, (place - 1) // 2):
-        queue[place], labels.due[place] = queue[(place - 1) // 2], labels.due[(place - 1) // 2]
-        place = (place - 1) // 2
-    queue[place], labels.due[place] = label, due
+        parent = (place - 1) // 2
+        _put(labels, place, labels.queue[parent], labels.due[parent])
+        place = parent
+    _put(labels, place, label, due)
     labels.counts[MADE] += 1
     labels.counts[WAITING] += 1
     labels.counts[WORK] += 100
@@ -281,13 +332,16 @@ def _push(labels: Labels, label: int) -> None:
 @inner
 def _pop(labels: Labels) -> None:
     labels.counts[WAITING] -= 1
-    queue, waiting, place = labels.queue, labels.counts[WAITING], 0
-    label, due = queue[waiting], labels.due[waiting]
+    waiting = labels.counts[WAITING]
+    label = labels.queue[waiting]
+    due = labels.due[waiting]
+    place = 0
     while 2 * place + 1 < waiting:
         child = 2 * place + 1
-        if child + 1 < waiting and _sooner(labels, labels.due[child + 1], queue[child + 1], child):
+        if child + 1 < waiting and _sooner(labels, labels.due[child + 1], labels.queue[child + 1], child):
             child += 1
         if _sooner(labels, due, label, child):
             break
-        queue[place], labels.due[place], place = queue[child], labels.due[child], child
-    queue[place], labels.due[place] = label, due
+        _put(labels, place, labels.queue[child], labels.due[child])
+        place = child
+    _put(labels, place, label, due)

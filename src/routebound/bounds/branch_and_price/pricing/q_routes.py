@@ -41,7 +41,9 @@ def _settle_levels(
                 _merge(table, level, table, level - 1, node)
                 if best[level, node] == best[level - 1, node] and second[level, node] == second[level - 1, node]:
                     continue
-            cheapest, before, other = best[level, node], source[level, node], second[level, node]
+            cheapest = best[level, node]
+            before = source[level, node]
+            other = second[level, node]
             if cheapest == np.inf:
                 continue
             tried += starts[node + 1] - starts[node]
@@ -67,7 +69,8 @@ def _improve(table: QRouteTable, level: int, node: int, value: float, before: in
     if before != source[level, node]:
         second[level, node] = min(second[level, node], max(value, best[level, node]))
     if value < best[level, node]:
-        best[level, node], source[level, node] = value, before
+        best[level, node] = value
+        source[level, node] = before
 
 
 def cheapest_table(
@@ -86,7 +89,7 @@ def cheapest_table(
     table = QRouteTable(np.full(shape, np.inf), np.full(shape, -1, dtype=np.int32), np.full(shape, np.inf))
     out = np.flatnonzero(tails == size)
     out = out[np.maximum(rises[out], first[heads[out]]) <= last[heads[out]]]
-    table.best[np.maximum(rises[out], first[heads[out]]), heads[out]] = cost[out]
+    np.minimum.at(table.best, (np.maximum(rises[out], first[heads[out]]), heads[out]), cost[out])
     between = np.flatnonzero((tails < size) & (heads < size))
     between = between[np.argsort(tails[between], kind="stable")]
     graph = (np.searchsorted(tails[between], np.arange(size + 1)), heads[between], rises[between], cost[between])
