@@ -55,7 +55,7 @@ def in_process():
 def tasks_done(monkeypatch):
     """The address of the worker of each task that has come back. Tasks are short, to keep the tests so."""
     monkeypatch.setattr("routebound.orchestration.workers.meetings._LONGEST_TASK_SECONDS", 0.05)
-    monkeypatch.setattr("routebound.orchestration.workers.meetings._OVERHEADS_A_TASK", 2)
+    monkeypatch.setattr("routebound.orchestration.workers.meetings.OVERHEADS_A_TASK", 2)
     done = []
     answer = Cluster._answer
 

@@ -40,6 +40,10 @@ _CHEAP_MISSING_ARC = 3
 _FORBIDDEN_MISSING_ARC = 100
 # A run that is resumed counts its moves from a random number below this, which sets where its seeds begin to drift.
 _DRIFT_STARTS = 2**30
+# To shed overloads, their price rises by this factor before each of at most so many batches of so many moves.
+_SHEDDING_RISE = 1.25
+_SHEDDING_BATCHES = 20
+_SHEDDING_MOVES = 100
 
 
 class RoundScales(NamedTuple):
@@ -124,7 +128,7 @@ class AnnealingRun:
         """Go on with another run's round, from its plan or a region of that."""
         searcher = self.searcher
         self._forbid_faults()
-        searcher.load(tours)
+        searcher.reload(tours)
         self._overload_is_forbidden = False
         self._moves_sampled = _SAMPLED_MOVES
         self._has_been_faultless = True
@@ -147,9 +151,15 @@ class AnnealingRun:
         """None while overloads are forbidden, when the price says nothing of the problem."""
         return None if self._overload_is_forbidden else float(self.searcher.tally["overload_price"])
 
-    def raise_overload_price(self) -> None:
+    def shed_overloads(self, cooled: float) -> None:
+        """Try for a few moves to get to a faultless plan. The price of overload rises only meanwhile."""
         tally = self.searcher.tally
-        tally["overload_price"] = min(2 * tally["overload_price"], self.searcher.tuning["most_price"])
+        price = float(tally["overload_price"])
+        for _ in range(_SHEDDING_BATCHES):
+            if tally["faults"]:
+                tally["overload_price"] *= _SHEDDING_RISE
+                self.advance(_SHEDDING_MOVES, cooled)
+        tally["overload_price"] = price
 
     def advance(self, iterations: int, cooled: float) -> None:
         """`cooled` is how far the round has come, from 0 to 1."""
@@ -171,7 +181,7 @@ class AnnealingRun:
         # The kernel moves the price of overload slowly. From a first guess far too low, a short run never recovers.
         self._has_been_faultless |= tally["faults"] == 0
         if not self._has_been_faultless:
-            self.raise_overload_price()
+            tally["overload_price"] = min(2 * tally["overload_price"], searcher.tuning["most_price"])
 
     def _measure_weeks(self, routes: np.ndarray) -> None:
         weeks = self._shape.days // self._shape.week_length

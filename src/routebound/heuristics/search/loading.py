@@ -3,6 +3,7 @@
 A set of days is a mask here, with a bit for each day.
 """
 
+import itertools
 from collections.abc import Iterable, Iterator
 
 import numpy as np
@@ -40,6 +41,15 @@ class TourFitter:
         customers["unit"] = units
         chosen = self._choose_patterns(masks)
         return [kept for tour in driven if (kept := self._on_days(tour, chosen)).stops]
+
+    def take_as_they_are(self, tours: list[Tour]) -> None:
+        """For one day's tours that fit already. A customer's last pattern is then that of its visit."""
+        customers = self._plan.customers
+        stops = np.fromiter(itertools.chain.from_iterable(tour.stops for tour in tours), np.int64)
+        visited = stops[stops >= self._depots]
+        customers["unit"] = ANY_UNIT
+        customers["pattern"] = customers["first_pattern"]
+        customers["pattern"][visited] = customers["end_pattern"][visited] - 1
 
     def _with_vehicles(self, tours: Iterable[Tour]) -> Iterator[Tour]:
         """A tour whose type has none to spare gets the type with most."""

@@ -11,6 +11,9 @@ from routebound.heuristics.search.preparation import PreparedSearch
 from routebound.heuristics.search.regions import Region
 from routebound.heuristics.search.tuning import Tuning
 
+# So many lists of neighbours stay in the processor's cache while they are renumbered.
+_ROWS_AT_A_TIME = 256
+
 
 def visit_nodes(shape: Shape, places: np.ndarray) -> np.ndarray:
     """The nodes of these places, one day after the other."""
@@ -52,8 +55,8 @@ def tables_of_region(whole: PreparedSearch, region: Region, patterns: np.ndarray
         vehicles=vehicles,
         allowed=data.allowed.take(ends, axis=1),
         former_units=data.former_units[nodes] if len(data.former_units) else data.former_units,
-        near=number.take(data.near[places, : Tuning.neighbours_scanned]),
-        adjacent=number.take(data.adjacent[places]),
+        near=_neighbours(data.near[:, : Tuning.neighbours_scanned], places, number),
+        adjacent=_neighbours(data.adjacent, places, number),
     )
     customers = whole.customers[places]
     for link in ("first_in_shipment", "next_in_shipment"):
@@ -80,6 +83,14 @@ def _shape(whole: Shape, region: Region) -> Shape:
     return whole._replace(
         places=places, first_reload=first_reload, first_head=first_reload + reloads, slots=int(whole.days * slots_a_day)
     )
+
+
+def _neighbours(whole: np.ndarray, places: np.ndarray, number: np.ndarray) -> np.ndarray:
+    own = np.empty((len(places), whole.shape[1]), whole.dtype)
+    for first in range(0, len(places), _ROWS_AT_A_TIME):
+        rows = slice(first, first + _ROWS_AT_A_TIME)
+        number.take(whole[places[rows]], out=own[rows], mode="wrap")
+    return own
 
 
 def _sites(whole: Sites, rows: np.ndarray, number: np.ndarray) -> Sites:

@@ -54,9 +54,21 @@ class Searcher:
 
     def load(self, tours: Iterable[Tour], repair: bool = False) -> None:
         """Start from these tours. `repair` takes any tours."""
-        plan = self.plan
         self._clear()
-        self._link(self._fitter.fitted(tours))
+        self._load_fitted(self._fitter.fitted(tours), repair)
+
+    def reload(self, tours: list[Tour]) -> None:
+        """The same, and on a single day quicker, for tours that searchers made with this fleet."""
+        if self._shape.days > 1:
+            self.load(tours)
+            return
+        self._clear()
+        self._fitter.take_as_they_are(tours)
+        self._load_fitted(tours, False)
+
+    def _load_fitted(self, tours: list[Tour], repair: bool) -> None:
+        plan = self.plan
+        self._link(tours)
         self._load_stock()
         self._list_absent()
         self._count_totals()

@@ -6,7 +6,7 @@ from routebound.orchestration.workers.pacing import USUAL_ITERATIONS_PER_SECOND,
 REGION_MEETINGS = 120
 ISLAND_MEETINGS = 8
 # A task lasts at least so many times its overhead: all that its meeting takes but the search itself.
-_OVERHEADS_A_TASK = 12
+OVERHEADS_A_TASK = 10
 # If that allows, it lasts no longer than this, which is the most that a dead worker or Ctrl-C can then cost.
 _LONGEST_TASK_SECONDS = 5.0
 # The workers meet only if the time left is at least so many overheads.
@@ -43,5 +43,5 @@ class Meetings:
         left = 1 - pacer.progress
         if not whole.counted and left * seconds < _OVERHEADS_LEFT * overhead:
             return 0.0
-        share = max(min(seconds / meetings, _LONGEST_TASK_SECONDS), _OVERHEADS_A_TASK * overhead) / seconds
+        share = max(min(seconds / meetings, _LONGEST_TASK_SECONDS), OVERHEADS_A_TASK * overhead) / seconds
         return left if left < _LAST_TASK * share else share

@@ -144,6 +144,7 @@ class ParallelSearch:
         first, last = (cooled[0] + (cooled[1] - cooled[0]) * min(1.0, pacer.progress + part) for part in (0, share))
         template = SearchTask(
             region=whole,
+            is_region=count > 1,
             scales=self.annealing.scales(),
             experience=self._experience_of(whole),
             allowance=pacer.allowance(share, self._meetings.overhead),
@@ -212,4 +213,4 @@ class ParallelSearch:
         # Only the whole plan can be ranked: leases, and customers in two regions, do not add up.
         for tours in (best, accepted) if best != accepted else (best,):
             self.round_tours()
-            self.searcher.load(tours)
+            self.searcher.reload(tours)

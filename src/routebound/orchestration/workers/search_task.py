@@ -17,9 +17,6 @@ from routebound.heuristics.search.regions import Region
 from routebound.heuristics.search.searcher import NO_PLAN
 from routebound.orchestration.workers.pacing import Allowance, Pacer
 
-# A task that has had no faultless plan by this share of its time raises the price of overload until it has.
-_PATIENCE = 0.5
-
 
 class Experience(NamedTuple):
     """What a search has learnt of its places, by their numbers in its region."""
@@ -32,6 +29,7 @@ class SearchTask(NamedTuple):
     """All that a worker needs but the region's tables."""
 
     region: Region
+    is_region: bool  # or an island
     scales: RoundScales
     experience: Experience
     allowance: Allowance
@@ -65,11 +63,12 @@ def perform(tables: PreparedSearch, task: SearchTask, should_stop: Callable[[], 
     pacer = Pacer(task.allowance, should_stop)
     first, last = task.cooled
     while len(searcher.seeds) and (batch := pacer.next_batch()):
-        if searcher.best_rank[0] == NO_PLAN and pacer.progress > _PATIENCE:
-            annealing.raise_overload_price()
         annealing.advance(batch, first + (last - first) * pacer.progress)
         if task.until_complete and searcher.best_rank[0] == 0:
             break
+    if task.is_region:
+        # The next region to get an overloaded route may have no room to spare, and would have to open a route.
+        annealing.shed_overloads(last)
     seconds = time.monotonic() - started
     places = task.region.places
     shape = tables.data.shape
