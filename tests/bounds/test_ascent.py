@@ -31,7 +31,7 @@ from support.tiny import scattered, tiny_problem
 def ascended(problem, timed, detail=Detail.HOMES, clock=True, seconds=0.15):
     run, preprocessor = Run(problem, Options(iterations=1)), ArcPreprocessor(BoundData(ProblemData(problem)))
     data, budget = preprocessor.data, Budget.of(run, seconds)
-    tables = functools.partial(pricers_of, preprocessor, timed, detail, 20.0, Workspace())
+    tables = functools.partial(pricers_of, preprocessor, timed, detail, 20.0, Workspace(data))
     if (
         not data.groups
         or data.fewest_routes == np.inf

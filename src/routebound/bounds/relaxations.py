@@ -57,7 +57,7 @@ class Relaxations:
         has_matrix = data.travel.dense and size <= DENSE_LIMIT
         if "radial" in names and (len(names) == 1 or not has_matrix or visits**2 > 1e5 * min(budget.remaining, 10)):
             self._radial(budget)
-        for stage in stages_of(data) if "ascent" in names and has_matrix else ():
+        for stage in stages_of(data) if "ascent" in names else ():
             start = partial(self._ascent, stage.timed, stage.detail)
             found.append(Candidate(start, stage.first_seconds, hope=0.04, eager=stage.eager))
         if "arc-lp" in names:
@@ -132,7 +132,7 @@ class Relaxations:
     def _workspace(self) -> "Workspace":
         from routebound.bounds.lagrangian.layout import Workspace
 
-        return Workspace()
+        return Workspace(self.data)
 
     @cached_property
     def _visit_cost(self) -> float:

@@ -13,7 +13,7 @@ from routebound.evaluation.arrays import Sites
 from routebound.evaluation.travel import Travel, distances_between, drive_times, least_setups
 
 # By rounding code, the most by which rounding shortens a leg.
-_ROUNDING_LOSS = (0.0, 0.5, 0.1)
+ROUNDING_LOSS = (0.0, 0.5, 0.1)
 # Shortest paths may read about this many legs each way. Past it, all depots share theirs.
 MOST_LEGS_READ = 60_000_000
 
@@ -67,7 +67,7 @@ class Reachability:
             unrounded = Reachability(
                 travel._replace(rounding=0, setup=np.empty(0)), self._depots, np.empty(0), np.empty((0, 0))
             )
-            loss = pace * _ROUNDING_LOSS[travel.rounding] * (1 + self._reloads)
+            loss = pace * ROUNDING_LOSS[travel.rounding] * (1 + self._reloads)
             out, back, _ = unrounded.direct(vehicle, timed)
             return Paths(out + parking, back, loss)
         timed = timed and travel.duration is not travel.distance

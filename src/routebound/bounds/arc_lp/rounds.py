@@ -127,7 +127,7 @@ class ArcBound:
         model, size, (entry, timing) = self._model, self.data.size, self._cut_prices(duals)
         starts = np.searchsorted(self._times.customer, np.arange(size + 1))
         potentials = Potentials(duals[model.block(LEAVE)], duals[model.block(LOAD)], starts, self._times.moment, timing)
-        members = sparse.csr_array(self._sets.members[:, :size], dtype=float)
+        members = self._sets.sets[:, :size]
         priced = (members * entry[:, None]).T.tocsr()
         found = np.full((size, _NEW_ARCS, 3), np.inf)
         for heads in np.array_split(np.arange(size), 1 + size**2 // 1_000_000):

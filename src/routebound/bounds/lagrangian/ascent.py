@@ -8,6 +8,8 @@ from collections.abc import Callable
 
 import numpy as np
 
+from routebound.bounds.lagrangian.arcs_in_use import ArcsInUse
+from routebound.bounds.lagrangian.balancing import balanced
 from routebound.bounds.lagrangian.climb import Climb
 from routebound.bounds.lagrangian.curvature import Curvature
 from routebound.bounds.lagrangian.fleet_tree import FleetBranch, FleetTree
@@ -15,14 +17,14 @@ from routebound.bounds.lagrangian.iterate import Iterate
 from routebound.bounds.lagrangian.ng_graph import NgMemory
 from routebound.bounds.lagrangian.pricer import NgRoutePricer
 from routebound.bounds.lagrangian.smooth_dual import SmoothDual, Survey
-from routebound.bounds.lagrangian.start import best_arcs, guessed_duals, levelled
+from routebound.bounds.lagrangian.start import guessed_duals
 from routebound.bounds.relaxation.budget import Budget
 from routebound.bounds.relaxation.capacity_cuts import violated_capacity_cuts
 from routebound.bounds.relaxation.duals import CapacityCuts, Duals
 from routebound.core.tolerance import TINY
 
 # Temperatures, as shares of a visit's cost. The better the duals at hand, the colder a climb can start.
-_HOT = 0.1  # from a guess
+_HOT = 0.2  # from a guess
 _WARM = 0.05  # from another relaxation's duals
 _REHEATED = 0.012  # the most in a new branch
 _COLD = 0.003  # at the end
@@ -37,13 +39,10 @@ _EVALUATIONS_A_ROUND = 30
 _FLAT = 0.004
 # Memory grows only while the time left would still allow this many evaluations.
 _EVALUATIONS_KEPT = 150
-# Into and out of each customer, the arcs with the best scores are used.
-_BEST_ARCS = 8
-# So are the nearest. Their 2-cycles, and the triangles of the very nearest, are forbidden from the start, as a walk
-# that sits on one short cycle makes the dual very steep.
-_NEAREST_ARCS = 3
-_TRIANGLE_ARCS = 2
-# Each cut makes the dense curvature larger, so a round adds these few, and one more for so many customers.
+# It gets so many additions a round for each customer: against cycles, and against paths that miss a window.
+_CYCLE_ADDITIONS = 1.0
+_CLOCK_ADDITIONS = 2.0
+# Each cut slows the climb, so a round adds these few, and one more for so many customers.
 _NEW_CUTS = 20
 _CUSTOMERS_PER_CUT = 10
 # The share of a group's free vehicles that run follows the flows by at most this factor a round, or it would swing.
@@ -72,9 +71,11 @@ _ROUND_OVERHEAD = 1.5
 # A climb leaves time for a pricing that is this much slower than the last, and for a line search that is under way.
 _PRICING_RESERVE = 1.3
 _EVALUATIONS_RESERVED = 4
-# About the seconds to estimate and factor the curvature: at least, and for each of its cells.
+# About the seconds to estimate the curvature: at least, and for each dual.
 _CURVATURE_SECONDS = 3e-3
-_SECONDS_PER_CURVATURE_CELL = 5e-8
+_CURVATURE_SECONDS_PER_DUAL = 1e-5
+# To end sooner, an exact pricing may give away this share of the gap.
+_GIVEN_AWAY = 0.01
 
 
 class Ascent:
@@ -92,11 +93,7 @@ class Ascent:
         self._tables = tables
         self._fineness = 1.0
         self._pricing_seconds = 0.0
-        closeness = np.min([pricer.typical_cost[:-1, :-1] for pricer in dual.pricers], axis=0)
-        self._nearest = best_arcs(closeness, _NEAREST_ARCS)
-        if not any(memory.neighbours):
-            memory.forbid_near_cycles(self._nearest, best_arcs(closeness, _TRIANGLE_ARCS))
-        self._use_arcs(closeness)
+        self._arcs = ArcsInUse(dual, memory)
         temperature = _HOT if start is None else _WARM
         if start is None:
             visit = np.tile(guessed_duals(dual, _HOT) * dual.unit, (dual.data.days, 1))
@@ -120,7 +117,7 @@ class Ascent:
         last_temperature = branch.temperature
         self._dual.limits = branch.limits
         if not self._tree.cuts:
-            branch.point = levelled(self._dual, branch.point, last_temperature, budget)
+            branch.point = balanced(self._dual, self._arcs, branch.point, last_temperature, budget)
         survey = self._dual.survey(branch.point, last_temperature, budget)
         settled = branch.error < _SETTLED_ERROR or branch.unsettled_rounds >= _UNSETTLED_ROUNDS
         branch.unsettled_rounds = 0 if settled else branch.unsettled_rounds + 1
@@ -173,10 +170,6 @@ class Ascent:
         dual.use_states(dual.states)
         return True
 
-    def _use_arcs(self, score: np.ndarray) -> None:
-        chosen = np.pad(best_arcs(score, _BEST_ARCS) | self._nearest, (0, 1))
-        self._dual.use_states(self.memory.states(np.flatnonzero(chosen)))
-
     def _renewed(self, point: Iterate, survey: Survey, settled: bool, may_grow: bool, budget: Budget) -> Iterate:
         """Take the best arcs. If the flows have settled, add to the memory, and swap idle cuts for violated ones."""
         dual = self._dual
@@ -184,12 +177,11 @@ class Ascent:
         new_cuts = CapacityCuts.none(size)
         if settled:
             most = _NEW_CUTS + size // _CUSTOMERS_PER_CUT
-            new_cuts = violated_capacity_cuts(dual.data, dual.states.tails, dual.states.heads, survey.flow, most)
-            if may_grow and survey.samples and dual.work * _EVALUATIONS_KEPT < budget.remaining:
-                stops = np.concatenate([sample.stops for sample in survey.samples])
-                self.memory.forbid_cycles(stops, size)
-                self.memory.forbid_late_paths(stops, 2 * size)
-        self._use_arcs(survey.score)
+            new_cuts = violated_capacity_cuts(dual.data, dual.states.tails, dual.states.heads, dual.flow, most)
+            if may_grow and dual.work * _EVALUATIONS_KEPT < budget.remaining:
+                self._arcs.forbid_cycles(survey, _CYCLE_ADDITIONS)
+                self._arcs.forbid_late_paths(survey, _CLOCK_ADDITIONS)
+        self._arcs.renew(survey)
         binding = point.entry > 0
         return point._replace(
             cuts=point.cuts.only(binding).joined(new_cuts),
@@ -220,9 +212,14 @@ class Ascent:
             return value / temperature, gradient
 
         least_gain = _FLAT * self._gap(self.bound, budget) / dual.unit / temperature if self._tree.cuts else 0.0
-        climb = Climb(point.vector / temperature, point.visit.size, Curvature(point, survey.samples))
-        budget.spend(_CURVATURE_SECONDS + _SECONDS_PER_CURVATURE_CELL * len(climb.position) ** 2)
+        climb = Climb(point.vector / temperature, point.visit.size, Curvature(point, survey.samples, budget))
+        budget.spend(_CURVATURE_SECONDS + _CURVATURE_SECONDS_PER_DUAL * len(climb.position))
         climb.predict_cooling(last_temperature / temperature)
+        predicted = point.at(climb.position * temperature)
+        if (moved := balanced(dual, self._arcs, predicted, temperature, budget)) is not predicted:
+            samples = []
+            dual.evaluate(moved, temperature, budget, samples=samples)
+            climb = Climb(moved.vector / temperature, point.visit.size, Curvature(point, samples, budget))
         climb.run(evaluate, lambda: evaluations >= _EVALUATIONS_A_ROUND or climbing.over, least_gain)
         if not np.isfinite(climb.position).all():
             return point, math.inf
@@ -233,7 +230,8 @@ class Ascent:
         data = self._dual.data
         began = budget.now
         last_bound = branch.own_bound
-        self._tree.add_cut(self._dual.price_exactly(branch.point, budget), branch)
+        allowed = _GIVEN_AWAY * self._gap(max(self.bound, budget.run.bound or 0.0), budget)
+        self._tree.add_cut(self._dual.price_exactly(branch.point, allowed, budget), branch)
         self._pricing_seconds = budget.now - began
         if len(self._tree.branches) == 1 and branch.own_bound > last_bound:
             self.duals = self._dual.duals_of(branch.point)

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from routebound.jit.kernels import inline, inner, lean_kernel
-from routebound.jit.lanes import LANES, any_less, exp2, greater, least_lane, lesser, load, log2, store, suffix_minima
+from routebound.jit.lanes import LANES, any_less, exp2, greater, lesser, load, log2, store, suffix_minima
 from routebound.jit.rng import uniform
 
 # The cost of what cannot be done. It is finite, so that sums and differences of it stay numbers.
@@ -21,6 +21,8 @@ POSSIBLE = NEVER / 2
 # Flows keep the lanes that have no way home this far below the others, so a score is real only well under it.
 _NO_WAY_HOME = NEVER / 4
 POSSIBLE_SCORE = _NO_WAY_HOME / 2
+# Above every real value, and yet lost when it is added to NEVER.
+HIGHEST_VALUE = 1e20
 ENTRY = 2 * LANES
 # In bits. A soft minimum over cycles falls for ever, so a smaller gain is no reason to settle a customer again.
 _LEAST_SOFT_GAIN = 2e-3
@@ -48,7 +50,8 @@ class LevelGraph(NamedTuple):
     short_starts: np.ndarray  # [customer + 1]
     short_heads: np.ndarray  # the light customers that a customer reaches within a block
     blocks: np.ndarray  # [customer, 2]: the first and the last in which it can be served
-    toll: np.ndarray  # [node, level]: the cost of being served then, not in bits; the last block is all NEVER
+    toll: np.ndarray  # [row, level]: the cost of being served then, not in bits; the last block is all NEVER
+    toll_row: np.ndarray  # [node]
     coldness: float  # bits for each unit of cost
     waits: bool  # whether a walk may wait for a later level
 
@@ -66,7 +69,7 @@ def fill_completions(graph: LevelGraph, value: np.ndarray, soft: bool, stamps: n
         _close(graph, value, customer, (graph.blocks[customer, 1] + 2) * layer)
     for block in range(blocks - 1, -1, -1):
         base = (block + 1) * layer
-        home = load(graph.toll, size * graph.toll.shape[1] + block * LANES) * graph.coldness
+        home = load(graph.toll, _toll_cell(graph, size, block)) * graph.coldness
         _put(value, base + ENTRY * graph.first_state[size], layer, lesser(home, NEVER))
         for rank in range(graph.first_light, size):
             customer = graph.order[rank]
@@ -100,6 +103,11 @@ def _is_near(graph: LevelGraph, customer: int, block: int) -> bool:
 
 
 @inline
+def _toll_cell(graph: LevelGraph, node: int, block: int) -> int:
+    return graph.toll_row[node] * graph.toll.shape[1] + block * LANES
+
+
+@inline
 def _close(graph: LevelGraph, value: np.ndarray, customer: int, base: int) -> None:
     for state in range(graph.first_state[customer], graph.first_state[customer + 1]):
         store(value, base + ENTRY * state, NEVER)
@@ -125,7 +133,7 @@ def _settle(graph: LevelGraph, value: np.ndarray, customer: int, block: int, sof
         for index in range(base + ENTRY * first, base + ENTRY * end, ENTRY):
             _put(value, index, layer, lesser(value[np.uint64(index + LANES)] if early else NEVER, NEVER))
         return changed
-    toll = load(graph.toll, customer * graph.toll.shape[1] + block * LANES) * graph.coldness
+    toll = load(graph.toll, _toll_cell(graph, customer, block)) * graph.coldness
     shared = _least(graph, value, states + customer, base, lesser(NEVER, NEVER))
     shared_weight = _weight(graph, value, states + customer, base, shared) if soft else shared
     changed = False
@@ -179,8 +187,8 @@ def spread_flows(
 ) -> None:
     """Send the `mass` that has arrived in each state home, and clear it. Less than `least_mass` is dropped.
 
-    Adds to `flow[arc number, lane]`. Lowers `prefix[customer, level]` to where a way on that cost c would draw a flow
-    of 2 ** -(prefix + c).
+    Adds to `flow[arc number, lane]`. Lowers `prefix[customer, level]`, unless it has no rows, to where a way on that
+    cost c would draw a flow of 2 ** -(prefix + c).
     """
     size = len(graph.order)
     for block in range(graph.toll.shape[1] // LANES - 1):
@@ -212,7 +220,7 @@ def _spread(
     states = graph.first_state[len(graph.order) + 1]
     layer = ENTRY * states
     base = (block + 1) * layer
-    cell = customer * graph.toll.shape[1] + block * LANES
+    cell = _toll_cell(graph, customer, block)
     toll = load(graph.toll, cell)
     # The states' flows add up to `total` times 2 ** `most`.
     most = lesser(-NEVER, -NEVER)
@@ -241,14 +249,17 @@ def _spread(
     if found:
         bits = most + log2(total)
         _send(graph, value, mass, states + customer, base, bits, flow)
-        store(prefix, cell, lesser(load(prefix, cell), 0.0 - bits))
+        if len(prefix):
+            cell = customer * prefix.shape[1] + block * LANES
+            store(prefix, cell, lesser(load(prefix, cell), 0.0 - bits))
     return found
 
 
 @inline
 def _waits(graph: LevelGraph, value: np.ndarray, index: int, customer: int, level: int) -> bool:
     """Waiting gains nothing unless the toll falls."""
-    falls = min(graph.toll[customer, level + 1], POSSIBLE) < graph.toll[customer, level]
+    row = graph.toll_row[customer]
+    falls = min(graph.toll[row, level + 1], POSSIBLE) < graph.toll[row, level]
     return graph.waits and falls and value[index] >= value[index + 1]
 
 
@@ -306,7 +317,7 @@ def sample_walks(
                 if value[cell] > POSSIBLE or not _waits(graph, value, cell, node, level):
                     break
                 level += 1
-            way_home = value[cell] - graph.toll[node, level] * graph.coldness
+            way_home = value[cell] - graph.toll[graph.toll_row[node], level] * graph.coldness
             chance_left = uniform(rng)
             index = beyond
             for row in (state, states + node):
@@ -322,22 +333,22 @@ def sample_walks(
 
 
 @lean_kernel
-def score_arcs(
-    prefix: np.ndarray, onward: np.ndarray, last: np.ndarray, rise: np.ndarray, cost: np.ndarray, score: np.ndarray
-) -> None:
-    """Lower `score[tail, head]` to the least of `prefix[tail, level] + cost + onward[head, level + rise]`."""
-    width = prefix.shape[1]
-    for tail in range(len(score)):
-        low = 0
-        high = width - LANES - 1
-        while low <= high and prefix[tail, low] > POSSIBLE_SCORE:
-            low += 1
-        while low <= high and prefix[tail, high] > POSSIBLE_SCORE:
-            high -= 1
-        for head in range(len(score)):
-            if cost[tail, head] < NEVER:
-                least = lesser(NEVER, NEVER)
-                shift = head * width + rise[tail, head]
-                for level in range(low, min(high, last[head] - rise[tail, head]) + 1, LANES):
-                    least = lesser(least, load(prefix, tail * width + level) + load(onward, shift + level))
-                score[tail, head] = min(score[tail, head], least_lane(least) + cost[tail, head])
+def copy_rows(graph: LevelGraph, value: np.ndarray, onward: np.ndarray, prefix: np.ndarray) -> None:
+    """Fill `onward[customer, level]` with the value of an empty memory.
+
+    Unless it has no rows, fill `prefix` so that a way on of cost c beats that of some state just if prefix + c < 0.
+    """
+    size, width = onward.shape
+    layer = ENTRY * graph.first_state[size + 1]
+    for customer in range(size):
+        first = graph.first_state[customer]
+        for block in range(width // LANES):
+            cell = customer * width + block * LANES
+            base = (min(max(block, graph.blocks[customer, 0] - 1), graph.blocks[customer, 1] + 1) + 1) * layer
+            highest = load(value, base + ENTRY * first)
+            store(onward, cell, highest)
+            if len(prefix):
+                for state in range(first + 1, graph.first_state[customer + 1]):
+                    highest = greater(highest, load(value, base + ENTRY * state))
+                toll = load(graph.toll, _toll_cell(graph, customer, block))
+                store(prefix, cell, toll - lesser(highest, HIGHEST_VALUE))

@@ -4,24 +4,44 @@ Raising the duals along a whole route draws far more flow than raising one, whic
 curvature is the covariance of how often routes are paid each dual.
 """
 
+from typing import NamedTuple
+
 import numpy as np
-from scipy import linalg, sparse
+from scipy import sparse
 
 from routebound.bounds.lagrangian.iterate import Iterate, WalkSample
+from routebound.bounds.relaxation.budget import Budget
 from routebound.core.tolerance import NEGLIGIBLE
+from routebound.jit.kernels import inner, kernel
 
 # Stands in for the curvature that a sample cannot show, as of a customer that no walk visits yet.
 _DAMPING = 0.3
+# The sample is rough, so conjugate gradients stop once this share of the residual is left, or after so many steps.
+_RESIDUAL = 0.03
+_MOST_STEPS = 40
+_SECONDS_PER_ENTRY = 2e-9
+
+
+class _Covariance(NamedTuple):
+    """The matrix `walks.T @ walks - centres.T @ centres + damping`, of which the first is sparse by row."""
+
+    starts: np.ndarray
+    columns: np.ndarray
+    entries: np.ndarray
+    centres: np.ndarray
+    damping: np.ndarray
+    diagonal: np.ndarray
 
 
 class Curvature:
     """In units of the temperature. `drift` is the gradient that doubling the coldness would cause, to first order."""
 
-    def __init__(self, point: Iterate, samples: list[WalkSample]) -> None:
+    def __init__(self, point: Iterate, samples: list[WalkSample], budget: Budget) -> None:
         count = len(point.vector)
-        visits = point.visit.size
+        self._visits = point.visit.size
+        self._budget = budget
         rows = [sparse.csr_array((1, count))]
-        means = [np.zeros(count)]
+        means = []
         self.drift = np.zeros(count)
         for sample in samples:
             paid = _paid(point, sample)
@@ -33,29 +53,71 @@ class Curvature:
             means.append(mean * np.sqrt(rigid))
             self.drift += weight * (sample.surprise @ paid) - rigid * sample.surprise.mean() * mean
         walks = sparse.vstack(rows, format="csr")
-        centres = np.array(means)
-        matrix = (walks.T @ walks).toarray() - centres.T @ centres
-        matrix[np.diag_indices(count)] += _DAMPING + NEGLIGIBLE * matrix.max()
-        self._root = linalg.cholesky(matrix[:visits, :visits], lower=True, check_finite=False)
-        self._coupling = self._half(matrix[:visits, visits:], "N")
-        self._schur = matrix[visits:, visits:] - self._coupling.T @ self._coupling
-        self._held = np.zeros(0, np.bool_)
+        centres = np.reshape(means, (-1, count))
+        squares = np.bincount(walks.indices, walks.data**2, count)
+        damping = _DAMPING + NEGLIGIBLE * squares
+        diagonal = np.maximum(squares - (centres**2).sum(axis=0), 0.0) + damping
+        indices = (walks.indptr.astype(np.uint32), walks.indices.astype(np.uint32))
+        self._matrix = _Covariance(*indices, walks.data.astype(np.float32), centres, damping, diagonal)
 
     def step(self, gradient: np.ndarray, held: np.ndarray, moves: np.ndarray | float = 0.0) -> np.ndarray:
         """Newton's step, if the `held` ones among the duals after the visits' make the given `moves`."""
-        visits = len(self._root)
-        free = ~held
-        if not np.array_equal(held, self._held):
-            self._held = held
-            self._factor = linalg.cho_factor(self._schur[free][:, free], check_finite=False)
-        half = self._half(gradient[:visits], "N")
-        others = held * moves
-        right = gradient[visits:] - half @ self._coupling - self._schur @ others
-        others[free] = linalg.cho_solve(self._factor, right[free], check_finite=False)
-        return np.append(self._half(half - self._coupling @ others, "T"), others)
+        step = np.append(np.zeros(self._visits), held * moves)
+        products = _solve(self._matrix, gradient, np.append(np.ones(self._visits), ~held), step)
+        self._budget.spend(products * _SECONDS_PER_ENTRY * (len(self._matrix.entries) + self._matrix.centres.size))
+        return step
 
-    def _half(self, right: np.ndarray, transposed: str) -> np.ndarray:
-        return linalg.solve_triangular(self._root, right, lower=True, trans=transposed, check_finite=False)
+
+@kernel
+def _solve(matrix: _Covariance, right: np.ndarray, free: np.ndarray, solution: np.ndarray) -> int:
+    """Conjugate gradients, scaled by the diagonal, on the entries where `free` is 1. Returns the number of steps."""
+    count = len(right)
+    residual = np.empty(count)
+    direction = np.zeros(count)
+    product = np.empty(count)
+    _multiply(matrix, solution, product)
+    for dual in range(count):
+        residual[dual] = free[dual] * (right[dual] - product[dual])
+    first_norm = last_norm = 0.0
+    for step in range(_MOST_STEPS):
+        norm = 0.0
+        for dual in range(count):
+            norm += residual[dual] ** 2 / matrix.diagonal[dual]
+        first_norm = first_norm if step else norm
+        if not norm > _RESIDUAL**2 * first_norm:
+            return step + 1
+        kept = norm / last_norm if step else 0.0
+        last_norm = norm
+        for dual in range(count):
+            direction[dual] = residual[dual] / matrix.diagonal[dual] + kept * direction[dual]
+        _multiply(matrix, direction, product)
+        bend = 0.0
+        for dual in range(count):
+            bend += direction[dual] * product[dual]
+        if not bend > 0:
+            return step + 1
+        for dual in range(count):
+            solution[dual] += norm / bend * direction[dual]
+            residual[dual] -= norm / bend * free[dual] * product[dual]
+    return _MOST_STEPS
+
+
+@inner
+def _multiply(matrix: _Covariance, vector: np.ndarray, product: np.ndarray) -> None:
+    for dual in range(len(vector)):
+        product[dual] = matrix.damping[dual] * vector[dual]
+    for walk in range(len(matrix.starts) - 1):
+        paid = 0.0
+        for entry in range(matrix.starts[walk], matrix.starts[walk + 1]):
+            paid += matrix.entries[entry] * vector[matrix.columns[entry]]
+        for entry in range(matrix.starts[walk], matrix.starts[walk + 1]):
+            product[matrix.columns[entry]] += paid * matrix.entries[entry]
+    for centre in range(len(matrix.centres)):
+        paid = 0.0
+        for dual in range(len(vector)):
+            paid += matrix.centres[centre, dual] * vector[dual]
+        for dual in range(len(vector)):
+            product[dual] -= paid * matrix.centres[centre, dual]
 
 
 def _paid(point: Iterate, sample: WalkSample) -> sparse.csr_array:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routebound.bounds.relaxation.arcs import ArcMatrices
+from routebound.bounds.lagrangian.arcs.table_arcs import TableArcs
 from routebound.bounds.relaxation.data import BoundData, VehicleGroup
 from routebound.core.tolerance import LEVEL_ROOM, NUDGE
 from routebound.evaluation.scale import common_step
@@ -16,9 +16,11 @@ _MOST_TIME_RISE = 40
 _MOST_LOAD_RISE = 100
 # Twice the levels must save this much rounding.
 _DOUBLING_COST = 0.01
-# A grid aims at no more levels than the first. One that needs more than the second is too slow to be of use.
+# A grid aims at no more levels than this, nor at more for all customers together than the second.
 _MOST_LEVELS = 2_400
-_TOO_MANY_LEVELS = 2 * _MOST_LEVELS
+_MOST_CUSTOMER_LEVELS = 20_000_000
+# One that needs this many times more is too slow to be of use.
+_TOO_MANY = 2
 # So many units of load are tried, down to one this much finer than was asked for, as some round far less away.
 _UNITS_TRIED = 24
 _FINER_UNIT = 1.3
@@ -27,10 +29,15 @@ _LEVELS_LOST = 0.25
 
 
 class ResourceGrid(NamedTuple):
-    """A walk leaves the depot at its group's `start` level, and is home by the last level."""
+    """A walk leaves the depot at its group's `start` level, and is home by the last level.
 
-    rise: np.ndarray  # [tail, head], at least 1 between customers
-    toll: np.ndarray  # [node, level]: the cost of being served then; infinite where that cannot be
+    Each arc between customers rises by at least 1.
+    """
+
+    weight: np.ndarray  # [node]: an arc rises by its tail's weight, and by `levels_per_time` for its step
+    levels_per_time: float
+    toll: np.ndarray  # [row, level]: the cost of being served then; infinite where that cannot be
+    toll_row: np.ndarray  # [node]; the depot has the last row to itself
     start: np.ndarray  # [group]
     timed: bool
     rounding: float  # about the share of the resource that is rounded away
@@ -38,7 +45,7 @@ class ResourceGrid(NamedTuple):
 
 
 def load_grid(
-    data: BoundData, arcs: ArcMatrices, groups: list[VehicleGroup], levels: float, fineness: float
+    data: BoundData, arcs: TableArcs, groups: list[VehicleGroup], levels: float, fineness: float
 ) -> ResourceGrid | None:
     """The tightest load on board before each visit, or where no load binds, the number of stops.
 
@@ -56,24 +63,30 @@ def load_grid(
     capacities = np.minimum(capacities, demand[able].sum())
     mean = demand[able].mean()
     finest = np.clip(capacities.max() / levels, mean / _MOST_LOAD_RISE, mean / _LEAST_RISE) / fineness
-    finest = max(finest, capacities.max() / _MOST_LEVELS)
+    finest = max(finest, capacities.max() / _most_levels(data))
     units = _load_units(finest, max(finest, mean / _LEAST_RISE), common_step(demand[able]))
     rounded = min(
         (_rounded_loads(demand, able, capacities, unit) for unit in units),
         key=lambda loads: loads.rounding + _DOUBLING_COST / fineness * math.log2(loads.tops.max() + 1),
     )
     top = rounded.tops.max()
-    if top > _TOO_MANY_LEVELS:
+    if top > _TOO_MANY * _most_levels(data):
         return None
-    weight = np.append(rounded.weight, 0)[:, None]
-    fits = np.append(able, True)[:, None] & (np.arange(top + 1) + weight <= top)
+    weights, row = np.unique(np.where(able, rounded.weight, top + 1), return_inverse=True)
+    fits = np.arange(top + 1) + np.append(weights, 0)[:, None] <= top
     return ResourceGrid(
-        rise=np.broadcast_to(weight, arcs.usable.shape),
+        weight=np.append(rounded.weight, 0).astype(np.int64),
+        levels_per_time=0.0,
         toll=np.where(fits, 0.0, np.inf),
+        toll_row=np.append(row, len(weights)),
         start=top - rounded.tops,
         timed=False,
         rounding=rounded.rounding,
     )
+
+
+def _most_levels(data: BoundData) -> float:
+    return min(_MOST_LEVELS, _MOST_CUSTOMER_LEVELS / data.size)
 
 
 def _load_units(finest: float, coarsest: float, step: float) -> np.ndarray:
@@ -101,27 +114,26 @@ def _rounded_loads(demand: np.ndarray, able: np.ndarray, capacities: np.ndarray,
 
 
 def time_grid(
-    data: BoundData, arcs: ArcMatrices, groups: list[VehicleGroup], levels: float, fineness: float
+    data: BoundData, arcs: TableArcs, groups: list[VehicleGroup], levels: float, fineness: float
 ) -> ResourceGrid | None:
     """The start of service. None where time has no limit, or where some arcs take next to none."""
     group = groups[0]
     reach = arcs.reach
     sites = data.sites[group.day]
     windows = sites.windows[data.places]
-    steps = np.where(arcs.usable, arcs.step, np.inf)
-    home = arcs.usable[:-1, -1]
+    home = arcs.home.distance < np.inf
     # Where nothing opens late, no route gains by leaving late, and its duration limits its times.
     all_open = not data.source.soft and (windows[reach.able, -1, 0] <= group.opens).all()
     closes = min(group.closes, group.opens + group.max_duration if all_open else np.inf)
-    span = min(closes, (reach.latest + steps[:-1, -1])[home].max(initial=group.opens)) - group.opens
-    nearest = steps[:-1, :-1].min(axis=1, initial=np.inf)
+    span = min(closes, (reach.latest + arcs.home.step)[home].max(initial=group.opens)) - group.opens
+    nearest = arcs.quickest.step
     if not (0 < span < np.inf and np.isfinite(nearest).any()):
         return None
     mean = nearest[nearest < np.inf].mean()
     unit = np.clip(span / levels, mean / _MOST_TIME_RISE, mean / _LEAST_RISE) / fineness
     # Each arc between customers must rise by a level.
-    unit = min(max(unit, span / _MOST_LEVELS), nearest.min())
-    if span > _TOO_MANY_LEVELS * unit:
+    unit = min(max(unit, span / _most_levels(data)), nearest.min())
+    if span > _TOO_MANY * _most_levels(data) * unit:
         return None
     starts = group.opens + unit * np.arange(int(span / unit + LEVEL_ROOM) + 1)
     since = starts - LEVEL_ROOM * unit
@@ -132,8 +144,10 @@ def time_grid(
     toll = sites.early_cost[data.places, None] * np.maximum(wanted_from - until, 0.0)
     toll += sites.late_cost[data.places, None] * np.maximum(since - wanted_to, 0.0)
     return ResourceGrid(
-        rise=np.minimum(steps / unit + NUDGE, len(starts)).astype(np.int32),
+        weight=np.zeros(data.size + 1, np.int64),
+        levels_per_time=1 / unit,
         toll=np.vstack([np.where(is_open, toll, np.inf), np.zeros_like(starts)]),
+        toll_row=np.arange(data.size + 1),
         start=np.zeros(len(groups), int),
         timed=True,
         rounding=unit / mean * _LEVELS_LOST,

@@ -1,11 +1,10 @@
 """The hours that hold for every group on every day, and the paths that break them."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
 from routebound.bounds.relaxation.arcs import ArcPreprocessor
 from routebound.bounds.relaxation.fleet import merged_groups
+from routebound.evaluation.travel import durations_between
 
 # A longer path takes more memory to forbid than it gains.
 _LONGEST_PATH = 12
@@ -29,16 +28,20 @@ class LenientHours:
     def steps(self, tails: np.ndarray, heads: np.ndarray) -> np.ndarray:
         """The tail's service and the fastest drive."""
         data = self._data
-        drive = data.travel.duration[:, data.places[tails], data.places[heads]].min(axis=0)
+        drive = durations_between(data.lenient_travel, data.places[tails], data.places[heads])
         return data.service[tails] + self._pace * drive
 
-    def late_paths(self, stops: np.ndarray) -> Iterator[tuple[int, ...]]:
-        """The shortest paths that miss a window even if they start first thing, in walks that each end at the depot."""
+    def late_paths(self, stops: np.ndarray) -> dict[int, np.ndarray]:
+        """By length, where the shortest paths begin that miss a window even if they start first thing.
+
+        The walks in `stops` each end at the depot.
+        """
         calls = stops < self._data.size
         nodes = np.where(calls, stops, 0)
         earliest, latest = np.where(calls, self.times[:, nodes], [[-np.inf], [np.inf]])
         steps = np.where(calls[:-1] & calls[1:], self.steps(nodes[:-1], nodes[1:]), _NO_STEP)
         walk = np.cumsum(~calls)
+        starts = {}
         soonest = earliest
         late = np.zeros(len(stops), np.bool_)
         for arcs in range(1, min(_LONGEST_PATH, len(stops))):
@@ -47,6 +50,6 @@ class LenientHours:
             soonest = np.maximum(earliest[arcs:], soonest[:-1] + steps[arcs - 1 :])
             shorter = late[1:] | late[:-1]
             late = (soonest > latest[arcs:]) & within
-            for start in np.flatnonzero(late & ~shorter & calls[:-arcs]).tolist():
-                yield tuple(stops[start : start + arcs + 1].tolist())
+            starts[arcs + 1] = np.flatnonzero(late & ~shorter & calls[:-arcs])
             late |= shorter
+        return starts

@@ -1,9 +1,13 @@
 """Where a pricer's states and levels lie in the flat tables of completion.py, and the arcs between those cells."""
 
+from typing import NamedTuple
+
 import numpy as np
 
+from routebound.bounds.lagrangian.arcs.cells import cell_tree
 from routebound.bounds.lagrangian.completion import ENTRY, LevelGraph
 from routebound.bounds.lagrangian.ng_graph import NgStates
+from routebound.bounds.relaxation.data import BoundData
 from routebound.jit.lanes import LANES
 
 _CACHE_LINE_BYTES = 64
@@ -19,19 +23,21 @@ _LIGHT_SWEEPS = 3
 
 
 class Workspace:
-    """Room for one table of values and one of mass, which all pricers use in turn."""
+    """What all pricers of a problem share: the tree of its customers, and room for tables, which they use in turn."""
 
-    def __init__(self) -> None:
+    def __init__(self, data: BoundData) -> None:
+        self.tree = cell_tree(data.travel, data.places)
         self._value = self._mass = np.zeros(0, np.float32)
         self._states = 0
 
     def tables(self, states: int, blocks: int) -> tuple[np.ndarray, np.ndarray]:
+        """One of values and one of mass."""
         size = ENTRY * states * (blocks + 1)
         if size > len(self._value):
             self._value = _aligned_zeros(int(_GROWTH * size))
             self._mass = _aligned_zeros(int(_GROWTH * size))
         elif states != self._states:
-            self._mass.fill(0.0)
+            self._mass[:size] = 0.0
         self._states = states
         return self._value[:size], self._mass[:size]
 
@@ -42,57 +48,55 @@ def _aligned_zeros(size: int) -> np.ndarray:
     return room[-room.ctypes.data % _CACHE_LINE_BYTES // room.itemsize :]
 
 
-class TableLayout:
-    """`rise`, `toll`, `blocks` and `waits` are as in `ResourceGrid` and `LevelGraph`. `usable` is by arc in use."""
+class Tolls(NamedTuple):
+    """As in `LevelGraph`."""
 
-    def __init__(
-        self, states: NgStates, usable: np.ndarray, rise: np.ndarray, toll: np.ndarray, blocks: np.ndarray, waits: bool
-    ) -> None:
+    toll: np.ndarray
+    toll_row: np.ndarray
+    blocks: np.ndarray
+    waits: bool
+
+
+class TableLayout:
+    """`usable` and `rise` are by arc in use."""
+
+    def __init__(self, states: NgStates, usable: np.ndarray, rise: np.ndarray, tolls: Tolls) -> None:
         self._states = states
         self._usable = usable
         self._rise = rise
-        self._toll = toll
-        self._blocks = blocks
-        self._waits = waits
-        self._size = len(blocks)
+        self._tolls = tolls
+        self._blocks = tolls.blocks
+        self._size = len(tolls.blocks)
         self.state_count = int(states.first_state[-1])
-        self.block_count = toll.shape[1] // LANES
+        self.block_count = tolls.toll.shape[1] // LANES
         self._limit_cells = self._cells_beside_blocks()
 
     def cells_of(self, state: np.ndarray, level: np.ndarray) -> np.ndarray:
         """A level beyond a node's blocks has the cell that stands for all such."""
         return self._offsets(state, LANES + level).clip(*self._limit_cells[state].T)
 
-    def without_memory(self, value: np.ndarray) -> np.ndarray:
-        """[customer, level]: the table's values for an empty memory."""
-        table = value.reshape(-1, self.state_count, ENTRY)
-        blocks = np.arange(len(table) - 1).clip(self._blocks[:, :1] - 1, self._blocks[:, 1:] + 1)
-        return table[blocks + 1, self._states.first_state[:-2, None], :LANES].reshape(self._size, -1)
-
-    def graph(self, tails: np.ndarray, heads: np.ndarray, numbers: np.ndarray) -> LevelGraph:
-        """The arcs that have memory, and then these shared ones. Its costs are yet to be given."""
+    def graph(self, tails: np.ndarray, heads: np.ndarray, shared_rise: np.ndarray, numbers: np.ndarray) -> LevelGraph:
+        """The arcs that have memory, and then these shared ones, sorted by tail. Its costs are yet to be given."""
         states = self._states
         kept = self._usable[states.arc]
         remembering = states.arc[kept]
         state_starts = np.append(0, np.cumsum(kept))[states.starts]
         shared_starts = len(remembering) + np.searchsorted(tails, np.arange(1, self._size + 1))
         targets = np.append(states.target[kept], states.first_state[heads])
-        remembering_rise = self._rise[states.tails[remembering], states.heads[remembering]]
-        shared_rise = self._rise[tails, heads]
 
         # Short arcs rise by less than a block.
-        short_remembering = np.unique(remembering[remembering_rise < LANES])
+        short_remembering = np.flatnonzero(self._usable & states.remembers & (self._rise < LANES))
         is_short = (shared_rise < LANES) & (heads < self._size)
         short_tails = np.append(tails[is_short], states.tails[short_remembering])
         short_heads = np.append(heads[is_short], states.heads[short_remembering])
         least_rise = np.full(self._size, LANES)
-        np.minimum.at(least_rise, short_tails, self._rise[short_tails, short_heads])
+        np.minimum.at(least_rise, short_tails, np.append(shared_rise[is_short], self._rise[short_remembering]))
         to_light = np.flatnonzero(least_rise[short_heads] < LANES)
         to_light = to_light[np.argsort(short_tails[to_light], kind="stable")]
         return LevelGraph(
             first_state=states.first_state,
             starts=np.concatenate([state_starts, shared_starts]),
-            offset=self._offsets(targets, np.append(remembering_rise, shared_rise)),
+            offset=self._offsets(targets, np.append(self._rise[remembering], shared_rise)),
             cells=self._limit_cells[targets],
             cost=np.zeros(0, np.float32),
             number=np.concatenate([remembering, numbers]),
@@ -100,10 +104,8 @@ class TableLayout:
             first_light=int((least_rise == LANES).sum()),
             short_starts=np.searchsorted(short_tails[to_light], np.arange(self._size + 1)),
             short_heads=short_heads[to_light],
-            blocks=self._blocks,
-            toll=self._toll,
             coldness=1.0,
-            waits=self._waits,
+            **self._tolls._asdict(),
         )
 
     def _cells_beside_blocks(self) -> np.ndarray:

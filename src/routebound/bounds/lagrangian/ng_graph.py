@@ -6,7 +6,6 @@ Where walks over levels of load are seen to miss windows, their arcs also keep i
 """
 
 import math
-from collections import Counter
 from collections.abc import Iterable
 from itertools import pairwise
 from typing import NamedTuple
@@ -23,6 +22,12 @@ _MOST_REMEMBERED = 20
 _MOST_STATES = 96
 # A longer cycle takes more memory to forbid than it gains.
 _LONGEST_CYCLE = 12
+# The states that forbid a cycle grow with about this power of its length.
+_CYCLE_LENGTH_POWER = 2
+# Some paths add nothing, so this many are looked at for each addition.
+_PATHS_PER_ADDITION = 4
+# Paths are told apart by a polynomial hash. Where two collide, one is merely passed over.
+_CODE_BASE = np.uint64(0x9E3779B97F4A7C15)
 # The clock is a run of bits above those, one for each part of the day that is over. So less memory is an earlier time.
 _CLOCK_PARTS = 16
 _CLOCK = (1 << _CLOCK_PARTS) - 1 << _MOST_REMEMBERED
@@ -39,6 +44,15 @@ class NgStates(NamedTuple):
     arc: np.ndarray  # [transition]
     target: np.ndarray  # [transition]: a state
 
+    @property
+    def keys(self) -> np.ndarray:
+        return self.tails * (len(self.first_state) - 1) + self.heads
+
+    @property
+    def between_customers(self) -> np.ndarray:
+        """The keys of those arcs."""
+        return self.keys[np.maximum(self.tails, self.heads) < len(self.first_state) - 2]
+
 
 class NgMemory:
     def __init__(self, size: int, hours: LenientHours | None = None) -> None:
@@ -50,25 +64,27 @@ class NgMemory:
 
     def forbid_cycles(self, stops: np.ndarray, most: int) -> None:
         """Forbid the commonest short cycles in these walks, each ended by the depot, by up to `most` additions."""
-        cycles: Counter[tuple[int, ...]] = Counter()
         walk = np.cumsum(stops == self.size)
-        listed = stops.tolist()
-        for length in range(2, min(_LONGEST_CYCLE, len(stops) - 1) + 1):
-            closed = (stops[length:] == stops[:-length]) & (walk[length:] == walk[:-length])
-            cycles.update(tuple(listed[start : start + length]) for start in np.flatnonzero(closed).tolist())
-        self._forbid(sorted(cycles, key=lambda cycle: len(cycle) ** 2 / cycles[cycle]), most)
+        starts = {
+            length: np.flatnonzero((stops[length:] == stops[:-length]) & (walk[length:] == walk[:-length]))
+            for length in range(2, min(_LONGEST_CYCLE, len(stops) - 1) + 1)
+        }
+        self._forbid(_commonest_paths(stops, starts, _CYCLE_LENGTH_POWER, most), most)
 
     def forbid_late_paths(self, stops: np.ndarray, most: int) -> None:
         """Keep the time along the commonest paths in these walks that miss a window, by up to `most` additions."""
-        paths = Counter(self._hours.late_paths(stops) if self._hours else ())
-        for path in sorted(paths, key=lambda path: len(path) / paths[path]):
+        for path in _commonest_paths(stops, self._hours.late_paths(stops), 1, most) if self._hours else ():
             for tail, head in pairwise(path if most > 0 else ()):
                 most -= self._keep(tail, head, _CLOCK)
 
     def forbid_near_cycles(self, arcs: np.ndarray, nearest: np.ndarray) -> None:
-        """Forbid the 2-cycles among `arcs`, and the triangles among the `nearest`. Both are masks of [tail, head]."""
-        self._forbid(map(tuple, np.argwhere(arcs & arcs.T).tolist()), math.inf)
-        after = [set(np.flatnonzero(row).tolist()) for row in nearest]
+        """Forbid the 2-cycles among the arcs with the keys `arcs`, and the triangles among the `nearest`."""
+        nodes = self.size + 1
+        both_ways = np.intersect1d(arcs, arcs % nodes * nodes + arcs // nodes)
+        self._forbid((divmod(key, nodes) for key in both_ways.tolist()), math.inf)
+        after: list[set[int]] = [set() for _ in range(self.size)]
+        for key in nearest.tolist():
+            after[key // nodes].add(key % nodes)
         paths = ((first, second) for first, seconds in enumerate(after) for second in seconds)
         self._forbid(((*path, last) for path in paths for last in after[path[1]] if path[0] in after[last]), math.inf)
 
@@ -81,11 +97,13 @@ class NgMemory:
 
     def _forbid(self, cycles: Iterable[tuple[int, ...]], most: float) -> None:
         for cycle in cycles:
+            if most <= 0:
+                return
             repeated, *between = cycle
             has_room = all(
                 repeated in self.neighbours[j] or len(self.neighbours[j]) < _MOST_REMEMBERED for j in between
             )
-            if most > 0 and has_room and len(set(cycle)) == len(cycle):
+            if has_room and len(set(cycle)) == len(cycle):
                 for tail, head in zip(cycle, between, strict=False):
                     if repeated not in self.neighbours[head]:
                         self.neighbours[head].append(repeated)
@@ -123,6 +141,25 @@ class NgMemory:
             times = self._hours.times / part
             steps = self._hours.steps(tails, heads) / part
         return _explore(np.searchsorted(tails, np.arange(self.size + 1)), heads, kept, neighbours, times, steps)
+
+
+def _commonest_paths(stops: np.ndarray, starts: dict[int, np.ndarray], power: int, most: int) -> list[tuple[int, ...]]:
+    """Of the paths that begin at these places in `stops`, by length: the commonest for that `power` of their length."""
+    found = []
+    for length, places in starts.items():
+        code = np.zeros(len(places), np.uint64)
+        for offset in range(length):
+            code = code * _CODE_BASE + stops[places + offset].astype(np.uint64)
+        _, first, count = np.unique(code, return_index=True, return_counts=True)
+        found.append((places[first], np.full(len(first), length), length**power / count))
+    if not found:
+        return []
+    places, lengths, rarity = map(np.concatenate, zip(*found, strict=True))
+    chosen = np.argsort(rarity, kind="stable")[: _PATHS_PER_ADDITION * most]
+    return [
+        tuple(stops[place : place + length].tolist())
+        for place, length in zip(places[chosen], lengths[chosen], strict=True)
+    ]
 
 
 @kernel

@@ -1,49 +1,67 @@
 """The ng-routes of vehicle groups that share one table: softly on the arcs in use, and exactly on all arcs."""
 
 import math
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from routebound.bounds.lagrangian.arcs.choice import ScoredArcs
+from routebound.bounds.lagrangian.arcs.costs import MOST_ARC_COST, ArcRates
+from routebound.bounds.lagrangian.arcs.table_arcs import ArcDuals, LevelRows, TableArcs
 from routebound.bounds.lagrangian.completion import (
+    HIGHEST_VALUE,
     NEVER,
     POSSIBLE,
     LevelGraph,
+    copy_rows,
     fill_completions,
     sample_walks,
-    score_arcs,
     spread_flows,
 )
 from routebound.bounds.lagrangian.grid import ResourceGrid
-from routebound.bounds.lagrangian.layout import TableLayout, Workspace, pass_seconds
+from routebound.bounds.lagrangian.layout import TableLayout, Tolls, Workspace, pass_seconds
 from routebound.bounds.lagrangian.ng_graph import NgStates
-from routebound.bounds.lagrangian.relaxed_rules import pair_penalties, side_limits
-from routebound.bounds.relaxation.arcs import ArcMatrices, least_times
+from routebound.bounds.lagrangian.relaxed_rules import side_limits
+from routebound.bounds.relaxation.arcs import ArcList
 from routebound.bounds.relaxation.budget import Budget
 from routebound.bounds.relaxation.data import BoundData, VehicleGroup
 from routebound.core.tolerance import SINGLE_ERROR
+from routebound.evaluation.travel import distances_between
 from routebound.jit.lanes import LANES
 from routebound.jit.rng import uniforms
 
 # A gradient needs only the flows above the first. Those down to the second say which arcs are nearly worth having.
 _LEAST_FLOW = 1e-5
-_FAINTEST_FLOW = 1e-30
-# An arc's cost is cut to this many visits, so that a stand-in leaves single precision something to work with.
-_DEAREST_ARC = 1e6
+FAINTEST_FLOW = 1e-30
 # A first guess at a dual charges this much of the round trip, as a route serves customers on its way too.
 _RADIAL_SHARE = 0.8
 # An exact pass takes no powers and spreads no flows, so it is this many times faster. Listing its arcs takes time too.
 _EXACT_SPEED = 5
-_SECONDS_PER_LISTED_ARC = 3e-8
+_SECONDS_PER_LISTED_ARC = 1e-7
+# With up to so many customers, an exact pass lists all arcs at once. With more, it adds those that would gain.
+_ALL_ARCS_SIZE = 300
+# It adds at most so many for each customer at a time, and at most so many times.
+_MENDING_ARCS = 12
+_MOST_MENDINGS = 30
+# It ends early once the time left would not do for so many more.
+_MENDINGS_RESERVED = 1.5
+_NO_ROWS = np.zeros((0, 0), np.float32)
+
+
+class ExactPrices(NamedTuple):
+    """No route has a lower reduced cost than its group's `least`, less the `excess` of each of its customers."""
+
+    least: np.ndarray
+    excess: np.ndarray
 
 
 class NgRoutePricer:
-    """Costs are in units of `unit`. `arc_duals` are taken off the arcs' costs, and `side_duals` price the `sides`."""
+    """Costs are in units of `unit`. Duals are taken off the arcs' costs, and `side_duals` price the `sides`."""
 
     def __init__(
         self,
         data: BoundData,
-        arcs: ArcMatrices,
+        arcs: TableArcs,
         groups: list[VehicleGroup],
         grid: ResourceGrid,
         unit: float,
@@ -51,39 +69,44 @@ class NgRoutePricer:
     ) -> None:
         self.groups = groups
         self.size = data.size
+        self.arcs = arcs
         self.timed = grid.timed
         self.rounding = grid.rounding
         self.sides = side_limits(data, arcs, groups)
-        self.cost = _in_units(_arc_costs(data, arcs, groups[0], grid.timed), arcs.usable, unit).astype(np.float32)
+        self.levels = levels = grid.toll.shape[1]
         self._workspace = workspace
-        self._rise = grid.rise
+        self._rates = arcs.rates._replace(weight=grid.weight, levels_per_time=grid.levels_per_time, levels=levels)
+        if grid.timed:
+            # The tolls pay for time.
+            self._rates = self._rates._replace(time_cost=0.0, soft_windows=arcs.rates.soft_windows[:0])
         self._start = grid.start
         self._wage = grid.wage / unit
         self._fixed = np.array([group.fixed_cost for group in groups]) / unit
         self._limits = np.array([side.limits for side in self.sides]).reshape(-1, len(groups))
-        self._longer_ways = np.minimum(_longer_ways_out(data, arcs, groups) / unit, _DEAREST_ARC)
-        # For first guesses: what an arc costs with the levels that it rises by.
-        self.typical_cost = self.cost
-        if grid.wage:
-            self.typical_cost = self.cost + np.float32(self._wage) * grid.rise.astype(np.float32)
+        self._longer_ways = np.minimum(_longer_ways_out(data, arcs, groups) / unit, MOST_ARC_COST)
 
-        levels = grid.toll.shape[1]
-        self._toll = np.full((data.size + 1, (math.ceil(levels / LANES) + 1) * LANES), NEVER, np.float32)
-        self._toll[:, :levels] = _in_units(grid.toll, grid.toll < np.inf, unit)
-        self._toll[-1, :levels] += self._wage * np.arange(levels)
-        self._prefix = np.full_like(self._toll, NEVER)
-        is_open = grid.toll[:-1] < np.inf
-        self._last_level = np.where(is_open.any(axis=1), levels - 1 - is_open[:, ::-1].argmax(axis=1), -1)
-        self._blocks = np.column_stack([is_open.argmax(axis=1), self._last_level]) // LANES
-        least_rises = np.sort(np.where(arcs.usable, grid.rise, levels)[:-1].min(axis=1))
+        is_open = grid.toll < np.inf
+        toll = np.full((len(grid.toll), (math.ceil(levels / LANES) + 1) * LANES), NEVER, np.float32)
+        toll[:, :levels] = np.where(is_open, np.minimum(grid.toll / unit, MOST_ARC_COST), NEVER)
+        toll[-1, :levels] += self._wage * np.arange(levels)
+        rows = grid.toll_row[:-1]
+        self._last_level = np.where(is_open.any(axis=1), levels - 1 - is_open[:, ::-1].argmax(axis=1), -1)[rows]
+        blocks = np.column_stack([is_open.argmax(axis=1)[rows], self._last_level]) // LANES
+        self._tolls = Tolls(toll, grid.toll_row, blocks, grid.timed)
+        self._least_rise = np.minimum(*(arcs.priced(ways, self._rates)[1] for ways in (arcs.quickest, arcs.home)))
         # One arc out of each customer that fits, one out of the depot, and one for the rounding.
-        self._most_arcs = 2 + int(np.searchsorted(np.cumsum(least_rises), levels))
+        self._most_arcs = 2 + int(np.searchsorted(np.cumsum(np.sort(self._least_rise)), levels))
+
+    def typical_costs(self, arcs: ArcList) -> np.ndarray:
+        """For first guesses: what each arc costs with the levels that it rises by."""
+        cost, rise = self.arcs.priced(arcs, self._rates)
+        return cost + self._wage * rise
 
     def route_shares(self) -> np.ndarray:
         """By customer: its share, by the levels that it takes, of a full route out to it and back."""
-        rise = np.where(self.cost < POSSIBLE, self._rise, self._toll.shape[1])[:-1].min(axis=1)
-        round_trip = self.typical_cost[-1, :-1].astype(float) + self.typical_cost[:-1, -1]
-        levels = self._last_level.max() + 1 - self._start[:, None] - self._rise[-1, :-1] * self.timed
+        rise = self._least_rise
+        round_trip = self.typical_costs(self.arcs.out) + self.typical_costs(self.arcs.home)
+        levels = self._last_level.max() + 1 - self._start[:, None] - self.arcs.priced(self.arcs.out, self._rates)[1]
         shares = (self._fixed[:, None] + _RADIAL_SHARE * round_trip) * rise / np.maximum(levels, rise).clip(min=1)
         return np.where(round_trip < POSSIBLE, shares.min(axis=0), np.inf)
 
@@ -92,16 +115,15 @@ class NgRoutePricer:
         return self._limits[:, group] - walks @ self._arc_uses.T
 
     def use_states(self, states: NgStates) -> None:
-        in_use = (states.tails, states.heads)
-        uses = [np.broadcast_to(side.use, self.cost.shape)[in_use] for side in self.sides]
+        in_use = self.arcs.between(states.tails, states.heads)
         self._states = states
-        self._arc_cost = self.cost[in_use].astype(float)
-        self._arc_uses = np.array(uses, float).reshape(-1, len(states.tails))
+        self._arc_cost, self._rise = self.arcs.priced(in_use, self._rates)
+        self._arc_uses = np.array([side.use(in_use) for side in self.sides]).reshape(-1, len(states.tails))
         usable = self._arc_cost < POSSIBLE
         self._out = np.flatnonzero(usable & (states.tails == self.size))
-        shared = np.flatnonzero(usable & ~states.remembers & (states.tails < self.size))
-        self._layout = TableLayout(states, usable, self._rise, self._toll, self._blocks, self.timed)
-        self._graph = self._layout.graph(states.tails[shared], states.heads[shared], shared)
+        self._shared = shared = np.flatnonzero(usable & ~states.remembers & (states.tails < self.size))
+        self._layout = TableLayout(states, usable, self._rise, self._tolls)
+        self._graph = self._layout.graph(states.tails[shared], states.heads[shared], self._rise[shared], shared)
         self.work = pass_seconds(self._graph)
 
     def soft_costs(self, arc_duals: np.ndarray, side_duals: np.ndarray, temperature: float) -> np.ndarray:
@@ -117,19 +139,21 @@ class NgRoutePricer:
         soft = (least - np.log2(total_weight)) / coldness
         return np.where(least < POSSIBLE, soft + self._fixed - side_duals @ self._limits, np.inf)
 
-    def flows(self, routes: np.ndarray, faint: bool = False) -> tuple[np.ndarray, np.ndarray]:
+    def flows(self, routes: np.ndarray, faint: bool, prefix: np.ndarray = _NO_ROWS) -> tuple[np.ndarray, np.ndarray]:
         """Straight after `soft_costs`, with so many routes by group: the flow by arc, and each side's excess."""
         lanes = np.zeros(LANES * len(self._arc_cost), np.float32)
         leaving = routes[:, None] * self._shares
-        if faint:
-            self._prefix.fill(NEVER)
         if faint or routes.sum() > _LEAST_FLOW:
             value, mass = self._tables()
             np.add.at(mass, self._first_cells, leaving.astype(np.float32))
-            spread_flows(self._graph, value, mass, _FAINTEST_FLOW if faint else _LEAST_FLOW, lanes, self._prefix)
+            spread_flows(self._graph, value, mass, FAINTEST_FLOW if faint else _LEAST_FLOW, lanes, prefix)
         flow = (lanes.reshape(-1, LANES) @ np.ones(LANES, np.float32)).astype(float)
         flow[self._out] = leaving.sum(axis=0)
         return flow, self._arc_uses @ flow - self._limits @ routes
+
+    def new_rows(self) -> np.ndarray:
+        """[customer, level], all NEVER."""
+        return np.full((self.size, self._tolls.toll.shape[1]), NEVER, np.float32)
 
     def sample(self, group: int, count: int, rng: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Straight after `soft_costs`: the arcs of some walks of a group, and minus the log of their chances."""
@@ -149,38 +173,70 @@ class NgRoutePricer:
         surprise[firsts] = -np.log(self._shares[group, np.searchsorted(self._out, walks[firsts])])
         return walks, surprise
 
-    def score(self, arc_duals: np.ndarray, side_duals: np.ndarray, score: np.ndarray) -> None:
-        """Straight after faint `flows`: lower `score[tail, head]` to minus log2 of the flow that it would draw."""
-        bits = self._dense_costs(arc_duals, side_duals) * np.float32(self._graph.coldness)
-        onward = self._layout.without_memory(self._tables()[0]).ravel()
-        score_arcs(self._prefix, onward, self._last_level, np.ascontiguousarray(self._rise), bits, score)
+    def promising_arcs(
+        self, prefix: np.ndarray, duals: ArcDuals, side_duals: np.ndarray, count: int, budget: Budget
+    ) -> ScoredArcs:
+        """Straight after the faint `flows` that filled `prefix`: the `count` arcs not in use out of each customer that
+        would draw most flow, scored by minus its log2."""
+        rates, duals = self._with_sides(duals, side_duals)
+        rows = LevelRows(prefix, self._onward(self._graph), self._last_level, self._graph.coldness)
+        return self.arcs.scan(rates, rows, duals, self._states.between_customers, count, budget)
 
-    def least_costs(self, arc_duals: np.ndarray, side_duals: np.ndarray, budget: Budget) -> np.ndarray:
-        """By group: no route has a lower reduced cost. `arc_duals` are [tail, head]."""
+    def least_costs(self, duals: ArcDuals, side_duals: np.ndarray, allowed: float, budget: Budget) -> ExactPrices:
+        """Over all arcs. The table is filled on some, and those that would lower it are added until none would, or
+        until all together would lower it by no more than is `allowed`. What a customer's would is its excess."""
         states = self._states
-        cost = self._dense_costs(arc_duals, side_duals)
-        is_shared = cost[:-1] < POSSIBLE
-        is_shared[states.tails[states.remembers], states.heads[states.remembers]] = False
-        tails, heads = np.nonzero(is_shared)
-        graph = self._layout.graph(tails, heads, np.zeros(0, np.int64))
-        remembering = cost[states.tails[graph.number], states.heads[graph.number]]
-        graph = graph._replace(cost=np.concatenate([remembering, cost[:-1][is_shared]]))
-        totals = self._from_depot(graph, cost[-1, states.heads[self._out]].astype(float), soft=False)[1]
-        least = totals.min(axis=1, initial=NEVER)
-        budget.spend(pass_seconds(graph) / _EXACT_SPEED + _SECONDS_PER_LISTED_ARC * cost.size)
-        # Each step along a real route rounds a number no larger than its total and all that it can gain on the way.
-        side_gain = side_duals @ self._limits.max(axis=1, initial=0.0)
-        step_gain = max(0.0, -float(cost.min())) + np.abs(arc_duals).max() + side_gain
-        largest = np.abs(least) + self._most_arcs * step_gain + self._wage * self._toll.shape[1]
-        least = np.where(least < POSSIBLE, least - SINGLE_ERROR * self._most_arcs * largest, np.inf)
-        return least + self._fixed - side_duals @ self._limits
+        size = self.size
+        rates, duals = self._with_sides(duals, side_duals)
 
-    def _dense_costs(self, arc_duals: np.ndarray, side_duals: np.ndarray) -> np.ndarray:
-        cost = self.cost - arc_duals
-        for side, dual in zip(self.sides, side_duals, strict=True):
-            if dual:
-                cost += np.float32(dual) * side.use
-        return cost
+        def priced(keys: np.ndarray) -> tuple[np.ndarray, ...]:
+            tails, heads = np.divmod(keys, size + 1)
+            cost, rise = self.arcs.priced(self.arcs.between(tails, heads), rates)
+            return tails, heads, rise, cost - duals.of(tails, heads)
+
+        in_use = priced(states.keys)
+        shared = tuple(column[self._shared] for column in in_use)
+        known = states.between_customers
+        new = np.setdiff1d(self.arcs.usable_keys, known, assume_unique=True) if size <= _ALL_ARCS_SIZE else known[:0]
+        excess = np.zeros(size)
+        for _ in range(_MOST_MENDINGS):
+            began = budget.now
+            shared = tuple(map(np.concatenate, zip(shared, priced(new), strict=True)))
+            order = np.argsort(shared[0], kind="stable")
+            tails, heads, rise, cost = shared = tuple(column[order] for column in shared)
+            graph = self._layout.graph(tails, heads, rise, np.zeros(0, np.int64))
+            graph = graph._replace(cost=np.concatenate([in_use[-1][graph.number], cost]).astype(np.float32))
+            least = self._from_depot(graph, in_use[-1][self._out], soft=False)[1].min(axis=1, initial=NEVER)
+            budget.spend(pass_seconds(graph) / _EXACT_SPEED + _SECONDS_PER_LISTED_ARC * len(cost))
+            before = self.new_rows()
+            onward = self._onward(graph, before)
+            largest_value = max(_largest_real(before), _largest_real(onward))
+            if size <= _ALL_ARCS_SIZE:
+                break
+            known = np.sort(np.append(known, new), kind="stable")
+            rows = LevelRows(before.copy(), onward, self._last_level, 1.0)
+            new = self.arcs.scan(rates, rows, duals, known, _MENDING_ARCS, budget, mending=True).keys
+            excess = np.subtract(rows.prefix, before, out=before).max(axis=1).astype(float)
+            if excess.sum() <= allowed or budget.remaining < _MENDINGS_RESERVED * (budget.now - began):
+                break
+        # Each step along a real route rounds a number no larger than its total and all that it can gain on the way.
+        # Nor does rounding matter in a sum that is far above all values in the table.
+        side_gain = side_duals @ self._limits.max(axis=1, initial=0.0)
+        step_gain = 2 * (np.abs(duals.visit) + duals.entry @ duals.cuts.sets).max() + side_gain
+        largest = np.abs(least) + min(self._most_arcs * step_gain, 2 * largest_value + step_gain)
+        largest += self._wage * self.levels
+        least = np.where(least < POSSIBLE, least - SINGLE_ERROR * self._most_arcs * largest, np.inf)
+        return ExactPrices(least + self._fixed - side_duals @ self._limits, excess * (1 + SINGLE_ERROR))
+
+    def _with_sides(self, duals: ArcDuals, side_duals: np.ndarray) -> tuple[ArcRates, ArcDuals]:
+        visit = duals.visit - sum(dual * side.per_visit for dual, side in zip(side_duals, self.sides, strict=True))
+        per_arc = side_duals[:, None] * np.reshape([side.per_arc for side in self.sides], (-1, 3))
+        return self._rates._replace(sides=per_arc[per_arc.any(axis=1)]), duals._replace(visit=visit)
+
+    def _onward(self, graph: LevelGraph, prefix: np.ndarray = _NO_ROWS) -> np.ndarray:
+        onward = np.empty((self.size, graph.toll.shape[1]), np.float32)
+        copy_rows(graph, self._tables()[0], onward, prefix)
+        return onward
 
     def _tables(self) -> tuple[np.ndarray, np.ndarray]:
         return self._workspace.tables(self._layout.state_count, self._layout.block_count)
@@ -190,12 +246,12 @@ class NgRoutePricer:
         value = self._tables()[0]
         fill_completions(graph, value, soft, np.zeros((2, self.size), np.int64))
         heads = self._states.heads[self._out]
-        level = self._start[:, None] + self._rise[-1, heads]
+        level = self._start[:, None] + self._rise[self._out]
         if self._wage and len(heads):
             # A walk leaves when that is cheapest, and is credited the wage up to then: a level more, for the rounding.
             wage = self._wage * graph.coldness
-            delays = np.arange(self._toll.shape[1]) - level[0, :, None]
-            credited = self._layout.without_memory(value)[heads] - np.float32(wage) * (delays + 1).astype(np.float32)
+            delays = np.arange(graph.toll.shape[1]) - level[0, :, None]
+            credited = self._onward(graph)[heads] - np.float32(wage) * (delays + 1).astype(np.float32)
             cheapest = np.where(delays >= 0, credited, np.inf).argmin(axis=1)
             delay = delays[np.arange(len(heads)), cheapest].clip(min=0)
             level = level + delay
@@ -204,24 +260,15 @@ class NgRoutePricer:
         return cells, value[cells] + cost_out + self._longer_ways[:, heads] * graph.coldness
 
 
-def _arc_costs(data: BoundData, arcs: ArcMatrices, group: VehicleGroup, timed: bool) -> np.ndarray:
-    """[tail, head], and of no meaning where an arc is not usable. On levels of time, the tolls pay for time."""
-    nodes = np.arange(data.size + 1)
-    with np.errstate(invalid="ignore"):
-        time = least_times(arcs.reach, nodes[:, None], nodes, arcs.step) if group.time_cost and not timed else 0.0
-        cost = group.cost_of(arcs.distance, time)
-        if data.source.soft and not timed:
-            cost += pair_penalties(data, arcs, group)
-    return cost
+def _largest_real(rows: np.ndarray) -> float:
+    magnitudes = np.abs(rows)
+    return float(magnitudes.max(where=magnitudes < HIGHEST_VALUE / 2, initial=0.0))
 
 
-def _longer_ways_out(data: BoundData, arcs: ArcMatrices, groups: list[VehicleGroup]) -> np.ndarray:
+def _longer_ways_out(data: BoundData, arcs: TableArcs, groups: list[VehicleGroup]) -> np.ndarray:
     """[group, customer]: what it costs to come from the group's own start, more than from the nearest."""
-    out = data.travel.distance[groups[0].profile, [group.start for group in groups]][:, data.places]
+    starts = np.array([group.start for group in groups])
+    out = distances_between(data.travel, starts[:, None], data.places, groups[0].profile)
     possible = np.isfinite(out)
-    longer = np.subtract(out, arcs.distance[-1, :-1], out=np.zeros_like(out), where=possible).clip(min=0)
+    longer = np.subtract(out, arcs.out.distance, out=np.zeros_like(out), where=possible).clip(min=0)
     return np.where(possible, data.rate_of(groups[0]) * longer, np.inf)
-
-
-def _in_units(cost: np.ndarray, possible: np.ndarray, unit: float) -> np.ndarray:
-    return np.where(possible, np.minimum(cost / unit, _DEAREST_ARC), NEVER)

@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from routebound.bounds.relaxation.arcs import ArcMatrices
+from routebound.bounds.lagrangian.arcs.table_arcs import TableArcs
+from routebound.bounds.relaxation.arcs import ArcList
 from routebound.bounds.relaxation.data import BoundData, VehicleGroup
 from routebound.core.problem.fields import LARGEST_NUMBER
 from routebound.core.tolerance import NEGLIGIBLE
@@ -16,44 +17,37 @@ _LONGEST_USE = 100
 class SideLimit(NamedTuple):
     """A route pays a dual for each unit by which it passes its group's limit, and earns it for each one left."""
 
-    use: np.ndarray  # broadcasts to [tail, head]
     limits: np.ndarray  # [group]
     dearest: float  # the most that a unit past the limit can cost; infinite for a hard limit
+    per_visit: np.ndarray  # [node]: an arc uses its head's
+    per_arc: tuple[float, float, float]  # and so much for its distance and its step, up to a most, as in `ArcRates`
+
+    def use(self, arcs: ArcList) -> np.ndarray:
+        """Nothing on an arc that cannot be used."""
+        per_distance, per_step, most = self.per_arc
+        distance, step = np.where(arcs.distance < np.inf, [arcs.distance, arcs.step], 0.0)
+        return self.per_visit[arcs.heads] + np.minimum(per_distance * distance + per_step * step, most)
 
 
-def pair_penalties(data: BoundData, arcs: ArcMatrices, group: VehicleGroup) -> np.ndarray:
-    """[tail, head]: the least that the tail's earliness and the head's lateness cost together."""
-    sites = data.sites[group.day]
-    early, late = (np.append(cost[data.places], 0.0) for cost in (sites.early_cost, sites.late_cost))
-    wanted_from, wanted_to = np.append(sites.preferred[data.places], [[0.0, np.inf]], axis=0).T
-    soonest = np.append(arcs.reach.earliest, group.opens)
-    step = np.where(arcs.usable, arcs.step, 0.0)
-    certain = np.maximum(soonest[:, None] + step - wanted_to, 0.0)
-    overlap = np.maximum(np.maximum(wanted_from, soonest)[:, None] + step - wanted_to, 0.0)
-    return late * certain + np.minimum(early[:, None], late) * (overlap - certain)
-
-
-def side_limits(data: BoundData, arcs: ArcMatrices, groups: list[VehicleGroup]) -> list[SideLimit]:
+def side_limits(data: BoundData, arcs: TableArcs, groups: list[VehicleGroup]) -> list[SideLimit]:
     """Each limit that can bind, in units of about what a visit uses."""
     group = groups[0]
     able = arcs.reach.able
     sides = []
-
-    def add(use: np.ndarray, limits: np.ndarray, unit: float, price: float = np.inf) -> None:
-        sides.append(SideLimit((use / unit).astype(np.float32), limits / unit, price * unit))
-
     rooms = np.array([(*member.capacity, member.max_stops) for member in groups]).T
     for demand, limits in zip((*data.demand[group.day].T, np.ones(data.size)), rooms, strict=True):
         if (total := demand[able].sum()) > limits.min():
-            add(np.append(demand, 0.0), np.minimum(limits, total), demand[able].mean())
-    for use, limit, price in (
-        (arcs.distance, group.max_distance, np.inf),
-        (arcs.step, min(group.max_duration, group.closes - group.opens), np.inf),
-        (arcs.step, group.regular_duration, group.overtime_cost),
+            unit = demand[able].mean()
+            per_visit = np.append(demand, 0.0) / unit
+            sides.append(SideLimit(np.minimum(limits, total) / unit, np.inf, per_visit, (0.0, 0.0, 0.0)))
+    for measure, limit, price in (
+        ("distance", group.max_distance, np.inf),
+        ("step", min(group.max_duration, group.closes - group.opens), np.inf),
+        ("step", group.regular_duration, group.overtime_cost),
     ):
         if limit < np.inf:
-            shortest = np.where(arcs.usable, use, np.inf)[:-1].min(axis=1)[able]
-            unit = max(float(np.median(shortest.clip(max=LARGEST_NUMBER))), limit / data.size, NEGLIGIBLE)
-            capped = np.where(arcs.usable, np.minimum(use, limit + _LONGEST_USE * unit), 0.0)
-            add(capped, np.full(len(groups), limit), unit, price)
+            shortest = arcs.shortest(measure)[able].clip(max=LARGEST_NUMBER)
+            unit = max(float(np.median(shortest)), limit / data.size, NEGLIGIBLE)
+            per_arc = ((measure == "distance") / unit, (measure == "step") / unit, limit / unit + _LONGEST_USE)
+            sides.append(SideLimit(np.full(len(groups), limit / unit), price * unit, np.zeros(data.size + 1), per_arc))
     return sides

@@ -9,7 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse, special
 
-from routebound.bounds.lagrangian.completion import NEVER
+from routebound.bounds.lagrangian.arcs.choice import ScoredArcs
+from routebound.bounds.lagrangian.arcs.table_arcs import ArcDuals
 from routebound.bounds.lagrangian.iterate import FleetCut, Iterate, WalkSample
 from routebound.bounds.lagrangian.ng_graph import NgStates
 from routebound.bounds.lagrangian.pricer import NgRoutePricer
@@ -18,12 +19,14 @@ from routebound.bounds.relaxation.data import BoundData
 from routebound.bounds.relaxation.duals import CapacityCuts, Duals
 from routebound.bounds.relaxation.fleet import fleet_rows
 from routebound.bounds.relaxation.leases import Leases
+from routebound.core.tolerance import NEGLIGIBLE
 from routebound.jit.rng import random_state
 
 # The number of routes answers to their profit at this multiple of the temperature, as a route sums many duals.
 _FLEET_WARMTH = 4.0
-# A sample has this many walks for each route.
+# A sample has this many walks for each route, as long as no more than so many times the visits are made.
 _WALKS_PER_ROUTE = 20
+_EXCESS_VISITS = 2
 # A group without walks costs this many visits, which ends any branch that needs it.
 _NO_ROUTE = 1e6
 # A group that is idle has its arcs scored as if it ran this many routes, so that they are there when it wakes.
@@ -33,22 +36,25 @@ _STIFFNESS = 0.5
 # The first guess runs this many times the fewest routes, and at most this share of a group, so that it can respond.
 _FIRST_ROUTES = 1.5
 _FULLEST_GROUP = 0.9
-# A survey takes as long as so many evaluations, and these seconds for each pair of customers: once, and in each table.
+# Besides its scans, a survey takes as long as so many evaluations.
 _SURVEY_EVALUATIONS = 2
-_SECONDS_PER_PAIR = 5e-8
-_SECONDS_PER_TABLE_PAIR = 3e-8
+# It scores so many arcs out of each customer that are not in use.
+_PROMISING_ARCS = 8
+# The fleet's gain is sought within so many temperatures of each group's odds, by so many halvings.
+_WIDEST_ODDS = 4.0
+_HALVINGS = 40
 
 
 class Survey(NamedTuple):
     """A closer look at the flows of one iterate."""
 
-    score: np.ndarray  # [tail, head]: minus log2 of the flow that an arc would draw
-    flow: np.ndarray  # [arc in use]
+    promising: list[ScoredArcs]  # by pricer: arcs that are not in use, scored by minus log2 of the flow they would draw
     samples: list[WalkSample]
 
 
 class SmoothDual:
-    """`routes`, by group, are those of the last evaluation, which kept within `limits`."""
+    """The last evaluation kept within `limits`. It gave the `routes` by group, the `flow` by arc in use, and the
+    visits `wanted` by customer."""
 
     def __init__(self, data: BoundData, pricers: list[NgRoutePricer], unit: float) -> None:
         self.data = data
@@ -102,31 +108,36 @@ class SmoothDual:
         return Duals(visit * self.unit, point.cuts, point.entry * self.unit)
 
     def survey(self, point: Iterate, temperature: float, budget: Budget) -> Survey:
-        size = self.data.size
-        survey = Survey(np.full((size, size), NEVER, np.float32), np.zeros(len(self.states.tails)), [])
-        self.evaluate(point, temperature, budget, survey)
-        seconds_per_pair = _SECONDS_PER_PAIR + _SECONDS_PER_TABLE_PAIR * len(self.pricers)
-        budget.charge(_SURVEY_EVALUATIONS * self.work + seconds_per_pair * size**2)
+        survey = Survey([], [])
+        self.evaluate(point, temperature, budget, True, survey.samples, survey.promising)
+        budget.charge(_SURVEY_EVALUATIONS * self.work)
         return survey
 
     def evaluate(
-        self, point: Iterate, temperature: float, budget: Budget, survey: Survey | None = None
+        self,
+        point: Iterate,
+        temperature: float,
+        budget: Budget,
+        faint: bool = False,
+        samples: list[WalkSample] | None = None,
+        promising: list[ScoredArcs] | None = None,
     ) -> tuple[float, np.ndarray]:
-        """The value and its gradient."""
+        """The value and its gradient. With `faint`, the least flows count too. It fills the lists that it is given."""
         heads = self.states.heads
         fewest, most = self.limits
         if point.cuts is not self._cuts:
             self._cuts = point.cuts
             self._entries = point.cuts.entries(self.states.tails, heads)
         value, visits_short = self._patterns(point.visit, temperature)
+        self.wanted = visits_short.sum(axis=0)
         needed = self._row_scale * np.append(self.fleet.needed[: self.fleet.covers], [fewest[-1], -most[-1]])
         value += point.entry @ point.cuts.needed + point.fleet @ needed
         entry_duals = self._entries @ point.entry
         worth = point.fleet @ self._weights + self.leases.settled(self.limits)[1] / self.unit
         excess = np.zeros(len(point.sides))
-        total_flow = survey.flow if survey else np.zeros(len(heads))
+        self.flow = np.zeros(len(heads))
         fleet_temperature = temperature * _FLEET_WARMTH
-        dense = self._dense_duals(point) if survey else []
+        self._odds = np.zeros(len(self.groups))
         self.routes = np.zeros(len(self.groups))
         for pricer, groups, sides in zip(self.pricers, self._groups_of, self._sides_of, strict=True):
             if not most[groups].any():
@@ -136,16 +147,26 @@ class SmoothDual:
             cost = np.minimum(pricer.soft_costs(arc_duals, point.sides[sides], temperature), _NO_ROUTE) - worth[groups]
             # The odds of running each vehicle grow with the profit.
             odds = special.logit(point.likely[groups]) - cost / fleet_temperature
+            self._odds[groups] = odds
             free = most[groups] - fewest[groups]
             self.routes[groups] = fewest[groups] + free * special.expit(odds)
             value += fewest[groups] @ cost - fleet_temperature * free @ np.logaddexp(0.0, odds)
-            flow, excess[sides] = pricer.flows(self.routes[groups] + _IDLE_ROUTES * bool(survey), faint=bool(survey))
-            total_flow += flow
+            routes = self.routes[groups] + _IDLE_ROUTES * faint
+            if promising is None:
+                flow, excess[sides] = pricer.flows(routes, faint)
+            else:
+                prefix = pricer.new_rows()
+                flow, excess[sides] = pricer.flows(routes, faint, prefix)
+                duals = _arc_duals(point, period)
+                promising.append(pricer.promising_arcs(prefix, duals, point.sides[sides], _PROMISING_ARCS, budget))
+            self.flow += flow
             visits_short[period] -= np.bincount(heads, flow, self.data.size + 1)[:-1]
-            if survey:
-                pricer.score(dense[period], point.sides[sides], survey.score)
-                samples = (self._sample(point, pricer, member, groups, sides) for member in range(len(pricer.groups)))
-                survey.samples.extend(filter(None, samples))
+            if samples is not None:
+                # Where far too many visits are made, a sample need be no larger than otherwise.
+                share = min(1.0, max(self.wanted.sum(), self.data.size) / max(flow.sum(), NEGLIGIBLE) * _EXCESS_VISITS)
+                members = range(len(pricer.groups))
+                drawn = (self._sample(point, pricer, member, groups, sides, share) for member in members)
+                samples.extend(filter(None, drawn))
         # A dual past the price of overtime is pushed back softly here, and cut off in exact pricing.
         over = np.maximum(point.sides - self._dearest, 0.0)
         stiffness = _STIFFNESS * self.data.size / temperature
@@ -153,32 +174,53 @@ class SmoothDual:
         excess -= stiffness * over
         budget.charge(self.work)
         routes_short = needed - self._weights @ self.routes
-        entries_short = point.cuts.needed - total_flow @ self._entries
+        entries_short = point.cuts.needed - self.flow @ self._entries
         return value, np.concatenate([visits_short.ravel(), excess, routes_short, entries_short])
 
-    def price_exactly(self, point: Iterate, budget: Budget) -> FleetCut:
-        """Over all arcs, and in the problem's own units. The covers are priced in; the limits are not."""
-        dense = self._dense_duals(point)
+    def gain_for(self, routes: float) -> float:
+        """After an evaluation: how many temperatures more each route would have to gain for so many to run."""
+        fewest, most = (limit[:-1] for limit in self.limits)
+        odds = self._odds[most > fewest]
+        free = (most - fewest)[most > fewest]
+        if not len(free):
+            return 0.0
+        low = min(-odds.max() - _WIDEST_ODDS - np.log(free.sum()), 0.0)
+        high = max(_WIDEST_ODDS - odds[odds > -_NO_ROUTE].min(initial=np.inf), 0.0)
+        for _ in range(_HALVINGS):
+            middle = (low + high) / 2
+            too_few = fewest.sum() + free @ special.expit(odds + middle) < routes
+            low, high = (middle, high) if too_few else (low, middle)
+        return _FLEET_WARMTH * high
+
+    def price_exactly(self, point: Iterate, allowed: float, budget: Budget) -> FleetCut:
+        """Over all arcs, and in the problem's own units. The covers are priced in; the limits are not.
+
+        To end sooner, it may give away as much as is `allowed`.
+        """
         side_duals = np.minimum(point.sides, self._dearest)
-        costs = [
-            pricer.least_costs(dense[self._period_of(pricer)], side_duals[sides], budget)
+        each_allowed = allowed / self.unit / len(self.pricers)
+        prices = [
+            pricer.least_costs(_arc_duals(point, self._period_of(pricer)), side_duals[sides], each_allowed, budget)
             for pricer, sides in zip(self.pricers, self._sides_of, strict=True)
         ]
         covers = slice(self.fleet.covers)
         covered = self.unit * self._row_scale * point.fleet[covers] @ self.fleet.needed[covers]
-        route_costs = self.unit * (np.concatenate(costs) - point.fleet[covers] @ self._weights[covers])
-        return FleetCut(float(self.duals_of(point).income(self.data) + covered), route_costs)
+        least = np.concatenate([own.least for own in prices])
+        route_costs = self.unit * (least - point.fleet[covers] @ self._weights[covers])
+        excess = np.max([own.excess for own in prices], axis=0)
+        lowered = self.duals_of(point._replace(visit=point.visit - excess))
+        return FleetCut(float(lowered.income(self.data) + covered), route_costs)
 
     def _period_of(self, pricer: NgRoutePricer) -> int:
         return pricer.groups[0].day % self.periods
 
     def _sample(
-        self, point: Iterate, pricer: NgRoutePricer, member: int, groups: slice, sides: slice
+        self, point: Iterate, pricer: NgRoutePricer, member: int, groups: slice, sides: slice, share: float
     ) -> WalkSample | None:
         size = self.data.size
         group = groups.start + member
         routes = self.routes[group]
-        arcs, surprise = pricer.sample(member, round(_WALKS_PER_ROUTE * min(routes, size)), self._rng)
+        arcs, surprise = pricer.sample(member, round(share * _WALKS_PER_ROUTE * min(routes, size)), self._rng)
         if not len(arcs):
             return None
         starts = np.flatnonzero(self.states.tails[arcs] == size)
@@ -198,10 +240,6 @@ class SmoothDual:
             others=others,
         )
 
-    def _dense_duals(self, point: Iterate) -> list[np.ndarray]:
-        entering = point.cuts.arc_duals(point.entry)
-        return [(entering + np.append(visit, 0.0)).astype(np.float32) for visit in point.visit]
-
     def _patterns(self, visit: np.ndarray, temperature: float) -> tuple[float, np.ndarray]:
         """The soft minimum of what customers pay, and the visits that they then ask for."""
         customer = self.data.patterns.customer
@@ -212,6 +250,10 @@ class SmoothDual:
         totals = np.add.reduceat(weights, starts)
         wanted = np.add.reduceat(self._visits * weights[:, None], starts).T / totals
         return float((least - temperature * np.log(totals)).sum()), wanted
+
+
+def _arc_duals(point: Iterate, period: int) -> ArcDuals:
+    return ArcDuals(np.append(point.visit[period], 0.0), point.cuts, point.entry)
 
 
 def _slices(lengths: list[int]) -> list[slice]:

@@ -8,9 +8,8 @@ from routebound.bounds.relaxation.data import BoundData
 
 # With more customers than this in all their tables together, the homes' rounds take many seconds, so they first share.
 _MOST_QUICK_ROWS = 3_000
-# What fits in memory: the arcs of all tables, and the duals of a dense curvature.
-_MOST_ARCS = 50_000_000
-_MOST_DUALS = 3_000
+# With more than this, tables of their own would take too long to be of use.
+_MOST_ROWS = 50_000
 # About the seconds to a first bound: at least, and for each customer in each table.
 _FIRST_SECONDS = 0.05
 _SECONDS_PER_ROW = 1e-3
@@ -35,9 +34,9 @@ def stages_of(data: BoundData) -> list[Stage]:
     homes = len({group.ends for group in data.groups})
     shares_first = homes > 1 and homes * data.size > _MOST_QUICK_ROWS
     tables = {Detail.PROFILES: 1} if shares_first else {Detail.HOMES: 1}
-    if shares_first and homes * data.size**2 <= _MOST_ARCS:
+    if shares_first and homes * data.size <= _MOST_ROWS:
         tables[Detail.HOMES] = homes
-    if data.days > 1 and data.days * data.size <= _MOST_DUALS and data.days * homes * data.size**2 <= _MOST_ARCS:
+    if data.days > 1 and data.days * homes * data.size <= _MOST_ROWS:
         tables[Detail.DAYS] = data.days
     only_time = _only_time_binds(data)
     return [

@@ -2,6 +2,7 @@
 
 from collections.abc import Hashable
 
+from routebound.bounds.lagrangian.arcs.table_arcs import TableArcs
 from routebound.bounds.lagrangian.grid import load_grid, time_grid
 from routebound.bounds.lagrangian.layout import Workspace
 from routebound.bounds.lagrangian.pricer import NgRoutePricer
@@ -12,8 +13,9 @@ from routebound.bounds.relaxation.fleet import GROUPS_PER_DAY, best_of, grouped,
 
 # Customers times levels, over all tables, for which a pass takes a few hundredths of a second.
 _CELLS = 400_000
-# Each table keeps a few matrices, so a large problem gets fewer.
-_MOST_TABLE_ARCS = 30_000_000
+# A large problem gets fewer tables: for so many customers in all of them together, or else these few.
+_MOST_ROWS = 30_000
+_FEW_TABLES = 4
 
 
 def pricers_of(
@@ -25,7 +27,7 @@ def pricers_of(
     levels = _CELLS / data.size / len(tables)
     pricers = []
     for members in tables:
-        arcs = preprocessor.matrices(members)
+        arcs = TableArcs(preprocessor, members, workspace.tree, unit)
         if arcs.reach.able.any():
             grid = (time_grid if timed else load_grid)(data, arcs, members, levels, fineness)
             if grid is None:
@@ -41,7 +43,8 @@ def _tables(data: BoundData, timed: bool, detail: Detail) -> list[list[VehicleGr
         # A week's days are priced as its most lenient one.
         groups = [best_of(days)._replace(day=data.days) for days in grouped(groups, lambda group: group.vehicle)]
     periods = len({group.day for group in groups})
-    groups = merged_groups(groups, max(1, min(GROUPS_PER_DAY, _MOST_TABLE_ARCS // (periods * data.size**2))))
+    tables_a_period = max(_FEW_TABLES, _MOST_ROWS // data.size) // periods
+    groups = merged_groups(groups, max(1, min(GROUPS_PER_DAY, tables_a_period)))
     if detail == Detail.PROFILES:
         return [_with_best_driving(members) for members in grouped(groups, lambda group: group.profile)]
 

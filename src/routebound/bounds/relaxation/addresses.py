@@ -27,16 +27,23 @@ def interchangeable_orders(data: ProblemData) -> list[tuple[np.ndarray, bool]]:
 
     Where they are marked as identical, a customer may as well be followed by none of the set but the next.
     """
-    travel, found = data.travel, defaultdict(list)
-    together = (travel.distance[0] == 0)[data.depots :, data.depots :].sum(axis=1) > 1
+    travel = data.travel
+    if travel.dense:
+        together = (travel.distance[0] == 0)[data.depots :, data.depots :].sum(axis=1) > 1
+    else:
+        _, address, orders = np.unique(travel.points[data.depots :], axis=0, return_inverse=True, return_counts=True)
+        together = orders[address.ravel()] > 1
+    found = defaultdict(list)
     for number in np.flatnonzero(together).tolist():
-        place, customer = data.depots + number, data.problem.customers[number]
+        place = data.depots + number
         roads = (
             legs.tobytes()
             for matrix in (travel.distance, travel.duration)
+            if travel.dense
             for legs in (matrix[:, place], matrix[:, :, place])
         )
-        found[(*roads, *(value for key, value in customer if key not in _ANY_ORDER))].append(number)
+        rules = (value for key, value in data.problem.customers[number] if key not in _ANY_ORDER)
+        found[(*roads, *rules)].append(number)
     sets = []
     for members in (members for members in found.values() if len(members) > 1):
         rules = {tuple(value for key, value in data.problem.customers[n] if key not in _NAMES) for n in members}

@@ -8,11 +8,27 @@ from routebound.bounds.relaxation.duals import CapacityCuts
 from routebound.core.tolerance import LOAD_SUM_ERROR
 from routebound.jit.kernels import kernel
 
-# Sets grown by their links alone, and sets that follow a height and so may grow without limit.
-_SEEDS, _LARGEST_SET, _HIGH_SEEDS = 1_000, 400, 60
+# Sets grow from every customer, or on a large problem from this many, but from one in so many at least.
+_SEEDS = 1_000
+_SPARSEST_SEEDS = 4
+_LARGEST_SET = 400
+# Sets that follow a height may grow without limit, so there are few.
+_HIGH_SEEDS = 60
+_HEIGHT_PULLS = (3.0, 30.0, 1e4)
+# A set takes a heavy customer sooner, by this much flow for a vehicle's load.
+_LOAD_PULL = 0.3
 _MOST_NEEDS = 40
 # Less flow than this neither links two customers nor makes one set better than another.
 _FAINT_FLOW = 1e-3
+_LEAST_SHORTFALL = 0.02
+# Small sets go first: the shortfall is divided by this power of a set's size plus a few.
+_SIZE_POWER = 0.15
+_FEW = 4
+# Two sets that need as many routes are alike if they have this share of their customers in common.
+_ALIKE = 0.7
+# In `_grow_sets`, the pull of a customer that is not on the frontier.
+_UNSEEN = -1.0
+_INSIDE = -2.0
 
 
 def violated_capacity_cuts(
@@ -36,35 +52,70 @@ def violated_capacity_cuts(
     share = shares[:, np.argmax(shares.sum(axis=0))] * (1 - LOAD_SUM_ERROR)
     graph = (links.indptr.astype(np.int64), links.indices.astype(np.int64), links.data)
 
-    searches = [(0.3 * share, _SEEDS, min(size, _LARGEST_SET))]
+    searches = [(_LOAD_PULL * share, max(_SEEDS, size // _SPARSEST_SEEDS), min(size, _LARGEST_SET))]
     if height is not None and np.ptp(height) > 0:
-        searches += [(pull * height / np.ptp(height), _HIGH_SEEDS, size) for pull in (3.0, 30.0, 1e4)]
+        searches += [(pull * height / np.ptp(height), _HIGH_SEEDS, size) for pull in _HEIGHT_PULLS]
+    grown = []
     candidates = []
     for bonus, count, longest in searches:
         seeds = np.arange(0, size, 1 + (size - 1) // count)
-        sets, lengths = (np.zeros((len(seeds), width), dtype=np.int64) for width in (longest, _MOST_NEEDS))
+        sets = np.zeros((len(seeds), longest), np.int32)
+        lengths = np.zeros((len(seeds), _MOST_NEEDS), np.int64)
         shortfall = np.zeros(lengths.shape)
         _grow_sets(*graph, inflow, share, data.required_visits, bonus, seeds, sets, lengths, shortfall)
-        for seed, kind in np.argwhere(shortfall > 0.02).tolist():
-            candidates.append((shortfall[seed, kind], kind, sets[seed, : lengths[seed, kind]]))
-    members = _distinct(candidates, size, most)
-    by_load = np.ceil([share[row[:size]].sum() for row in members])
-    return CapacityCuts(members, np.maximum(by_load, [data.required_visits[row[:size]].max() for row in members]))
+        seed, kind = np.nonzero(shortfall > _LEAST_SHORTFALL)
+        first = sum(map(len, grown)) + seed * longest
+        candidates.append((shortfall[seed, kind], kind, first, lengths[seed, kind]))
+        grown.append(sets.ravel())
+    shortfall, kind, first, length = map(np.concatenate, zip(*candidates, strict=True))
+    order = np.argsort(-shortfall / (_FEW + length) ** _SIZE_POWER, kind="stable")
+    starts, members = _distinct(np.concatenate(grown), kind[order], first[order], length[order], size, most)
+    if not len(members):
+        return CapacityCuts.none(size)
+    by_load = np.ceil(np.add.reduceat(share[members], starts[:-1]))
+    by_visits = np.maximum.reduceat(data.required_visits[members], starts[:-1])
+    chosen = sparse.csr_array((np.ones(len(members)), members, starts), shape=(len(by_load), size + 1))
+    return CapacityCuts(chosen.sorted_indices(), np.maximum(by_load, by_visits))
 
 
-def _distinct(candidates: list[tuple[float, int, np.ndarray]], size: int, most: int) -> np.ndarray:
-    """[set, node] for the best of these (shortfall, kind, nodes). Sets of one kind may not overlap much."""
-    members = np.zeros((size + 1, most), dtype=np.bool_)
-    sizes, kinds, count = np.zeros(most), np.full(most, -1), 0
-    for _, kind, nodes in sorted(candidates, key=lambda found: -found[0] / (4 + len(found[2])) ** 0.15):
-        if count == most:
-            break
-        rivals = np.flatnonzero(kinds == kind)
-        common = members[nodes][:, rivals].sum(axis=0)
-        if (common <= 0.7 * (sizes[rivals] + len(nodes) - common)).all():
-            members[nodes, count], sizes[count], kinds[count] = True, len(nodes), kind
+@kernel
+def _distinct(
+    grown: np.ndarray, kind: np.ndarray, first: np.ndarray, length: np.ndarray, size: int, most: int
+) -> tuple[np.ndarray, np.ndarray]:
+    """The first `most` of these runs of `grown` that are like none before: where each starts, and their members."""
+    room = most * length.max() if len(length) else 0
+    members = np.empty(room, np.int32)
+    owner = np.empty(room, np.int32)
+    # For each kind, a customer's places in `members` are chained from its last.
+    earlier = np.empty(room, np.int32)
+    last = np.full((_MOST_NEEDS, size), -1, np.int32)
+    starts = np.zeros(most + 1, np.int64)
+    common = np.zeros(most, np.int64)
+    counted_for = np.full(most, -1, np.int64)
+    count = 0
+    for candidate in range(len(kind)):
+        alike = count == most
+        for index in range(first[candidate], first[candidate] + length[candidate]):
+            place = last[kind[candidate], grown[index]]
+            while place >= 0 and not alike:
+                rival = owner[place]
+                common[rival] = common[rival] + 1 if counted_for[rival] == candidate else 1
+                counted_for[rival] = candidate
+                together = starts[rival + 1] - starts[rival] + length[candidate] - common[rival]
+                alike = common[rival] > _ALIKE * together
+                place = earlier[place]
+            if alike:
+                break
+        if not alike:
+            for offset in range(length[candidate]):
+                place = starts[count] + offset
+                members[place] = grown[first[candidate] + offset]
+                owner[place] = count
+                earlier[place] = last[kind[candidate], members[place]]
+                last[kind[candidate], members[place]] = place
+            starts[count + 1] = starts[count] + length[candidate]
             count += 1
-    return np.ascontiguousarray(members[:, :count].T)
+    return starts[: count + 1], members[: starts[count]]
 
 
 @kernel
@@ -82,33 +133,45 @@ def _grow_sets(
     shortfall: np.ndarray,
 ) -> None:
     """Grow a set from each seed by the best-linked customer. Note its worst stage for each number of loads."""
-    pull = np.empty(len(inflow))
+    pull = np.full(len(inflow), _UNSEEN)
     frontier = np.empty(len(inflow), dtype=np.int64)
     for number in range(len(seeds)):
-        for node in range(len(pull)):
-            pull[node] = -1.0  # not yet on the frontier; -2 is inside the set
-        frontier[0], pull[seeds[number]], waiting = seeds[number], 0.0, 1
+        frontier[0] = seeds[number]
+        pull[seeds[number]] = 0.0
+        waiting = 1
+        length = 0
         entering = load = most_visits = 0.0
-        for length in range(1, sets.shape[1] + 1):
-            if waiting == 0:
-                break
-            best, best_gain = 0, -np.inf
+        while waiting and length < sets.shape[1]:
+            best = 0
+            best_gain = -np.inf
             for slot in range(waiting):
                 gain = pull[frontier[slot]] - inflow[frontier[slot]] + bonus[frontier[slot]]
                 if gain > best_gain:
-                    best, best_gain = slot, gain
+                    best = slot
+                    best_gain = gain
             node = frontier[best]
             waiting -= 1
-            frontier[best], sets[number, length - 1] = frontier[waiting], node
+            frontier[best] = frontier[waiting]
+            sets[number, length] = node
+            length += 1
             entering += inflow[node] - pull[node]
-            load, most_visits, pull[node] = load + share[node], max(most_visits, visits[node]), -2.0
+            load += share[node]
+            most_visits = max(most_visits, visits[node])
+            pull[node] = _INSIDE
             for arc in range(starts[node], starts[node + 1]):
                 other = neighbours[arc]
-                if pull[other] == -1.0:
-                    frontier[waiting], pull[other] = other, 0.0
+                if pull[other] == _UNSEEN:
+                    frontier[waiting] = other
+                    pull[other] = 0.0
                     waiting += 1
                 if pull[other] >= 0:
                     pull[other] += link[arc]
-            short, kind = max(np.ceil(load), most_visits) - entering, int(load) % lengths.shape[1]
+            short = max(np.ceil(load), most_visits) - entering
+            kind = int(load) % lengths.shape[1]
             if short > shortfall[number, kind] + _FAINT_FLOW:
-                shortfall[number, kind], lengths[number, kind] = short, length
+                shortfall[number, kind] = short
+                lengths[number, kind] = length
+        for slot in range(waiting):
+            pull[frontier[slot]] = _UNSEEN
+        for slot in range(length):
+            pull[sets[number, slot]] = _UNSEEN

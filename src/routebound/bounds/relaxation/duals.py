@@ -10,30 +10,36 @@ from routebound.core.tolerance import SUM_ERROR
 
 
 class CapacityCuts(NamedTuple):
-    """`members` is [cut, node], the depot's column being false."""
+    """`sets` is [cut, node], and 1 for each member. The depot is in none."""
 
-    members: np.ndarray
+    sets: sparse.csr_array
     needed: np.ndarray
 
     @classmethod
     def none(cls, size: int) -> "CapacityCuts":
-        return cls(np.zeros((0, size + 1), dtype=np.bool_), np.zeros(0))
+        return cls(sparse.csr_array((0, size + 1)), np.zeros(0))
+
+    @property
+    def members(self) -> np.ndarray:
+        """`sets` as a dense mask."""
+        return self.sets.astype(np.bool_).toarray()
 
     def only(self, kept: np.ndarray) -> "CapacityCuts":
-        return CapacityCuts(self.members[kept], self.needed[kept])
+        return CapacityCuts(self.sets[np.arange(len(self.needed))[kept]], self.needed[kept])
 
     def joined(self, more: "CapacityCuts") -> "CapacityCuts":
-        return CapacityCuts(np.vstack([self.members, more.members]), np.concatenate([self.needed, more.needed]))
+        sets = sparse.csr_array(sparse.vstack([self.sets, more.sets]))
+        return CapacityCuts(sets, np.concatenate([self.needed, more.needed]))
 
     def entries(self, tails: np.ndarray, heads: np.ndarray) -> sparse.csr_array:
         """[arc, cut]: 1 where the arc enters the set."""
-        inside = sparse.csr_array(self.members.T, dtype=float)
+        inside = self.sets.T.tocsr()
         at_head = inside[heads]
         return at_head - at_head.multiply(inside[tails])
 
     def arc_duals(self, prices: np.ndarray) -> np.ndarray:
         """[tail, head]: the prices of all the sets that an arc enters."""
-        inside = self.members[prices > 0].astype(float)
+        inside = self.only(prices > 0).sets.toarray()
         return (1 - inside).T @ (prices[prices > 0, None] * inside)
 
 
