@@ -8,6 +8,8 @@ import numpy as np
 import pytest
 
 import routebound
+from routebound.bounds.lagrangian import arcs_in_use, pricer
+from routebound.bounds.lagrangian.arcs import cells
 from routebound.bounds.lagrangian.ascent import Ascent
 from routebound.bounds.lagrangian.hours import LenientHours
 from routebound.bounds.lagrangian.ng_graph import NgMemory
@@ -22,14 +24,15 @@ from routebound.core.problem import Problem
 from routebound.core.run import Run
 from routebound.core.run.options import Options
 from routebound.evaluation.data import ProblemData
+from routebound.evaluation.travel import travel_of
 from routebound.jit.kernels import lean_kernel
 from routebound.jit.lanes import LANES, exp2, load, log2, store
 from support.brute import brute_force
 from support.tiny import scattered, tiny_problem
 
 
-def ascended(problem, timed, detail=Detail.HOMES, clock=True, seconds=0.15):
-    run, preprocessor = Run(problem, Options(iterations=1)), ArcPreprocessor(BoundData(ProblemData(problem)))
+def ascended(problem, timed, detail=Detail.HOMES, clock=True, seconds=0.15, travel=None):
+    run, preprocessor = Run(problem, Options(iterations=1)), ArcPreprocessor(BoundData(ProblemData(problem, travel)))
     data, budget = preprocessor.data, Budget.of(run, seconds)
     tables = functools.partial(pricers_of, preprocessor, timed, detail, 20.0, Workspace(data))
     if (
@@ -59,6 +62,53 @@ def test_no_table_gives_a_bound_above_the_optimum(seed):
     best = brute_force(problem)
     bounds = [ascended(problem, timed, detail) for timed in (False, True) for detail in list(Detail)[: 2 + bool(days)]]
     assert best.missed or max(bounds) <= best.cost + 1e-9
+
+
+@pytest.fixture
+def few_arcs(monkeypatch):
+    """The ascent climbs on next to no arcs, and finds the others through a tree of tiny cells."""
+    monkeypatch.setattr(pricer, "_ALL_ARCS_SIZE", 0)
+    monkeypatch.setattr(cells, "_LEAF_SIZE", 2)
+    for name in ("_FIRST_ARCS", "_NEAREST_ARCS", "_KEPT_ARCS", "_NEW_ARCS"):
+        monkeypatch.setattr(arcs_in_use, name, int(name == "_FIRST_ARCS"))
+
+
+@pytest.mark.usefixtures("few_arcs")
+@pytest.mark.parametrize("seed", range(100, 124))
+def test_no_bound_on_few_arcs_is_above_the_optimum(seed, monkeypatch):
+    """Half of the exact passes are cut short, and must give away what the missing arcs could gain."""
+    if seed % 4 < 2:
+        monkeypatch.setattr(pricer, "_MOST_MENDINGS", 1)
+    problem = tiny_problem(seed, 6, soft=seed % 2).replace(rounding=("none", "round", "dimacs")[seed % 3])
+    problem = problem.replace(vehicles=[problem.vehicles[0].replace(count=None), *problem.vehicles[1:]])
+    best = brute_force(problem)
+    bounds = [ascended(problem, timed, travel=travel_of(problem, dense_limit=0)) for timed in (False, True)]
+    assert best.missed or max(bounds) <= best.cost + 1e-9
+
+
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("timed", [False, True])
+def test_an_exact_pass_through_the_tree_equals_one_over_all_arcs(seed, timed, monkeypatch):
+    family = ("mixed", "soft", "meat")[seed % 3]
+    problem = routebound.generate(family, customers=70, seed=seed).replace(rounding=("none", "round")[seed % 2])
+    run = Run(problem, Options(iterations=1))
+    preprocessor = ArcPreprocessor(BoundData(ProblemData(problem, travel_of(problem, dense_limit=100 * (seed > 3)))))
+    data = preprocessor.data
+    unit = searched(problem) / data.size
+    tables = functools.partial(pricers_of, preprocessor, timed, Detail.HOMES, unit, Workspace(data))
+    dual = SmoothDual(data, tables(), unit)
+    ascent = Ascent(dual, NgMemory(data.size), None, tables)
+    budget = Budget.of(run, 60.0)
+    for _ in range(2):
+        ascent.advance(budget, budget)
+    point = dual.iterate_of(ascent.duals)
+    rng = np.random.default_rng(seed)
+    point = point._replace(visit=point.visit * rng.uniform(0.7, 1.5, data.size), sides=rng.random(len(point.sides)))
+    listed = dual.price_exactly(point, 0.0, budget)
+    monkeypatch.setattr(pricer, "_ALL_ARCS_SIZE", 0)
+    searched_for = dual.price_exactly(point, 0.0, budget)
+    assert searched_for.constant == pytest.approx(listed.constant, rel=1e-5)
+    assert searched_for.route_costs == pytest.approx(listed.route_costs, abs=0.01 * unit)
 
 
 @pytest.mark.parametrize("seed", range(3))

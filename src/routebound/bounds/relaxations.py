@@ -96,20 +96,20 @@ class Relaxations:
         earlier = self._ascents.get(timed)
         if earlier and earlier.bound < max(other.bound for other in self._ascents.values()):
             return None
-        tables = partial(pricers_of, self.preprocessor, timed, detail, self._visit_cost, self._workspace)
+        tables = partial(pricers_of, self.preprocessor, timed, detail, self.visit_cost, self._workspace)
         if not (pricers := tables()):
             return None
         memory = (
             earlier.memory if earlier else NgMemory(self.data.size, None if timed else LenientHours(self.preprocessor))
         )
         start = earlier.duals if earlier else None
-        self._ascents[timed] = Ascent(SmoothDual(self.data, pricers, self._visit_cost), memory, start, tables)
+        self._ascents[timed] = Ascent(SmoothDual(self.data, pricers, self.visit_cost), memory, start, tables)
         return self._ascents[timed]
 
     def _arc_lp(self) -> Relaxation:
         from routebound.bounds.arc_lp.rounds import ArcBound
 
-        return ArcBound(self.preprocessor, self._visit_cost)
+        return ArcBound(self.preprocessor, self.visit_cost)
 
     def _columns(self) -> Relaxation | None:
         """Its cuts and branches are about single days, so it takes none that are folded."""
@@ -117,7 +117,7 @@ class Relaxations:
         from routebound.bounds.branch_and_price.tree import BranchAndPrice
 
         if not self.data.is_folded:
-            return BranchAndPrice(ColumnGeneration(self.preprocessor, self._visit_cost), self.best_duals)
+            return BranchAndPrice(ColumnGeneration(self.preprocessor, self.visit_cost), self.best_duals)
         if (days := each_day(self.data.source)) is None:
             return None
 
@@ -126,7 +126,7 @@ class Relaxations:
             return duals._replace(visit=duals.visit[self.data.period_of])
 
         preprocessor = ArcPreprocessor(BoundData(self.data.source, days))
-        return BranchAndPrice(ColumnGeneration(preprocessor, self._visit_cost), duals_by_day)
+        return BranchAndPrice(ColumnGeneration(preprocessor, self.visit_cost), duals_by_day)
 
     @cached_property
     def _workspace(self) -> "Workspace":
@@ -135,7 +135,7 @@ class Relaxations:
         return Workspace(self.data)
 
     @cached_property
-    def _visit_cost(self) -> float:
+    def visit_cost(self) -> float:
         """The scale of the duals: about what routing one visit costs."""
         data = self.data
         routing = (self.bound - data.least(data.patterns.cost).sum()) / max(data.required_visits.sum(), data.size)

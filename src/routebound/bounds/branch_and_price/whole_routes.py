@@ -75,4 +75,4 @@ def _branch_and_price(source: ProblemData, trips: "Relaxations") -> Relaxation |
         duals = trips.best_duals()
         return duals._replace(visit=duals.visit[trips.data.period_of])
 
-    return BranchAndPrice(ColumnGeneration(ArcPreprocessor(data), trips._visit_cost), duals_by_day)
+    return BranchAndPrice(ColumnGeneration(ArcPreprocessor(data), trips.visit_cost), duals_by_day)

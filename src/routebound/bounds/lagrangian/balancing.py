@@ -46,7 +46,7 @@ def balanced(dual: SmoothDual, arcs: ArcsInUse, point: Iterate, temperature: flo
         heads = dual.states.heads
         first = trial = point
         best_value = -np.inf
-        for step in range(_STEPS_A_STRETCH + 1):
+        for _ in range(_STEPS_A_STRETCH + 1):
             value = dual.evaluate(trial, temperature, budget, faint=True)[0]
             if value > best_value:
                 point = trial
