@@ -68,7 +68,7 @@ class GraphLayout:
         self._width = self._next + self._has_lag + times + self._has_release
         self._release = np.where(rules.release > 0, -relaxed_limit(-rules.release), -np.inf)
         reads_work = has_work and (self._has_lag or len(rules.breaks) > 0 or rules.group.overtime_cost > 0)
-        shared = {
+        shared: dict[str, Any] = {
             "loads": sum(resource.per_trip for resource in resources),
             "time": USED + self._next if self._has_time else CLOCK,
             "release": USED + self._width - 1 if self._has_release else NONE,
