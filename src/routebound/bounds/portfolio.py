@@ -13,6 +13,7 @@ from routebound.bounds.relaxation.easier_problems import with_releases, without_
 from routebound.bounds.relaxation.single_trips import SingleTrips
 from routebound.bounds.relaxations import ALL, Relaxations
 from routebound.bounds.schedule import share_time
+from routebound.bounds.shipments.candidate import is_mostly_shipments, paired_candidates
 from routebound.core.problem.features import LOAD_RULES
 from routebound.core.run import Run
 from routebound.evaluation.data import ProblemData
@@ -41,13 +42,17 @@ def _with_trips(name: str, data: ProblemData, budget: Budget) -> None:
             RUNNERS[name](trips.data, own)
             return
         relaxations = begin(trips.data, inner, quietly=name != "auto")
-        candidates = relaxations.candidates(own, ALL if name == "auto" else [name])
+        names = set(ALL if name == "auto" else [name])
+        paired = paired_candidates(data, budget.run, relaxations, inner, fleet_cost) if "columns" in names else []
+        if paired and is_mostly_shipments(data):
+            names.remove("columns")
+        candidates = relaxations.candidates(own, names)
         for candidate in candidates:
             candidate.run = inner
             candidate.offset = fleet_cost
         if name in ("auto", "columns") and candidates:
             candidates += whole_route_candidates(data, relaxations)
-        share_time(candidates, relaxations.bound + fleet_cost, budget)
+        share_time(candidates + paired, relaxations.bound + fleet_cost, budget)
 
 
 @contextmanager

@@ -1,0 +1,39 @@
+"""What a plan's cost says about its number of routes. Where a vehicle costs more than any driving, that is much."""
+
+import math
+
+from routebound.bounds.relaxation.data import BoundData
+from routebound.bounds.relaxation.fleet import RouteCounts
+from routebound.core.tolerance import LOAD_SUM_ERROR
+
+
+def dearest_plan(data: BoundData, limits: RouteCounts) -> float:
+    """More than any plan within the limits costs. So a bound above it shows that there is no such plan."""
+    return _dearest_with(data, min(limits.most[-1], limits.most[:-1].sum()))
+
+
+def limits_between(data: BoundData, limits: RouteCounts, bound: float, cost: float) -> tuple[RouteCounts, float]:
+    """Narrowed to the plans between a bound and a cost; and the least that a plan with more routes costs."""
+    fewest, most = (limit.copy() for limit in limits)
+    while fewest[-1] < most[-1] and _dearest_with(data, fewest[-1]) < bound:
+        fewest[-1] += 1
+    cheapest = min(group.fixed_cost for group in data.groups)
+    if cost >= cheapest * most[-1]:
+        return RouteCounts(fewest, most), math.inf
+    most[-1] = max(fewest[-1], cost // cheapest)
+    return RouteCounts(fewest, most), cheapest * (most[-1] + 1)
+
+
+def _dearest_with(data: BoundData, routes: float) -> float:
+    """Each route drives for all its hours, but for the service."""
+    if any(group.horizon_cost for group in data.groups):
+        return data.ceiling
+    cost = data.source.uncounted_ceiling
+    hours = max(min(group.closes - group.opens, group.max_duration) for group in data.groups)
+    if hours < math.inf and not data.source.soft and data.travel.duration is data.travel.distance:
+        driving = max(routes * hours - data.required_visits @ data.service * (1 - LOAD_SUM_ERROR), 0.0)
+        by_distance = driving * max(group.distance_cost / group.pace for group in data.groups)
+        by_time = routes * hours * max(group.time_cost + group.overtime_cost for group in data.groups)
+        cost = by_distance + by_time
+    cost += routes * max(group.fixed_cost for group in data.groups) - data.least(-data.patterns.cost).sum()
+    return float(min(data.ceiling, cost * (1 + 1e-6) + data.source.scale.leg_cost))

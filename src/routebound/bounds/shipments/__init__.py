@@ -1,0 +1,1 @@
+"""Bounds that keep each delivery on the route of its pickup."""
