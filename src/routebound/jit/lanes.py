@@ -80,6 +80,52 @@ def _store(_: Any, array: Any, index: Any, value: Any) -> Any:
     return (types.void(array, index, value), generate) if array.dtype == types.float32 else None
 
 
+def _cell_addresses(context: Any, builder: Any, signature: Any, values: Any) -> list[Any]:
+    """Those of `array[min(base + offsets[first + lane], last)]`, from arguments in that order."""
+    array, offsets = (context.make_array(signature.args[k])(context, builder, values[k]) for k in (0, 1))
+    first, base, last = (context.cast(builder, values[k], signature.args[k], types.intp) for k in (2, 3, 4))
+    addresses = []
+    for lane in range(LANES):
+        place = builder.add(first, first.type(lane))
+        if context.enable_boundscheck:
+            cgutils.do_boundscheck(context, builder, place, offsets.nitems)
+        offset = builder.zext(builder.load(builder.gep(offsets.data, [place])), base.type)
+        room = builder.sub(last, base)
+        offset = builder.select(builder.icmp_unsigned("<", offset, room), offset, room)
+        if context.enable_boundscheck:
+            cgutils.do_boundscheck(context, builder, builder.add(base, offset), array.nitems)
+        addresses.append(builder.gep(builder.gep(array.data, [base]), [offset]))
+    return addresses
+
+
+def _gather(_: Any, array: Any, offsets: Any, first: Any, base: Any, last: Any) -> Any:
+    def generate(context: Any, builder: Any, *call: Any) -> Any:
+        lanes = ir.Constant(_FLOATS, ir.Undefined)
+        for lane, address in enumerate(_cell_addresses(context, builder, *call)):
+            lanes = builder.insert_element(lanes, builder.load(address), ir.IntType(32)(lane))
+        return lanes
+
+    return (_LANES(array, offsets, first, base, last), generate) if array.dtype == types.float32 else None
+
+
+def _scatter_add(_: Any, array: Any, offsets: Any, first: Any, base: Any, last: Any, lanes: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> None:
+        for lane, address in enumerate(_cell_addresses(context, builder, signature, values)):
+            builder.store(
+                builder.fadd(builder.load(address), builder.extract_element(values[-1], ir.IntType(32)(lane))), address
+            )
+
+    return (types.void(array, offsets, first, base, last, lanes), generate) if array.dtype == types.float32 else None
+
+
+def _where_less(_: Any, one: Any, other: Any, then: Any, otherwise: Any) -> Any:
+    def generate(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        lanes = [_as_lanes(context, builder, *pair) for pair in zip(signature.args, values, strict=True)]
+        return builder.select(builder.fcmp_ordered("<", *lanes[:2]), *lanes[2:])
+
+    return _LANES(one, other, then, otherwise), generate
+
+
 def _lesser(builder: Any, one: Any, other: Any) -> Any:
     return builder.select(builder.fcmp_ordered("<", one, other), one, other)
 
@@ -122,6 +168,11 @@ def _mantissa(builder: Any, lanes: Any, one: Any) -> Any:
 # load(array, index) and store(array, index, lanes) take a flat index into a contiguous array of float32.
 load: Any = intrinsic(_load)
 store: Any = intrinsic(_store)
+# These two take a cell for each lane: `array[min(base + offsets[first + lane], last)]`. The offsets are uint32.
+gather: Any = intrinsic(_gather)
+scatter_add: Any = intrinsic(_scatter_add)
+# Lane by lane, the third argument where the first is less than the second, and else the fourth.
+where_less: Any = intrinsic(_where_less)
 lesser = _binary(_lesser)
 greater = _binary(lambda builder, one, other: builder.select(builder.fcmp_ordered(">", one, other), one, other))
 any_less = _binary(_any_less, types.boolean)

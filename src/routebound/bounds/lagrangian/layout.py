@@ -1,25 +1,25 @@
-"""Where a pricer's states and levels lie in the flat tables of completion.py, and the arcs between those cells."""
+"""Where a pricer's states lie in the tables of completion.py, and the arcs between their cells."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from routebound.bounds.lagrangian.arcs.cells import cell_tree
-from routebound.bounds.lagrangian.completion import ENTRY, LevelGraph
+from routebound.bounds.lagrangian.completion import NEVER, NO_ARC, LevelGraph
 from routebound.bounds.lagrangian.ng_graph import NgStates
 from routebound.bounds.relaxation.data import BoundData
 from routebound.jit.lanes import LANES
 
-_CACHE_LINE_BYTES = 64
-_BLOCK_BITS = LANES.bit_length() - 1
 # Tables grow a little with each round, so a new one gets this much room to spare.
 _GROWTH = 1.5
-# About the seconds of a soft pass and its flows: at least, and for each arc in each block of levels.
+# Rows lie together whose windows open and close in the same of so many parts of the levels, and then those of so many
+# neighbours. Among those, they go by their number of arcs, so that few lanes are idle.
+_WINDOW_PARTS = 12
+_NEIGHBOURS = 128
+# About the seconds of a soft pass and its flows: at least, for each row at each level, and for each arc.
 _PASS_SECONDS = 2e-4
-_SECONDS_PER_ARC_BLOCK = 6e-9
-# Settling a state takes as long as so many arcs, and a light customer is settled about so many times.
-_ARCS_PER_STATE = 3
-_LIGHT_SWEEPS = 3
+_SECONDS_PER_CELL = 1e-9
+_SECONDS_PER_ARC = 1.5e-9
 
 
 class Workspace:
@@ -27,106 +27,111 @@ class Workspace:
 
     def __init__(self, data: BoundData) -> None:
         self.tree = cell_tree(data.travel, data.places)
+        self.neighbourhood = np.argsort(self.tree.order) // _NEIGHBOURS
         self._value = self._mass = np.zeros(0, np.float32)
-        self._states = 0
 
-    def tables(self, states: int, blocks: int) -> tuple[np.ndarray, np.ndarray]:
-        """One of values and one of mass."""
-        size = ENTRY * states * (blocks + 1)
+    def tables(self, graph: LevelGraph) -> tuple[np.ndarray, np.ndarray]:
+        """One of values, and one of mass, which must be left all 0."""
+        size = len(graph.toll_start) * graph.levels + 1
         if size > len(self._value):
-            self._value = _aligned_zeros(int(_GROWTH * size))
-            self._mass = _aligned_zeros(int(_GROWTH * size))
-        elif states != self._states:
-            self._mass[:size] = 0.0
-        self._states = states
+            self._value = np.zeros(int(_GROWTH * size), np.float32)
+            self._mass = np.zeros(int(_GROWTH * size), np.float32)
         return self._value[:size], self._mass[:size]
 
 
-def _aligned_zeros(size: int) -> np.ndarray:
-    """Starting on a cache line, as each entry then does."""
-    room = np.zeros(size + ENTRY, np.float32)
-    return room[-room.ctypes.data % _CACHE_LINE_BYTES // room.itemsize :]
+class Levels(NamedTuple):
+    count: int
+    toll: np.ndarray  # [node, level + 1], as in `LevelGraph`; no rows on levels of load
+    open: np.ndarray  # [customer, (first, last)]
 
 
-class Tolls(NamedTuple):
-    """As in `LevelGraph`."""
+class PricedArcs(NamedTuple):
+    tails: np.ndarray
+    heads: np.ndarray
+    rise: np.ndarray
+    cost: np.ndarray
 
-    toll: np.ndarray
-    toll_row: np.ndarray
-    blocks: np.ndarray
-    waits: bool
+    def only(self, kept: np.ndarray) -> "PricedArcs":
+        return PricedArcs(*(column[kept] for column in self))
+
+    def joined(self, more: "PricedArcs") -> "PricedArcs":
+        return PricedArcs(*map(np.concatenate, zip(self, more, strict=True)))
 
 
-class TableLayout:
-    """`usable` and `rise` are by arc in use."""
+def level_graph(states: NgStates, arcs: PricedArcs, levels: Levels, neighbourhood: np.ndarray) -> LevelGraph:
+    """`arcs` are those in use, and then any more that all states share."""
+    size = len(neighbourhood)
+    state_count = states.first_state[size]
+    customer_of_state = np.repeat(np.arange(size), np.diff(states.first_state)[:size])
+    usable = (arcs.cost < NEVER / 2) & (arcs.tails < size)
+    remembering = usable[states.arc]
+    usable[: len(states.tails)] &= ~states.remembers
+    shared = np.flatnonzero(usable)
 
-    def __init__(self, states: NgStates, usable: np.ndarray, rise: np.ndarray, tolls: Tolls) -> None:
-        self._states = states
-        self._usable = usable
-        self._rise = rise
-        self._tolls = tolls
-        self._blocks = tolls.blocks
-        self._size = len(tolls.blocks)
-        self.state_count = int(states.first_state[-1])
-        self.block_count = tolls.toll.shape[1] // LANES
-        self._limit_cells = self._cells_beside_blocks()
+    # Here the rows are numbered as the states, then the depot, then the shared rows.
+    shared_row = state_count + 1 + np.arange(size)
+    state_of_transition = np.repeat(np.arange(len(states.starts) - 1), np.diff(states.starts))
+    tails = np.concatenate([np.arange(state_count), state_of_transition[remembering], shared_row[arcs.tails[shared]]])
+    heads = np.concatenate(
+        [shared_row[customer_of_state], states.target[remembering], states.first_state[arcs.heads[shared]]]
+    )
+    numbers = np.concatenate([np.full(state_count, NO_ARC), states.arc[remembering], shared])
+    degree = np.bincount(tails, minlength=state_count + 1 + size)
 
-    def cells_of(self, state: np.ndarray, level: np.ndarray) -> np.ndarray:
-        """A level beyond a node's blocks has the cell that stands for all such."""
-        return self._offsets(state, LANES + level).clip(*self._limit_cells[state].T)
+    parts = levels.open * _WINDOW_PARTS // levels.count
+    kind = (parts[:, 0] * (_WINDOW_PARTS + 1) + parts[:, 1]) * size + neighbourhood
+    first_state_row = LANES + _whole_chunks(size)
+    rows = first_state_row + _whole_chunks(state_count)
+    row = np.zeros(len(degree), np.int64)
+    row[shared_row[_in_order(kind, degree[shared_row])]] = LANES + np.arange(size)
+    row[_in_order(kind[customer_of_state], degree[:state_count])] = first_state_row + np.arange(state_count)
+    node = np.full(rows, size)
+    node[row] = np.concatenate([customer_of_state, [size], np.arange(size)])
+    widths = np.zeros(rows, np.int64)
+    widths[row] = degree
+    starts = LANES * np.append(0, np.cumsum(widths.reshape(-1, LANES).max(axis=1)))
 
-    def graph(self, tails: np.ndarray, heads: np.ndarray, shared_rise: np.ndarray, numbers: np.ndarray) -> LevelGraph:
-        """The arcs that have memory, and then these shared ones, sorted by tail. Its costs are yet to be given."""
-        states = self._states
-        kept = self._usable[states.arc]
-        remembering = states.arc[kept]
-        state_starts = np.append(0, np.cumsum(kept))[states.starts]
-        shared_starts = len(remembering) + np.searchsorted(tails, np.arange(1, self._size + 1))
-        targets = np.append(states.target[kept], states.first_state[heads])
+    by_tail = np.argsort(tails, kind="stable")
+    rank = np.empty_like(by_tail)
+    rank[by_tail] = np.arange(len(tails)) - np.repeat(np.cumsum(degree) - degree, degree)
+    lane = row[tails] % LANES
+    place = starts[row[tails] // LANES] + LANES * rank + lane
+    # Each lane has a depot of its own, so that their flows home need not wait for each other.
+    offset = np.tile(np.arange(LANES, dtype=np.uint32), starts[-1] // LANES)
+    offset[place] = np.append(arcs.rise, 0)[numbers] * rows + np.where(heads == state_count, lane, row[heads])
+    number = np.full(starts[-1], NO_ARC, np.int32)
+    number[place] = numbers
+    cost = np.full(starts[-1], NEVER, np.float32)
+    cost[place] = np.append(arcs.cost, 0.0)[numbers]
+    first, last = np.vstack([levels.open, [levels.count, -1]])[node].T.reshape(2, -1, LANES)
+    return LevelGraph(
+        starts=starts,
+        first_state_chunk=first_state_row // LANES,
+        open_levels=np.column_stack([first.min(axis=1), last.max(axis=1)]),
+        offset=offset,
+        cost=cost,
+        number=number,
+        first_state=states.first_state,
+        row_of_state=row[: state_count + 1],
+        toll=levels.toll.ravel(),
+        toll_start=(node * (levels.count + 1)).astype(np.uint32),
+        levels=levels.count,
+        coldness=1.0,
+    )
 
-        # Short arcs rise by less than a block.
-        short_remembering = np.flatnonzero(self._usable & states.remembers & (self._rise < LANES))
-        is_short = (shared_rise < LANES) & (heads < self._size)
-        short_tails = np.append(tails[is_short], states.tails[short_remembering])
-        short_heads = np.append(heads[is_short], states.heads[short_remembering])
-        least_rise = np.full(self._size, LANES)
-        np.minimum.at(least_rise, short_tails, np.append(shared_rise[is_short], self._rise[short_remembering]))
-        to_light = np.flatnonzero(least_rise[short_heads] < LANES)
-        to_light = to_light[np.argsort(short_tails[to_light], kind="stable")]
-        return LevelGraph(
-            first_state=states.first_state,
-            starts=np.concatenate([state_starts, shared_starts]),
-            offset=self._offsets(targets, np.append(self._rise[remembering], shared_rise)),
-            cells=self._limit_cells[targets],
-            cost=np.zeros(0, np.float32),
-            number=np.concatenate([remembering, numbers]),
-            order=np.argsort(-least_rise, kind="stable"),
-            first_light=int((least_rise == LANES).sum()),
-            short_starts=np.searchsorted(short_tails[to_light], np.arange(self._size + 1)),
-            short_heads=short_heads[to_light],
-            coldness=1.0,
-            **self._tolls._asdict(),
-        )
 
-    def _cells_beside_blocks(self) -> np.ndarray:
-        """[state, 2]: its entries in the blocks just before and just after its node's own."""
-        at_depot = [[0, self.block_count - 2]]
-        blocks = np.repeat(np.append(self._blocks, at_depot, axis=0), np.diff(self._states.first_state), axis=0)
-        # A table has one layer before its first block.
-        layers = np.add(blocks, [0, 2])
-        return (ENTRY * (layers * self.state_count + np.arange(self.state_count)[:, None])).astype(np.int32)
+def _whole_chunks(rows: int) -> int:
+    return int(-(-rows // LANES) * LANES)
 
-    def _offsets(self, state: np.ndarray, rise: np.ndarray) -> np.ndarray:
-        layer = ENTRY * np.int64(self.state_count)
-        return ((rise >> _BLOCK_BITS) * layer + ENTRY * state + (rise & LANES - 1)).astype(np.int32)
+
+def _in_order(kind: np.ndarray, degree: np.ndarray) -> np.ndarray:
+    """By kind, and then by rising and falling degree in turn, so that like rows meet where the kind changes."""
+    turn = np.unique(kind, return_inverse=True)[1]
+    return np.lexsort((np.where(turn % 2, -degree, degree), turn))
 
 
 def pass_seconds(graph: LevelGraph) -> float:
     """About the seconds of one soft pass and its flows."""
-    first_state = graph.first_state[:-1]
-    remembering = np.diff(graph.starts[first_state])
-    shared = np.diff(graph.starts[graph.first_state[-1] :])
-    arcs = remembering + shared + _ARCS_PER_STATE * np.diff(first_state)
-    arcs[graph.order[graph.first_light :]] *= _LIGHT_SWEEPS
-    blocks = (np.diff(graph.blocks).ravel() + 1).clip(min=0)
-    return _PASS_SECONDS + _SECONDS_PER_ARC_BLOCK * float(arcs @ blocks)
+    levels = (np.diff(graph.open_levels).ravel() + 1).clip(min=0)
+    cells = len(graph.toll_start) * graph.levels
+    return _PASS_SECONDS + _SECONDS_PER_CELL * cells + _SECONDS_PER_ARC * float(np.diff(graph.starts) @ levels)

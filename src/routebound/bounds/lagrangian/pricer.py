@@ -11,15 +11,16 @@ from routebound.bounds.lagrangian.arcs.table_arcs import ArcDuals, LevelRows, Ta
 from routebound.bounds.lagrangian.completion import (
     HIGHEST_VALUE,
     NEVER,
+    NO_ARC,
     POSSIBLE,
     LevelGraph,
-    copy_rows,
+    copy_by_customer,
     fill_completions,
     sample_walks,
     spread_flows,
 )
 from routebound.bounds.lagrangian.grid import ResourceGrid
-from routebound.bounds.lagrangian.layout import TableLayout, Tolls, Workspace, pass_seconds
+from routebound.bounds.lagrangian.layout import Levels, PricedArcs, Workspace, level_graph, pass_seconds
 from routebound.bounds.lagrangian.ng_graph import NgStates
 from routebound.bounds.lagrangian.relaxed_rules import side_limits
 from routebound.bounds.relaxation.arcs import ArcList
@@ -45,7 +46,6 @@ _MENDING_ARCS = 12
 _MOST_MENDINGS = 30
 # It ends early once the time left would not do for so many more.
 _MENDINGS_RESERVED = 1.5
-_NO_ROWS = np.zeros((0, 0), np.float32)
 
 
 class ExactPrices(NamedTuple):
@@ -85,14 +85,8 @@ class NgRoutePricer:
         self._limits = np.array([side.limits for side in self.sides]).reshape(-1, len(groups))
         self._longer_ways = np.minimum(_longer_ways_out(data, arcs, groups) / unit, MOST_ARC_COST)
 
-        is_open = grid.toll < np.inf
-        toll = np.full((len(grid.toll), (math.ceil(levels / LANES) + 1) * LANES), NEVER, np.float32)
-        toll[:, :levels] = np.where(is_open, np.minimum(grid.toll / unit, MOST_ARC_COST), NEVER)
-        toll[-1, :levels] += self._wage * np.arange(levels)
-        rows = grid.toll_row[:-1]
-        self._last_level = np.where(is_open.any(axis=1), levels - 1 - is_open[:, ::-1].argmax(axis=1), -1)[rows]
-        blocks = np.column_stack([is_open.argmax(axis=1)[rows], self._last_level]) // LANES
-        self._tolls = Tolls(toll, grid.toll_row, blocks, grid.timed)
+        self._levels = _levels_of(grid, unit)
+        self._last_level = self._levels.open[:, 1].copy()
         self._least_rise = np.minimum(*(arcs.priced(ways, self._rates)[1] for ways in (arcs.quickest, arcs.home)))
         # One arc out of each customer that fits, one out of the depot, and one for the rounding.
         self._most_arcs = 2 + int(np.searchsorted(np.cumsum(np.sort(self._least_rise)), levels))
@@ -119,18 +113,18 @@ class NgRoutePricer:
         self._states = states
         self._arc_cost, self._rise = self.arcs.priced(in_use, self._rates)
         self._arc_uses = np.array([side.use(in_use) for side in self.sides]).reshape(-1, len(states.tails))
-        usable = self._arc_cost < POSSIBLE
-        self._out = np.flatnonzero(usable & (states.tails == self.size))
-        self._shared = shared = np.flatnonzero(usable & ~states.remembers & (states.tails < self.size))
-        self._layout = TableLayout(states, usable, self._rise, self._tolls)
-        self._graph = self._layout.graph(states.tails[shared], states.heads[shared], self._rise[shared], shared)
+        self._out = np.flatnonzero((self._arc_cost < POSSIBLE) & (states.tails == self.size))
+        self._graph = self._graph_of(PricedArcs(states.tails, states.heads, self._rise, self._arc_cost))
+        self._real = np.flatnonzero(self._graph.number != NO_ARC)
+        self._numbers = self._graph.number[self._real].astype(np.intp)
         self.work = pass_seconds(self._graph)
 
     def soft_costs(self, arc_duals: np.ndarray, side_duals: np.ndarray, temperature: float) -> np.ndarray:
         """By group, the soft minimum of its routes' reduced costs. `arc_duals` are by arc in use."""
         coldness = 1 / (temperature * math.log(2))
         bits = np.minimum((self._arc_cost + side_duals @ self._arc_uses - arc_duals) * coldness, NEVER)
-        self._graph = self._graph._replace(cost=bits.astype(np.float32)[self._graph.number], coldness=coldness)
+        self._graph.cost[self._real] = bits.astype(np.float32)[self._numbers]
+        self._graph = self._graph._replace(coldness=coldness)
         self._first_cells, totals = self._from_depot(self._graph, bits[self._out], soft=True)
         least = totals.min(axis=1, initial=NEVER)
         weights = np.exp2(least[:, None] - totals)
@@ -139,21 +133,24 @@ class NgRoutePricer:
         soft = (least - np.log2(total_weight)) / coldness
         return np.where(least < POSSIBLE, soft + self._fixed - side_duals @ self._limits, np.inf)
 
-    def flows(self, routes: np.ndarray, faint: bool, prefix: np.ndarray = _NO_ROWS) -> tuple[np.ndarray, np.ndarray]:
-        """Straight after `soft_costs`, with so many routes by group: the flow by arc, and each side's excess."""
-        lanes = np.zeros(LANES * len(self._arc_cost), np.float32)
+    def flows(self, routes: np.ndarray, faint: bool, scoring: bool) -> tuple[np.ndarray, np.ndarray]:
+        """Straight after `soft_costs`, with so many routes by group: the flow by arc, and each side's excess.
+
+        `promising_arcs` needs faint ones that are for `scoring`.
+        """
+        graph = self._graph
+        by_place = np.zeros(len(graph.cost), np.float32)
         leaving = routes[:, None] * self._shares
         if faint or routes.sum() > _LEAST_FLOW:
-            value, mass = self._tables()
+            value, mass = self._workspace.tables(graph)
             np.add.at(mass, self._first_cells, leaving.astype(np.float32))
-            spread_flows(self._graph, value, mass, FAINTEST_FLOW if faint else _LEAST_FLOW, lanes, prefix)
-        flow = (lanes.reshape(-1, LANES) @ np.ones(LANES, np.float32)).astype(float)
+            spread_flows(graph, value, mass, FAINTEST_FLOW if faint else _LEAST_FLOW, by_place, scoring)
+            if scoring:
+                self._prefix = -self._by_customer(graph, mass, highest=True, rest=-NEVER)
+                mass.fill(0.0)
+        flow = np.bincount(self._numbers, by_place[self._real], len(self._arc_cost))
         flow[self._out] = leaving.sum(axis=0)
         return flow, self._arc_uses @ flow - self._limits @ routes
-
-    def new_rows(self) -> np.ndarray:
-        """[customer, level], all NEVER."""
-        return np.full((self.size, self._tolls.toll.shape[1]), NEVER, np.float32)
 
     def sample(self, group: int, count: int, rng: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Straight after `soft_costs`: the arcs of some walks of a group, and minus the log of their chances."""
@@ -162,24 +159,22 @@ class NgRoutePricer:
             return np.zeros(0, np.int64), np.zeros(0)
         picks = np.searchsorted(shares, (np.arange(count) + uniforms(rng, 1)) / count * shares[-1])
         starts = np.column_stack([self._out[picks], self._first_cells[group, picks]])
-        node_of_state = np.repeat(np.arange(self.size + 1), np.diff(self._states.first_state))
         # A walk that repeats light customers has more arcs than any route.
         walks = np.empty(2 * count * self._most_arcs, np.int64)
         bits = np.empty(len(walks))
-        filled = sample_walks(self._graph, self._tables()[0], node_of_state, starts, rng, walks, bits)
+        filled = sample_walks(self._graph, self._workspace.tables(self._graph)[0], starts, rng, walks, bits)
         walks = walks[:filled]
         surprise = bits[:filled] * math.log(2)
         firsts = walks >= self._out[0]
         surprise[firsts] = -np.log(self._shares[group, np.searchsorted(self._out, walks[firsts])])
         return walks, surprise
 
-    def promising_arcs(
-        self, prefix: np.ndarray, duals: ArcDuals, side_duals: np.ndarray, count: int, budget: Budget
-    ) -> ScoredArcs:
-        """Straight after the faint `flows` that filled `prefix`: the `count` arcs not in use out of each customer that
-        would draw most flow, scored by minus its log2."""
+    def promising_arcs(self, duals: ArcDuals, side_duals: np.ndarray, count: int, budget: Budget) -> ScoredArcs:
+        """Straight after `flows`: the `count` arcs not in use out of each customer that would draw most flow, scored
+        by minus its log2."""
         rates, duals = self._with_sides(duals, side_duals)
-        rows = LevelRows(prefix, self._onward(self._graph), self._last_level, self._graph.coldness)
+        rows = LevelRows(self._prefix, self._onward(self._graph), self._last_level, self._graph.coldness)
+        del self._prefix
         return self.arcs.scan(rates, rows, duals, self._states.between_customers, count, budget)
 
     def least_costs(self, duals: ArcDuals, side_duals: np.ndarray, allowed: float, budget: Budget) -> ExactPrices:
@@ -189,27 +184,23 @@ class NgRoutePricer:
         size = self.size
         rates, duals = self._with_sides(duals, side_duals)
 
-        def priced(keys: np.ndarray) -> tuple[np.ndarray, ...]:
+        def priced(keys: np.ndarray) -> PricedArcs:
             tails, heads = np.divmod(keys, size + 1)
             cost, rise = self.arcs.priced(self.arcs.between(tails, heads), rates)
-            return tails, heads, rise, cost - duals.of(tails, heads)
+            return PricedArcs(tails, heads, rise, cost - duals.of(tails, heads))
 
-        in_use = priced(states.keys)
-        shared = tuple(column[self._shared] for column in in_use)
+        listed = priced(states.keys)
         known = states.between_customers
         new = np.setdiff1d(self.arcs.usable_keys, known, assume_unique=True) if size <= _ALL_ARCS_SIZE else known[:0]
         excess = np.zeros(size)
         for _ in range(_MOST_MENDINGS):
             began = budget.now
-            shared = tuple(map(np.concatenate, zip(shared, priced(new), strict=True)))
-            order = np.argsort(shared[0], kind="stable")
-            tails, heads, rise, cost = shared = tuple(column[order] for column in shared)
-            graph = self._layout.graph(tails, heads, rise, np.zeros(0, np.int64))
-            graph = graph._replace(cost=np.concatenate([in_use[-1][graph.number], cost]).astype(np.float32))
-            least = self._from_depot(graph, in_use[-1][self._out], soft=False)[1].min(axis=1, initial=NEVER)
-            budget.spend(pass_seconds(graph) / _EXACT_SPEED + _SECONDS_PER_LISTED_ARC * len(cost))
-            before = self.new_rows()
-            onward = self._onward(graph, before)
+            listed = listed.joined(priced(new))
+            graph = self._graph_of(listed)
+            least = self._from_depot(graph, listed.cost[self._out], soft=False)[1].min(axis=1, initial=NEVER)
+            budget.spend(pass_seconds(graph) / _EXACT_SPEED + _SECONDS_PER_LISTED_ARC * len(listed.cost))
+            before = self._prefix_to_beat(graph)
+            onward = self._onward(graph)
             largest_value = max(_largest_real(before), _largest_real(onward))
             if size <= _ALL_ARCS_SIZE:
                 break
@@ -233,31 +224,55 @@ class NgRoutePricer:
         per_arc = side_duals[:, None] * np.reshape([side.per_arc for side in self.sides], (-1, 3))
         return self._rates._replace(sides=per_arc[per_arc.any(axis=1)]), duals._replace(visit=visit)
 
-    def _onward(self, graph: LevelGraph, prefix: np.ndarray = _NO_ROWS) -> np.ndarray:
-        onward = np.empty((self.size, graph.toll.shape[1]), np.float32)
-        copy_rows(graph, self._tables()[0], onward, prefix)
-        return onward
+    def _graph_of(self, arcs: PricedArcs) -> LevelGraph:
+        return level_graph(self._states, arcs, self._levels, self._workspace.neighbourhood)
 
-    def _tables(self) -> tuple[np.ndarray, np.ndarray]:
-        return self._workspace.tables(self._layout.state_count, self._layout.block_count)
+    def _by_customer(self, graph: LevelGraph, table: np.ndarray, highest: bool, rest: float = NEVER) -> np.ndarray:
+        """[customer, level], with a block more that is filled with `rest`."""
+        rows = np.full((self.size, (math.ceil(self.levels / LANES) + 1) * LANES), rest, np.float32)
+        copy_by_customer(graph, table, self._workspace.tree.order, highest, rows)
+        return rows
+
+    def _onward(self, graph: LevelGraph) -> np.ndarray:
+        return self._by_customer(graph, self._workspace.tables(graph)[0], highest=False)
+
+    def _prefix_to_beat(self, graph: LevelGraph) -> np.ndarray:
+        """[customer, level]: a way on of cost c beats that of some state just if this plus c is below 0."""
+        prefix = self._by_customer(graph, self._workspace.tables(graph)[0], highest=True)
+        own = prefix[:, : self.levels]
+        np.negative(np.minimum(own, HIGHEST_VALUE, out=own), out=own)
+        if self.timed:
+            own += self._levels.toll[:-1, :-1]
+        return prefix
 
     def _from_depot(self, graph: LevelGraph, cost_out: np.ndarray, soft: bool) -> tuple[np.ndarray, np.ndarray]:
         """Fill the table. Returns as [group, arc out of the depot] the cell that it leads to, and the whole cost."""
-        value = self._tables()[0]
-        fill_completions(graph, value, soft, np.zeros((2, self.size), np.int64))
+        value = self._workspace.tables(graph)[0]
+        fill_completions(graph, value, soft, np.empty(np.diff(graph.starts).max(), np.float32))
         heads = self._states.heads[self._out]
         level = self._start[:, None] + self._rise[self._out]
         if self._wage and len(heads):
             # A walk leaves when that is cheapest, and is credited the wage up to then: a level more, for the rounding.
             wage = self._wage * graph.coldness
-            delays = np.arange(graph.toll.shape[1]) - level[0, :, None]
-            credited = self._onward(graph)[heads] - np.float32(wage) * (delays + 1).astype(np.float32)
+            delays = np.arange(self.levels) - level[0, :, None]
+            credited = self._onward(graph)[heads, : self.levels] - np.float32(wage) * (delays + 1).astype(np.float32)
             cheapest = np.where(delays >= 0, credited, np.inf).argmin(axis=1)
             delay = delays[np.arange(len(heads)), cheapest].clip(min=0)
             level = level + delay
             cost_out = cost_out - wage * (delay + 1)
-        cells = self._layout.cells_of(graph.first_state[heads], level)
+        cells = np.minimum(level * len(graph.toll_start) + graph.row_of_state[graph.first_state[heads]], len(value) - 1)
         return cells, value[cells] + cost_out + self._longer_ways[:, heads] * graph.coldness
+
+
+def _levels_of(grid: ResourceGrid, unit: float) -> Levels:
+    count = grid.toll.shape[1]
+    is_open = grid.toll < np.inf
+    last = np.where(is_open.any(axis=1), count - 1 - is_open[:, ::-1].argmax(axis=1), -1)
+    toll = np.full((len(grid.toll) * grid.timed, count + 1), NEVER, np.float32)
+    if grid.timed:
+        toll[:, :count] = np.where(is_open, np.minimum(grid.toll / unit, MOST_ARC_COST), NEVER)
+        toll[-1, :count] += grid.wage / unit * np.arange(count)
+    return Levels(count, toll, np.column_stack([is_open.argmax(axis=1), last])[grid.toll_row[:-1]])
 
 
 def _largest_real(rows: np.ndarray) -> float:

@@ -152,13 +152,10 @@ class SmoothDual:
             self.routes[groups] = fewest[groups] + free * special.expit(odds)
             value += fewest[groups] @ cost - fleet_temperature * free @ np.logaddexp(0.0, odds)
             routes = self.routes[groups] + _IDLE_ROUTES * faint
-            if promising is None:
-                flow, excess[sides] = pricer.flows(routes, faint)
-            else:
-                prefix = pricer.new_rows()
-                flow, excess[sides] = pricer.flows(routes, faint, prefix)
+            flow, excess[sides] = pricer.flows(routes, faint, scoring=promising is not None)
+            if promising is not None:
                 duals = _arc_duals(point, period)
-                promising.append(pricer.promising_arcs(prefix, duals, point.sides[sides], _PROMISING_ARCS, budget))
+                promising.append(pricer.promising_arcs(duals, point.sides[sides], _PROMISING_ARCS, budget))
             self.flow += flow
             visits_short[period] -= np.bincount(heads, flow, self.data.size + 1)[:-1]
             if samples is not None:

@@ -12,7 +12,7 @@ import numpy as np
 
 from routebound.bounds.lagrangian.arcs.cells import CellTree
 from routebound.bounds.lagrangian.arcs.costs import MOST_ARC_COST, ArcRates, arc_cost, arc_rise, side_cost
-from routebound.bounds.lagrangian.completion import NEVER, POSSIBLE_SCORE
+from routebound.bounds.lagrangian.completion import NEVER, POSSIBLE
 from routebound.bounds.relaxation.usable_arcs import ArcLimits, usable_arc
 from routebound.core.tolerance import TERM_ERROR
 from routebound.evaluation.reachability import ROUNDING_LOSS
@@ -83,9 +83,9 @@ def scan_arcs(
     for tail in tails:
         low = 0
         high = tables.prefix.shape[1] - LANES - 1
-        while low <= high and tables.prefix[tail, low] > POSSIBLE_SCORE:
+        while low <= high and tables.prefix[tail, low] > POSSIBLE:
             low += 1
-        while low <= high and tables.prefix[tail, high] > POSSIBLE_SCORE:
+        while low <= high and tables.prefix[tail, high] > POSSIBLE:
             high -= 1
         if low > high or limits.earliest[tail] == np.inf:
             continue

@@ -9,7 +9,7 @@ from routebound.bounds.lagrangian.arcs.cells import CellTree, least_by_cell
 from routebound.bounds.lagrangian.arcs.choice import ScoredArcs
 from routebound.bounds.lagrangian.arcs.costs import ArcRates, price_arcs
 from routebound.bounds.lagrangian.arcs.scan import FoundArcs, ScanScratch, ScanTables, scan_arcs
-from routebound.bounds.lagrangian.completion import NEVER, POSSIBLE_SCORE
+from routebound.bounds.lagrangian.completion import NEVER, POSSIBLE
 from routebound.bounds.relaxation.arcs import ArcList, ArcPreprocessor
 from routebound.bounds.relaxation.budget import Budget
 from routebound.bounds.relaxation.data import VehicleGroup
@@ -139,7 +139,7 @@ class TableArcs(GroupArcs):
             cut_duals=np.ascontiguousarray(duals.entry),
         )
         scratch = ScanScratch.of(tree, len(duals.entry))
-        found = FoundArcs(np.full((size, count), -1), np.full((size, count), 0.0 if mending else POSSIBLE_SCORE))
+        found = FoundArcs(np.full((size, count), -1), np.full((size, count), 0.0 if mending else POSSIBLE))
         for tails in np.array_split(tree.order, 1 + size // _TAILS_A_CALL):
             work = scan_arcs(limits, rates, tree, tables, scratch, tails, found, mending)
             if budget:
