@@ -10,7 +10,9 @@ from routebound.bounds.branch_and_price.whole_routes import whole_route_candidat
 from routebound.bounds.quick.instant import best_single_trips
 from routebound.bounds.relaxation.budget import Budget
 from routebound.bounds.relaxation.easier_problems import with_releases, without_windows
-from routebound.bounds.relaxation.single_trips import SingleTrips
+from routebound.bounds.relaxation.linked_trips import LinkedTrips, can_link_trips
+from routebound.bounds.relaxation.reloads import RoutesWithReloads
+from routebound.bounds.relaxation.single_trips import SingleTrips, with_plain_loads
 from routebound.bounds.relaxations import ALL, Relaxations
 from routebound.bounds.schedule import share_time
 from routebound.bounds.shipments.candidate import is_mostly_shipments, paired_candidates
@@ -46,12 +48,16 @@ def _with_trips(name: str, data: ProblemData, budget: Budget) -> None:
         paired = paired_candidates(data, budget.run, relaxations, inner, fleet_cost) if "columns" in names else []
         if paired and is_mostly_shipments(data):
             names.remove("columns")
-        candidates = relaxations.candidates(own, names)
+        links_trips = "ascent" in names and can_link_trips(data) and relaxations.bound < math.inf
+        candidates = relaxations.candidates(own, names - {"ascent"} if links_trips else names)
         for candidate in candidates:
             candidate.run = inner
             candidate.offset = fleet_cost
         if name in ("auto", "columns") and candidates:
             candidates += whole_route_candidates(data, relaxations)
+        if links_trips:
+            plain = with_plain_loads(data)
+            candidates += relaxations.ascents_on(LinkedTrips(plain), RoutesWithReloads(plain))
         share_time(candidates + paired, relaxations.bound + fleet_cost, budget)
 
 

@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from routebound.bounds.declarations import BOUNDS
-from routebound.bounds.lagrangian.stages import Detail, stages_of
+from routebound.bounds.lagrangian.stages import Stage, stages_of
 from routebound.bounds.quick.instant import charged_bound
 from routebound.bounds.relaxation.arcs import ArcPreprocessor
 from routebound.bounds.relaxation.budget import Budget, OutOfBudgetError
@@ -42,6 +42,7 @@ class Relaxations:
         self.bound, self._charges = charged_bound(self.preprocessor)
         self._candidates: list[Candidate] = []
         self._ascents: dict[bool, Ascent] = {}
+        self._workspaces: dict[BoundData, Workspace] = {}
 
     def run(self, budget: Budget, names: Collection[str] = ALL) -> None:
         candidates = self.candidates(budget, names)
@@ -57,9 +58,8 @@ class Relaxations:
         has_matrix = data.travel.dense and size <= DENSE_LIMIT
         if "radial" in names and (len(names) == 1 or not has_matrix or visits**2 > 1e5 * min(budget.remaining, 10)):
             self._radial(budget)
-        for stage in stages_of(data) if "ascent" in names else ():
-            start = partial(self._ascent, stage.timed, stage.detail)
-            found.append(Candidate(start, stage.first_seconds, hope=0.04, eager=stage.eager))
+        if "ascent" in names:
+            found += self._ascent_candidates(self.preprocessor, self.preprocessor)
         if "arc-lp" in names:
             found.append(Candidate(self._arc_lp, 1.0 + 4e-3 * size, hope=0.01))
         group_days = np.count_nonzero(data.source.count[: data.source.days]) if data.is_folded else len(data.groups)
@@ -70,11 +70,24 @@ class Relaxations:
         self._candidates = found
         return found
 
+    def ascents_on(self, by_load: BoundData, by_time: BoundData) -> list[Candidate]:
+        """Ascents on other forms of the problem, whose first nodes are the same customers."""
+        found = self._ascent_candidates(ArcPreprocessor(by_load), ArcPreprocessor(by_time))
+        self._candidates = self._candidates + found
+        return found
+
+    def _ascent_candidates(self, by_load: ArcPreprocessor, by_time: ArcPreprocessor) -> list[Candidate]:
+        return [
+            Candidate(partial(self._ascent, own, stage), stage.first_seconds, hope=0.04, eager=stage.eager)
+            for own, timed in ((by_load, False), (by_time, True))
+            for stage in stages_of(own.data, timed)
+        ]
+
     def best_duals(self) -> Duals:
         started = [candidate.method for candidate in self._candidates if candidate.method]
         for method in sorted(started, key=lambda method: -method.bound):
             if method.duals is not None and method.bound > 0.9 * self.bound:
-                return method.duals
+                return method.duals.of_first(self.data.size)
         return Duals(self._charges, CapacityCuts.none(self.data.size), np.zeros(0))
 
     def _radial(self, budget: Budget) -> None:
@@ -85,25 +98,31 @@ class Relaxations:
             self.bound = max(self.bound, bound)
             budget.run.raise_bound(self.data.source.safe_bound(bound), "radial")
 
-    def _ascent(self, timed: bool, detail: Detail) -> Relaxation | None:
+    def _ascent(self, preprocessor: ArcPreprocessor, stage: Stage) -> Relaxation | None:
         """It goes on from the duals and the memory of the one before on the same resource, unless that one trails."""
         from routebound.bounds.lagrangian.ascent import Ascent
         from routebound.bounds.lagrangian.hours import LenientHours
+        from routebound.bounds.lagrangian.layout import Workspace
         from routebound.bounds.lagrangian.ng_graph import NgMemory
         from routebound.bounds.lagrangian.smooth_dual import SmoothDual
         from routebound.bounds.lagrangian.tables import pricers_of
 
+        data = preprocessor.data
+        timed = stage.timed
         earlier = self._ascents.get(timed)
         if earlier and earlier.bound < max(other.bound for other in self._ascents.values()):
             return None
-        tables = partial(pricers_of, self.preprocessor, timed, detail, self.visit_cost, self._workspace)
+        if data not in self._workspaces:
+            self._workspaces[data] = Workspace(data)
+        tables = partial(pricers_of, preprocessor, timed, stage.detail, self.visit_cost, self._workspaces[data])
         if not (pricers := tables()):
             return None
-        memory = (
-            earlier.memory if earlier else NgMemory(self.data.size, None if timed else LenientHours(self.preprocessor))
-        )
+        if earlier:
+            memory = earlier.memory
+        else:
+            memory = NgMemory(data.size, None if timed else LenientHours(preprocessor), data.size - data.customer_count)
         start = earlier.duals if earlier else None
-        self._ascents[timed] = Ascent(SmoothDual(self.data, pricers, self.visit_cost), memory, start, tables)
+        self._ascents[timed] = Ascent(SmoothDual(data, pricers, self.visit_cost), memory, start, tables)
         return self._ascents[timed]
 
     def _arc_lp(self) -> Relaxation:
@@ -127,12 +146,6 @@ class Relaxations:
 
         preprocessor = ArcPreprocessor(BoundData(self.data.source, days))
         return BranchAndPrice(ColumnGeneration(preprocessor, self.visit_cost), duals_by_day)
-
-    @cached_property
-    def _workspace(self) -> "Workspace":
-        from routebound.bounds.lagrangian.layout import Workspace
-
-        return Workspace(self.data)
 
     @cached_property
     def visit_cost(self) -> float:

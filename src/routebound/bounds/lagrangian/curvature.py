@@ -124,8 +124,9 @@ def _paid(point: Iterate, sample: WalkSample) -> sparse.csr_array:
     """[walk, dual]."""
     size = point.visit.shape[1]
     stops = sample.stops
-    calls = stops < size
-    walk = np.cumsum(~calls) - ~calls
+    calls = stops < sample.customer_count
+    ends = stops == size
+    walk = np.cumsum(ends) - ends
     cells = (walk[calls], sample.period * size + stops[calls])
     visits = sparse.csr_array((np.ones(calls.sum()), cells), shape=(len(sample.surprise), point.visit.size))
     keys, arc = np.unique(np.roll(stops, 1) * (size + 1) + stops, return_inverse=True)

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from routebound.bounds.lagrangian.arcs.table_arcs import TableArcs
+from routebound.bounds.relaxation.breaks import Spell
 from routebound.bounds.relaxation.data import BoundData, VehicleGroup
 from routebound.core.tolerance import LEVEL_ROOM, NUDGE
 from routebound.evaluation.scale import common_step
@@ -41,7 +42,10 @@ class ResourceGrid(NamedTuple):
     start: np.ndarray  # [group]
     timed: bool
     rounding: float  # about the share of the resource that is rounded away
-    wage: float = 0.0  # for each level from the one at which a walk leaves to the one at which it is home
+    wage: float = 0.0  # for each level
+    # By level, the wage since the shift began. A walk pays that of its end, less that of its start.
+    wage_at_start: np.ndarray = np.zeros(1)
+    wage_at_end: np.ndarray = np.zeros(1)
 
 
 def load_grid(
@@ -116,14 +120,14 @@ def _rounded_loads(demand: np.ndarray, able: np.ndarray, capacities: np.ndarray,
 def time_grid(
     data: BoundData, arcs: TableArcs, groups: list[VehicleGroup], levels: float, fineness: float
 ) -> ResourceGrid | None:
-    """The start of service. None where time has no limit, or where some arcs take next to none."""
+    """The start of service, by the working clock. None where time has no limit, or some arcs take next to none."""
     group = groups[0]
     reach = arcs.reach
-    sites = data.sites[group.day]
-    windows = sites.windows[data.places]
+    clock = group.clock
+    windows = data.sites[group.day].windows[data.places]
     home = arcs.home.distance < np.inf
     # Where nothing opens late, no route gains by leaving late, and its duration limits its times.
-    all_open = not data.source.soft and (windows[reach.able, -1, 0] <= group.opens).all()
+    all_open = not (data.source.soft or group.breaks) and (windows[reach.able, -1, 0] <= group.opens).all()
     closes = min(group.closes, group.opens + group.max_duration if all_open else np.inf)
     span = min(closes, (reach.latest + arcs.home.step)[home].max(initial=group.opens)) - group.opens
     nearest = arcs.quickest.step
@@ -138,18 +142,36 @@ def time_grid(
     starts = group.opens + unit * np.arange(int(span / unit + LEVEL_ROOM) + 1)
     since = starts - LEVEL_ROOM * unit
     until = starts + unit * (1 + LEVEL_ROOM)
-    is_open = ((since <= windows[:, :, 1, None]) & (until >= windows[:, :, 0, None])).any(axis=1)
-    is_open &= reach.able[:, None] & (since <= reach.latest[:, None]) & (until >= reach.earliest[:, None])
-    wanted_from, wanted_to = (sites.preferred[data.places, end, None] for end in (0, 1))
-    toll = sites.early_cost[data.places, None] * np.maximum(wanted_from - until, 0.0)
-    toll += sites.late_cost[data.places, None] * np.maximum(since - wanted_to, 0.0)
+    toll = np.min([_time_tolls(data, arcs, group.day, since, until, spell) for spell in clock.spells], axis=0)
+    ends = clock.earliest_end(since)
     return ResourceGrid(
         weight=np.zeros(data.size + 1, np.int64),
         levels_per_time=1 / unit,
-        toll=np.vstack([np.where(is_open, toll, np.inf), np.zeros_like(starts)]),
+        toll=np.vstack([toll, np.where(ends <= group.closes, 0.0, np.inf)]),
         toll_row=np.arange(data.size + 1),
         start=np.zeros(len(groups), int),
         timed=True,
         rounding=unit / mean * _LEVELS_LOST,
         wage=group.time_cost * unit,
+        wage_at_start=group.time_cost * (clock.latest_departure(until) - group.opens),
+        wage_at_end=group.time_cost * (ends - group.opens),
     )
+
+
+def _time_tolls(
+    data: BoundData, arcs: TableArcs, day: int, since: np.ndarray, until: np.ndarray, spell: Spell
+) -> np.ndarray:
+    """[customer, level]: the cost of a service that starts between these working times and lies within the spell."""
+    sites = data.sites[day]
+    reach = arcs.reach
+    windows = sites.windows[data.places]
+    since = since + spell.rest
+    until = until + spell.rest
+    soonest = np.maximum(reach.earliest, spell.since)
+    latest = np.minimum(reach.latest, spell.until - data.service)
+    is_open = ((since <= windows[:, :, 1, None]) & (until >= windows[:, :, 0, None])).any(axis=1)
+    is_open &= (reach.able & (soonest <= latest))[:, None] & (since <= latest[:, None]) & (until >= soonest[:, None])
+    wanted_from, wanted_to = (sites.preferred[data.places, end, None] for end in (0, 1))
+    toll = sites.early_cost[data.places, None] * np.maximum(wanted_from - until, 0.0)
+    toll += sites.late_cost[data.places, None] * np.maximum(since - wanted_to, 0.0)
+    return np.where(is_open, toll, np.inf)

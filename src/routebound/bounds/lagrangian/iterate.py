@@ -36,6 +36,7 @@ class WalkSample(NamedTuple):
     stops: np.ndarray  # end to end, each walk ended by the depot
     surprise: np.ndarray  # [walk]: minus the log of its chance
     others: np.ndarray  # [walk, dual]: how often it is paid each dual of the sides and the fleet
+    customer_count: int  # later stops have no dual
 
 
 class FleetCut(NamedTuple):

@@ -55,8 +55,10 @@ class NgStates(NamedTuple):
 
 
 class NgMemory:
-    def __init__(self, size: int, hours: LenientHours | None = None) -> None:
+    def __init__(self, size: int, hours: LenientHours | None = None, reloads: int = 0) -> None:
+        """The last nodes are so many `reloads`, to which a walk may always come again."""
         self.size = size
+        self._first_reload = size - reloads
         self._hours = hours
         self.neighbours: list[list[int]] = [[] for _ in range(size)]
         # By arc key, a bit for each of the head's neighbours. An arc that closes a cycle is here too.
@@ -103,7 +105,7 @@ class NgMemory:
             has_room = all(
                 repeated in self.neighbours[j] or len(self.neighbours[j]) < _MOST_REMEMBERED for j in between
             )
-            if has_room and len(set(cycle)) == len(cycle):
+            if has_room and repeated < self._first_reload and len(set(cycle)) == len(cycle):
                 for tail, head in zip(cycle, between, strict=False):
                     if repeated not in self.neighbours[head]:
                         self.neighbours[head].append(repeated)

@@ -4,6 +4,7 @@ import math
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from routebound.bounds.lagrangian.arcs.choice import ScoredArcs
 from routebound.bounds.lagrangian.arcs.costs import MOST_ARC_COST, ArcRates
@@ -72,7 +73,7 @@ class NgRoutePricer:
         self.arcs = arcs
         self.timed = grid.timed
         self.rounding = grid.rounding
-        self.sides = side_limits(data, arcs, groups)
+        self.sides = side_limits(data, arcs, groups, grid.timed)
         self.levels = levels = grid.toll.shape[1]
         self._workspace = workspace
         self._rates = arcs.rates._replace(weight=grid.weight, levels_per_time=grid.levels_per_time, levels=levels)
@@ -81,15 +82,21 @@ class NgRoutePricer:
             self._rates = self._rates._replace(time_cost=0.0, soft_windows=arcs.rates.soft_windows[:0])
         self._start = grid.start
         self._wage = grid.wage / unit
+        self._reloads = slice(data.customer_count, None)
+        self._most_reloads = groups[0].most_reloads
         self._fixed = np.array([group.fixed_cost for group in groups]) / unit
         self._limits = np.array([side.limits for side in self.sides]).reshape(-1, len(groups))
+        visit_uses = [np.abs(side.per_visit).max() for side in self.sides]
+        self._side_sizes = np.maximum(np.abs(self._limits).max(axis=1, initial=0.0), visit_uses)
         self._longer_ways = np.minimum(_longer_ways_out(data, arcs, groups) / unit, MOST_ARC_COST)
 
         self._levels = _levels_of(grid, unit)
         self._last_level = self._levels.open[:, 1].copy()
+        self._credits = _credits(grid.wage_at_start / unit)
         self._least_rise = np.minimum(*(arcs.priced(ways, self._rates)[1] for ways in (arcs.quickest, arcs.home)))
         # One arc out of each customer that fits, one out of the depot, and one for the rounding.
         self._most_arcs = 2 + int(np.searchsorted(np.cumsum(np.sort(self._least_rise)), levels))
+        self._most_arcs += self._most_reloads
 
     def typical_costs(self, arcs: ArcList) -> np.ndarray:
         """For first guesses: what each arc costs with the levels that it rises by."""
@@ -212,10 +219,12 @@ class NgRoutePricer:
                 break
         # Each step along a real route rounds a number no larger than its total and all that it can gain on the way.
         # Nor does rounding matter in a sum that is far above all values in the table.
-        side_gain = side_duals @ self._limits.max(axis=1, initial=0.0)
+        side_gain = side_duals @ self._side_sizes
         step_gain = 2 * (np.abs(duals.visit) + duals.entry @ duals.cuts.sets).max() + side_gain
         largest = np.abs(least) + min(self._most_arcs * step_gain, 2 * largest_value + step_gain)
-        largest += self._wage * self.levels
+        largest += self._credits[-1, -1]
+        # Nobody pays for a reload's excess but its route.
+        least = least - self._most_reloads * (1 + SINGLE_ERROR) * excess[self._reloads].max(initial=0.0)
         least = np.where(least < POSSIBLE, least - SINGLE_ERROR * self._most_arcs * largest, np.inf)
         return ExactPrices(least + self._fixed - side_duals @ self._limits, excess * (1 + SINGLE_ERROR))
 
@@ -252,14 +261,12 @@ class NgRoutePricer:
         heads = self._states.heads[self._out]
         level = self._start[:, None] + self._rise[self._out]
         if self._wage and len(heads):
-            # A walk leaves when that is cheapest, and is credited the wage up to then: a level more, for the rounding.
-            wage = self._wage * graph.coldness
-            delays = np.arange(self.levels) - level[0, :, None]
-            credited = self._onward(graph)[heads, : self.levels] - np.float32(wage) * (delays + 1).astype(np.float32)
-            cheapest = np.where(delays >= 0, credited, np.inf).argmin(axis=1)
-            delay = delays[np.arange(len(heads)), cheapest].clip(min=0)
-            level = level + delay
-            cost_out = cost_out - wage * (delay + 1)
+            # A walk leaves when that is cheapest, and is credited the wage up to then.
+            credits = self._credits[-1 - level[0]]
+            credited = self._onward(graph)[heads, : self.levels] - np.float32(graph.coldness) * credits
+            cheapest = credited.argmin(axis=1)
+            level = np.maximum(level, cheapest)
+            cost_out = cost_out - graph.coldness * credits[np.arange(len(heads)), cheapest].astype(float)
         cells = np.minimum(level * len(graph.toll_start) + graph.row_of_state[graph.first_state[heads]], len(value) - 1)
         return cells, value[cells] + cost_out + self._longer_ways[:, heads] * graph.coldness
 
@@ -271,13 +278,19 @@ def _levels_of(grid: ResourceGrid, unit: float) -> Levels:
     toll = np.full((len(grid.toll) * grid.timed, count + 1), NEVER, np.float32)
     if grid.timed:
         toll[:, :count] = np.where(is_open, np.minimum(grid.toll / unit, MOST_ARC_COST), NEVER)
-        toll[-1, :count] += grid.wage / unit * np.arange(count)
+        toll[-1, :count] += grid.wage_at_end / unit
     return Levels(count, toll, np.column_stack([is_open.argmax(axis=1), last])[grid.toll_row[:-1]])
 
 
 def _largest_real(rows: np.ndarray) -> float:
     magnitudes = np.abs(rows)
     return float(magnitudes.max(where=magnitudes < HIGHEST_VALUE / 2, initial=0.0))
+
+
+def _credits(wage_at_start: np.ndarray) -> np.ndarray:
+    """[-1 - rise of its first arc, level of its first visit]: the wage that a walk has not earned when it leaves."""
+    too_early = np.full_like(wage_at_start, -np.inf)
+    return sliding_window_view(np.append(too_early, wage_at_start).astype(np.float32), len(wage_at_start))
 
 
 def _longer_ways_out(data: BoundData, arcs: TableArcs, groups: list[VehicleGroup]) -> np.ndarray:

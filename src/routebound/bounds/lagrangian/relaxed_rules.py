@@ -1,5 +1,6 @@
 """The rules that a table's levels do not keep, as costs on its arcs."""
 
+from collections.abc import Hashable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -21,6 +22,7 @@ class SideLimit(NamedTuple):
     dearest: float  # the most that a unit past the limit can cost; infinite for a hard limit
     per_visit: np.ndarray  # [node]: an arc uses its head's
     per_arc: tuple[float, float, float]  # and so much for its distance and its step, up to a most, as in `ArcRates`
+    pool: Hashable = None  # limits of one pool hold only together, and so have one dual
 
     def use(self, arcs: ArcList) -> np.ndarray:
         """Nothing on an arc that cannot be used."""
@@ -29,25 +31,57 @@ class SideLimit(NamedTuple):
         return self.per_visit[arcs.heads] + np.minimum(per_distance * distance + per_step * step, most)
 
 
-def side_limits(data: BoundData, arcs: TableArcs, groups: list[VehicleGroup]) -> list[SideLimit]:
-    """Each limit that can bind, in units of about what a visit uses."""
+def side_limits(data: BoundData, arcs: TableArcs, groups: list[VehicleGroup], timed: bool) -> list[SideLimit]:
+    """Each limit that can bind, in units of about what a visit uses. Levels of time pay for breaks themselves."""
+    return [*_on_visits(data, arcs, groups), *_on_arcs(data, arcs, groups, timed), *_on_whole_routes(data, groups)]
+
+
+def _on_visits(data: BoundData, arcs: TableArcs, groups: list[VehicleGroup]) -> Iterator[SideLimit]:
+    """Loads, stops and reloads."""
+
+    def limit_on(amounts: np.ndarray, limits: np.ndarray, unit: float) -> SideLimit:
+        return SideLimit(limits / unit, np.inf, np.append(amounts, 0.0) / unit, (0.0, 0.0, 0.0))
+
     group = groups[0]
-    able = arcs.reach.able
-    sides = []
-    rooms = np.array([(*member.capacity, member.max_stops) for member in groups]).T
-    for demand, limits in zip((*data.demand[group.day].T, np.ones(data.size)), rooms, strict=True):
+    is_reload = np.arange(data.size) >= data.customer_count
+    able = arcs.reach.able & ~is_reload
+    end_reloads = group.load_first + group.unload_last
+    capacities = np.array([member.capacity for member in groups])
+    for demand, limits in zip(data.demand[group.day].T, capacities.T, strict=True):
         if (total := demand[able].sum()) > limits.min():
-            unit = demand[able].mean()
-            per_visit = np.append(demand, 0.0) / unit
-            sides.append(SideLimit(np.minimum(limits, total) / unit, np.inf, per_visit, (0.0, 0.0, 0.0)))
-    for measure, limit, price in (
-        ("distance", group.max_distance, np.inf),
-        ("step", min(group.max_duration, group.closes - group.opens), np.inf),
-        ("step", group.regular_duration, group.overtime_cost),
-    ):
+            # Each reload between two trips makes room for another load.
+            room = min(limits.max(), total)
+            left = np.minimum(limits, total) - room * end_reloads
+            yield limit_on(demand - room * is_reload, left, demand[able].mean())
+    most_stops = np.array([member.max_stops for member in groups])
+    if able.sum() > most_stops.min():
+        yield limit_on(1.0 * ~is_reload, np.minimum(most_stops, able.sum()), 1.0)
+    if arcs.reach.able[is_reload].any():
+        yield limit_on(1.0 * is_reload, np.full(len(groups), group.most_reloads), 1.0)
+
+
+def _on_arcs(data: BoundData, arcs: TableArcs, groups: list[VehicleGroup], timed: bool) -> Iterator[SideLimit]:
+    """Distance and work. A trip leaves overtime and breaks to its route."""
+    group = groups[0]
+    limits = [("distance", group.max_distance, np.inf)]
+    limits += [("step", *own) for own in group.work_limits(not timed) if own.price == np.inf or not group.role]
+    for measure, limit, price in limits:
         if limit < np.inf:
-            shortest = arcs.shortest(measure)[able].clip(max=LARGEST_NUMBER)
+            shortest = arcs.shortest(measure)[arcs.reach.able].clip(max=LARGEST_NUMBER)
             unit = max(float(np.median(shortest)), limit / data.size, NEGLIGIBLE)
             per_arc = ((measure == "distance") / unit, (measure == "step") / unit, limit / unit + _LONGEST_USE)
-            sides.append(SideLimit(np.full(len(groups), limit / unit), price * unit, np.zeros(data.size + 1), per_arc))
-    return sides
+            yield SideLimit(np.full(len(groups), limit / unit), price * unit, np.zeros(data.size + 1), per_arc)
+
+
+def _on_whole_routes(data: BoundData, groups: list[VehicleGroup]) -> Iterator[SideLimit]:
+    """The work of all trips together. A first trip brings its route's hours, and the later ones use them up."""
+    roles = [group.role for group in groups if group.role]
+    is_first = np.array([role.after_reload is None for role in roles])
+    overhead = np.array([role.overhead for role in roles])
+    route_limits = roles[0].route_limits if roles else ()
+    visits_a_trip = max(data.required_visits.sum() / max(data.fewest_routes, 1.0), 1.0)
+    for number, (work, price) in enumerate(route_limits):
+        unit = max(work / visits_a_trip, NEGLIGIBLE)
+        per_arc = (0.0, 1 / unit, work / unit + _LONGEST_USE)
+        pool = (groups[0].day, route_limits, number)
+        yield SideLimit((work * is_first - overhead) / unit, price * unit, np.zeros(data.size + 1), per_arc, pool)

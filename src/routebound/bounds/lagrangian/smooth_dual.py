@@ -4,6 +4,7 @@ Each minimum becomes a soft minimum at a temperature (Nesterov 2005). That only 
 pricing them exactly.
 """
 
+from collections.abc import Hashable
 from typing import NamedTuple
 
 import numpy as np
@@ -71,12 +72,13 @@ class SmoothDual:
         total = self.fleet.weights[self.fleet.covers]
         self._weights = self._row_scale * np.vstack([self.fleet.weights[: self.fleet.covers], total, -total])
         self._groups_of = _slices([len(pricer.groups) for pricer in pricers])
-        self._sides_of = _slices([len(pricer.sides) for pricer in pricers])
-        self._dearest = np.array([side.dearest / unit for pricer in pricers for side in pricer.sides])
+        self._sides_of, dearest = _side_duals(pricers)
+        self._dearest = dearest / unit
         visits = data.patterns.visits
         self._visits = (visits.sum(axis=1, keepdims=True) if self.periods == 1 else visits).astype(float)
         self._pattern_starts = np.searchsorted(data.patterns.customer, np.arange(data.size))
         self._rng = random_state(0)
+        self._has_dual = np.arange(data.size) < data.customer_count
 
     def use_states(self, states: NgStates) -> None:
         self.states = states
@@ -96,7 +98,7 @@ class SmoothDual:
         binding = duals.entry > 0
         return Iterate(
             visit=visit / self.unit,
-            sides=np.zeros(self._sides_of[-1].stop),
+            sides=np.zeros(len(self._dearest)),
             fleet=np.zeros(len(self._weights)),
             cuts=duals.cuts.only(binding),
             entry=duals.entry[binding] / self.unit,
@@ -123,6 +125,7 @@ class SmoothDual:
         promising: list[ScoredArcs] | None = None,
     ) -> tuple[float, np.ndarray]:
         """The value and its gradient. With `faint`, the least flows count too. It fills the lists that it is given."""
+        point = point._replace(visit=point.visit * self._has_dual)
         heads = self.states.heads
         fewest, most = self.limits
         if point.cuts is not self._cuts:
@@ -152,11 +155,12 @@ class SmoothDual:
             self.routes[groups] = fewest[groups] + free * special.expit(odds)
             value += fewest[groups] @ cost - fleet_temperature * free @ np.logaddexp(0.0, odds)
             routes = self.routes[groups] + _IDLE_ROUTES * faint
-            flow, excess[sides] = pricer.flows(routes, faint, scoring=promising is not None)
+            flow, own_excess = pricer.flows(routes, faint, scoring=promising is not None)
             if promising is not None:
                 duals = _arc_duals(point, period)
                 promising.append(pricer.promising_arcs(duals, point.sides[sides], _PROMISING_ARCS, budget))
             self.flow += flow
+            excess[sides] += own_excess
             visits_short[period] -= np.bincount(heads, flow, self.data.size + 1)[:-1]
             if samples is not None:
                 # Where far too many visits are made, a sample need be no larger than otherwise.
@@ -164,6 +168,9 @@ class SmoothDual:
                 members = range(len(pricer.groups))
                 drawn = (self._sample(point, pricer, member, groups, sides, share) for member in members)
                 samples.extend(filter(None, drawn))
+        # Routes reload as often as they like.
+        self.wanted -= (visits_short * ~self._has_dual).sum(axis=0)
+        visits_short *= self._has_dual
         # A dual past the price of overtime is pushed back softly here, and cut off in exact pricing.
         over = np.maximum(point.sides - self._dearest, 0.0)
         stiffness = _STIFFNESS * self.data.size / temperature
@@ -194,6 +201,7 @@ class SmoothDual:
 
         To end sooner, it may give away as much as is `allowed`.
         """
+        point = point._replace(visit=point.visit * self._has_dual)
         side_duals = np.minimum(point.sides, self._dearest)
         each_allowed = allowed / self.unit / len(self.pricers)
         prices = [
@@ -212,7 +220,7 @@ class SmoothDual:
         return pricer.groups[0].day % self.periods
 
     def _sample(
-        self, point: Iterate, pricer: NgRoutePricer, member: int, groups: slice, sides: slice, share: float
+        self, point: Iterate, pricer: NgRoutePricer, member: int, groups: slice, sides: np.ndarray, share: float
     ) -> WalkSample | None:
         size = self.data.size
         group = groups.start + member
@@ -235,6 +243,7 @@ class SmoothDual:
             stops=self.states.heads[arcs],
             surprise=np.add.reduceat(surprise, starts),
             others=others,
+            customer_count=self.data.customer_count,
         )
 
     def _patterns(self, visit: np.ndarray, temperature: float) -> tuple[float, np.ndarray]:
@@ -251,6 +260,18 @@ class SmoothDual:
 
 def _arc_duals(point: Iterate, period: int) -> ArcDuals:
     return ArcDuals(np.append(point.visit[period], 0.0), point.cuts, point.entry)
+
+
+def _side_duals(pricers: list[NgRoutePricer]) -> tuple[list[np.ndarray], np.ndarray]:
+    """By pricer, the number of each of its sides' duals; and by dual, the most that it may be."""
+    numbers: dict[Hashable, int] = {}
+    dearest = {}
+    sides_of = []
+    for pricer in pricers:
+        own = [numbers.setdefault(side.pool or id(side), len(numbers)) for side in pricer.sides]
+        dearest |= dict(zip(own, (side.dearest for side in pricer.sides), strict=True))
+        sides_of.append(np.array(own, np.int64))
+    return sides_of, np.array(list(dearest.values()))
 
 
 def _slices(lengths: list[int]) -> list[slice]:

@@ -30,7 +30,9 @@ class Stage(NamedTuple):
     eager: bool
 
 
-def stages_of(data: BoundData) -> list[Stage]:
+def stages_of(data: BoundData, timed: bool) -> list[Stage]:
+    if not data.groups or data.fewest_routes == math.inf:
+        return []
     homes = len({group.ends for group in data.groups})
     shares_first = homes > 1 and homes * data.size > _MOST_QUICK_ROWS
     tables = {Detail.PROFILES: 1} if shares_first else {Detail.HOMES: 1}
@@ -47,7 +49,6 @@ def stages_of(data: BoundData) -> list[Stage]:
             eager=detail == min(tables) and (timed or not only_time),
         )
         for detail, count in tables.items()
-        for timed in (False, True)
     ]
 
 

@@ -41,19 +41,25 @@ def _tables(data: BoundData, timed: bool, detail: Detail) -> list[list[VehicleGr
     groups = data.groups
     if detail < Detail.DAYS and data.problem.days:
         # A week's days are priced as its most lenient one.
-        groups = [best_of(days)._replace(day=data.days) for days in grouped(groups, lambda group: group.vehicle)]
+        weeks = grouped(groups, lambda group: (group.vehicle, group.ends, group.role))
+        groups = [best_of(days)._replace(day=data.days) for days in weeks]
     periods = len({group.day for group in groups})
     tables_a_period = max(_FEW_TABLES, _MOST_ROWS // data.size) // periods
     groups = merged_groups(groups, max(1, min(GROUPS_PER_DAY, tables_a_period)))
     if detail == Detail.PROFILES:
-        return [_with_best_driving(members) for members in grouped(groups, lambda group: group.profile)]
+        alike = grouped(groups, lambda group: (group.profile, _reloading(group)))
+        return [_with_best_driving(members) for members in alike]
 
     def table(group: VehicleGroup) -> Hashable:
         """On levels of load, a smaller vehicle is a larger one that starts part full."""
         access = data.source.allowed[group.vehicle].tobytes()
-        return group.day, access, group.driving, group.ends, *(group.capacity if timed else ())
+        return group.day, access, group.driving, group.ends, _reloading(group), *(group.capacity if timed else ())
 
     return grouped(groups, table)
+
+
+def _reloading(group: VehicleGroup) -> Hashable:
+    return group.reloading, group.role and (group.role.route_limits, group.breaks)
 
 
 def _with_best_driving(groups: list[VehicleGroup]) -> list[VehicleGroup]:

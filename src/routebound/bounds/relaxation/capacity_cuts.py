@@ -44,11 +44,14 @@ def violated_capacity_cuts(
     Where `height` is the price of load at each customer, vehicles cross its contours full, so those are tried too.
     """
     size = data.size
+    # A reload counts as the depot.
+    tails = np.where(tails < data.customer_count, tails, size)
+    heads = np.where(heads < data.customer_count, heads, size)
     inflow = np.bincount(heads, flow, size + 1)[:size]
     between = (tails < size) & (heads < size) & (flow > _FAINT_FLOW)
     links = sparse.csr_array((flow[between], (tails[between], heads[between])), shape=(size, size))
     links = (links + links.T).tocsr()
-    shares = data.required_load / data.largest_capacity
+    shares = data.required_load / data.largest_capacity_for
     share = shares[:, np.argmax(shares.sum(axis=0))] * (1 - LOAD_SUM_ERROR)
     graph = (links.indptr.astype(np.int64), links.indices.astype(np.int64), links.data)
 

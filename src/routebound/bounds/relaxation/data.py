@@ -2,12 +2,13 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from routebound.bounds.relaxation.breaks import Break, WorkingClock
 from routebound.bounds.relaxation.periods import folded_days, visit_patterns
 from routebound.core.tolerance import NEGLIGIBLE, SUM_ERROR, relaxed_limit, relaxed_windows
 from routebound.evaluation.arrays import Sites
@@ -16,6 +17,24 @@ from routebound.evaluation.travel import Travel
 
 # The ceiling is this much above the dearest plan, so that no bound on a real plan reaches it by float error.
 _CEILING_ROOM = 1.01
+
+
+class WorkLimit(NamedTuple):
+    """A route pays at least the `price` for each time unit that it drives, serves and reloads beyond this `work`."""
+
+    work: float
+    price: float
+
+
+class TripRole(NamedTuple):
+    """The place of a trip in its route."""
+
+    kind: int
+    after_reload: int | None  # the depot, unless it is the first trip
+    before_reload: int | None  # the depot, if another trip may follow
+    may_be_last: bool
+    overhead: float  # the time of the reload before it, and of the empty runs at the route's ends
+    route_limits: tuple[WorkLimit, ...]
 
 
 class VehicleGroup(NamedTuple):
@@ -42,9 +61,16 @@ class VehicleGroup(NamedTuple):
     time_cost: float
     regular_duration: float
     overtime_cost: float
+    breaks: tuple[Break, ...]
     start: int
     end: int
     profile: int
+    # Only where reloads are stops: see reloads.py. Its capacity is then that of one trip.
+    max_trips: int = 1
+    load_first: bool = False
+    unload_last: bool = False
+    # Only where its routes are trips: their place in a whole route. See linked_trips.py.
+    role: TripRole | None = None
 
     @property
     def driving(self) -> tuple[float, ...]:
@@ -54,6 +80,33 @@ class VehicleGroup(NamedTuple):
     @property
     def ends(self) -> tuple[int, int]:
         return self.start, self.end
+
+    @property
+    def reloading(self) -> tuple[int, bool, bool]:
+        return self.max_trips, self.load_first, self.unload_last
+
+    @property
+    def most_reloads(self) -> int:
+        return self.max_trips - 1 + self.load_first + self.unload_last
+
+    @property
+    def clock(self) -> WorkingClock:
+        return WorkingClock(self.breaks, self.opens, self.closes)
+
+    @property
+    def max_work(self) -> float:
+        """The most that a route can drive and serve."""
+        return self.clock.work_within(self.max_duration)
+
+    def work_limits(self, with_breaks: bool) -> tuple[WorkLimit, ...]:
+        """The hard one, that of overtime, and if asked for, one that stands for the wage during breaks."""
+        clock = self.clock
+        limits = [WorkLimit(self.max_work, math.inf)]
+        limits.append(WorkLimit(clock.work_within(self.regular_duration), self.overtime_cost))
+        if with_breaks:
+            unbroken, rest = clock.rest_for_work(self.max_duration)
+            limits.append(WorkLimit(unbroken, self.time_cost * rest))
+        return tuple(limit for limit in limits if limit.price and limit.work < math.inf)
 
     def cost_of(self, distance: Any, time: Any) -> Any:
         """At the plain rates. Both must be finite."""
@@ -78,10 +131,12 @@ class BoundData:
         self.travel = source.travel
         self.places = source.customers
         self.size = len(source.customers)
+        self.customer_count = self.size  # any later nodes are reloads
         self.period_of = folded_days(source) if period_of is None else period_of
         self.days = int(self.period_of.max()) + 1
         self.sites = [day._replace(preferred=relaxed_windows(day.preferred)) for day in self._sites()]
         self.service = self.sites[0].service[self.places]
+        self.release = np.zeros(self.size)  # given only where every arc lies within a trip
         self.patterns = visit_patterns(source, self.period_of)
         self.demand = np.array([sites.demand[self.places] for sites in self.sites[: self.days]])
         quantities = np.where(self.patterns.visits > 0, self.patterns.quantity, np.inf)
@@ -108,6 +163,10 @@ class BoundData:
         least = np.full(self.size, np.inf)
         np.minimum.at(least, self.patterns.customer, values)
         return least
+
+    def fleet_links(self, groups: Sequence[VehicleGroup]) -> Iterator[tuple[np.ndarray, float]]:
+        """Rows `weights @ routes by group >= needed` that tie trips to each other."""
+        return iter(())
 
     def nodes_of(self, stops: Iterable[int]) -> tuple[int, ...]:
         return tuple(stop - len(self.problem.depots) for stop in stops)
@@ -141,18 +200,29 @@ class BoundData:
         return np.max([np.zeros(self.problem.dimensions), *(group.capacity for group in self.groups)], axis=0)
 
     @cached_property
+    def largest_capacity_for(self) -> np.ndarray:
+        """[customer, dimension]: the same among the groups that serve it."""
+        largest = np.zeros(self.demand.shape[1:])
+        for group in self.groups:
+            largest[group.serves] = np.maximum(largest[group.serves], group.capacity)
+        return np.where(largest > 0, np.minimum(largest, self.largest_capacity), self.largest_capacity)
+
+    @cached_property
     def tightest_dimension(self) -> int:
         """The load dimension that fills the most vehicles."""
         return int(np.argmax(self.demand[: self.days].sum(axis=(0, 1)) / np.maximum(self.largest_capacity, NEGLIGIBLE)))
 
     @cached_property
     def fewest_routes(self) -> float:
+        return self.fewest_routes_of(self.groups)
+
+    def fewest_routes_of(self, groups: Sequence[VehicleGroup]) -> float:
         """Routes over the horizon, by load, by visits and by service time; infinite if the fleet is too small."""
         fewest = self.required_visits.max(initial=0.0)
-        sizes = [group.size for group in self.groups]
+        sizes = [group.size for group in groups]
         if fewest > sum(sizes):
             return math.inf
-        rooms = [(*g.capacity, g.max_stops, min(g.max_duration, g.closes - g.opens)) for g in self.groups]
+        rooms = [(*group.max_trips * group.capacity, group.max_stops, group.max_work) for group in groups]
         loads = (*self.required_load.sum(axis=0), self.required_visits.sum(), self.required_visits @ self.service)
         for room, load in zip(np.reshape(rooms, (len(sizes), len(loads))).T, loads, strict=True):
             if load > 0:
@@ -190,8 +260,10 @@ class BoundData:
         for kind in np.flatnonzero(counts.any(axis=0)).tolist():
             capacity = relaxed_limit(source.capacity[kind])
             serves = wanted & source.allowed[kind, self.places] & (self.demand[day] <= capacity).all(axis=1)
+            vehicle = source.vehicles[kind]
             names = ("fixed_cost", "horizon_cost", *DRIVING, "start", "end", "profile")
-            rules = {name: source.vehicles[kind][name].item() for name in names}
+            rules = {name: vehicle[name].item() for name in names if name != "breaks"}
+            rules["breaks"] = tuple(map(Break._make, source.breaks[vehicle.first_break : vehicle.end_break].tolist()))
             rules |= {limit: relaxed_limit(rules[limit]) for limit in ("closes", "max_distance", "max_duration")}
             if size := int(np.minimum(counts[:, kind], serves.sum()).sum()):
                 working_days = int(np.count_nonzero(counts[:, kind]))

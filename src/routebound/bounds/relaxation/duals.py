@@ -54,6 +54,10 @@ class Duals(NamedTuple):
     entry: np.ndarray
     fleet: np.ndarray = np.zeros(0)
 
+    def of_first(self, size: int) -> "Duals":
+        """Without the reloads that follow so many customers. No cut has one in it."""
+        return self._replace(visit=self.visit[:, :size], cuts=self.cuts._replace(sets=self.cuts.sets[:, : size + 1]))
+
     def choice_costs(self, data: BoundData) -> np.ndarray:
         """By pattern, when customers pay for their visits."""
         patterns = data.patterns

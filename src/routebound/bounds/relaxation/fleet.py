@@ -28,7 +28,7 @@ class RouteCounts(NamedTuple):
 
 class FleetRows(NamedTuple):
     """`weights @ routes by group >= needed`. The first rows, which `covers` counts, say that the fleet must carry the
-    load in whole vehicles; the rest repeat the `limits`."""
+    load in whole vehicles, and that trips join into routes; the rest repeat the `limits`."""
 
     weights: np.ndarray
     needed: np.ndarray
@@ -40,7 +40,7 @@ def fleet_rows(data: BoundData, groups: Sequence[VehicleGroup]) -> FleetRows:
     sizes = np.array([group.size for group in groups], dtype=float)
     most = min(sizes.sum(), -data.least(-data.patterns.visits.sum(axis=1)).sum())
     limits = RouteCounts(np.append(0 * sizes, data.fewest_routes), np.append(sizes, most))
-    covers = list(_covers(data, groups))
+    covers = [*_covers(data, groups), *data.fleet_links(groups)]
     weights = np.vstack([*(row for row, _ in covers), np.ones(len(groups)), -np.eye(len(groups))])
     return FleetRows(
         weights, np.array([*(need for _, need in covers), data.fewest_routes, *-sizes]), len(covers), limits
@@ -50,7 +50,7 @@ def fleet_rows(data: BoundData, groups: Sequence[VehicleGroup]) -> FleetRows:
 def _covers(data: BoundData, groups: Sequence[VehicleGroup]) -> Iterator[tuple[np.ndarray, float]]:
     """`capacities @ routes >= load`, and its mixed-integer roundings with each capacity as the unit."""
     for dimension, load in enumerate(data.required_load.sum(axis=0) * (1 - LOAD_SUM_ERROR)):
-        room = np.minimum([group.capacity[dimension] for group in groups], load)
+        room = np.minimum([group.max_trips * group.capacity[dimension] for group in groups], load)
         if room.min() < room.max():
             yield room / room.max(), load / room.max()
             for unit in np.unique(room[room > _SMALLEST_UNIT * load])[-_ROUNDED_SIZES:]:
@@ -91,12 +91,13 @@ def merged_groups(groups: Sequence[VehicleGroup], most: int = GROUPS_PER_DAY) ->
 
     def likeness(group: VehicleGroup) -> Hashable:
         costs = (group.fixed_cost, group.horizon_cost)
-        return group.day, *group.capacity, group.serves.tobytes(), costs, group.driving, group.ends
+        loads = (*group.capacity, group.serves.tobytes())
+        return group.day, loads, costs, group.driving, group.ends, group.reloading, group.role
 
     distinct = [best_of(alike) for alike in grouped(groups, likeness)]
     merged = []
     for of_day in grouped(distinct, lambda group: group.day):
-        for local in grouped(of_day, lambda group: (group.start, group.end, group.profile)):
+        for local in grouped(of_day, lambda group: (group.ends, group.profile, group.reloading, group.role)):
             local.sort(key=lambda group: (*group.capacity, group.fixed_cost, group.distance_cost, group.opens))
             parts = np.array_split(range(len(local)), min(len(local), math.ceil(most * len(local) / len(of_day))))
             merged += [best_of(local[part[0] : part[-1] + 1]) for part in parts]
@@ -111,7 +112,10 @@ def grouped(groups: Sequence[VehicleGroup], key: Callable[[VehicleGroup], Hashab
 
 
 def best_of(groups: Sequence[VehicleGroup]) -> VehicleGroup:
-    """A group that can do all that any of these can, as cheaply. It keeps the first one's day, depots and profile."""
+    """A group that can do all that any of these can, as cheaply.
+
+    It keeps the first one's day, depots, profile and rules of reloads.
+    """
     if len(groups) == 1:
         return groups[0]
     lowest = {key: min(getattr(g, key) for g in groups) for key in _LOWER_IS_BETTER}
@@ -122,5 +126,6 @@ def best_of(groups: Sequence[VehicleGroup]) -> VehicleGroup:
         size=sum(group.size for group in groups),
         capacity=np.max([group.capacity for group in groups], axis=0),
         serves=np.any([group.serves for group in groups], axis=0),
+        breaks=tuple(own for own in groups[0].breaks if all(own in group.breaks for group in groups)),
         **lowest | highest,
     )

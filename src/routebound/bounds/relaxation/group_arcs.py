@@ -52,6 +52,8 @@ class GroupArcs:
             demand=demand[:, tight].copy(order="C"),
             capacity=group.capacity[tight],
             homes=np.packbits(serving[: 0 if serving.all() else None].T, axis=1).copy(order="C"),
+            release=data.release,
+            first_reload=data.customer_count,
             orders=_orders(preprocessor),
         )
 
@@ -88,6 +90,9 @@ def _depot_arcs(data: BoundData, homes: list[VehicleGroup], serving: np.ndarray,
     parking = setups_between(data.travel, 0, data.places, profile)
     arcs[OUT, STEP] = pace * nearest(durations_between, starts, data.places) + parking
     arcs[BACK, STEP] = pace * nearest(durations_between, data.places, ends) + data.service
+    is_reload = np.arange(data.size) >= data.customer_count
+    arcs[OUT, :, is_reload != homes[0].load_first] = np.inf
+    arcs[BACK, :, is_reload != homes[0].unload_last] = np.inf
     return arcs
 
 

@@ -72,6 +72,15 @@ def with_trips_as_one(source: ProblemData) -> ProblemData:
     return ProblemData(without_pickups(source.problem, vehicles, source.problem.customers), source.travel)
 
 
+def with_plain_loads(source: ProblemData) -> ProblemData:
+    """With its trips and release times, but no pickups and no shipments."""
+    problem = source.problem
+    plain = without_pickups(problem, problem.vehicles, _with_narrower_windows(source))
+    pairs = zip(plain.customers, problem.customers, strict=True)
+    customers = [customer.model_copy(update={"release": real.release}) for customer, real in pairs]
+    return ProblemData(changed(plain, customers=customers), source.travel, source.cost_map)
+
+
 def without_pickups(problem: Problem, vehicles: Iterable[VehicleType], customers: Iterable[Customer]) -> Problem:
     """With these vehicles and customers. An end of a required shipment is required."""
     has_pickups, no_load = any(any(c.pickup) for c in problem.customers), (0.0,) * problem.dimensions
@@ -99,7 +108,7 @@ def without_pickups(problem: Problem, vehicles: Iterable[VehicleType], customers
     return changed(problem, vehicles=list(map(vehicle_of, vehicles)), customers=list(map(customer_of, customers)))
 
 
-class _EmptyRun(NamedTuple):
+class EmptyRun(NamedTuple):
     """The drive between an end of a route and a reload that it must make there, with that reload."""
 
     cost: float = 0.0
@@ -114,12 +123,12 @@ def _trip_types(source: ProblemData, kind: int, sharing: Sharing) -> Iterator[tu
     reloads = problem.reload_depots_of(vehicle)
     between_trips = reloads if trips > 1 else ()
     home = problem.depot_of(vehicle)
-    starts = {home: _EmptyRun()}
+    starts = {home: EmptyRun()}
     if vehicle.load_first:
-        starts = {depot: _empty_run(source, kind, home, depot, to_reload=True) for depot in reloads}
-    ends = {problem.end_of(vehicle): _EmptyRun()}
+        starts = {depot: empty_run(source, kind, home, depot, to_reload=True) for depot in reloads}
+    ends = {problem.end_of(vehicle): EmptyRun()}
     if vehicle.unload_last:
-        ends = {depot: _empty_run(source, kind, depot, source.vehicles[kind].end, to_reload=False) for depot in reloads}
+        ends = {depot: empty_run(source, kind, depot, source.vehicles[kind].end, to_reload=False) for depot in reloads}
     if between_trips:
         # A trip does not show how its route begins and ends.
         starts = dict.fromkeys((*starts, *reloads), _least(starts.values()))
@@ -131,7 +140,7 @@ def _trip_types(source: ProblemData, kind: int, sharing: Sharing) -> Iterator[tu
     for (start, before), (end, after) in itertools.product(starts.items(), ends.items()):
         drivable = opens <= closes and before.time + after.time < math.inf
         if not drivable:
-            before = after = _EmptyRun()
+            before = after = EmptyRun()
         repeats = start in between_trips and (end in between_trips or open_trips)
         own = {
             "max_trips": 1,
@@ -150,28 +159,28 @@ def _trip_types(source: ProblemData, kind: int, sharing: Sharing) -> Iterator[tu
         yield start, end, vehicle.model_copy(update=own | _shared(source, kind, sharing, before.cost + after.cost))
 
 
-def _empty_run(source: ProblemData, kind: int, origin: int, target: int, to_reload: bool) -> _EmptyRun:
-    """Its cost is in the units of a fixed cost, which the fleet's weight multiplies."""
+def empty_run(source: ProblemData, kind: int, origin: int, target: int, to_reload: bool) -> EmptyRun:
     vehicle = source.vehicles[kind]
     leg = (source.travel, origin, target, vehicle.reload_profile if to_reload else vehicle.profile)
     length = float(distances_between(*leg))
     if length == math.inf:
-        return _EmptyRun(math.inf, math.inf)
+        return EmptyRun(math.inf, math.inf)
     time = float(drive_times(*leg, vehicle.pace) + vehicle.reload_time)
-    cost = float(vehicle.distance_cost * length + vehicle.time_cost * time)
-    weight = source.problem.weights.fleet
-    return _EmptyRun(cost / weight if weight else 0.0, time)
+    return EmptyRun(float(vehicle.distance_cost * length + vehicle.time_cost * time), time)
 
 
-def _least(runs: Iterable[_EmptyRun]) -> _EmptyRun:
-    return _EmptyRun(*map(min, zip(*runs, strict=True)))
+def _least(runs: Iterable[EmptyRun]) -> EmptyRun:
+    return EmptyRun(*map(min, zip(*runs, strict=True)))
 
 
-def _shared(source: ProblemData, kind: int, sharing: Sharing, empty_runs: float) -> dict[str, Any]:
+def _shared(source: ProblemData, kind: int, sharing: Sharing, empty_cost: float) -> dict[str, Any]:
     """The keys by which a trip pays its share of what its route pays once."""
     vehicle = source.problem.vehicles[kind]
     record = source.vehicles[kind]
     trips = int(record.max_trips)
+    # It joins the fixed cost, which the fleet's weight multiplies.
+    weight = source.problem.weights.fleet
+    empty_runs = empty_cost / weight if weight else 0.0
     working_days = int(np.count_nonzero(source.count[: source.days, kind]))
     once = vehicle.fixed_cost + vehicle.horizon_cost / max(1, working_days) + empty_runs
     longest = min(record.closes - record.opens, record.max_duration)

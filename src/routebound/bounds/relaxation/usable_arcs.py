@@ -28,6 +28,8 @@ class ArcLimits(NamedTuple):
     demand: np.ndarray  # [customer, dimension]: only of those in which two customers can overfill a vehicle
     capacity: np.ndarray  # [dimension]
     homes: np.ndarray  # [customer, byte]: a bit for each home from which it can be served; no bytes if all can
+    release: np.ndarray  # [customer]
+    first_reload: int  # the nodes from here on, but for the depot, are reloads
     orders: np.ndarray  # [customer, ADDRESS or RANK or IDENTICAL], as in addresses.py
 
 
@@ -53,6 +55,11 @@ def usable_arc(limits: ArcLimits, tail: int, head: int) -> tuple[float, float]:
 
 @inline
 def _may_follow(limits: ArcLimits, tail: int, head: int) -> bool:
+    if min(tail, head) >= limits.first_reload:
+        return False
+    # The goods of both must be ready before either is served.
+    if max(limits.release[tail], limits.release[head]) > min(limits.latest[tail], limits.latest[head]):
+        return False
     for dimension in range(len(limits.capacity)):
         if limits.demand[tail, dimension] + limits.demand[head, dimension] > limits.capacity[dimension]:
             return False

@@ -21,6 +21,7 @@ class ArcRates(NamedTuple):
 
     distance_cost: float
     time_cost: float
+    rest: float  # so much of a wait may be breaks, which are paid for apart
     soft_windows: np.ndarray  # [node, EARLY_COST and the rest]; no rows if arcs do not pay for them
     sides: np.ndarray  # [side, PER_DISTANCE and the rest]: what the duals of side limits add
     weight: np.ndarray  # [node]: the levels by which every arc out of it rises
@@ -33,7 +34,7 @@ def arc_cost(limits: ArcLimits, rates: ArcRates, tail: int, head: int, distance:
     """Without the sides. It pays for the wait that even the latest start at its tail cannot avoid."""
     time = step
     if max(tail, head) < len(limits.place):
-        time = max(step, limits.earliest[head] - limits.latest[tail])
+        time = max(step, limits.earliest[head] - limits.latest[tail] - rates.rest)
     cost = rates.distance_cost * distance + rates.time_cost * time
     if len(rates.soft_windows):
         cost += _pair_penalty(limits, rates.soft_windows, tail, head, step)
