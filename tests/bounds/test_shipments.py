@@ -12,9 +12,15 @@ from routebound.bounds.portfolio import run_bound
 from routebound.bounds.relaxation.arcs import ArcPreprocessor
 from routebound.bounds.relaxation.budget import Budget
 from routebound.bounds.relaxation.data import BoundData
+from routebound.bounds.relaxation.fleet import RouteCounts
+from routebound.bounds.relaxation.route_counts import bound_on_any_count
 from routebound.bounds.relaxation.single_trips import SingleTrips
+from routebound.bounds.relaxations import Relaxations
+from routebound.bounds.schedule import Candidate, share_time
+from routebound.bounds.shipments.ascents import PairedAscents
 from routebound.bounds.shipments.pairing import paired_roads, pairing_of
 from routebound.bounds.shipments.pricer import Beam, PairedPricer
+from routebound.bounds.shipments.small_vehicles import SmallVehicles
 from routebound.bounds.shipments.store import Labellings
 from routebound.core.checker.route_check import check_route
 from routebound.core.problem import Problem
@@ -112,6 +118,8 @@ def solved(seed):
     else:
         problem = (street_problem if seed % 4 == 2 else driver_problem)(seed, 4, soft=seed % 3 == 0)
     problem = with_shipments(problem, seed)
+    if seed % 5 < 2:
+        problem = problem.replace(vehicles=[own.model_copy(update={"fixed_cost": 5_000}) for own in problem.vehicles])
     best = brute_force(problem)
     return problem, math.inf if best.missed else best.cost, best.tours
 
@@ -129,6 +137,24 @@ def test_no_bound_is_above_the_optimum(seed):
     problem, optimum, tours = solved(seed)
     for method, seconds in (("columns", 0.01), ("columns", 0.3), ("ascent", 0.1), ("auto", 0.3)):
         assert (bounded(problem, method, seconds, tours if seed % 3 == 0 else ()).bound or 0.0) <= optimum + 1e-9
+
+
+@pytest.mark.parametrize("seed", [seed for seed in range(32) if seed % 4 != 3])
+def test_small_vehicles_priced_apart_give_no_bound_above_the_optimum(seed):
+    problem, optimum, _ = solved(seed)
+    assert priced_apart(problem, 0.3) <= optimum + 1e-9
+
+
+def priced_apart(problem, seconds):
+    """With the first group of vehicles as the small one."""
+    source = ProblemData(problem)
+    copy = Relaxations(SingleTrips(source, "trips").data)
+    run = Run(copy.data.problem, Options(iterations=1))
+    if len(copy.data.groups) > 1 and copy.bound < math.inf:
+        ascents = PairedAscents(copy.data.source, pairing_of(source))
+        start = functools.partial(SmallVehicles, copy, ascents, copy.data.groups[:1])
+        share_time([Candidate(start, 0.1, 1.0)], 0.0, Budget.of(run, seconds))
+    return run.bound or 0.0
 
 
 def courier(requests, seed=0, **vehicle):
@@ -154,3 +180,37 @@ def courier(requests, seed=0, **vehicle):
 def test_pairing_finds_and_proves_a_plan_for_a_courier(vehicle):
     run = bounded(courier(10, **vehicle), "columns", 5.0)
     assert run.proven
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_the_ascent_counts_whole_vehicles_though_a_pickup_takes_no_time(seed):
+    data = courier(10, seed, fixed_cost=10_000).to_dict()
+    pickup, delivery = data["customers"][:2]
+    pickup |= {"x": delivery["x"], "y": delivery["y"], "service": 0}
+    for customer in data["customers"][1:]:
+        customer["service"] = 20
+    problem = Problem(**data)
+    proof = bounded(problem, "columns", 10.0)
+    assert proof.proven
+    bound = bounded(problem, "ascent", 3.0).bound
+    assert 0.7 * proof.cost < bound <= proof.cost
+    assert 100 < bound % 10_000 < 1_000
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_a_bound_on_any_count_is_the_least_over_the_counts(seed):
+    rng = np.random.default_rng(seed)
+    limits = RouteCounts(np.array([0.0, 1.0, 2.0]), np.array([9.0, 6.0, 15.0]))
+    route_cost = rng.uniform(-30, 10, 2)
+    constant = rng.uniform(0, 400)
+    counts = [np.array(own) for own in itertools.product(range(10), range(1, 7)) if sum(own) >= 2]
+    least = min(max(constant + route_cost @ own, 20 * own.sum()) for own in counts)
+    assert bound_on_any_count(limits, constant, route_cost, 20) == pytest.approx(least)
+
+
+def test_a_bike_priced_apart_gives_a_bound_near_the_optimum():
+    data = courier(12, fixed_cost=100, capacity=40, distance_cost=2).to_dict()
+    bike = {"id": "bike", "capacity": 6, "count": 1, "shift": [0, 450], "distance_cost": 1.8}
+    problem = Problem(**data | {"vehicles": [bike, *data["vehicles"]]})
+    cost = bounded(problem, "columns", 10.0).cost
+    assert cost / 2 < priced_apart(problem, 3.0) <= cost

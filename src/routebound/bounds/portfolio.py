@@ -15,7 +15,7 @@ from routebound.bounds.relaxation.reloads import RoutesWithReloads
 from routebound.bounds.relaxation.single_trips import SingleTrips, with_plain_loads
 from routebound.bounds.relaxations import ALL, Relaxations
 from routebound.bounds.schedule import share_time
-from routebound.bounds.shipments.candidate import is_mostly_shipments, paired_candidates
+from routebound.bounds.shipments.candidate import paired_candidates
 from routebound.core.problem.features import LOAD_RULES
 from routebound.core.run import Run
 from routebound.evaluation.data import ProblemData
@@ -44,11 +44,9 @@ def _with_trips(name: str, data: ProblemData, budget: Budget) -> None:
             RUNNERS[name](trips.data, own)
             return
         relaxations = begin(trips.data, inner, quietly=name != "auto")
-        names = set(ALL if name == "auto" else [name])
-        paired = paired_candidates(data, budget.run, relaxations, inner, fleet_cost) if "columns" in names else []
-        if paired and is_mostly_shipments(data):
-            names.remove("columns")
-        links_trips = "ascent" in names and can_link_trips(data) and relaxations.bound < math.inf
+        asked = ALL if name == "auto" else [name]
+        paired, names = paired_candidates(data, budget.run, relaxations, own, fleet_cost, asked)
+        links_trips = "ascent" in asked and can_link_trips(data) and relaxations.bound < math.inf
         candidates = relaxations.candidates(own, names - {"ascent"} if links_trips else names)
         for candidate in candidates:
             candidate.run = inner

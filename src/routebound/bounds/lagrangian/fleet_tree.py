@@ -12,8 +12,9 @@ import numpy as np
 
 from routebound.bounds.lagrangian.iterate import FleetCut, Iterate
 from routebound.bounds.relaxation.data import VehicleGroup
-from routebound.bounds.relaxation.fleet import RouteCounts, least_fleet_cost, split_counts
+from routebound.bounds.relaxation.fleet import RouteCounts, split_counts
 from routebound.bounds.relaxation.leases import Leases
+from routebound.bounds.relaxation.route_counts import bound_on_any_count
 from routebound.core.tolerance import NEGLIGIBLE
 
 # A number of routes is fractional this far from a whole one.
@@ -105,4 +106,4 @@ class FleetTree:
 
     def _bound_by(self, cut: FleetCut, limits: RouteCounts) -> float:
         paid, rebate = self._leases.settled(limits)
-        return cut.constant + paid + least_fleet_cost(limits, cut.route_costs - rebate)
+        return bound_on_any_count(limits, cut.constant + paid, cut.route_costs - rebate, self._fixed.min())

@@ -59,6 +59,10 @@ class ArcPreprocessor:
         able &= group.serves
         return Reach(np.where(able, earliest, group.opens), np.where(able, latest, group.opens), able)
 
+    def barred(self, group: VehicleGroup) -> np.ndarray:
+        """[tail, head]: arcs that other rules than its loads and hours forbid. Empty if there are no such rules."""
+        return np.zeros((0, 0), np.bool_)
+
     def costs(self, group: VehicleGroup, roads: ArcList) -> np.ndarray:
         """The least that each arc adds to a route's distance cost and wage."""
         reach = self.reach(group) if group.time_cost else None

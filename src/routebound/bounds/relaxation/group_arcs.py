@@ -55,6 +55,7 @@ class GroupArcs:
             release=data.release,
             first_reload=data.customer_count,
             orders=_orders(preprocessor),
+            barred=np.all([preprocessor.barred(home) for home in homes], axis=0),
         )
 
     def between(self, tails: np.ndarray, heads: np.ndarray) -> ArcList:

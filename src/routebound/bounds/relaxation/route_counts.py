@@ -1,9 +1,12 @@
 """What a plan's cost says about its number of routes. Where a vehicle costs more than any driving, that is much."""
 
 import math
+from bisect import bisect_left
+
+import numpy as np
 
 from routebound.bounds.relaxation.data import BoundData
-from routebound.bounds.relaxation.fleet import RouteCounts
+from routebound.bounds.relaxation.fleet import RouteCounts, least_fleet_cost
 from routebound.core.tolerance import LOAD_SUM_ERROR
 
 
@@ -22,6 +25,24 @@ def limits_between(data: BoundData, limits: RouteCounts, bound: float, cost: flo
         return RouteCounts(fewest, most), math.inf
     most[-1] = max(fewest[-1], cost // cheapest)
     return RouteCounts(fewest, most), cheapest * (most[-1] + 1)
+
+
+def bound_on_any_count(limits: RouteCounts, constant: float, route_cost: np.ndarray, fixed_cost: float) -> float:
+    """No plan costs less than `constant + route_cost @ routes by group`, nor than the `fixed_cost` of each route.
+
+    So a route that gains does not count for every vehicle of a fleet that is far too large (compare Farley 1990).
+    """
+
+    def with_at_most(routes: float) -> float:
+        return constant + least_fleet_cost(limits._replace(most=np.append(limits.most[:-1], routes)), route_cost)
+
+    counts = range(math.ceil(limits.fewest[-1]), math.floor(limits.most[-1]))
+    bound = max(with_at_most(limits.most[-1]), fixed_cost * limits.fewest[-1])
+    if not counts or fixed_cost * counts.stop <= bound:
+        return bound
+    crossing = bisect_left(counts, True, key=lambda routes: fixed_cost * (routes + 1) >= with_at_most(routes))
+    nearest = counts[max(crossing - 1, 0) : crossing + 1]
+    return max(bound, *(min(with_at_most(routes), fixed_cost * (routes + 1)) for routes in nearest))
 
 
 def _dearest_with(data: BoundData, routes: float) -> float:

@@ -31,13 +31,14 @@ class ArcLimits(NamedTuple):
     release: np.ndarray  # [customer]
     first_reload: int  # the nodes from here on, but for the depot, are reloads
     orders: np.ndarray  # [customer, ADDRESS or RANK or IDENTICAL], as in addresses.py
+    barred: np.ndarray  # [tail, head], or empty
 
 
 @inline
 def usable_arc(limits: ArcLimits, tail: int, head: int) -> tuple[float, float]:
     """Its distance, and its step: the tail's service and the drive. Both are infinite if it cannot be used."""
     depot = len(limits.place)
-    if tail == head:
+    if tail == head or (len(limits.barred) and limits.barred[tail, head]):
         return np.inf, np.inf
     if tail == depot or head == depot:
         way = OUT if tail == depot else BACK

@@ -17,12 +17,10 @@ from routebound.bounds.relaxation.budget import Budget
 from routebound.bounds.relaxation.data import BoundData
 from routebound.bounds.relaxation.duals import CapacityCuts, Duals
 from routebound.bounds.relaxation.fleet import fleet_term
-from routebound.bounds.shipments.pricer import Beam, PairedPricer, PricedWalks
+from routebound.bounds.shipments.pricer import BEAMS, Beam, PairedPricer, PricedWalks
 from routebound.bounds.shipments.store import SECONDS_PER_WORK
 from routebound.core.tolerance import LP_VALUE_ERROR, NEGLIGIBLE, PRICING_LEAST_GAIN
 
-# Each is tried once the one before finds no more.
-_BEAMS = (Beam(1, 12), Beam(3, 25), Beam(12, 60))
 # The trust region starts at this share of the mean price. It widens after a step that brings this share of the gain
 # that the master promised, and narrows after one that brings none.
 _FIRST_WIDTH = 0.1
@@ -102,7 +100,7 @@ class PairedGeneration:
             yield
             master.set_box(node.centre.visit, node.width)
             answer = master.solve(self.budget)
-            estimate, found = self._step(node, answer, _BEAMS[effort])
+            estimate, found = self._step(node, answer, BEAMS[effort])
             gap = min(target - estimate, _WIDEST_GAP * abs(estimate))
             margin = max(0.0 if node.is_final else _NEAR * gap, self._least_gain * self.data.size)
             stalled = not found or answer.objective - estimate <= margin
@@ -110,7 +108,7 @@ class PairedGeneration:
                 node.width *= _WIDENING
                 stalled = False
             is_promising = stalled or estimate >= target
-            if is_promising and effort + 1 < len(_BEAMS):
+            if is_promising and effort + 1 < len(BEAMS):
                 effort += 1
             elif is_promising or (estimate > node.bound and self._is_due(priced_at)):
                 routes = len(master.columns)
@@ -234,7 +232,7 @@ class PairedGeneration:
         pricer = self._pricers[number]
         visit = prices.visit[self.data.groups[number].day]
         seconds = max(self._pricing_limit, _SLOWER_PRICING * SECONDS_PER_WORK * pricer.work)
-        while (priced := pricer.price(visit, below, self.budget, seconds)) is None and pricer.tracked:
+        while (priced := pricer.price(visit, below, self.budget, seconds)) is None and pricer.can_track_fewer:
             self._too_many[number] = pricer.tracked
             pricer.track(pricer.tracked // 2)
         return priced

@@ -14,6 +14,9 @@ from routebound.evaluation.data import ProblemData
 from routebound.evaluation.reachability import Reach
 from routebound.evaluation.travel import drive_times
 
+# What fits in memory: a group keeps up to a dozen matrices.
+_MOST_GROUP_ARCS = 5_000_000
+
 
 class Pairing(NamedTuple):
     """The shipments that a bound may rely on, by customer number. In each, a stop comes after its pickup."""
@@ -36,6 +39,12 @@ class Pairing(NamedTuple):
         loads = np.zeros_like(self.load)
         np.add.at(loads, self.pickup[self.pickup >= 0], self.load[self.pickup >= 0])
         return loads
+
+    def without(self, left_out: np.ndarray) -> "Pairing":
+        """Without the shipments of these customers."""
+        kept = ~np.isin(self.shipment_of, self.shipment_of[left_out])
+        shipments = [stops for stops in self.shipments if kept[stops[0]]]
+        return Pairing(shipments, np.where(kept, self.pickup, -1), self.load * kept[:, None])
 
 
 def pairing_of(source: ProblemData) -> Pairing:
@@ -64,6 +73,10 @@ class PairedRoads(NamedTuple):
     step: np.ndarray
     shortest: np.ndarray  # the least time by way of any stops
     reach: Reach
+
+
+def fits_in_memory(data: BoundData) -> bool:
+    return data.travel.dense and len(data.groups) * data.size**2 <= _MOST_GROUP_ARCS
 
 
 def paired_roads(data: BoundData, group: VehicleGroup, reach: Reach, pairing: Pairing) -> PairedRoads:

@@ -40,6 +40,10 @@ class Beam(NamedTuple):
     arcs: int
 
 
+# Each is tried once the one before finds no more.
+BEAMS = (Beam(1, 12), Beam(3, 25), Beam(12, 60))
+
+
 class CostedWalk(NamedTuple):
     stops: tuple[int, ...]
     cost: float
@@ -76,6 +80,7 @@ class PairedPricer:
         self._backward = labellings.backward
         self._forward = labellings.forward
         self.work = 0  # of the last exact pricing
+        self.can_track_fewer = True
         self._rebuild()
 
     def track(self, count: int) -> None:
@@ -237,7 +242,10 @@ class PairedPricer:
         mirror = self._mirror._replace(cost=self._mirror.cost - np.append(self.shared_out(prices), 0.0)[:, None])
         nodes = len(mirror.latest)
         unpruned = self._pruning(math.inf, np.full((nodes, 1), -np.inf), 0)._replace(levels_per_time=0.0)
-        if self._backward.run(mirror, unpruned, budget, seconds) != DONE:
+        status = self._backward.run(mirror, unpruned, budget, seconds)
+        # These walks track nothing, so where they are too many it does not help to track fewer shipments.
+        self.can_track_fewer = self.tracked > 0 and status in (DONE, TOO_LONG)
+        if status != DONE:
             return np.full((nodes, _COMPLETION_LEVELS), -np.inf)
         labels = self._backward.labels
         levels = (-labels["time"] - self._group.opens) * (_COMPLETION_LEVELS / self._span) + NUDGE
