@@ -24,7 +24,7 @@ UNIT_RULES = CYCLE_RULES - {Feature.RHYTHMS} | {Feature.CHANGE_COST}
 
 
 def _relaxing(*features: Feature) -> Support:
-    """All price some of the time on duty, and none places breaks. All take each trip as a route of its own.
+    """All price some of the time on duty and of the rules of loads, and none places breaks.
 
     None tells the vehicles of a type apart.
     """

@@ -59,6 +59,10 @@ class LinkedTrips(BoundData):
             yield firsts, self.fewest_vehicles
         for own in grouped([group for group in groups if group.role], lambda group: (group.vehicle, group.day)):
             is_member = np.array([any(group is member for member in own) for group in groups])
+            own_firsts = firsts * is_member
+            if own_firsts.sum() > 1:
+                # Each group of first trips has all the type's vehicles, so together they must not have more.
+                yield -own_firsts, -groups[int(own_firsts.argmax())].size
             for weights in self._links([group.role for group in own if group.role]):
                 if weights.min() < 0:
                     row = np.zeros(len(groups))
