@@ -15,10 +15,10 @@ _NEAREST_ARCS = 3
 _TRIANGLE_ARCS = 2
 # A renewal keeps so many by their flow, and any with this flow, and adds so many by the flow that they would draw.
 _KEPT_ARCS = 5
-_KEPT_FLOW = 2e-3
+_KEPT_FLOW = 0.03
 _NEW_ARCS = 3
 # An arc's earlier flow still counts for this share, or the duals would swing between two sets of arcs.
-_REMEMBERED_FLOW = 0.1
+_REMEMBERED_FLOW = 0.3
 
 
 class ArcsInUse:
