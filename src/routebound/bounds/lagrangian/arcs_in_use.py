@@ -1,8 +1,11 @@
 """The few arcs over which an ascent climbs, and the memory along them."""
 
+import math
+
 import numpy as np
 
 from routebound.bounds.lagrangian.arcs.choice import ScoredArcs
+from routebound.bounds.lagrangian.iterate import Iterate
 from routebound.bounds.lagrangian.ng_graph import NgMemory
 from routebound.bounds.lagrangian.pricer import FAINTEST_FLOW
 from routebound.bounds.lagrangian.smooth_dual import SmoothDual, Survey
@@ -19,6 +22,8 @@ _KEPT_FLOW = 0.03
 _NEW_ARCS = 3
 # An arc's earlier flow still counts for this share, or the duals would swing between two sets of arcs.
 _REMEMBERED_FLOW = 0.3
+# A customer keeps at least this share of its flow, as far as its dual is concerned.
+_LEAST_KEPT = 0.5
 
 
 class ArcsInUse:
@@ -42,23 +47,37 @@ class ArcsInUse:
         if survey.samples:
             self._memory.forbid_late_paths(_stops(survey), round(additions * self._dual.data.size))
 
-    def renew(self, survey: Survey) -> None:
-        """Straight after the survey."""
+    def renewed(self, point: Iterate, temperature: float, survey: Survey) -> Iterate:
+        """Take the best arcs, straight after the survey of this iterate. Returns one whose walks weigh about the same.
+
+        Otherwise the little that each visit gains by new arcs would multiply along a route.
+        """
         dual = self._dual
         size = dual.data.size
         states = dual.states
+        flow = dual.flow + FAINTEST_FLOW
+        through = np.bincount(states.heads, flow)
         between = np.maximum(states.tails, states.heads) < size
         # As a share of its ends' flows, so that customers with next to none keep their arcs too.
-        flow = dual.flow + FAINTEST_FLOW
-        least_end = np.minimum(
-            np.bincount(states.tails, flow)[states.tails], np.bincount(states.heads, flow)[states.heads]
-        )
-        used = ScoredArcs.joined([ScoredArcs(states.keys[between], -(flow / least_end)[between]), self._earlier])
+        share = flow / np.minimum(through[states.tails], through[states.heads])
+        used = ScoredArcs.joined([ScoredArcs(states.keys[between], -share[between]), self._earlier])
         kept = used.scores < -_KEPT_FLOW
         self._earlier = ScoredArcs(used.keys[kept], _REMEMBERED_FLOW * used.scores[kept])
-        new = ScoredArcs.joined(survey.promising).best(_NEW_ARCS, size)
+        promising = ScoredArcs.joined(survey.promising)
+        new = np.sort(promising.best(_NEW_ARCS, size))
         keys = np.concatenate([self._nearest, used.best(_KEPT_ARCS, size), used.keys[kept], new])
         dual.use_states(self._memory.states(keys))
+
+        dropped = ~np.isin(states.keys, dual.states.keys, assume_unique=True)
+        lost = np.bincount(states.heads[dropped], flow[dropped], size + 1) / through
+        log_factor = np.log(np.maximum(1 - lost[:size], _LEAST_KEPT))
+        # An arc that would draw much is put down to the end with the higher dual.
+        tails, heads = np.divmod(new, size + 1)
+        paid = point.visit.max(axis=0)
+        blamed = np.where(paid[tails] > paid[heads], tails, heads)
+        log_flow = -math.log(2) * promising.scores[np.searchsorted(promising.keys, new)]
+        np.logaddexp.at(log_factor, blamed, log_flow - np.log(through[blamed]))
+        return point._replace(visit=point.visit - temperature * log_factor)
 
 
 def _stops(survey: Survey) -> np.ndarray:

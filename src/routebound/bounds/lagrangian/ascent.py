@@ -31,12 +31,14 @@ _COLD = 0.003  # at the end
 # Each round changes the temperature by this factor. With a larger step, the climb loses its way.
 _COOLING = 0.5
 # Flows say which cycles and cuts matter only once the mean error of a customer's visits is below this.
-_SETTLED_ERROR = 0.3
+_SETTLED_ERROR = 0.35
 # A climb that will not settle in so many rounds must cool all the same.
 _UNSETTLED_ROUNDS = 6
 # A climb ends after so many evaluations, or once a few steps close less than this share of the gap.
 _EVALUATIONS_A_ROUND = 30
 _FLAT = 0.004
+# Nor need it go on once they gain less than this share of the temperature for each visit, as cooling gains far more.
+_FLAT_PER_VISIT = 0.01
 # Memory grows only while the time left would still allow this many evaluations.
 _EVALUATIONS_KEPT = 150
 # It gets so many additions a round for each customer: against cycles, and against paths that miss a window.
@@ -74,8 +76,8 @@ _EVALUATIONS_RESERVED = 4
 # About the seconds to estimate the curvature: at least, and for each dual.
 _CURVATURE_SECONDS = 3e-3
 _CURVATURE_SECONDS_PER_DUAL = 1e-5
-# To end sooner, an exact pricing may give away this share of the gap.
-_GIVEN_AWAY = 0.01
+# To end sooner, an exact pricing may give away this share of the gap, or of the temperature for each visit.
+_GIVEN_AWAY = 0.02
 
 
 class Ascent:
@@ -117,11 +119,11 @@ class Ascent:
         last_temperature = branch.temperature
         self._dual.limits = branch.limits
         if not self._tree.cuts:
-            branch.point = balanced(self._dual, self._arcs, branch.point, last_temperature, budget)
+            branch.point = balanced(self._dual, self._arcs, branch.point, last_temperature, True, budget)
         survey = self._dual.survey(branch.point, last_temperature, budget)
-        settled = branch.error < _SETTLED_ERROR or branch.unsettled_rounds >= _UNSETTLED_ROUNDS
+        settled = self._dual.unevenness < _SETTLED_ERROR or branch.unsettled_rounds >= _UNSETTLED_ROUNDS
         branch.unsettled_rounds = 0 if settled else branch.unsettled_rounds + 1
-        point = self._renewed(branch.point, survey, settled, not branch.is_new, budget)
+        point = self._renewed(branch.point, last_temperature, survey, settled, not branch.is_new, budget)
         if branch.is_new:
             branch.temperature = max(last_temperature, min(last_temperature / _COOLING, _REHEATED))
             branch.is_new = False
@@ -170,18 +172,18 @@ class Ascent:
         dual.use_states(dual.states)
         return True
 
-    def _renewed(self, point: Iterate, survey: Survey, settled: bool, may_grow: bool, budget: Budget) -> Iterate:
+    def _renewed(self, point: Iterate, temperature: float, survey: Survey, settled: bool, may_grow: bool, budget: Budget) -> Iterate:
         """Take the best arcs. If the flows have settled, add to the memory, and swap idle cuts for violated ones."""
         dual = self._dual
         size = dual.data.size
         new_cuts = CapacityCuts.none(size)
         if settled:
             most = _NEW_CUTS + size // _CUSTOMERS_PER_CUT
-            new_cuts = violated_capacity_cuts(dual.data, dual.states.tails, dual.states.heads, dual.flow, most)
+            new_cuts = violated_capacity_cuts(dual.data, dual.states.tails, dual.states.heads, dual.scale * dual.flow, most)
             if may_grow and dual.work * _EVALUATIONS_KEPT < budget.remaining:
                 self._arcs.forbid_cycles(survey, _CYCLE_ADDITIONS)
                 self._arcs.forbid_late_paths(survey, _CLOCK_ADDITIONS)
-        self._arcs.renew(survey)
+        point = self._arcs.renewed(point, temperature, survey)
         binding = point.entry > 0
         return point._replace(
             cuts=point.cuts.only(binding).joined(new_cuts),
@@ -212,15 +214,18 @@ class Ascent:
             return value / temperature, gradient
 
         least_gain = _FLAT * self._gap(self.bound, budget) / dual.unit / temperature if self._tree.cuts else 0.0
+        least_gain = max(least_gain, _FLAT_PER_VISIT * dual.wanted.sum())
         climb = Climb(point.vector / temperature, point.visit.size, Curvature(point, survey.samples, budget))
         budget.spend(_CURVATURE_SECONDS + _CURVATURE_SECONDS_PER_DUAL * len(climb.position))
         climb.predict_cooling(last_temperature / temperature)
+        first = None
         predicted = point.at(climb.position * temperature)
-        if (moved := balanced(dual, self._arcs, predicted, temperature, budget)) is not predicted:
+        if (moved := balanced(dual, self._arcs, predicted, temperature, False, budget)) is not predicted:
             samples = []
-            dual.evaluate(moved, temperature, budget, samples=samples)
+            value, gradient = dual.evaluate(moved, temperature, budget, samples=samples)
+            first = (value / temperature, gradient)
             climb = Climb(moved.vector / temperature, point.visit.size, Curvature(point, samples, budget))
-        climb.run(evaluate, lambda: evaluations >= _EVALUATIONS_A_ROUND or climbing.over, least_gain)
+        climb.run(evaluate, lambda: evaluations >= _EVALUATIONS_A_ROUND or climbing.over, least_gain, first)
         if not np.isfinite(climb.position).all():
             return point, math.inf
         return point.at(climb.position * temperature), climb.error
@@ -231,6 +236,7 @@ class Ascent:
         began = budget.now
         last_bound = branch.own_bound
         allowed = _GIVEN_AWAY * self._gap(max(self.bound, budget.run.bound or 0.0), budget)
+        allowed = max(allowed, _GIVEN_AWAY * branch.temperature * self._dual.unit * self._dual.wanted.sum())
         self._tree.add_cut(self._dual.price_exactly(branch.point, allowed, budget), branch)
         self._pricing_seconds = budget.now - began
         if len(self._tree.branches) == 1 and branch.own_bound > last_bound:

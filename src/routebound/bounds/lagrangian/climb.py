@@ -11,7 +11,8 @@ from routebound.core.tolerance import NEGLIGIBLE
 _CLOSE_ENOUGH = 0.04
 # It may end for lack of gain over so many steps, but only once the visits' mean error is below the second.
 _FEW_STEPS = 4
-_ABOUT_RIGHT = 0.15
+_ABOUT_RIGHT = 0.25
+_PREDICTED_SHARE = 0.8
 # A step shows the curvature only if the slope along it fell by this share. Otherwise the next is this much longer.
 _LEAST_BEND = 0.01
 _LENGTHENING = 3
@@ -43,12 +44,15 @@ class Climb:
     def predict_cooling(self, ratio: float) -> None:
         """Move to where the flows stay as they were, now that the coldness is so many times what it was."""
         held = self.position[self._visits :] <= 0
-        step = (ratio - 1) * self._curvature.step(self._curvature.drift, held)
+        step = _PREDICTED_SHARE * (ratio - 1) * self._curvature.step(self._curvature.drift, held)
         self.position = self.position + self._within_limits(step, held)
 
-    def run(self, evaluate: Evaluate, should_stop: Callable[[], bool], least_gain: float) -> None:
-        """It also ends once the visits are about right and a few steps together gain less than `least_gain`."""
-        value, gradient = evaluate(self.position)
+    def run(self, evaluate: Evaluate, should_stop: Callable[[], bool], least_gain: float, first: tuple[float, np.ndarray] | None) -> None:
+        """It also ends once the visits are about right and a few steps together gain less than `least_gain`.
+
+        `first` is the evaluation at the start, if that is known.
+        """
+        value, gradient = first or evaluate(self.position)
         values = []
         while True:
             values.append(value)

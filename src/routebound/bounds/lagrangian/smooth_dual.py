@@ -91,6 +91,20 @@ class SmoothDual:
         """About the seconds of one evaluation."""
         return sum(pricer.work for pricer in self.pricers)
 
+    @property
+    def scale(self) -> float:
+        """The visits wanted for each that was made. The number of routes settles late, and matters little."""
+        return self.wanted.sum() / max(self._made.sum(), NEGLIGIBLE)
+
+    @property
+    def unevenness(self) -> float:
+        """The mean error of a customer's visits, were there as many as are wanted."""
+        return float(np.abs(self.scale * self._made - self.wanted).mean() / self.periods)
+
+    @property
+    def _made(self) -> np.ndarray:
+        return np.bincount(self.states.heads, self.flow)[:-1]
+
     def iterate_of(self, duals: Duals) -> Iterate:
         visit = duals.visit if self.periods > 1 else duals.visit.mean(axis=0, keepdims=True)
         sizes = self.fleet.limits.most[:-1]
@@ -109,9 +123,9 @@ class SmoothDual:
         visit = np.broadcast_to(point.visit, (self.data.days, self.data.size))
         return Duals(visit * self.unit, point.cuts, point.entry * self.unit)
 
-    def survey(self, point: Iterate, temperature: float, budget: Budget) -> Survey:
+    def survey(self, point: Iterate, temperature: float, budget: Budget, sampled: bool = True) -> Survey:
         survey = Survey([], [])
-        self.evaluate(point, temperature, budget, True, survey.samples, survey.promising)
+        self.evaluate(point, temperature, budget, True, survey.samples if sampled else None, survey.promising)
         budget.charge(_SURVEY_EVALUATIONS * self.work)
         return survey
 

@@ -22,6 +22,8 @@ from routebound.jit.lanes import LANES, greater, least_lane, lesser, load, store
 _DISTANCE, _DURATION = range(2)
 # Looking at a head or a cell takes as long as so many blocks of levels.
 _BLOCKS_PER_LOOK = 12
+# A level that weighs so little beside the best is not worth its power.
+_FAINTEST_LEVEL_BITS = -8
 
 
 class ScanTables(NamedTuple):
@@ -77,6 +79,7 @@ def scan_arcs(
     """Fill `found` for these tails. Returns the work done, in blocks of levels.
 
     If `mending`, each arc that scores below 0 raises the tail's prefix until it does not, and is found only then.
+    Otherwise the arcs that are found get the soft minimum over the levels as their score.
     """
     leaves = len(tree.starts) - 1
     work = 0
@@ -113,6 +116,9 @@ def scan_arcs(
             scratch.waiting_scores[depth + 1] = min(first, second)
             depth += 2
             looks += 2
+        for slot in range(0 if mending else found.heads.shape[1]):
+            if found.heads[tail, slot] >= 0:
+                found.scores[tail, slot] -= _bits_of_other_levels(limits, rates, tables, tail, found.heads[tail, slot], low, high)
         for place in range(tables.cut_starts[tail], tables.cut_starts[tail + 1]):
             scratch.shared_duals[tables.cuts[place]] = 0.0
         work += looks * (_BLOCKS_PER_LOOK + (high - low) // LANES)
@@ -190,6 +196,22 @@ def _least_sum(prefix: np.ndarray, tail: int, onward: np.ndarray, row: int, rise
     for level in range(low, top + 1, LANES):
         least = lesser(least, load(prefix, tail * width + level) + load(onward, row * width + rise + level))
     return least_lane(least)
+
+
+@inner
+def _bits_of_other_levels(
+    limits: ArcLimits, rates: ArcRates, tables: ScanTables, tail: int, head: int, low: int, high: int
+) -> float:
+    """By how much the soft minimum of an arc's scores over the levels lies below the least."""
+    rise = arc_rise(rates, tail, usable_arc(limits, tail, head)[1])
+    top = min(high, tables.last[head] - rise)
+    least = _least_sum(tables.prefix, tail, tables.onward, head, rise, low, top)
+    weight = 0.0
+    for level in range(low, top + 1):
+        bits = least - (tables.prefix[tail, level] + tables.onward[head, level + rise])
+        if bits > _FAINTEST_LEVEL_BITS:
+            weight += math.exp(bits * math.log(2))
+    return math.log(max(weight, 1.0)) / math.log(2)
 
 
 @inline

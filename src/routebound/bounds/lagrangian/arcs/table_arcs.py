@@ -101,7 +101,8 @@ class TableArcs(GroupArcs):
         return self.between(np.arange(self.size), successor)
 
     def _cheapest(self, rates: ArcRates, count: int) -> ScoredArcs:
-        rows = np.tile(np.repeat(np.array([0.0, NEVER], np.float32), LANES), (self.size, 1))
+        rows = np.full((self.size, 2 * LANES), NEVER, np.float32)
+        rows[:, 0] = 0.0
         no_duals = ArcDuals(np.zeros(self.size + 1), CapacityCuts.none(self.size), np.zeros(0))
         level_rows = LevelRows(rows, rows.copy(), np.zeros(self.size, np.int64), 1.0)
         return self.scan(rates, level_rows, no_duals, np.zeros(0, np.int64), count, None)
