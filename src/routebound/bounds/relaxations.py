@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 
 ALL = ("radial", "ascent", "arc-lp", "columns")
 _DEAREST_VISIT = 10
+# The radial bound comes first, and may take this share of the time.
+_RADIAL_SHARE = 0.1
 # What fits in memory: the arcs of all groups for labelling.
 _MOST_GROUP_ARCS = 100_000_000
 
@@ -40,6 +42,7 @@ class Relaxations:
         self.data = BoundData(source)
         self.preprocessor = ArcPreprocessor(self.data)
         self.bound, self._charges = charged_bound(self.preprocessor)
+        self._seconds = math.inf  # those that there were at the start
         self._candidates: list[Candidate] = []
         self._ascents: dict[bool, Ascent] = {}
         self._workspaces: dict[BoundData, Workspace] = {}
@@ -54,10 +57,11 @@ class Relaxations:
         names = [name for name in names if not BOUNDS[name].lacks(data.source.features)]
         if not data.groups or self.bound == math.inf or budget.over:
             return []
+        self._seconds = budget.remaining
         visits, found = size * data.days, []
         has_matrix = data.travel.dense and size <= DENSE_LIMIT
         if "radial" in names and (len(names) == 1 or not has_matrix or visits**2 > 1e5 * min(budget.remaining, 10)):
-            self._radial(budget)
+            self._radial(budget, 1.0 if len(names) == 1 else _RADIAL_SHARE)
         if "ascent" in names:
             found += self._ascent_candidates(self.preprocessor, self.preprocessor)
         if "arc-lp" in names:
@@ -90,11 +94,11 @@ class Relaxations:
                 return method.duals.of_first(self.data.size)
         return Duals(self._charges, CapacityCuts.none(self.data.size), np.zeros(0))
 
-    def _radial(self, budget: Budget) -> None:
+    def _radial(self, budget: Budget, share_of_time: float) -> None:
         from routebound.bounds.quick.radial import radial_bound
 
         with suppress(OutOfBudgetError):
-            bound = radial_bound(self.preprocessor, budget)
+            bound = radial_bound(self.preprocessor, budget, share_of_time)
             self.bound = max(self.bound, bound)
             budget.run.raise_bound(self.data.source.safe_bound(bound), "radial")
 
@@ -122,7 +126,7 @@ class Relaxations:
         else:
             memory = NgMemory(data.size, None if timed else LenientHours(preprocessor), data.size - data.customer_count)
         start = earlier.duals if earlier else None
-        self._ascents[timed] = Ascent(SmoothDual(data, pricers, self.visit_cost), memory, start, tables)
+        self._ascents[timed] = Ascent(SmoothDual(data, pricers, self.visit_cost), memory, start, tables, self._seconds)
         return self._ascents[timed]
 
     def _arc_lp(self) -> Relaxation:

@@ -16,6 +16,12 @@ _FIRST_ARCS = 8
 # walk that sits on one short cycle makes the dual very steep.
 _NEAREST_ARCS = 3
 _TRIANGLE_ARCS = 2
+# That memory makes a pass so many times slower, and a table so many times larger. Where that is too much, only the
+# 2-cycles of the very nearest are forbidden.
+_MEMORY_WORK = 2.5
+_MEMORY_ROWS = 3.5
+# A cell takes 8 bytes.
+MOST_CELLS = 120_000_000
 # A renewal keeps so many by their flow, and any with this flow, and adds so many by the flow that they would draw.
 _KEPT_ARCS = 5
 _KEPT_FLOW = 0.03
@@ -27,16 +33,22 @@ _LEAST_KEPT = 0.5
 
 
 class ArcsInUse:
-    def __init__(self, dual: SmoothDual, memory: NgMemory) -> None:
+    def __init__(self, dual: SmoothDual, memory: NgMemory, seconds: float) -> None:
+        """An evaluation should take no more than so many `seconds`."""
         self._dual = dual
         self._memory = memory
         size = dual.data.size
         cheapest = ScoredArcs.joined(pricer.arcs.cheapest for pricer in dual.pricers)
         self._nearest = cheapest.best(_NEAREST_ARCS, size)
         self._earlier = ScoredArcs(np.zeros(0, np.int64), np.zeros(0))
+        first = cheapest.best(_FIRST_ARCS, size)
+        dual.use_states(memory.states(first))
         if not any(memory.neighbours):
-            memory.forbid_near_cycles(self._nearest, cheapest.best(_TRIANGLE_ARCS, size))
-        dual.use_states(memory.states(cheapest.best(_FIRST_ARCS, size)))
+            if _MEMORY_WORK * dual.work < seconds and _MEMORY_ROWS * dual.cells < MOST_CELLS:
+                memory.forbid_near_cycles(self._nearest, cheapest.best(_TRIANGLE_ARCS, size))
+            else:
+                memory.forbid_near_cycles(cheapest.best(1, size), first[:0])
+            dual.use_states(memory.states(first))
 
     def forbid_cycles(self, survey: Survey, additions: float) -> None:
         """By up to so many additions to the memory for each customer. They count from the next renewal."""

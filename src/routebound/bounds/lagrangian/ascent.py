@@ -8,7 +8,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from routebound.bounds.lagrangian.arcs_in_use import ArcsInUse
+from routebound.bounds.lagrangian.arcs_in_use import MOST_CELLS, ArcsInUse
 from routebound.bounds.lagrangian.balancing import balanced
 from routebound.bounds.lagrangian.climb import Climb
 from routebound.bounds.lagrangian.curvature import Curvature
@@ -37,6 +37,11 @@ _UNSETTLED_ROUNDS = 6
 # A climb ends after so many evaluations, or once a few steps close less than this share of the gap.
 _EVALUATIONS_A_ROUND = 30
 _FLAT = 0.004
+# While it is warm, a climb makes only a few evaluations more once it has had its part of the time left.
+_ROUNDS_PLANNED = 10
+_FEWEST_EVALUATIONS = 8
+# Smoothing lowers the dual by the temperature times the entropy of the walks. Cooling wins back this share of that.
+_ENTROPY_GAINED = 0.65
 # Nor need it go on once they gain less than this share of the temperature for each visit, as cooling gains far more.
 _FLAT_PER_VISIT = 0.01
 # Memory grows only while the time left would still allow this many evaluations.
@@ -71,7 +76,7 @@ _FAR_BEHIND = 0.4
 # With its survey and its exact pricing, a round takes this many times as long as its evaluations.
 _ROUND_OVERHEAD = 1.5
 # A climb leaves time for a pricing that is this much slower than the last, and for a line search that is under way.
-_PRICING_RESERVE = 1.3
+_PRICING_RESERVE = 1.5
 _EVALUATIONS_RESERVED = 4
 # About the seconds to estimate the curvature: at least, and for each dual.
 _CURVATURE_SECONDS = 3e-3
@@ -84,9 +89,14 @@ class Ascent:
     """`duals` are those of the best bound before any branching."""
 
     def __init__(
-        self, dual: SmoothDual, memory: NgMemory, start: Duals | None, tables: Callable[[float], list[NgRoutePricer]]
+        self,
+        dual: SmoothDual,
+        memory: NgMemory,
+        start: Duals | None,
+        tables: Callable[[float], list[NgRoutePricer]],
+        seconds: float = math.inf,
     ) -> None:
-        """`tables` gives the dual's pricers with so many times the levels."""
+        """`tables` gives the dual's pricers with so many times the levels. It may hope for so many `seconds`."""
         self.bound = -math.inf
         self.finished = False
         self.duals = start
@@ -95,7 +105,8 @@ class Ascent:
         self._tables = tables
         self._fineness = 1.0
         self._pricing_seconds = 0.0
-        self._arcs = ArcsInUse(dual, memory)
+        self._cold_value = -math.inf  # a guess at the bound once it is cold
+        self._arcs = ArcsInUse(dual, memory, seconds / _EVALUATIONS_KEPT)
         temperature = _HOT if start is None else _WARM
         if start is None:
             visit = np.tile(guessed_duals(dual, _HOT) * dual.unit, (dual.data.days, 1))
@@ -111,7 +122,8 @@ class Ascent:
     @property
     def prospect(self) -> float:
         least = self._tree.least
-        return least.expected if least.expected < math.inf and not least.idle_rounds else 0.0
+        by_splitting = least.expected if least.expected < math.inf and not least.idle_rounds else 0.0
+        return max(by_splitting, self._cold_value - self.bound if least.temperature > _WARM / 4 else 0.0)
 
     def advance(self, budget: Budget, turn: Budget) -> None:
         """One round on the branch with the least bound."""
@@ -172,15 +184,19 @@ class Ascent:
         dual.use_states(dual.states)
         return True
 
-    def _renewed(self, point: Iterate, temperature: float, survey: Survey, settled: bool, may_grow: bool, budget: Budget) -> Iterate:
+    def _renewed(
+        self, point: Iterate, temperature: float, survey: Survey, settled: bool, may_grow: bool, budget: Budget
+    ) -> Iterate:
         """Take the best arcs. If the flows have settled, add to the memory, and swap idle cuts for violated ones."""
         dual = self._dual
         size = dual.data.size
         new_cuts = CapacityCuts.none(size)
         if settled:
             most = _NEW_CUTS + size // _CUSTOMERS_PER_CUT
-            new_cuts = violated_capacity_cuts(dual.data, dual.states.tails, dual.states.heads, dual.scale * dual.flow, most)
-            if may_grow and dual.work * _EVALUATIONS_KEPT < budget.remaining:
+            new_cuts = violated_capacity_cuts(
+                dual.data, dual.states.tails, dual.states.heads, dual.scale * dual.flow, most
+            )
+            if may_grow and dual.cells < MOST_CELLS / 2 and dual.work * _EVALUATIONS_KEPT < budget.remaining:
                 self._arcs.forbid_cycles(survey, _CYCLE_ADDITIONS)
                 self._arcs.forbid_late_paths(survey, _CLOCK_ADDITIONS)
         point = self._arcs.renewed(point, temperature, survey)
@@ -225,7 +241,14 @@ class Ascent:
             value, gradient = dual.evaluate(moved, temperature, budget, samples=samples)
             first = (value / temperature, gradient)
             climb = Climb(moved.vector / temperature, point.visit.size, Curvature(point, samples, budget))
-        climb.run(evaluate, lambda: evaluations >= _EVALUATIONS_A_ROUND or climbing.over, least_gain, first)
+        hurried = climbing.part(1 / _ROUNDS_PLANNED if temperature > _WARM / 4 else 1.0)
+
+        def should_stop() -> bool:
+            return climbing.over or evaluations >= (_FEWEST_EVALUATIONS if hurried.over else _EVALUATIONS_A_ROUND)
+
+        climb.run(evaluate, should_stop, least_gain, first)
+        entropy = sum(sample.routes * sample.surprise.mean() for sample in survey.samples)
+        self._cold_value = dual.unit * temperature * (climb.value + _ENTROPY_GAINED * entropy)
         if not np.isfinite(climb.position).all():
             return point, math.inf
         return point.at(climb.position * temperature), climb.error

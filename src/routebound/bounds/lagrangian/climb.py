@@ -12,7 +12,8 @@ _CLOSE_ENOUGH = 0.04
 # It may end for lack of gain over so many steps, but only once the visits' mean error is below the second.
 _FEW_STEPS = 4
 _ABOUT_RIGHT = 0.25
-_PREDICTED_SHARE = 0.8
+# Cooling favours the likelier walks, which a prediction to first order leaves out. So only this share of it is taken.
+_PREDICTED_SHARE = 0.7
 # A step shows the curvature only if the slope along it fell by this share. Otherwise the next is this much longer.
 _LEAST_BEND = 0.01
 _LENGTHENING = 3
@@ -34,6 +35,7 @@ class Climb:
 
     def __init__(self, start: np.ndarray, visits: int, curvature: Curvature) -> None:
         self.position = start
+        self.value = -np.inf
         self.error = np.inf
         self._visits = visits
         self._curvature = curvature
@@ -47,7 +49,13 @@ class Climb:
         step = _PREDICTED_SHARE * (ratio - 1) * self._curvature.step(self._curvature.drift, held)
         self.position = self.position + self._within_limits(step, held)
 
-    def run(self, evaluate: Evaluate, should_stop: Callable[[], bool], least_gain: float, first: tuple[float, np.ndarray] | None) -> None:
+    def run(
+        self,
+        evaluate: Evaluate,
+        should_stop: Callable[[], bool],
+        least_gain: float,
+        first: tuple[float, np.ndarray] | None,
+    ) -> None:
         """It also ends once the visits are about right and a few steps together gain less than `least_gain`.
 
         `first` is the evaluation at the start, if that is known.
@@ -55,6 +63,7 @@ class Climb:
         value, gradient = first or evaluate(self.position)
         values = []
         while True:
+            self.value = value
             values.append(value)
             free = (self.position > self._lowest + NEGLIGIBLE) | (gradient > 0)
             held = ~free[self._visits :]

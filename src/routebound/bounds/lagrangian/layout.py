@@ -19,7 +19,7 @@ _NEIGHBOURS = 128
 # About the seconds of a soft pass and its flows: at least, for each row at each level, and for each arc.
 _PASS_SECONDS = 2e-4
 _SECONDS_PER_CELL = 1e-9
-_SECONDS_PER_ARC = 1.5e-9
+_SECONDS_PER_ARC = 2e-9
 
 
 class Workspace:

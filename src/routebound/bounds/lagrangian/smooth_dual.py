@@ -92,6 +92,11 @@ class SmoothDual:
         return sum(pricer.work for pricer in self.pricers)
 
     @property
+    def cells(self) -> int:
+        """Of the largest table."""
+        return int(self.states.first_state[-1] + self.data.size) * max(pricer.levels for pricer in self.pricers)
+
+    @property
     def scale(self) -> float:
         """The visits wanted for each that was made. The number of routes settles late, and matters little."""
         return self.wanted.sum() / max(self._made.sum(), NEGLIGIBLE)

@@ -16,14 +16,21 @@ from routebound.core.tolerance import TERM_ERROR
 from routebound.evaluation.travel import distances_between
 
 _SHARES = (0.0, 0.5, 0.8, 0.9, 0.94, 0.97, 0.985, 1.0)
-_SAMPLE, _SEARCH_STEPS = 100, 25
+_SAMPLE = 100
+_SEARCH_STEPS = 25
+_SECONDS_PER_PAIR = 1e-8
 
 
-def radial_bound(preprocessor: ArcPreprocessor, budget: Budget) -> float:
+def radial_bound(preprocessor: ArcPreprocessor, budget: Budget, share_of_time: float) -> float:
+    """If looking at all arcs would take more than that share of the time, a visit pays for its load alone."""
     data, groups = preprocessor.data, merged_groups(preprocessor.data.groups)
     charges = np.full((len(groups), data.size), np.inf)
+    too_slow = _SECONDS_PER_PAIR * len(groups) * data.size**2 > share_of_time * budget.remaining
     for own, group in zip(charges, groups, strict=True):
         able = np.flatnonzero(preprocessor.reach(group).able)
+        if too_slow:
+            own[able] = _round_trip_shares(preprocessor, group, able)
+            continue
         sample = able[:: 1 + len(able) // _SAMPLE]
         totals = [
             np.nan_to_num(_charges(preprocessor, group, share, sample, budget), posinf=0.0).sum() for share in _SHARES
@@ -64,6 +71,15 @@ def _with_fleet_limits(data: BoundData, groups: list[VehicleGroup], charges: np.
     return best
 
 
+def _round_trip_shares(preprocessor: ArcPreprocessor, group: VehicleGroup, customers: np.ndarray) -> np.ndarray:
+    """As in the instant bound, but for one group."""
+    data = preprocessor.data
+    out, back, loss = preprocessor.paths(group)
+    share = data.demand[group.day, customers, data.tightest_dimension] / group.capacity[data.tightest_dimension]
+    driving = data.rate_of(group) * (share * (out + back)[customers] - 2 * loss)
+    return driving + share * group.fixed_cost + group.time_cost * data.service[customers]
+
+
 def _charges(
     preprocessor: ArcPreprocessor, group: VehicleGroup, share: float, heads: np.ndarray, budget: Budget
 ) -> np.ndarray:
@@ -91,5 +107,5 @@ def _charges(
         found = np.full((1, 3), way_in[number])
         cheapest_tails(data.travel, stops, duals, head, nothing, found)
         way_in[number] = found[0, 0]
-        budget.charge(1e-8 * data.size)
+        budget.charge(_SECONDS_PER_PAIR * data.size)
     return (load_price * load + leave - TERM_ERROR * load_price + group.time_cost * data.service)[heads] + way_in

@@ -118,7 +118,9 @@ def scan_arcs(
             looks += 2
         for slot in range(0 if mending else found.heads.shape[1]):
             if found.heads[tail, slot] >= 0:
-                found.scores[tail, slot] -= _bits_of_other_levels(limits, rates, tables, tail, found.heads[tail, slot], low, high)
+                found.scores[tail, slot] -= _bits_of_other_levels(
+                    limits, rates, tables, tail, found.heads[tail, slot], low, high
+                )
         for place in range(tables.cut_starts[tail], tables.cut_starts[tail + 1]):
             scratch.shared_duals[tables.cuts[place]] = 0.0
         work += looks * (_BLOCKS_PER_LOOK + (high - low) // LANES)
