@@ -12,13 +12,13 @@ from routebound.core.tolerance import LOAD_SUM_ERROR
 
 def dearest_plan(data: BoundData, limits: RouteCounts) -> float:
     """More than any plan within the limits costs. So a bound above it shows that there is no such plan."""
-    return _dearest_with(data, min(limits.most[-1], limits.most[:-1].sum()))
+    return dearest_with(data, min(limits.most[-1], limits.most[:-1].sum()))
 
 
 def limits_between(data: BoundData, limits: RouteCounts, bound: float, cost: float) -> tuple[RouteCounts, float]:
     """Narrowed to the plans between a bound and a cost; and the least that a plan with more routes costs."""
     fewest, most = (limit.copy() for limit in limits)
-    while fewest[-1] < most[-1] and _dearest_with(data, fewest[-1]) < bound:
+    while fewest[-1] < most[-1] and dearest_with(data, fewest[-1]) < bound:
         fewest[-1] += 1
     cheapest = min(group.fixed_cost for group in data.groups)
     if cost >= cheapest * most[-1]:
@@ -45,8 +45,8 @@ def bound_on_any_count(limits: RouteCounts, constant: float, route_cost: np.ndar
     return max(bound, *(min(with_at_most(routes), fixed_cost * (routes + 1)) for routes in nearest))
 
 
-def _dearest_with(data: BoundData, routes: float) -> float:
-    """Each route drives for all its hours, but for the service."""
+def dearest_with(data: BoundData, routes: float) -> float:
+    """More than any plan of at most so many routes costs: each drives for all its hours, but for the service."""
     if any(group.horizon_cost for group in data.groups):
         return data.ceiling
     cost = data.source.uncounted_ceiling

@@ -13,11 +13,12 @@ import numpy as np
 from routebound.bounds.relaxation.arcs import ArcPreprocessor
 from routebound.bounds.relaxation.budget import Budget
 from routebound.bounds.relaxation.data import BoundData, VehicleGroup
+from routebound.bounds.relaxation.duals import Duals
 from routebound.bounds.relaxation.fleet import fleet_rows
-from routebound.bounds.relaxation.route_counts import limits_between
+from routebound.bounds.relaxation.route_counts import dearest_with, limits_between
 from routebound.bounds.relaxations import Relaxations
 from routebound.bounds.schedule import Candidate, Relaxation
-from routebound.bounds.shipments.pairing import PairedRoads, Pairing, fits_in_memory, paired_roads
+from routebound.bounds.shipments.pairing import PairedRoads, Pairing, can_pair, paired_roads
 from routebound.core.run import Run
 from routebound.evaluation.data import ProblemData
 from routebound.evaluation.derived import changed, with_customers
@@ -29,6 +30,10 @@ _BRIEF = 0.05
 # The instant bound knows of no waiting and no pairing, so a plan may show that a visit costs up to so many times more.
 # A climb that starts too cold for the real costs does not settle.
 _DEARER_VISIT = 8
+# The count ends where one more route is far off, and a round gains less than this share of the way to it.
+_COUNT_TAILED_OFF = 0.05
+# The driving is a small part of the cost, so its ascent ends once a round gains less than this share of it.
+_DRIVING_TAILED_OFF = 0.005
 
 
 class PairedArcs(ArcPreprocessor):
@@ -60,12 +65,17 @@ class PairedAscents(Relaxations):
     """On the `copy` of a problem that lacks its shipments."""
 
     def __init__(self, copy: ProblemData, pairing: Pairing) -> None:
-        brief = _brief_stops(copy)
-        super().__init__(_without(copy, brief))
+        self.brief = _brief_stops(copy)
+        super().__init__(_without(copy, self.brief))
         self.copy = copy
         self.pairing = pairing
-        if fits_in_memory(self.data):
-            self.preprocessor = PairedArcs(self.data, pairing.without(brief))
+        if can_pair(self.data):
+            self.preprocessor = PairedArcs(self.data, pairing.without(self.brief))
+
+    def best_duals(self) -> Duals:
+        """Those of the stops that are left out have no meaning."""
+        duals = super().best_duals()
+        return duals._replace(visit=duals.visit * ~self.brief)
 
     def counting_candidates(self, budget: Budget) -> list[Candidate]:
         def counting(candidate: Candidate) -> Relaxation | None:
@@ -116,43 +126,50 @@ class _CountingAscent:
     def __init__(self, ascent: Relaxation, problem: PairedAscents) -> None:
         self.bound = -math.inf
         self.finished = False
+        self.prospect = 0.0
+        self.step_seconds = ascent.step_seconds
         self.duals = ascent.duals
         self._ascent = ascent
         self._problem = problem
-        self._fleet_cost = 0.0
+        self._fixed_cost = float(problem.data.source.vehicles["fixed_cost"].min())
+        self._routes = 0.0
+        self._last_gain = 0.0
         self._driving: SideAscent | None = None
 
-    @property
-    def step_seconds(self) -> float:
-        return self._ascent.step_seconds
-
-    @property
-    def prospect(self) -> float:
-        return self._ascent.prospect
-
     def advance(self, budget: Budget, turn: Budget) -> None:
+        before = self._ascent.bound
+        (self._driving or self._ascent).advance(budget, turn)
+        gain = self._ascent.bound - before
+        self.finished = self._ascent.finished
+        self.prospect = self._ascent.prospect
         if self._driving:
-            self._driving.advance(budget, turn)
-            self.finished = self._ascent.finished
-            self._report(self._fleet_cost + self._ascent.bound, budget)
-            return
-        self._ascent.advance(budget, turn)
-        self._report(self._ascent.bound, budget)
-        self.duals = self._ascent.duals
+            self._report(self._routes * self._fixed_cost + self._ascent.bound, budget)
+            self.finished |= 0 < gain < _DRIVING_TAILED_OFF * self._ascent.bound
+        else:
+            self._report(self._ascent.bound, budget)
+            self.duals = self._ascent.duals
+            self._count(gain, budget)
+
+    def _count(self, gain: float, budget: Budget) -> None:
         data = self._problem.data
-        routes = limits_between(data, fleet_rows(data, data.groups).limits, self.bound, math.inf)[0].fewest[-1]
-        self._fleet_cost = routes * data.source.vehicles["fixed_cost"].min()
-        if not 2 * self._fleet_cost > self.bound > 0:
-            self.finished = self._ascent.finished
+        self._routes = limits_between(data, fleet_rows(data, data.groups).limits, self.bound, math.inf)[0].fewest[-1]
+        fleet_cost = self._routes * self._fixed_cost
+        if not 2 * fleet_cost > self.bound > 0:
             return
         driving = self._problem.driving
-        self._report(self._fleet_cost + driving.bound, budget)
-        needs_no_more = self._fleet_cost * (routes + 1) > budget.run.cost * routes
-        if self._ascent.finished or needs_no_more:
-            driving.data.fewest_routes = routes
-            self._driving = driving.side_ascent(budget)
-            self._ascent = self._driving.ascent if self._driving else self._ascent
-            self.finished = self._ascent.finished
+        self._report(fleet_cost + driving.bound, budget)
+        # The bound rises by whole routes, so it does not show what the ascent gains between them.
+        self._last_gain = gain or self._last_gain / 2
+        self.prospect = min(self._fixed_cost, self._last_gain / _COUNT_TAILED_OFF)
+        to_next = dearest_with(data, self._routes) - self._ascent.bound
+        has_tailed_off = to_next > self._fixed_cost / 2 and 0 < gain < _COUNT_TAILED_OFF * to_next
+        if self.finished or has_tailed_off or fleet_cost + self._fixed_cost > budget.run.cost:
+            driving.data.fewest_routes = self._routes
+            if side := driving.side_ascent(budget):
+                self._driving = side
+                self._ascent = side.ascent
+                self.finished = False
+                self.prospect = driving.bound
 
     def _report(self, bound: float, budget: Budget) -> None:
         self.bound = max(self.bound, bound)

@@ -9,7 +9,7 @@ from routebound.bounds.relaxation.duals import Duals
 from routebound.bounds.relaxations import Relaxations
 from routebound.bounds.schedule import Candidate, Relaxation
 from routebound.bounds.shipments.ascents import PairedAscents
-from routebound.bounds.shipments.pairing import Pairing, fits_in_memory, paired_roads, pairing_of
+from routebound.bounds.shipments.pairing import Pairing, can_pair, paired_roads, pairing_of
 from routebound.bounds.shipments.small_vehicles import small_vehicle_candidates
 from routebound.core.run import Run
 from routebound.evaluation.data import ProblemData
@@ -41,7 +41,7 @@ def paired_candidates(
         for candidate in candidates:
             candidate.run = copy_budget.run
             candidate.offset = offset
-    if "columns" in names and fits_in_memory(copy.data):
+    if "columns" in names and can_pair(copy.data):
         start = partial(_paired_columns, source, run, pairing, copy, copy_budget.run, offset, best_duals)
         candidates.append(Candidate(start, _SECONDS_PER_PAIR * copy.data.size**2 * copy.data.days, _HOPE))
     return candidates, set(names) - ({"ascent", "columns"} if takes_over and candidates else set())

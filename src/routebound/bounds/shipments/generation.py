@@ -24,8 +24,8 @@ from routebound.core.tolerance import LP_VALUE_ERROR, NEGLIGIBLE, PRICING_LEAST_
 # The trust region starts at this share of the mean price. It widens after a step that brings this share of the gain
 # that the master promised, and narrows after one that brings none.
 _FIRST_WIDTH = 0.1
-_GOOD_STEP = 0.3
-_WIDENING = 1.5
+_GOOD_STEP = 0.5
+_WIDENING = 1.3
 _NARROWING = 0.85
 # Its limits, in the solver's units, between which that can still tell its sides apart.
 _NARROWEST = 0.1
@@ -61,6 +61,7 @@ class TreeNode:
 
     branch: Branch
     centre: Prices
+    anchor: Prices  # those of its best bound, to fall back on where guesses had flattered the centre
     width: float
     bound: float
     is_final: bool = False  # whether it must converge all the way, as it will not be split
@@ -82,7 +83,7 @@ class PairedGeneration:
 
     def root(self, branch: Branch, visit: np.ndarray, bound: float) -> TreeNode:
         centre = Prices(np.array(visit), np.zeros(len(self.master.fleet.needed)))
-        return TreeNode(branch, centre, _FIRST_WIDTH * max(np.abs(visit).mean(), self.master.scale), bound)
+        return TreeNode(branch, centre, centre, _FIRST_WIDTH * max(np.abs(visit).mean(), self.master.scale), bound)
 
     def take_in(self, columns: list[RouteColumn]) -> None:
         self.master.add_columns([column for column in columns if self._allows(column)])
@@ -142,7 +143,7 @@ class PairedGeneration:
         self._drop_dearest()
         worth = answer.duals.worth
         far = Prices(answer.duals.prices.visit, answer.duals.prices.fleet)
-        points = [node.centre]
+        points = [node.centre, node.anchor]
         for prices in (node.centre.towards(far, _STRIDE), far):
             points.append(prices)
             guessed = self._guessed(node.branch, prices, worth, beam)
@@ -155,7 +156,7 @@ class PairedGeneration:
         estimates = [self._bound(node.branch, *point) for point in zip(points, at_hand, strict=True)]
         best = int(np.argmax(estimates))
         node.centre = self._shared_out(points[best])
-        if not best:
+        if best < 2:
             node.width = max(_NARROWING * node.width, _NARROWEST * self.master.scale)
         elif answer.boxed and estimates[best] - estimates[0] > _GOOD_STEP * (answer.objective - estimates[0]):
             node.width *= _WIDENING
@@ -224,7 +225,9 @@ class PairedGeneration:
             self.master.add_columns([RouteColumn(number, *walk) for walk in priced.walks if gains])
             least[number] = priced.least
         self._pricing_seconds = SECONDS_PER_WORK * sum(pricer.work for pricer in self._pricers)
-        node.bound = max(node.bound, self._bound(node.branch, prices, least))
+        if (bound := self._bound(node.branch, prices, least)) > node.bound:
+            node.bound = bound
+            node.anchor = prices
         return True
 
     def _priced(self, number: int, prices: Prices, below: float) -> PricedWalks | None:

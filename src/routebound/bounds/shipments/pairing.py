@@ -16,6 +16,8 @@ from routebound.evaluation.travel import drive_times
 
 # What fits in memory: a group keeps up to a dozen matrices.
 _MOST_GROUP_ARCS = 5_000_000
+# Where a detour may be a shortcut, every one is tried. So many take a second or two, which cannot be cut short.
+_MOST_DETOURS = 300_000_000
 
 
 class Pairing(NamedTuple):
@@ -75,12 +77,13 @@ class PairedRoads(NamedTuple):
     reach: Reach
 
 
-def fits_in_memory(data: BoundData) -> bool:
-    return data.travel.dense and len(data.groups) * data.size**2 <= _MOST_GROUP_ARCS
+def can_pair(data: BoundData) -> bool:
+    """Whether there is the memory, and the time, for the paired roads of all groups."""
+    arcs = len(data.groups) * data.size**2
+    return data.travel.dense and arcs <= _MOST_GROUP_ARCS and (data.travel.metric or arcs * data.size <= _MOST_DETOURS)
 
 
 def paired_roads(data: BoundData, group: VehicleGroup, reach: Reach, pairing: Pairing) -> PairedRoads:
-    """Needs a matrix."""
     tails = np.append(data.places, group.start)[:, None]
     heads = np.append(data.places, group.end)
     distance = data.travel.distance[group.profile][tails, heads]

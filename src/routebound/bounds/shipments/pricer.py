@@ -24,7 +24,7 @@ _MOST_NEIGHBOURS = 62
 _COMPLETION_LEVELS = 256
 _BEAM_LEVELS = 24
 # Completion bounds may take this share of a pricing's time.
-_COMPLETION_SHARE = 0.3
+_COMPLETION_SHARE = 0.5
 # Of so many of the cheapest walks, those are kept that have this share of stops that are new.
 _WALKS_RANKED = 3_000
 _NEW_SHARE = 0.15
@@ -243,8 +243,8 @@ class PairedPricer:
         nodes = len(mirror.latest)
         unpruned = self._pruning(math.inf, np.full((nodes, 1), -np.inf), 0)._replace(levels_per_time=0.0)
         status = self._backward.run(mirror, unpruned, budget, seconds)
-        # These walks track nothing, so where they are too many it does not help to track fewer shipments.
-        self.can_track_fewer = self.tracked > 0 and status in (DONE, TOO_LONG)
+        # These walks track nothing, so where they are too many it does not help to track next to no shipments.
+        self.can_track_fewer = self.tracked > (0 if status in (DONE, TOO_LONG) else self.shipments // 2)
         if status != DONE:
             return np.full((nodes, _COMPLETION_LEVELS), -np.inf)
         labels = self._backward.labels

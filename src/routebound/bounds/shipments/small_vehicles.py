@@ -16,7 +16,7 @@ from routebound.bounds.relaxation.duals import Duals
 from routebound.bounds.relaxations import Relaxations
 from routebound.bounds.schedule import Candidate
 from routebound.bounds.shipments.ascents import PairedAscents
-from routebound.bounds.shipments.pairing import fits_in_memory, paired_roads
+from routebound.bounds.shipments.pairing import can_pair, paired_roads
 from routebound.core.tolerance import SUM_ERROR
 from routebound.evaluation.data import ProblemData
 from routebound.evaluation.derived import changed
@@ -46,7 +46,7 @@ def small_vehicle_candidates(copy: Relaxations, ascents: PairedAscents) -> list[
     data = copy.data
     loads = ascents.pairing.load[ascents.pairing.pickup >= 0].mean(axis=0)
     is_small = [(group.capacity[: len(loads)] <= _FEW_LOADS * loads).any() for group in data.groups]
-    if data.problem.days or all(is_small) or not any(is_small) or not fits_in_memory(data):
+    if data.problem.days or all(is_small) or not any(is_small) or not can_pair(data):
         return []
     small = [group for group, own in zip(data.groups, is_small, strict=True) if own]
     return [Candidate(partial(SmallVehicles, copy, ascents, small), _SECONDS_PER_STOP * data.size, _HOPE, eager=True)]
@@ -111,7 +111,7 @@ class SmallVehicles:
                 break
         if ascent.duals is None or ascent.bound <= (self._budget.run.bound or 0.0):
             return None
-        return np.where(self._may_call, np.maximum(ascent.duals.visit[0], 0.0), 0.0)
+        return np.where(self._may_call & ~problem.brief, np.maximum(ascent.duals.visit[0], 0.0), 0.0)
 
     def _lower(self, prices: np.ndarray) -> None:
         """A route's gain counts once for each small vehicle, and only once if it is taken off the prices."""
