@@ -46,6 +46,11 @@ def with_shipments(problem, seed):
         if "pickup_from" in customer and rng.random() < 0.7:
             customer["windows"] = [[opens, closes + 60] for opens, closes in customer.get("windows", [])[-1:]]
             customer.pop("windows_by_day", None)
+    if seed % 6 == 1:
+        # With no times of day, only a route's duration limits it, if anything does.
+        for part in (*customers, *data["depots"], *data["vehicles"]):
+            for key in ("windows", "windows_by_day", "window", "shift", "breaks", "release"):
+                part.pop(key, None)
     return Problem(**data).replace(rounding=("none", "none", "round", "none", "dimacs")[seed % 5])
 
 

@@ -17,7 +17,8 @@ def plain_network(data: BoundData, group: VehicleGroup, roads: PairedRoads, pair
     nodes = data.size + 1
     driving = _driving(data, group)
     earliest = np.append(roads.reach.earliest, group.opens)
-    latest = np.append(roads.reach.latest, group.closes)
+    home_by = (roads.reach.latest + roads.step[:-1, -1])[roads.usable[:-1, -1]].max(initial=group.opens)
+    latest = np.append(roads.reach.latest, min(group.closes, relaxed_limit(home_by + driving[0].break_duration)))
     windows = sites.windows[np.append(data.places, 0)]
     windows[:, :, 0] = np.maximum(windows[:, :, 0], earliest[:, None])
     windows[:, :, 1] = relaxed_limit(windows[:, :, 1])
@@ -27,10 +28,11 @@ def plain_network(data: BoundData, group: VehicleGroup, roads: PairedRoads, pair
     cost = np.where(roads.usable, group.cost_of(np.where(roads.usable, roads.distance, 0.0), driven), np.inf)
     shortest = roads.shortest
     last_opening = max(windows[:, :, 0].max(), driving[0].break_opens)
-    if latest.min() == np.inf and last_opening <= group.opens and not (late_cost.any() or driving[0].break_duration):
+    if roads.never_waits and (roads.reach.latest[roads.reach.able] == np.inf).all():
         # Time limits nothing, so stops are counted in its place: those are far fewer values to tell apart.
         step = np.where(roads.usable, 1.0, np.inf)
         shortest = np.ones_like(step)
+        windows[:] = group.opens, np.inf
         driving["wage"] = 0.0
         horizon = group.opens + nodes
     else:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from routebound.bounds.relaxation.data import BoundData, VehicleGroup
-from routebound.core.tolerance import relaxed_limit
+from routebound.core.tolerance import LAST_DIGITS, relaxed_limit
 from routebound.evaluation.data import ProblemData
 from routebound.evaluation.reachability import Reach
 from routebound.evaluation.travel import drive_times
@@ -75,6 +75,7 @@ class PairedRoads(NamedTuple):
     step: np.ndarray
     shortest: np.ndarray  # the least time by way of any stops
     reach: Reach
+    never_waits: bool  # whether a route can always leave as the shift begins, and go on without a pause
 
 
 def can_pair(data: BoundData) -> bool:
@@ -90,6 +91,12 @@ def paired_roads(data: BoundData, group: VehicleGroup, reach: Reach, pairing: Pa
     step = np.append(data.service, 0.0)[:, None] + drive_times(data.travel, tails, heads, group.profile, group.pace)
     shortest = step if data.travel.metric else _shortest_paths(step)
     room = group.capacity[: pairing.load.shape[1]]
+    never_waits = _never_waits(data, group, reach, pairing, shortest)
+    if never_waits and group.max_duration < np.inf:
+        # Its duration then limits its times.
+        latest = relaxed_limit(group.opens + group.max_duration) - shortest[:-1, -1]
+        able = reach.able & (reach.earliest <= latest)
+        reach = Reach(reach.earliest, np.where(able, np.minimum(reach.latest, latest), reach.earliest), able)
     reach = _narrowed(reach, pairing, shortest, room)
     able = np.append(reach.able, True)
     usable = np.isfinite(distance) & able & able[:, None]
@@ -99,7 +106,7 @@ def paired_roads(data: BoundData, group: VehicleGroup, reach: Reach, pairing: Pa
     usable[-1, deliveries] = False
     usable[pairing.pickup[deliveries], -1] = False
     np.fill_diagonal(usable, False)
-    return PairedRoads(usable, distance, step, shortest, reach)
+    return PairedRoads(usable, distance, step, shortest, reach, never_waits)
 
 
 def _shortest_paths(step: np.ndarray) -> np.ndarray:
@@ -107,6 +114,15 @@ def _shortest_paths(step: np.ndarray) -> np.ndarray:
     for stop in range(len(step) - 1):
         np.minimum(shortest, shortest[:, stop, None] + shortest[stop], out=shortest)
     return shortest
+
+
+def _never_waits(data: BoundData, group: VehicleGroup, reach: Reach, pairing: Pairing, shortest: np.ndarray) -> bool:
+    soonest = group.opens + shortest[-1, :-1]
+    for delivery in (stop for stops in pairing.shipments for stop in stops[1:]):
+        pickup = pairing.pickup[delivery]
+        soonest[delivery] = max(soonest[delivery], soonest[pickup] + shortest[pickup, delivery])
+    opens = np.maximum(data.sites[group.day].windows[data.places, -1, 0], reach.earliest)
+    return not (data.source.soft or group.breaks) and bool((opens <= soonest * (1 + LAST_DIGITS))[reach.able].all())
 
 
 def _narrowed(reach: Reach, pairing: Pairing, shortest: np.ndarray, room: np.ndarray) -> Reach:

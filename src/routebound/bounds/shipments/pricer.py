@@ -11,7 +11,8 @@ import numpy as np
 
 from routebound.bounds.relaxation.budget import Budget
 from routebound.bounds.relaxation.data import BoundData, VehicleGroup
-from routebound.bounds.shipments.labels import DONE, NONE, TOO_LONG, Network, Pruning, pick_varied
+from routebound.bounds.shipments.labels import DONE, DURATION, NONE, TOO_LONG, Network, Pruning, pick_varied
+from routebound.bounds.shipments.limits import DISTANCE, route_limits, shortcuts
 from routebound.bounds.shipments.network import mirrored, plain_network, with_arcs, with_memory, with_tracked
 from routebound.bounds.shipments.pairing import PairedRoads, Pairing
 from routebound.bounds.shipments.store import Labelling, Labellings
@@ -68,8 +69,8 @@ class PairedPricer:
         self._plain = plain_network(data, group, roads, pairing)
         self._ranked = _by_worth(pairing, roads, self._plain)
         self.shipments = self.tracked = len(self._ranked)
-        self._shortcuts = _shortcuts(roads, pairing, data.travel.metric)
-        self._resources = _resources(data, group, roads)
+        self._shortcuts = shortcuts(roads, pairing, data.travel.metric)
+        self._resources = route_limits(data, group, roads)
         self._binding: list[int] = []
         self._allowed = np.ones_like(roads.usable)
         self._cycles = np.zeros((data.size + 1, data.size), np.bool_)
@@ -166,13 +167,13 @@ class PairedPricer:
     def _with_limits(self, network: Network) -> Network:
         # The way round a delivery may be barred.
         saved = self._shortcuts if self._allowed.all() else np.full_like(self._shortcuts, np.inf)
-        if _DISTANCE in self._binding:
+        if DISTANCE in self._binding:
             saved = np.where(saved > 0, np.inf, 0.0)
         shortcut = np.multiply(saved, self._group.distance_cost, out=saved.copy(), where=saved < np.inf)
         network = network._replace(shortcut=shortcut)
         if not self._binding:
             return network
-        kept = [self._resources[number] for number in sorted({_DURATION, *self._binding})]
+        kept = [self._resources[number] for number in sorted({DURATION, *self._binding})]
         uses = np.array([np.broadcast_to(resource.use, network.cost.shape) for resource in kept])
         return network._replace(uses=uses, limits=np.array([resource.limit for resource in kept]))
 
@@ -263,43 +264,6 @@ class PairedPricer:
         walks = {labelling.walk(number): totals[number] for number in ranked[:count][::-1]}
         found = [CostedWalk(stops, float(total + prices[list(stops)].sum())) for stops, total in walks.items()]
         return PricedWalks(float(totals.min(initial=below)), found)
-
-
-class _RouteLimit(NamedTuple):
-    use: np.ndarray  # broadcasts to [tail, head]
-    limit: float
-    free: float  # how much of it costs nothing
-
-
-_DURATION, _DISTANCE = range(2)
-
-
-def _resources(data: BoundData, group: VehicleGroup, roads: PairedRoads) -> list[_RouteLimit]:
-    """The duration without waiting, the distance, the stops, and the loads that are not shipped."""
-    loads = zip(data.demand[group.day].T, group.capacity, strict=True)
-    return [
-        _RouteLimit(roads.step, group.max_duration, min(group.max_duration, group.regular_duration)),
-        _RouteLimit(roads.distance, group.max_distance, group.max_distance),
-        _RouteLimit(np.append(np.ones(data.size), 0.0), group.max_stops, group.max_stops),
-        *(_RouteLimit(np.append(demand, 0.0), room, room) for demand, room in loads),
-    ]
-
-
-def _shortcuts(roads: PairedRoads, pairing: Pairing, metric: bool) -> np.ndarray:
-    """By node, the most distance that a way by it saves. Infinite where it saves time, or goods are loaded there."""
-    saved = np.full(len(roads.step), np.inf)
-    for stop in np.setdiff1d(np.flatnonzero(pairing.pickup >= 0), pairing.pickup):
-        if metric:
-            saved[stop] = 0.0
-            continue
-        tails = np.flatnonzero(roads.usable[:, stop])
-        heads = np.flatnonzero(roads.usable[stop])
-        distance, time = (
-            (legs[np.ix_(tails, heads)] - legs[tails, stop, None] - legs[stop, heads]).max(initial=0.0)
-            for legs in (roads.distance, roads.step)
-        )
-        saved[stop] = np.inf if time > 0 else distance
-    return saved
 
 
 def _by_worth(pairing: Pairing, roads: PairedRoads, network: Network) -> list[list[int]]:
