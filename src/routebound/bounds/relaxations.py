@@ -30,7 +30,9 @@ if TYPE_CHECKING:
 ALL = ("radial", "ascent", "arc-lp", "columns")
 _DEAREST_VISIT = 10
 # The radial bound comes first, and may take this share of the time.
-_RADIAL_SHARE = 0.1
+_RADIAL_SHARE = 0.03
+# On a large problem, a relaxation needs so many times its first step to pass the radial bound.
+_IN_TIME = 3
 # What fits in memory: the arcs of all groups for labelling.
 _MOST_GROUP_ARCS = 100_000_000
 
@@ -66,6 +68,9 @@ class Relaxations:
             found += self._ascent_candidates(self.preprocessor, self.preprocessor)
         if "arc-lp" in names:
             found.append(Candidate(self._arc_lp, 1.0 + 4e-3 * size, hope=0.01))
+        if not has_matrix and len(names) > 1:
+            # One that would end without a bound only takes memory from the search.
+            found = [candidate for candidate in found if _IN_TIME * candidate.first_seconds < budget.remaining]
         group_days = np.count_nonzero(data.source.count[: data.source.days]) if data.is_folded else len(data.groups)
         if "columns" in names and has_matrix and group_days * size**2 <= _MOST_GROUP_ARCS:
             # It pays only shares of leases, so the ascent may end above it.

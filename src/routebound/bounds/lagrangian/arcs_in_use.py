@@ -40,6 +40,8 @@ class ArcsInUse:
         size = dual.data.size
         cheapest = ScoredArcs.joined(pricer.arcs.cheapest for pricer in dual.pricers)
         self._nearest = cheapest.best(_NEAREST_ARCS, size)
+        near_costs = cheapest.scores[np.searchsorted(cheapest.keys, self._nearest)]
+        self.near_cost = float(np.median(near_costs)) if len(near_costs) else math.inf
         self._earlier = ScoredArcs(np.zeros(0, np.int64), np.zeros(0))
         first = cheapest.best(_FIRST_ARCS, size)
         dual.use_states(memory.states(first))

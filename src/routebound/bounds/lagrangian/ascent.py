@@ -12,6 +12,7 @@ from routebound.bounds.lagrangian.arcs_in_use import MOST_CELLS, ArcsInUse
 from routebound.bounds.lagrangian.balancing import balanced
 from routebound.bounds.lagrangian.climb import Climb
 from routebound.bounds.lagrangian.curvature import Curvature
+from routebound.bounds.lagrangian.day_parts import DayParts
 from routebound.bounds.lagrangian.fleet_tree import FleetBranch, FleetTree
 from routebound.bounds.lagrangian.iterate import Iterate
 from routebound.bounds.lagrangian.ng_graph import NgMemory
@@ -28,6 +29,8 @@ _HOT = 0.2  # from a guess
 _WARM = 0.05  # from another relaxation's duals
 _REHEATED = 0.012  # the most in a new branch
 _COLD = 0.003  # at the end
+# Where neighbours are near, a guess starts colder: at this share of what an arc to one costs.
+_NEAR_WARMTH = 0.6
 # Each round changes the temperature by this factor. With a larger step, the climb loses its way.
 _COOLING = 0.5
 # Flows say which cycles and cuts matter only once the mean error of a customer's visits is below this.
@@ -83,6 +86,9 @@ _CURVATURE_SECONDS = 3e-3
 _CURVATURE_SECONDS_PER_DUAL = 1e-5
 # To end sooner, an exact pricing may give away this share of the gap, or of the temperature for each visit.
 _GIVEN_AWAY = 0.02
+_DIVISIONS = ((16, 1.0), (16, 1 / 3), (8, 1 / 3), (4, 1 / 3))
+_OFTEN_LATE = 0.01
+_DIVIDED_EVALUATIONS = 400
 
 
 class Ascent:
@@ -107,9 +113,10 @@ class Ascent:
         self._pricing_seconds = 0.0
         self._cold_value = -math.inf  # a guess at the bound once it is cold
         self._arcs = ArcsInUse(dual, memory, seconds / _EVALUATIONS_KEPT)
-        temperature = _HOT if start is None else _WARM
+        hot = float(np.clip(_NEAR_WARMTH * self._arcs.near_cost, _WARM, _HOT))
+        temperature = hot if start is None else _WARM
         if start is None:
-            visit = np.tile(guessed_duals(dual, _HOT) * dual.unit, (dual.data.days, 1))
+            visit = np.tile(guessed_duals(dual, hot) * dual.unit, (dual.data.days, 1))
             start = Duals(visit, CapacityCuts.none(dual.data.size), np.zeros(0))
         self._tree = FleetTree(
             FleetBranch(dual.fleet.limits, dual.iterate_of(start), temperature), dual.groups, dual.leases
@@ -133,6 +140,9 @@ class Ascent:
         if not self._tree.cuts:
             branch.point = balanced(self._dual, self._arcs, branch.point, last_temperature, True, budget)
         survey = self._dual.survey(branch.point, last_temperature, budget)
+        if not self._tree.cuts and self._divide_the_day(survey, budget):
+            branch.point = balanced(self._dual, self._arcs, branch.point, last_temperature, True, budget)
+            survey = self._dual.survey(branch.point, last_temperature, budget)
         settled = self._dual.unevenness < _SETTLED_ERROR or branch.unsettled_rounds >= _UNSETTLED_ROUNDS
         branch.unsettled_rounds = 0 if settled else branch.unsettled_rounds + 1
         point = self._renewed(branch.point, last_temperature, survey, settled, not branch.is_new, budget)
@@ -180,9 +190,35 @@ class Ascent:
         if not finer or np.mean([pricer.rounding for pricer in finer]) > rounding / _LESS_ROUNDING:
             self._fineness = math.inf
             return False
+        for new, old in zip(finer, dual.pricers, strict=True):
+            new.parts = old.parts
         dual.pricers = finer
         dual.use_states(dual.states)
         return True
+
+    def _divide_the_day(self, survey: Survey, budget: Budget) -> bool:
+        """Into as many parts as there is time for, if walks over levels of load are often late. Says whether it did."""
+        dual = self._dual
+        if dual.pricers[0].timed or not survey.samples:
+            return False
+        stops = np.concatenate([sample.stops for sample in survey.samples])
+        for count, fineness in _DIVISIONS:
+            late = min(DayParts.of(pricer.arcs.reach, count).late_share(stops) for pricer in dual.pricers)
+            if late < _OFTEN_LATE:
+                return False
+            pricers = self._tables(fineness)
+            for pricer in pricers:
+                pricer.parts = DayParts.of(pricer.arcs.reach, count)
+            growth = max(
+                new.parts.counts.mean() * new.levels / old.levels
+                for new, old in zip(pricers, dual.pricers, strict=True)
+            )
+            if growth * dual.work * _DIVIDED_EVALUATIONS < budget.remaining and growth * dual.cells < MOST_CELLS / 2:
+                self._fineness = fineness
+                dual.pricers = pricers
+                dual.use_states(dual.states)
+                return True
+        return False
 
     def _renewed(
         self, point: Iterate, temperature: float, survey: Survey, settled: bool, may_grow: bool, budget: Budget
@@ -198,7 +234,8 @@ class Ascent:
             )
             if may_grow and dual.cells < MOST_CELLS / 2 and dual.work * _EVALUATIONS_KEPT < budget.remaining:
                 self._arcs.forbid_cycles(survey, _CYCLE_ADDITIONS)
-                self._arcs.forbid_late_paths(survey, _CLOCK_ADDITIONS)
+                if len(dual.pricers[0].parts.opens) == 1:
+                    self._arcs.forbid_late_paths(survey, _CLOCK_ADDITIONS)
         point = self._arcs.renewed(point, temperature, survey)
         binding = point.entry > 0
         return point._replace(

@@ -44,6 +44,7 @@ def balanced(
 ) -> Iterate:
     """The same iterate, if no step is needed or none gains."""
     share = _LOCAL_SHARES[not guessed]
+    walk_share = _WALK_SHARE
     longest = 0.0
     for stretch in range(_MOST_STRETCHES):
         if stretch:
@@ -55,7 +56,7 @@ def balanced(
             if imbalance.error < _BALANCED:
                 break
             longest = imbalance.longest
-            move = share * imbalance.between_neighbours + _WALK_SHARE * imbalance.along_walks
+            move = share * imbalance.between_neighbours + walk_share * imbalance.along_walks
             trial = point._replace(visit=point.visit + temperature * move)
             trial_value = dual.evaluate(trial, temperature, budget, faint=True)[0]
             if trial_value > value:
@@ -63,7 +64,10 @@ def balanced(
                 value = trial_value
                 imbalance = _Imbalance(dual, longest)
                 share = min(_GROWING * share, _LOCAL_SHARES[0])
+                walk_share = min(_GROWING * walk_share, _WALK_SHARE)
             else:
+                # The step between neighbours is the likelier cause, until little of it is left.
+                walk_share *= _SHRINKING if share < _LOCAL_SHARES[1] else 1.0
                 share *= _SHRINKING
         if stretch >= _FIRST_RENEWALS * guessed and (imbalance.error < _BALANCED or point is first):
             break

@@ -5,7 +5,8 @@ from typing import NamedTuple
 import numpy as np
 
 from routebound.bounds.lagrangian.arcs.cells import cell_tree
-from routebound.bounds.lagrangian.completion import NEVER, NO_ARC, LevelGraph
+from routebound.bounds.lagrangian.completion import NEVER, NO_ARC, POSSIBLE, LevelGraph
+from routebound.bounds.lagrangian.day_parts import DayParts
 from routebound.bounds.lagrangian.ng_graph import NgStates
 from routebound.bounds.relaxation.data import BoundData
 from routebound.jit.lanes import LANES
@@ -50,59 +51,48 @@ class PricedArcs(NamedTuple):
     heads: np.ndarray
     rise: np.ndarray
     cost: np.ndarray
-
-    def only(self, kept: np.ndarray) -> "PricedArcs":
-        return PricedArcs(*(column[kept] for column in self))
+    latest: np.ndarray  # the last start at the tail from which it is in time
 
     def joined(self, more: "PricedArcs") -> "PricedArcs":
         return PricedArcs(*map(np.concatenate, zip(self, more, strict=True)))
 
 
-def level_graph(states: NgStates, arcs: PricedArcs, levels: Levels, neighbourhood: np.ndarray) -> LevelGraph:
+class _Links(NamedTuple):
+    """Arcs between rows, and the `owner` of each row: a customer, or the depot."""
+
+    owner: np.ndarray
+    is_state: np.ndarray  # [row]
+    tails: np.ndarray
+    heads: np.ndarray
+    numbers: np.ndarray
+
+
+def level_graph(
+    states: NgStates, arcs: PricedArcs, levels: Levels, parts: DayParts, neighbourhood: np.ndarray
+) -> LevelGraph:
     """`arcs` are those in use, and then any more that all states share."""
     size = len(neighbourhood)
-    state_count = states.first_state[size]
-    customer_of_state = np.repeat(np.arange(size), np.diff(states.first_state)[:size])
-    usable = (arcs.cost < NEVER / 2) & (arcs.tails < size)
-    remembering = usable[states.arc]
-    usable[: len(states.tails)] &= ~states.remembers
-    shared = np.flatnonzero(usable)
-
-    # Here the rows are numbered as the states, then the depot, then the shared rows.
-    shared_row = state_count + 1 + np.arange(size)
-    state_of_transition = np.repeat(np.arange(len(states.starts) - 1), np.diff(states.starts))
-    tails = np.concatenate([np.arange(state_count), state_of_transition[remembering], shared_row[arcs.tails[shared]]])
-    heads = np.concatenate(
-        [shared_row[customer_of_state], states.target[remembering], states.first_state[arcs.heads[shared]]]
-    )
-    numbers = np.concatenate([np.full(state_count, NO_ARC), states.arc[remembering], shared])
-    degree = np.bincount(tails, minlength=state_count + 1 + size)
-
-    parts = levels.open * _WINDOW_PARTS // levels.count
-    kind = (parts[:, 0] * (_WINDOW_PARTS + 1) + parts[:, 1]) * size + neighbourhood
-    first_state_row = LANES + _whole_chunks(size)
-    rows = first_state_row + _whole_chunks(state_count)
-    row = np.zeros(len(degree), np.int64)
-    row[shared_row[_in_order(kind, degree[shared_row])]] = LANES + np.arange(size)
-    row[_in_order(kind[customer_of_state], degree[:state_count])] = first_state_row + np.arange(state_count)
+    links, copy_of_state = _in_each_part(_links(states, arcs), arcs, parts, states.first_state[size])
+    degree = np.bincount(links.tails, minlength=len(links.owner))
+    row, first_state_row, rows = _rows(links, degree, levels, neighbourhood)
     node = np.full(rows, size)
-    node[row] = np.concatenate([customer_of_state, [size], np.arange(size)])
+    node[row] = links.owner
     widths = np.zeros(rows, np.int64)
     widths[row] = degree
     starts = LANES * np.append(0, np.cumsum(widths.reshape(-1, LANES).max(axis=1)))
 
-    by_tail = np.argsort(tails, kind="stable")
-    rank = np.empty_like(by_tail)
-    rank[by_tail] = np.arange(len(tails)) - np.repeat(np.cumsum(degree) - degree, degree)
-    lane = row[tails] % LANES
-    place = starts[row[tails] // LANES] + LANES * rank + lane
+    rank = np.empty_like(links.tails)
+    rank[np.argsort(links.tails, kind="stable")] = _ranks(degree)
+    chunk, lane = np.divmod(row[links.tails], LANES)
+    place = starts[chunk] + LANES * rank + lane
     # Each lane has a depot of its own, so that their flows home need not wait for each other.
     offset = np.tile(np.arange(LANES, dtype=np.uint32), starts[-1] // LANES)
-    offset[place] = np.append(arcs.rise, 0)[numbers] * rows + np.where(heads == state_count, lane, row[heads])
+    head_row = np.where(links.owner[links.heads] == size, lane, row[links.heads])
+    offset[place] = np.append(arcs.rise, 0)[links.numbers] * rows + head_row
     number = np.full(starts[-1], NO_ARC, np.int32)
-    number[place] = numbers
+    number[place] = links.numbers
     cost = np.full(starts[-1], NEVER, np.float32)
-    cost[place] = np.append(arcs.cost, 0.0)[numbers]
+    cost[place] = np.append(arcs.cost, 0.0)[links.numbers]
     first, last = np.vstack([levels.open, [levels.count, -1]])[node].T.reshape(2, -1, LANES)
     return LevelGraph(
         starts=starts,
@@ -112,12 +102,74 @@ def level_graph(states: NgStates, arcs: PricedArcs, levels: Levels, neighbourhoo
         cost=cost,
         number=number,
         first_state=states.first_state,
-        row_of_state=row[: state_count + 1],
+        row_of_state=row[copy_of_state],
         toll=levels.toll.ravel(),
         toll_start=(node * (levels.count + 1)).astype(np.uint32),
         levels=levels.count,
         coldness=1.0,
     )
+
+
+def _links(states: NgStates, arcs: PricedArcs) -> _Links:
+    """The rows are the customers' states, then the depot, then the shared rows."""
+    size = len(states.first_state) - 2
+    state_count = states.first_state[size]
+    owner = np.append(np.repeat(np.arange(size + 1), np.diff(states.first_state)), np.arange(size))
+    usable = (arcs.cost < POSSIBLE) & (arcs.tails < size)
+    remembering = usable[states.arc]
+    usable[: len(states.tails)] &= ~states.remembers
+    shared = np.flatnonzero(usable)
+    first_shared = state_count + 1
+    state_of_transition = np.repeat(np.arange(len(states.starts) - 1), np.diff(states.starts))
+    to_shared_rows = (np.arange(state_count), first_shared + owner[:state_count], np.full(state_count, NO_ARC))
+    with_memory = (state_of_transition[remembering], states.target[remembering], states.arc[remembering])
+    without = (first_shared + arcs.tails[shared], states.first_state[arcs.heads[shared]], shared)
+    columns = map(np.concatenate, zip(to_shared_rows, with_memory, without, strict=True))
+    return _Links(owner, np.arange(len(owner)) < state_count, *columns)
+
+
+def _in_each_part(links: _Links, arcs: PricedArcs, parts: DayParts, states: int) -> tuple[_Links, np.ndarray]:
+    """With a copy of each row for each of its customer's parts of the day. Also, by [part, state], the nearest copy."""
+    if len(parts.opens) == 1:
+        return links, np.arange(states)[None]
+    first = np.append(parts.first, 0)[links.owner]
+    counts = np.append(parts.counts, 1)[links.owner]
+    first_copy = np.cumsum(counts) - counts
+
+    def copy_of(rows: np.ndarray, part: np.ndarray) -> np.ndarray:
+        return first_copy[rows] + np.clip(part - first[rows], 0, counts[rows] - 1)
+
+    last_part = np.searchsorted(parts.opens, np.append(arcs.latest, np.inf), side="right")[links.numbers] - 1
+    repeats = np.clip(last_part - first[links.tails] + 1, 1, counts[links.tails])
+    tails, heads, numbers = (np.repeat(column, repeats) for column in (links.tails, links.heads, links.numbers))
+    part = first[tails] + _ranks(repeats)
+    copies = _Links(
+        np.repeat(links.owner, counts),
+        np.repeat(links.is_state, counts),
+        copy_of(tails, part),
+        copy_of(heads, part),
+        numbers,
+    )
+    return copies, copy_of(np.arange(states), np.arange(len(parts.opens))[:, None])
+
+
+def _rows(links: _Links, degree: np.ndarray, levels: Levels, neighbourhood: np.ndarray) -> tuple[np.ndarray, int, int]:
+    """Where each row goes in a table, where the states begin, and how many rows there are."""
+    size = len(neighbourhood)
+    opens, closes = levels.open.T * _WINDOW_PARTS // levels.count
+    kind = (opens * (_WINDOW_PARTS + 1) + closes) * size + neighbourhood
+    shared = np.flatnonzero(~links.is_state & (links.owner < size))
+    states = np.flatnonzero(links.is_state)
+    first_state_row = LANES + _whole_chunks(len(shared))
+    row = np.zeros(len(degree), np.int64)
+    for first, members in ((LANES, shared), (first_state_row, states)):
+        row[members[_in_order(kind[links.owner[members]], degree[members])]] = first + np.arange(len(members))
+    return row, first_state_row, first_state_row + _whole_chunks(len(states))
+
+
+def _ranks(counts: np.ndarray) -> np.ndarray:
+    """From 0 up to each count in turn."""
+    return np.arange(counts.sum()) - np.repeat(np.cumsum(counts) - counts, counts)
 
 
 def _whole_chunks(rows: int) -> int:

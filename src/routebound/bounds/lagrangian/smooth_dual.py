@@ -94,7 +94,7 @@ class SmoothDual:
     @property
     def cells(self) -> int:
         """Of the largest table."""
-        return int(self.states.first_state[-1] + self.data.size) * max(pricer.levels for pricer in self.pricers)
+        return max(pricer.cells for pricer in self.pricers)
 
     @property
     def scale(self) -> float:

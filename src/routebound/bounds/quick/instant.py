@@ -55,7 +55,7 @@ def charged_bound(preprocessor: ArcPreprocessor) -> tuple[float, np.ndarray]:
         return float(
             data.least(np.where(data.patterns.visits.any(axis=1), np.inf, data.patterns.cost)).sum()
         ), no_charges
-    near, depot_leg = _nearest_legs(data)
+    near, depot_leg = nearest_legs(data)
     charges = _charges(preprocessor, near)
     rate = min(map(data.rate_of, data.groups))
     depot_cost = data.fewest_routes * rate * depot_leg if depot_leg < math.inf else 0.0
@@ -113,7 +113,7 @@ def _cost_of_routes(data: BoundData, fixed: np.ndarray) -> float:
     return best
 
 
-def _nearest_legs(data: BoundData) -> tuple[np.ndarray, float]:
+def nearest_legs(data: BoundData) -> tuple[np.ndarray, float]:
     """Half of the two shortest legs at each customer, and at a depot. Only a depot can be at both ends of a visit."""
     travel, places = data.lenient_travel, data.places
     ends = {(group.start, group.end, group.profile) for group in data.groups}

@@ -7,7 +7,8 @@ cheapest way in that capacity and the windows allow, in which driving straight t
 import numpy as np
 
 from routebound.bounds.arc_lp.pricing import Potentials, Stops, cheapest_tails
-from routebound.bounds.quick.instant import cheapest_patterns
+from routebound.bounds.quick.instant import cheapest_patterns, nearest_legs
+from routebound.bounds.quick.round_trips import round_trip_shares
 from routebound.bounds.relaxation.arcs import ArcPreprocessor
 from routebound.bounds.relaxation.budget import Budget
 from routebound.bounds.relaxation.data import BoundData, VehicleGroup
@@ -22,21 +23,25 @@ _SECONDS_PER_PAIR = 1e-8
 
 
 def radial_bound(preprocessor: ArcPreprocessor, budget: Budget, share_of_time: float) -> float:
-    """If looking at all arcs would take more than that share of the time, a visit pays for its load alone."""
-    data, groups = preprocessor.data, merged_groups(preprocessor.data.groups)
+    """It looks at all arcs only if that takes no more than this share of the time."""
+    data = preprocessor.data
+    groups = merged_groups(data.groups)
+    near = nearest_legs(data)[0]
+    bound = _with_fleet_limits(
+        data, groups, np.array([round_trip_shares(preprocessor, group, near) for group in groups])
+    )
+    budget.run.raise_bound(data.source.safe_bound(bound), "radial")
+    if _SECONDS_PER_PAIR * len(groups) * data.size**2 > share_of_time * budget.remaining:
+        return bound
     charges = np.full((len(groups), data.size), np.inf)
-    too_slow = _SECONDS_PER_PAIR * len(groups) * data.size**2 > share_of_time * budget.remaining
     for own, group in zip(charges, groups, strict=True):
         able = np.flatnonzero(preprocessor.reach(group).able)
-        if too_slow:
-            own[able] = _round_trip_shares(preprocessor, group, able)
-            continue
         sample = able[:: 1 + len(able) // _SAMPLE]
         totals = [
             np.nan_to_num(_charges(preprocessor, group, share, sample, budget), posinf=0.0).sum() for share in _SHARES
         ]
         own[able] = _charges(preprocessor, group, _SHARES[np.argmax(totals)], able, budget)
-    return _with_fleet_limits(data, groups, charges)
+    return max(bound, _with_fleet_limits(data, groups, charges))
 
 
 def _with_fleet_limits(data: BoundData, groups: list[VehicleGroup], charges: np.ndarray) -> float:
@@ -69,15 +74,6 @@ def _with_fleet_limits(data: BoundData, groups: list[VehicleGroup], charges: np.
         else:
             step /= 2
     return best
-
-
-def _round_trip_shares(preprocessor: ArcPreprocessor, group: VehicleGroup, customers: np.ndarray) -> np.ndarray:
-    """As in the instant bound, but for one group."""
-    data = preprocessor.data
-    out, back, loss = preprocessor.paths(group)
-    share = data.demand[group.day, customers, data.tightest_dimension] / group.capacity[data.tightest_dimension]
-    driving = data.rate_of(group) * (share * (out + back)[customers] - 2 * loss)
-    return driving + share * group.fixed_cost + group.time_cost * data.service[customers]
 
 
 def _charges(

@@ -8,10 +8,11 @@ from routebound.bounds.relaxation.duals import CapacityCuts
 from routebound.core.tolerance import LOAD_SUM_ERROR
 from routebound.jit.kernels import kernel
 
-# Sets grow from every customer, or on a large problem from this many, but from one in so many at least.
+# Sets grow from every customer, or on a large problem from this many. There, small ones grow from one in so many too.
 _SEEDS = 1_000
-_SPARSEST_SEEDS = 4
 _LARGEST_SET = 400
+_SPARSEST_SEEDS = 2
+_SMALL_SET = 60
 # Sets that follow a height may grow without limit, so there are few.
 _HIGH_SEEDS = 60
 _HEIGHT_PULLS = (3.0, 30.0, 1e4)
@@ -55,7 +56,9 @@ def violated_capacity_cuts(
     share = shares[:, np.argmax(shares.sum(axis=0))] * (1 - LOAD_SUM_ERROR)
     graph = (links.indptr.astype(np.int64), links.indices.astype(np.int64), links.data)
 
-    searches = [(_LOAD_PULL * share, max(_SEEDS, size // _SPARSEST_SEEDS), min(size, _LARGEST_SET))]
+    searches = [(_LOAD_PULL * share, _SEEDS, min(size, _LARGEST_SET))]
+    if size > _SEEDS:
+        searches.append((_LOAD_PULL * share, size // _SPARSEST_SEEDS, _SMALL_SET))
     if height is not None and np.ptp(height) > 0:
         searches += [(pull * height / np.ptp(height), _HIGH_SEEDS, size) for pull in _HEIGHT_PULLS]
     grown = []

@@ -75,11 +75,13 @@ def scan_arcs(
     tails: np.ndarray,
     found: FoundArcs,
     mending: bool,
+    most_looks: int,
 ) -> int:
     """Fill `found` for these tails. Returns the work done, in blocks of levels.
 
     If `mending`, each arc that scores below 0 raises the tail's prefix until it does not, and is found only then.
     Otherwise the arcs that are found get the soft minimum over the levels as their score.
+    A tail is left after looking at `most_looks` cells and heads, the likeliest first.
     """
     leaves = len(tree.starts) - 1
     work = 0
@@ -97,7 +99,7 @@ def scan_arcs(
         scratch.waiting_scores[0] = -np.inf
         depth = 1
         looks = 0
-        while depth:
+        while depth and looks < most_looks:
             depth -= 1
             cell = scratch.waiting[depth]
             if scratch.waiting_scores[depth] >= (0.0 if mending else found.scores[tail, -1]):

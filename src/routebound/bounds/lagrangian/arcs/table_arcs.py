@@ -21,7 +21,8 @@ from routebound.jit.lanes import LANES
 _CHEAPEST_ARCS = 12
 # A scan looks at the clock after so many tails.
 _TAILS_A_CALL = 2_000
-_SECONDS_PER_BLOCK = 1.5e-9
+_SECONDS_PER_BLOCK = 2.5e-9
+_ALL_LOOKS = 2**62
 
 
 class ArcDuals(NamedTuple):
@@ -42,6 +43,7 @@ class LevelRows(NamedTuple):
     onward: np.ndarray
     last: np.ndarray
     coldness: float
+    not_before: float = -np.inf  # when their part of the day begins
 
 
 class TableArcs(GroupArcs):
@@ -71,6 +73,10 @@ class TableArcs(GroupArcs):
     def shortest(self, measure: str) -> np.ndarray:
         """By customer, about the least `distance` or `step` out of it. For a step, none is less."""
         return np.minimum(getattr(self.quickest, measure), getattr(self.home, measure))
+
+    def latest_starts(self, arcs: ArcList) -> np.ndarray:
+        """At each arc's tail, to be in time at its head."""
+        return np.where(arcs.distance < np.inf, self.limits.latest[arcs.heads], -np.inf) - arcs.step
 
     def priced(self, arcs: ArcList, rates: ArcRates) -> tuple[np.ndarray, np.ndarray]:
         """Each arc's cost, which is NEVER if it cannot be used, and its rise."""
@@ -116,12 +122,13 @@ class TableArcs(GroupArcs):
         count: int,
         budget: Budget | None,
         mending: bool = False,
+        most_looks: int = _ALL_LOOKS,
     ) -> ScoredArcs:
         """The `count` arcs of least score out of each customer, but for those between customers with the `known`
         keys, which are sorted. It changes the rows."""
         size = self.size
         tree = self._tree
-        limits = self.limits
+        limits = self.limits._replace(earliest=np.maximum(self.limits.earliest, rows.not_before))
         cuts_of = duals.cuts.sets.T.tocsr()
         paid = (duals.visit + cuts_of @ duals.entry)[:size, None]
         onward = np.subtract(rows.onward, (rows.coldness * paid).astype(np.float32), out=rows.onward)
@@ -143,7 +150,7 @@ class TableArcs(GroupArcs):
         scratch = ScanScratch.of(tree, len(duals.entry))
         found = FoundArcs(np.full((size, count), -1), np.full((size, count), 0.0 if mending else POSSIBLE))
         for tails in np.array_split(tree.order, 1 + size // _TAILS_A_CALL):
-            work = scan_arcs(limits, rates, tree, tables, scratch, tails, found, mending)
+            work = scan_arcs(limits, rates, tree, tables, scratch, tails, found, mending, most_looks)
             if budget:
                 budget.charge(_SECONDS_PER_BLOCK * work)
         tails, rank = np.nonzero(found.heads >= 0)
