@@ -29,6 +29,8 @@ if TYPE_CHECKING:
 
 ALL = ("radial", "ascent", "arc-lp", "columns")
 _DEAREST_VISIT = 10
+# Routing counts for at least this share of a visit's cost, as wages differ and long services leave routes short.
+_LEAST_ROUTING_SHARE = 1 / 3
 # The radial bound comes first, and may take this share of the time.
 _RADIAL_SHARE = 0.03
 # On a large problem, a relaxation needs so many times its first step to pass the radial bound.
@@ -165,5 +167,8 @@ class Relaxations:
         typical = float(np.median(self._charges[self._charges > 0])) if self._charges.any() else 0.0
         fixed_cost = min(group.fixed_cost for group in data.groups)
         usual = min(routing, _DEAREST_VISIT * (typical + fixed_cost))
+        # The wage for a service is the same on any route, so it says little of how far apart routes' costs lie.
+        service_wage = min(group.time_cost for group in data.groups) * float(data.service.mean())
+        usual = max(usual - service_wage, _LEAST_ROUTING_SHARE * usual)
         # The instant bound is typically two thirds of the optimum.
         return 1.5 * max(usual, 0.01 * fixed_cost, data.source.scale.leg_cost / 10)

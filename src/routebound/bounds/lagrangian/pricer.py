@@ -91,6 +91,7 @@ class NgRoutePricer:
         self._limits = np.array([side.limits for side in self.sides]).reshape(-1, len(groups))
         visit_uses = [np.abs(side.per_visit).max() for side in self.sides]
         self._side_sizes = np.maximum(np.abs(self._limits).max(axis=1, initial=0.0), visit_uses)
+        self._rest_for_dual = np.array([side.rest * unit / side.dearest for side in self.sides])
         self._longer_ways = np.minimum(_longer_ways_out(data, arcs, groups) / unit, MOST_ARC_COST)
 
         self.parts = DayParts.of(arcs.reach, 1)
@@ -135,6 +136,8 @@ class NgRoutePricer:
 
     def soft_costs(self, arc_duals: np.ndarray, side_duals: np.ndarray, temperature: float) -> np.ndarray:
         """By group, the soft minimum of its routes' reduced costs. `arc_duals` are by arc in use."""
+        # The arcs' costs follow this at their next renewal.
+        self._rates = self._rates._replace(rest=float(side_duals @ self._rest_for_dual))
         coldness = 1 / (temperature * math.log(2))
         bits = np.minimum((self._arc_cost + side_duals @ self._arc_uses - arc_duals) * coldness, NEVER)
         self._graph.cost[self._real] = bits.astype(np.float32)[self._numbers]
@@ -240,7 +243,8 @@ class NgRoutePricer:
     def _with_sides(self, duals: ArcDuals, side_duals: np.ndarray) -> tuple[ArcRates, ArcDuals]:
         visit = duals.visit - sum(dual * side.per_visit for dual, side in zip(side_duals, self.sides, strict=True))
         per_arc = side_duals[:, None] * np.reshape([side.per_arc for side in self.sides], (-1, 3))
-        return self._rates._replace(sides=per_arc[per_arc.any(axis=1)]), duals._replace(visit=visit)
+        rates = self._rates._replace(sides=per_arc[per_arc.any(axis=1)], rest=float(side_duals @ self._rest_for_dual))
+        return rates, duals._replace(visit=visit)
 
     def _graph_of(self, arcs: PricedArcs) -> LevelGraph:
         return level_graph(self._states, arcs, self._levels, self.parts, self._workspace.neighbourhood)

@@ -23,6 +23,7 @@ class SideLimit(NamedTuple):
     per_visit: np.ndarray  # [node]: an arc uses its head's
     per_arc: tuple[float, float, float]  # and so much for its distance and its step, up to a most, as in `ArcRates`
     pool: Hashable = None  # limits of one pool hold only together, and so have one dual
+    rest: float = 0.0  # the most time in breaks that its dearest dual pays for
 
     def use(self, arcs: ArcList) -> np.ndarray:
         """Nothing on an arc that cannot be used."""
@@ -63,14 +64,15 @@ def _on_visits(data: BoundData, arcs: TableArcs, groups: list[VehicleGroup]) -> 
 def _on_arcs(data: BoundData, arcs: TableArcs, groups: list[VehicleGroup], timed: bool) -> Iterator[SideLimit]:
     """Distance and work. A trip leaves overtime and breaks to its route."""
     group = groups[0]
-    limits = [("distance", group.max_distance, np.inf)]
+    limits = [("distance", group.max_distance, np.inf, 0.0)]
     limits += [("step", *own) for own in group.work_limits(not timed) if own.price == np.inf or not group.role]
-    for measure, limit, price in limits:
+    for measure, limit, price, rest in limits:
         if limit < np.inf:
             shortest = arcs.shortest(measure)[arcs.reach.able].clip(max=LARGEST_NUMBER)
             unit = max(float(np.median(shortest)), limit / data.size, NEGLIGIBLE)
             per_arc = ((measure == "distance") / unit, (measure == "step") / unit, limit / unit + _LONGEST_USE)
-            yield SideLimit(np.full(len(groups), limit / unit), price * unit, np.zeros(data.size + 1), per_arc)
+            left = np.full(len(groups), limit / unit)
+            yield SideLimit(left, price * unit, np.zeros(data.size + 1), per_arc, rest=rest)
 
 
 def _on_whole_routes(data: BoundData, groups: list[VehicleGroup]) -> Iterator[SideLimit]:
@@ -80,8 +82,9 @@ def _on_whole_routes(data: BoundData, groups: list[VehicleGroup]) -> Iterator[Si
     overhead = np.array([role.overhead for role in roles])
     route_limits = roles[0].route_limits if roles else ()
     visits_a_trip = max(data.required_visits.sum() / max(data.fewest_routes, 1.0), 1.0)
-    for number, (work, price) in enumerate(route_limits):
+    for number, (work, price, rest) in enumerate(route_limits):
         unit = max(work / visits_a_trip, NEGLIGIBLE)
         per_arc = (0.0, 1 / unit, work / unit + _LONGEST_USE)
         pool = (groups[0].day, route_limits, number)
-        yield SideLimit((work * is_first - overhead) / unit, price * unit, np.zeros(data.size + 1), per_arc, pool)
+        left = (work * is_first - overhead) / unit
+        yield SideLimit(left, price * unit, np.zeros(data.size + 1), per_arc, pool, rest)

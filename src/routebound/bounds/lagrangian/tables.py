@@ -59,7 +59,7 @@ def _tables(data: BoundData, timed: bool, detail: Detail) -> list[list[VehicleGr
 
 
 def _reloading(group: VehicleGroup) -> Hashable:
-    return group.reloading, group.role and (group.role.route_limits, group.breaks)
+    return group.reloading, group.role and group.role.route_limits
 
 
 def _with_best_driving(groups: list[VehicleGroup]) -> list[VehicleGroup]:

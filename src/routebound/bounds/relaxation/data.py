@@ -24,6 +24,7 @@ class WorkLimit(NamedTuple):
 
     work: float
     price: float
+    rest: float = 0.0  # the most time in breaks that this pays for
 
 
 class TripRole(NamedTuple):
@@ -105,7 +106,7 @@ class VehicleGroup(NamedTuple):
         limits.append(WorkLimit(clock.work_within(self.regular_duration), self.overtime_cost))
         if with_breaks:
             unbroken, rest = clock.rest_for_work(self.max_duration)
-            limits.append(WorkLimit(unbroken, self.time_cost * rest))
+            limits.append(WorkLimit(unbroken, self.time_cost * rest, clock.spells[-1].rest))
         return tuple(limit for limit in limits if limit.price and limit.work < math.inf)
 
     def cost_of(self, distance: Any, time: Any) -> Any:

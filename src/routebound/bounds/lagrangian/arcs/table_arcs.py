@@ -58,7 +58,7 @@ class TableArcs(GroupArcs):
         self.rates = ArcRates(
             distance_cost=groups[0].distance_cost / unit,
             time_cost=groups[0].time_cost / unit,
-            rest=float(sum(own.duration for own in groups[0].breaks)),
+            rest=0.0,
             soft_windows=np.vstack([soft, [0.0, 0.0, 0.0, np.inf]])[: None if data.source.soft else 0],
             sides=np.zeros((0, 3)),
             weight=np.zeros(data.size + 1, np.int64),
