@@ -98,3 +98,16 @@ def test_the_working_clock_leaves_out_the_breaks_behind_a_route():
     assert clock.earliest_end(np.array([600.0, 601, 795, 796])).tolist() == [600, 616, 810, 841]
     assert clock.work_within(math.inf) == pytest.approx(645)
     assert clock.work_within(480) == pytest.approx(450)
+
+
+def test_levels_of_load_pay_for_the_overtime_of_all_trips_together(monkeypatch):
+    rules = {"count": 1, "capacity": 2, "max_trips": 2, "regular_duration": 60, "overtime_cost": 5}
+    problem = on_a_street([{"demand": 1}] * 4, **rules)
+    optimum = brute_force(problem).cost
+    assert 0.95 * optimum <= ascent_bound(problem, monkeypatch, timed=False, seconds=1.0) <= optimum + 1e-9
+
+
+def test_levels_of_load_pay_in_full_for_a_wait_that_hides_a_break(monkeypatch):
+    problem = on_a_street([{"windows": [[0, 15]]}, {"windows": [[100, 120]]}], count=1, breaks=LUNCH)
+    optimum = brute_force(problem).cost
+    assert 0.95 * optimum <= ascent_bound(problem, monkeypatch, timed=False, seconds=1.0) <= optimum + 1e-9

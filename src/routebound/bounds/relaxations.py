@@ -30,7 +30,7 @@ if TYPE_CHECKING:
 ALL = ("radial", "ascent", "arc-lp", "columns")
 _DEAREST_VISIT = 10
 # Routing counts for at least this share of a visit's cost, as wages differ and long services leave routes short.
-_LEAST_ROUTING_SHARE = 1 / 3
+_LEAST_ROUTING_SHARE = 0.5
 # The radial bound comes first, and may take this share of the time.
 _RADIAL_SHARE = 0.03
 # On a large problem, a relaxation needs so many times its first step to pass the radial bound.

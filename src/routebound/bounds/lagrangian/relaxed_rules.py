@@ -78,7 +78,7 @@ def _on_arcs(data: BoundData, arcs: TableArcs, groups: list[VehicleGroup], timed
 def _on_whole_routes(data: BoundData, groups: list[VehicleGroup]) -> Iterator[SideLimit]:
     """The work of all trips together. A first trip brings its route's hours, and the later ones use them up."""
     roles = [group.role for group in groups if group.role]
-    is_first = np.array([role.after_reload is None for role in roles])
+    is_first = np.array([role.is_first for role in roles])
     overhead = np.array([role.overhead for role in roles])
     route_limits = roles[0].route_limits if roles else ()
     visits_a_trip = max(data.required_visits.sum() / max(data.fewest_routes, 1.0), 1.0)

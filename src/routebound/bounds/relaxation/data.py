@@ -37,6 +37,10 @@ class TripRole(NamedTuple):
     overhead: float  # the time of the reload before it, and of the empty runs at the route's ends
     route_limits: tuple[WorkLimit, ...]
 
+    @property
+    def is_first(self) -> bool:
+        return self.after_reload is None
+
 
 class VehicleGroup(NamedTuple):
     """The vehicles of one type in one period, which can run `size` routes. Limits are relaxed.

@@ -10,7 +10,7 @@ def without_windows(data: ProblemData) -> ProblemData:
 
 
 def with_releases(trips: ProblemData, source: ProblemData) -> ProblemData:
-    """A relaxation to single trips, each of which still waits for its goods. Only labelling gains from that."""
+    """A relaxation without pickups and shipments, whose trips still wait for their goods."""
     if not source.sites[0].release.any():
         return trips
     pairs = zip(trips.problem.customers, source.problem.customers, strict=True)

@@ -82,7 +82,8 @@ def least_fleet_cost(limits: RouteCounts, route_cost: np.ndarray) -> float:
 def split_counts(limits: RouteCounts, row: int, count: float) -> tuple[RouteCounts, RouteCounts]:
     """The two parts that a fractional count lies between."""
     fewest, most = (limit.copy() for limit in limits)
-    fewest[row], most[row] = np.ceil(count), np.floor(count)
+    fewest[row] = np.ceil(count)
+    most[row] = np.floor(count)
     return RouteCounts(limits.fewest, most), RouteCounts(fewest, limits.most)
 
 

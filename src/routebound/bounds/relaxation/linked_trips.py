@@ -54,7 +54,7 @@ class LinkedTrips(BoundData):
         self.groups = [trips for group in self.groups for trips in self._trips(group)]
 
     def fleet_links(self, groups: Sequence[VehicleGroup]) -> Iterator[tuple[np.ndarray, float]]:
-        firsts = np.array([group.role is None or group.role.after_reload is None for group in groups], dtype=float)
+        firsts = np.array([group.role is None or group.role.is_first for group in groups], dtype=float)
         if not firsts.all() and self.fewest_vehicles < math.inf:
             yield firsts, self.fewest_vehicles
         for own in grouped([group for group in groups if group.role], lambda group: (group.vehicle, group.day)):
@@ -72,7 +72,7 @@ class LinkedTrips(BoundData):
     def _links(self, roles: list[TripRole]) -> Iterator[np.ndarray]:
         """Among one type's trips on one day. A route has few later trips, it ends, and it reloads where it is."""
         kind = roles[0].kind
-        firsts = np.array([role.after_reload is None for role in roles], dtype=float)
+        firsts = np.array([role.is_first for role in roles], dtype=float)
         goes_on = np.array([role.before_reload is not None for role in roles])
         yield (self.source.vehicles[kind].max_trips - 1) * firsts * goes_on - (1 - firsts)
         yield np.array([role.may_be_last for role in roles]) - firsts

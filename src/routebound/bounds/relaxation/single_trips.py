@@ -14,6 +14,7 @@ from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
+from routebound.bounds.relaxation.easier_problems import with_releases
 from routebound.core.problem import ANY_TIME, Problem
 from routebound.core.problem.parts import Customer, FrozenDict, VehicleType
 from routebound.core.problem.plan import Tour, trips_of
@@ -33,7 +34,8 @@ class SingleTrips:
     """No plan of the source costs less than its trips do in `data`."""
 
     def __init__(self, source: ProblemData, sharing: Sharing) -> None:
-        self._source, problem = source, source.problem
+        self._source = source
+        problem = source.problem
         self._kinds: dict[tuple[int, int, int | None], int] = {}
         vehicles: list[VehicleType] = []
         for kind in range(len(problem.vehicles)):
@@ -55,7 +57,8 @@ class SingleTrips:
     def split(self, tours: Iterable[Tour]) -> Iterator[Tour]:
         problem = self._source.problem
         for kind, stops, day, _ in tours:
-            trips, vehicle = trips_of(stops, self._source.depots), problem.vehicles[kind]
+            trips = trips_of(stops, self._source.depots)
+            vehicle = problem.vehicles[kind]
             starts = [problem.depot_of(vehicle), *(stop for stop in stops if stop < self._source.depots)]
             for start, end, (_, places) in zip(starts, [*starts[1:], problem.end_of(vehicle)], trips, strict=True):
                 known = end if (kind, start, end) in self._kinds else None
@@ -76,14 +79,13 @@ def with_plain_loads(source: ProblemData) -> ProblemData:
     """With its trips and release times, but no pickups and no shipments."""
     problem = source.problem
     plain = without_pickups(problem, problem.vehicles, _with_narrower_windows(source))
-    pairs = zip(plain.customers, problem.customers, strict=True)
-    customers = [customer.model_copy(update={"release": real.release}) for customer, real in pairs]
-    return ProblemData(changed(plain, customers=customers), source.travel, source.cost_map)
+    return with_releases(ProblemData(plain, source.travel, source.cost_map), source)
 
 
 def without_pickups(problem: Problem, vehicles: Iterable[VehicleType], customers: Iterable[Customer]) -> Problem:
     """With these vehicles and customers. An end of a required shipment is required."""
-    has_pickups, no_load = any(any(c.pickup) for c in problem.customers), (0.0,) * problem.dimensions
+    has_pickups = any(any(c.pickup) for c in problem.customers)
+    no_load = (0.0,) * problem.dimensions
     # Stock cannot be dropped, as its costs go with it, so where it is shipped its dimension has no limit.
     unlimited = any(problem.customer(place).has_stock for place in problem.pickup_place)
     required = {
@@ -192,9 +194,10 @@ def _shared(source: ProblemData, kind: int, sharing: Sharing, empty_cost: float)
 
 
 def _with_narrower_windows(source: ProblemData) -> list[Customer]:
-    sites, reachability = source.sites[0], source.reachability
-    earliest, latest = np.zeros(source.places), np.full(source.places, np.inf)
-    release = sites.release.copy()
+    reachability = source.reachability
+    earliest = np.zeros(source.places)
+    latest = np.full(source.places, np.inf)
+    release = source.sites[0].release.copy()
     for shipment in source.problem.shipments:
         earliest[list(shipment)], latest[list(shipment)] = shipment_hours(source, shipment)
         release[list(shipment)] = release[list(shipment)].max()
@@ -210,7 +213,8 @@ def _within(customer: Customer, earliest: float, latest: float) -> Customer:
     """Windows that miss these hours altogether stay as they are, as no key can say "never"."""
 
     def narrowed(windows: tuple[tuple[float, float], ...]) -> tuple[tuple[float, float], ...]:
-        opens, closes = max(0.0, 2 * earliest - heuristic_time(earliest)), heuristic_time(latest)
+        opens = max(0.0, 2 * earliest - heuristic_time(earliest))
+        closes = heuristic_time(latest)
         cut = ((max(own[0], opens), min(own[1], closes)) for own in windows)
         kept = tuple((min(start, end), end) for start, end in cut if start <= heuristic_time(heuristic_time(end)))
         return kept or windows
