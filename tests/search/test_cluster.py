@@ -174,10 +174,13 @@ def test_a_worker_with_other_code_is_one_message(cluster, monkeypatch):
         routebound.solve(LARGE, scheduler=cluster.scheduler_address)
 
 
-def test_a_scheduler_that_does_not_answer_is_one_message(monkeypatch):
+@pytest.mark.parametrize("listens", [False, True])
+def test_a_scheduler_that_does_not_answer_is_one_message(monkeypatch, listens):
     monkeypatch.setattr("routebound.orchestration.cluster.connection.CONNECT_SECONDS", 0.2)
     with socket.socket() as silent:
         silent.bind(("127.0.0.1", 0))
+        if listens:
+            silent.listen()
         with pytest.raises(routebound.InputError, match="cannot be reached"):
             routebound.solve(LARGE, scheduler=f"tcp://127.0.0.1:{silent.getsockname()[1]}")
 

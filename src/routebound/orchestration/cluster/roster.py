@@ -11,10 +11,11 @@ import uuid
 from collections.abc import Callable
 from concurrent.futures import Future
 from dataclasses import dataclass, field
-from typing import Any, TypeVar
+from typing import Any
 
 from routebound.core.errors import InputError
 from routebound.orchestration.cluster import remote
+from routebound.orchestration.cluster.background import Value, in_background
 from routebound.orchestration.cluster.connection import connect
 from routebound.orchestration.cluster.remote import identity
 
@@ -26,8 +27,6 @@ SILENT_SECONDS = 15.0
 _CLOSING_SECONDS = 0.5
 # These would print a traceback for each trouble that the run reports in one note.
 _DASK_LOGGERS = ("distributed.client", "distributed.batched", "distributed.core")
-
-Value = TypeVar("Value")
 
 
 class SchedulerLost(Exception):
@@ -193,17 +192,3 @@ class Cluster:
             self.call(member, remote.load_kernels).result()
         if member.readiness in (Readiness.LOADING, Readiness.COMPILING):
             member.readiness = Readiness.READY
-
-
-def in_background(function: Callable[..., Value], *arguments: Any) -> Future[Value]:
-    """Unlike an executor's, this thread does not hold up the program's exit."""
-    future: Future[Value] = Future()
-
-    def work() -> None:
-        try:
-            future.set_result(function(*arguments))
-        except BaseException as error:
-            future.set_exception(error)
-
-    threading.Thread(target=work, daemon=True).start()
-    return future

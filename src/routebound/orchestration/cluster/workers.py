@@ -4,8 +4,8 @@ import itertools
 import math
 import pickle
 import time
-from collections.abc import Sequence
-from concurrent.futures import Future, wait
+from collections.abc import Iterator, Sequence
+from concurrent.futures import FIRST_COMPLETED, Future, wait
 from typing import Any
 
 from routebound.core.run import Run
@@ -49,21 +49,29 @@ class ClusterWorkers:
 
     def perform(self, tasks: Sequence[TaskWithTables], usual_overhead: float) -> list[TaskResult | None]:
         calls = self._start(tasks)
-        patience = tasks[0].task.allowance.seconds + _LATE_SECONDS + _LATE_OVERHEADS * usual_overhead
-        self._wait_for([call for _, call in calls], math.inf if self._counted else patience)
+        ends = time.monotonic() + tasks[0].task.allowance.seconds
+        given_up = ends + _LATE_SECONDS + _LATE_OVERHEADS * usual_overhead
         results: list[TaskResult | None] = [None] * len(tasks)
-        for number, (member, call) in enumerate(calls):
-            if call.done() and (answer := call.result()):
+        for number in self._as_answered([call for _, call in calls], math.inf if self._counted else given_up):
+            member, call = calls[number]
+            if answer := call.result():
                 results[number] = pickle.loads(answer)
                 self._tasks_done += 1
                 self._members_used.add(member)
+            else:
+                results[number] = self._perform_here(tasks[number], ends)
+        for number in range(len(calls), len(tasks)):
+            results[number] = self._perform_here(tasks[number], ends)
         self._end_if_lost()
-        if not self._counted or self._run.done:
-            return results
-        return [
-            result or perform(tables, task, lambda: self._run.done)
-            for result, (tables, task) in zip(results, tasks, strict=True)
-        ]
+        return results
+
+    def _perform_here(self, own: TaskWithTables, ends: float) -> TaskResult | None:
+        """A task that no worker has, in what is left of its time."""
+        seconds = ends - time.monotonic()
+        if seconds <= 0 or self._run.done or self._cluster.is_lost:
+            return None
+        task = own.task._replace(allowance=own.task.allowance._replace(seconds=seconds))
+        return perform(own.tables, task, lambda: self._run.done)
 
     def close(self) -> None:
         for note in list(self._cluster.notes):
@@ -113,13 +121,15 @@ class ClusterWorkers:
             calls.append((member, call))
         return calls
 
-    def _wait_for(self, calls: list[Future[bytes | None]], seconds: float) -> None:
-        """A phase's last tasks may be a little late, but not past the run's own end."""
+    def _as_answered(self, calls: list[Future[bytes | None]], given_up: float) -> Iterator[int]:
+        """The calls' positions. A phase's last tasks may be a little late, but not past the run's own end."""
         run = self._run
-        given_up = time.monotonic() + seconds
-        while wait(calls, _POLL_SECONDS).not_done and time.monotonic() < given_up:
+        waiting = {call: number for number, call in enumerate(calls)}
+        while waiting:
+            answered = wait(waiting, _POLL_SECONDS, FIRST_COMPLETED).done
+            yield from map(waiting.pop, answered)
             is_over = run.deadline.remaining == 0 or (run.done and run.remaining > 0)
-            if is_over or self._cluster.is_lost:
+            if not answered and (is_over or self._cluster.is_lost or time.monotonic() > given_up):
                 return
 
     def _end_if_lost(self) -> None:
