@@ -17,27 +17,46 @@ from routebound.bounds.relaxation.fleet import RouteCounts, split_counts
 from routebound.core.tolerance import LP_SUM_ERROR
 
 Split = Callable[[], list[Branch]]
+# A customer is as remote as the mean way to so many nearest places and back.
+_NEAR_PLACES = 5
+# A split on days moves much of the master, and so takes long to try.
+_VISIT_SPLITS = 2
 
 
 def splits(data: BoundData, branch: Branch, legs: ColumnArcs, values: np.ndarray, most: int) -> list[Split]:
-    """About `most`, of the first kind that has any: on all routes or trips; on those of single groups; on the days of
-    visits; on arcs and on which group makes a visit."""
-    counts = {"limits": values}
-    if (legs.trips() > 1).any():
-        counts["trips"] = values * legs.trips()
-    by_group = {field: np.bincount(legs.groups, own, len(data.groups)) for field, own in counts.items()}
-    for field, own in by_group.items():
-        if _fractional(own.sum(keepdims=True), 1):
-            return [partial(_by_total, branch, field, own.sum())]
-    found: list[Split] = []
-    for field, own in by_group.items():
-        found += [partial(_by_count, data, branch, field, group, own[group]) for (group,) in _fractional(own, most)]
-    if found:
-        return found
+    """Up to about `most`, of the first kind that has any: on the days of visits and on the numbers of routes; on the numbers
+    of trips; on arcs and on which group makes a visit."""
     flow = values[legs.column]
-    visits = _totals((legs.days[legs.column], legs.heads), flow, (data.days, data.size + 1))[:, :-1]
-    found = [partial(_by_visit, data, branch, *cell) for cell in _fractional(visits, most)]
+    on_days = _visit_splits(data, branch, legs, flow, _VISIT_SPLITS)
+    found = on_days + _count_splits(data, branch, "limits", legs, values, 1 if on_days else most)
+    if not found and (legs.trips() > 1).any():
+        found = _count_splits(data, branch, "trips", legs, values * legs.trips(), most)
     return found or _route_splits(data, branch, legs, flow, most)
+
+
+def _count_splits(
+    data: BoundData, branch: Branch, field: str, legs: ColumnArcs, counts: np.ndarray, most: int
+) -> list[Split]:
+    """On the total of these counts by column, or else on those of single groups. `field` has the branch's limits."""
+    if _fractional(counts.sum(keepdims=True), 1):
+        return [partial(_by_total, branch, field, counts.sum())]
+    by_group = np.bincount(legs.groups, counts, len(data.groups))
+    return [partial(_by_count, data, branch, field, group, by_group[group]) for (group,) in _fractional(by_group, most)]
+
+
+def _visit_splits(data: BoundData, branch: Branch, legs: ColumnArcs, flow: np.ndarray, most: int) -> list[Split]:
+    """One for each customer. Those go first who are visited most often, and lie furthest from the others."""
+    visits = _totals((legs.days[legs.column], legs.heads), flow, (data.days, data.size + 1))[:, :-1]
+    doubt = np.abs(visits - np.rint(visits))
+    customers = np.flatnonzero(doubt.max(axis=0) > LP_SUM_ERROR)
+    if not len(customers):
+        return []
+    distance = data.lenient_travel.distance[0]
+    round_trips = distance[data.places[customers]] + distance[:, data.places[customers]].T
+    remoteness = np.sort(round_trips, axis=1)[:, : _NEAR_PLACES + 1].mean(axis=1)
+    weight = np.sqrt(doubt.max(axis=0)[customers]) * np.maximum(data.required_visits[customers], 1) * remoteness
+    chosen = customers[np.argsort(-weight, kind="stable")[:most]].tolist()
+    return [partial(_by_visit, data, branch, int(doubt[:, customer].argmax()), customer) for customer in chosen]
 
 
 def _route_splits(data: BoundData, branch: Branch, legs: ColumnArcs, flow: np.ndarray, most: int) -> list[Split]:

@@ -91,6 +91,11 @@ class ColumnArcs:
         depot = self.data.size
         return np.bincount(self.column, (self.origins == depot) & (self.heads != depot), self.count)
 
+    def within(self, allowed: np.ndarray) -> np.ndarray:
+        """By column, whether it has only arcs that are `allowed`, as [group, whether it reloads, tail, head]."""
+        barred = ~allowed[self.groups[self.column], self.reloads, self.tails, self.heads]
+        return np.bincount(self.column, barred, self.count) == 0
+
     def visits(self) -> sparse.csr_array:
         """[column, day and customer]."""
         size = self.data.size

@@ -1,6 +1,7 @@
 """Column generation with cuts: the bound of one branch."""
 
 from collections.abc import Callable
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -34,6 +35,7 @@ from routebound.core.tolerance import LP_ERROR, LP_VALUE_ERROR, NEGLIGIBLE, PRIC
 # Widths of the box and gains of routes are shares of the cost of a visit.
 _FIRST_WIDTH = 0.15
 _LATER_WIDTH = 0.3
+_BRANCH_WIDTH = 1.0
 _WIDENING = 1.4
 _WIDEST = 1e9
 # The gains worth finding by guesswork, before and after the first exact pricing.
@@ -41,12 +43,17 @@ _FIRST_GAIN = 0.05
 _LATER_GAIN = 1e-3
 # The master has all but converged once it is within this share of the bound.
 _NEAR = 2e-4
+# It is still far off outside this one.
+_FAR = 0.01
+# Below the root, this share of the branch's gap will do too. No gap counts as a wider share of the bound.
+_NEAR_IN_GAP = 0.15
+_WIDE_GAP = 0.05
 # Between two exact pricings: the rounds of guesswork, and the moves of the box.
 _MOST_GUESSES = 300
 _MOVES_UNPRICED = 6
 # A guess that finds fewer routes is followed by a more thorough one.
 _FEW_ROUTES = 20
-# In steps of one exact pricing: under the first it beats guessing, and past the second nothing may slow it further.
+# In steps of exact pricing. Under the first for each group, it beats guessing. Past the second, nothing may slow it.
 _LIGHT_PRICING = 1_000_000
 _HEAVY_PRICING = 150_000_000
 _LONGEST_MEMORY = 24
@@ -72,7 +79,7 @@ class ColumnGeneration:
         self.centre = np.zeros(0)
         self.master = Master(preprocessor.data, visit_cost)
         self.pricer = Pricer(preprocessor)
-        self._work = _LIGHT_PRICING
+        self._work = self._work_each = _LIGHT_PRICING
         self._width = _FIRST_WIDTH
         self._plan_seen: object = None
         self._tolerance = PRICING_LEAST_GAIN * self.master.scale / visit_cost
@@ -84,6 +91,16 @@ class ColumnGeneration:
         strongest = np.argsort(-start.entry, kind="stable")[: min((start.entry > 0).sum(), self.data.size // 3)]
         self.master.keep_cuts(np.zeros(len(self.master.cuts.needed), np.bool_), np.zeros(0, np.bool_))
         self.master.add_cuts(start.cuts.only(strongest), SubsetRowCuts.none(self.data.size))
+
+    def resume(self, branch: Branch, centre: np.ndarray, columns: list[RouteColumn]) -> None:
+        """Go on in another branch, from the prices and the columns with which it was made."""
+        self.centre = centre
+        self._width = _BRANCH_WIDTH
+        wanted = {id(column): column for column in columns if self.pricer.memory.allows(column.stops)}
+        is_wanted = np.array([wanted.pop(id(column), None) is not None for column in self.master.columns], np.bool_)
+        self.master.keep_columns(is_wanted & self.master.legs.within(branch.allowed))
+        missing = list(wanted.values())
+        self.master.add_columns(list(compress(missing, ColumnArcs(self.data, missing).within(branch.allowed))))
 
     def offers(self, duals: MasterDuals, branch: Branch) -> list[PricingDuals]:
         """One for each set of groups that can change places. Their days share the duals of their triples."""
@@ -100,7 +117,7 @@ class ColumnGeneration:
             offers.append(PricingDuals(number, twins, paid, allowed, duals.triples.only(charged), row_duals))
         return offers
 
-    def converge(self, branch: Branch, budget: Budget, report: Callable[[float], None]) -> Priced:
+    def converge(self, branch: Branch, budget: Budget, report: Callable[[float], None], is_root: bool) -> Priced:
         """Until the master is as good as optimal over all routes, or the branch is shown to hold no better plan."""
         master = self.master
         least_gain = _FIRST_GAIN
@@ -109,15 +126,18 @@ class ColumnGeneration:
         master.restrict(branch)
         master.set_box(self.centre, self._width * master.unit)
         while True:
-            answer = self._approach(branch, least_gain, budget)
+            is_cheap = not is_root and self._work_each < _LIGHT_PRICING
+            answer = self._solve(branch, budget) if is_cheap else self._approach(branch, least_gain, budget)
             least, columns = self._price(answer.duals, branch, EXACT, self._tolerance, budget)
             bound = self._bound(answer.duals, branch, least)
             least_gain = _LATER_GAIN
             report(bound)
-            if columns and answer.objective - bound > 0.01 * abs(bound):
+            is_far = answer.objective - bound > _FAR * abs(bound)
+            if is_root and columns and is_far:
                 report(self._discounted_bound(answer.duals, branch, columns, budget))
             below = cutoff(self.data, budget.run)
-            near = answer.objective - bound <= _NEAR * abs(bound)
+            left_open = 0.0 if is_root else min(below - answer.objective, _WIDE_GAP * abs(bound))
+            near = answer.objective - bound <= max(_NEAR * abs(bound), _NEAR_IN_GAP * left_open)
             must_split = near and answer.objective < below and not answer.is_whole
             # A solver that is lost, or will not take in routes of next to no gain, must not keep us here.
             idle += not answer.boxed and answer.objective - bound <= SOLVER_ERROR * master.scale
@@ -126,7 +146,7 @@ class ColumnGeneration:
                 self.centre = answer.duals.prices.visit
                 self._width = _LATER_WIDTH
                 return Priced(answer, least, bound)
-            if answer.boxed and (near or not columns):
+            if answer.boxed and (near or not columns or (is_cheap and not is_far)):
                 self._move_box(answer)
             self._add(columns)
 
@@ -169,7 +189,9 @@ class ColumnGeneration:
             # While the box binds, an answer is only a step on the way, and small gains are not worth finding.
             passing = answer.boxed and moves < _MOVES_UNPRICED
             gain = max(least_gain, self._width) if passing else least_gain
-            columns = self._guess(answer.duals, mean, branch, gain, passing or self._work >= _LIGHT_PRICING, budget)
+            columns = self._guess(
+                answer.duals, mean, branch, gain, passing or self._work_each >= _LIGHT_PRICING, budget
+            )
             self._add(columns)
             if len(columns) < _FEW_ROUTES / 2:
                 if not passing:
@@ -209,12 +231,14 @@ class ColumnGeneration:
         least = np.empty(len(below))
         columns = []
         work = 0
-        for offer in self.offers(duals, branch):
+        offers = self.offers(duals, branch)
+        for offer in offers:
             least[offer.twins], found = self.pricer.cheapest(offer, below[offer.group], effort, budget)
             columns += on_each(offer.twins, found)
             work += self.pricer.work
         if effort is EXACT:
             self._work = work
+            self._work_each = work // len(offers)
         return least, columns
 
     def _bound(self, duals: MasterDuals, branch: Branch, least: np.ndarray) -> float:

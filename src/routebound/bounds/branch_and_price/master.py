@@ -205,11 +205,8 @@ class Master:
         self._is_triple = self._is_triple[kept]
 
     def restrict(self, branch: Branch) -> None:
-        legs = self.legs
         fewest, most = branch.limits
-        barred = ~branch.allowed[legs.groups[legs.column], legs.reloads, legs.tails, legs.heads]
-        is_open = np.bincount(legs.column, barred, legs.count) == 0
-        self._program.set_open(self._first_route + np.arange(legs.count), is_open)
+        self._program.set_open(self._first_route + np.arange(len(self.columns)), self.legs.within(branch.allowed))
         self._program.set_open(np.arange(len(self._choices)), branch.choices[self._choices])
         lower = np.append(fewest[-1], -most[:-1])
         upper = np.append(most[-1], -fewest[:-1])

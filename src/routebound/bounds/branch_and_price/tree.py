@@ -5,10 +5,12 @@ import itertools
 import math
 from collections.abc import Callable, Generator, Iterator
 from contextlib import suppress
+from typing import NamedTuple
 
 import numpy as np
 
 from routebound.bounds.branch_and_price.branching import splits
+from routebound.bounds.branch_and_price.columns import RouteColumn
 from routebound.bounds.branch_and_price.enumeration import partitioned_bound
 from routebound.bounds.branch_and_price.generation import ColumnGeneration, Priced
 from routebound.bounds.branch_and_price.master import Branch, MasterSolution
@@ -19,6 +21,26 @@ from routebound.core.tolerance import LP_VALUE_ERROR
 
 _MOST_BYTES = 300_000_000
 _CANDIDATES = 8
+# Arcs are dropped, or routes listed, again only once the gap is this share of what it was at the last try.
+_SMALLER_GAP = 0.7
+# Below the root, listing gets this share of the time: branching often closes a branch sooner than a MIP does.
+_LISTING_SHARE = 0.1
+# With a gap above this share of the bound, next to no arc can be dropped.
+_WIDEST_GAP_TO_NARROW = 0.1
+# Cuts tail off when they gain under this share of the gap, which counts as no wider than the second of the bound.
+_LEAST_CUT_GAIN = 0.1
+_WIDEST_GAP_TO_CUT = 0.01
+
+
+class _Node(NamedTuple):
+    """A branch that waits, with what its parent ended on: prices, columns, and the gap of its last narrowing."""
+
+    bound: float
+    order: int
+    branch: Branch
+    centre: np.ndarray
+    columns: list[RouteColumn]
+    narrowed_at: float
 
 
 class BranchAndPrice:
@@ -39,11 +61,13 @@ class BranchAndPrice:
         self._best_duals = best_duals
         self._start: Duals | None = None
         self._order = itertools.count()
-        self._waiting: list[tuple[float, int, Branch, np.ndarray]] = []
+        self._waiting: list[_Node] = []
         self._in_hand = -math.inf
         self._floor = math.inf
         self._at_root = self._holds_all_plans = True
-        self._listing_gap = math.inf
+        self._listing_gap = self._narrowed_at = math.inf
+        self._listing_seconds = 0.0
+        self._futile_cuts = self._cuts_passed_over = 0
         self._steps = self._search()
 
     def advance(self, budget: Budget, turn: Budget) -> None:
@@ -58,6 +82,7 @@ class BranchAndPrice:
 
     def _search(self) -> Iterator[bool]:
         """Until the bound can rise no further. It yields False at each pause."""
+        self._began = self.budget.now
         branch = self.generation.master.whole_space()
         while True:
             if self._in_hand < self._cutoff:
@@ -67,16 +92,21 @@ class BranchAndPrice:
             self._at_root = False
             if (
                 not self._waiting
-                or self._waiting[0][0] >= self._floor
+                or self._waiting[0].bound >= self._floor
                 or len(self._waiting) * branch.allowed.size > _MOST_BYTES
             ):
                 return
-            self._in_hand, _, branch, self.generation.centre = heapq.heappop(self._waiting)
+            node = heapq.heappop(self._waiting)
+            branch = node.branch
+            self._in_hand = node.bound
+            self._narrowed_at = node.narrowed_at
+            if node.bound < self._cutoff:
+                self.generation.resume(branch, node.centre, node.columns)
 
     def _converged(self, branch: Branch) -> Generator[bool, None, Priced]:
         while True:
             with suppress(OutOfBudgetError):
-                priced = self.generation.converge(branch, self._turn, self._report)
+                priced = self.generation.converge(branch, self._turn, self._report, self._at_root)
                 self.duals = self.duals or priced.answer.duals.prices
                 return priced
             yield False
@@ -89,7 +119,7 @@ class BranchAndPrice:
         """Take a new bound on the branch in hand."""
         self._in_hand = max(self._in_hand, bound)
         below = self._cutoff
-        least = min(self._in_hand, self._floor, self._waiting[0][0] if self._waiting else math.inf)
+        least = min(self._in_hand, self._floor, self._waiting[0].bound if self._waiting else math.inf)
         if self.run.cost == math.inf and least >= below == self.data.ceiling:
             least = math.inf
         elif not self._holds_all_plans:
@@ -99,7 +129,6 @@ class BranchAndPrice:
 
     def _explore(self, branch: Branch) -> Iterator[bool]:
         bounds = []
-        narrowed_at = math.inf
         while True:
             priced = yield from self._converged(branch)
             self._round(priced.answer)
@@ -107,10 +136,10 @@ class BranchAndPrice:
                 return
             gap = self._cutoff - priced.bound
             self._holds_all_plans = False
-            if gap < min(0.7 * narrowed_at, 0.1 * abs(priced.bound)):
+            if gap < min(_SMALLER_GAP * self._narrowed_at, _WIDEST_GAP_TO_NARROW * abs(priced.bound)):
                 branch = self._without_dear_arcs(branch, priced)
-                narrowed_at = gap
-            if gap < self._listing_gap and self._partition(branch, priced):
+                self._narrowed_at = gap
+            if gap < self._listing_gap and self._may_list and self._partition(branch, priced):
                 return
             bounds.append(priced.bound)
             if self._tails_off(bounds, gap) or not self.generation.strengthen(priced.answer):
@@ -118,8 +147,17 @@ class BranchAndPrice:
         self._split(branch, priced.answer)
 
     def _tails_off(self, bounds: list[float], gap: float) -> bool:
+        """Below the root, each branch in a row in which cuts were futile doubles the number that go without."""
         rounds = 3 if self._at_root else 1
-        return len(bounds) > rounds and bounds[-1] - bounds[-1 - rounds] < 0.1 * min(gap, 0.01 * abs(bounds[-1]))
+        if len(bounds) > rounds:
+            gain = bounds[-1] - bounds[-1 - rounds]
+            is_futile = gain < _LEAST_CUT_GAIN * min(gap, _WIDEST_GAP_TO_CUT * abs(bounds[-1]))
+            if len(bounds) == 2:
+                self._futile_cuts = self._futile_cuts + 1 if gain < _LEAST_CUT_GAIN * gap else 0
+                self._cuts_passed_over = 0
+            return is_futile
+        self._cuts_passed_over += not self._at_root
+        return not self._at_root and self._cuts_passed_over < 2**self._futile_cuts
 
     def _round(self, answer: MasterSolution) -> None:
         """Take routes in order of their value while they do not clash, and offer them if they make enough visits."""
@@ -144,12 +182,18 @@ class BranchAndPrice:
                 allowed[offer.twins] = useful
         return branch._replace(allowed=allowed)
 
+    @property
+    def _may_list(self) -> bool:
+        return self._at_root or self._listing_seconds <= _LISTING_SHARE * (self.budget.now - self._began)
+
     def _partition(self, branch: Branch, priced: Priced) -> bool:
         """Says whether set partitioning closed the branch. If not, it is next tried on a smaller gap."""
         below = self._cutoff
+        began = self.budget.now
         self._report(partitioned_bound(self.generation, branch, priced, below, self.budget))
+        self._listing_seconds += self.budget.now - began
         if self._in_hand < self._cutoff:
-            self._listing_gap = 0.7 * (below - priced.bound)
+            self._listing_gap = _SMALLER_GAP * (below - priced.bound)
         return self._in_hand >= self._cutoff
 
     def _split(self, branch: Branch, answer: MasterSolution) -> None:
@@ -171,5 +215,6 @@ class BranchAndPrice:
             return math.prod(sorted([*map(rise, parts), closing, closing])[:2])
 
         parts = max((split() for split in candidates), key=score) if len(candidates) > 1 else candidates[0]()
+        inherited = (answer.duals.prices.visit, master.columns, self._narrowed_at)
         for part in parts:
-            heapq.heappush(self._waiting, (self._in_hand, -next(self._order), part, answer.duals.prices.visit))
+            heapq.heappush(self._waiting, _Node(self._in_hand, -next(self._order), part, *inherited))
