@@ -32,7 +32,9 @@ def _relaxing(*features: Feature) -> Support:
 
 
 _ON_ARCS = _relaxing(*ROUTE_LIMITS, Feature.MAX_STOPS, Feature.WINDOWS, Feature.SOFT_WINDOWS, Feature.STOCK)
-_ON_ROUTES = _relaxing(Feature.MAX_DURATION, Feature.STOCK)
+_IN_LABELS = LOAD_RULES - {Feature.SHIPMENTS} | {Feature.SETUP}
+_ON_TRIPS = _relaxing(Feature.MAX_DURATION, Feature.STOCK)
+_ON_ROUTES = Support(_ON_TRIPS.handles | _IN_LABELS, _ON_TRIPS.relaxes - _IN_LABELS)
 
 BOUNDS = {
     "auto": _ON_ROUTES,

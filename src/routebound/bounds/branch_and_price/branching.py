@@ -24,8 +24,8 @@ _VISIT_SPLITS = 2
 
 
 def splits(data: BoundData, branch: Branch, legs: ColumnArcs, values: np.ndarray, most: int) -> list[Split]:
-    """Up to about `most`, of the first kind that has any: on the days of visits and on the numbers of routes; on the numbers
-    of trips; on arcs and on which group makes a visit."""
+    """Up to about `most`, of the first kind that has any: on the days of visits and on the numbers of routes; on the
+    numbers of trips; on arcs and on which group makes a visit."""
     flow = values[legs.column]
     on_days = _visit_splits(data, branch, legs, flow, _VISIT_SPLITS)
     found = on_days + _count_splits(data, branch, "limits", legs, values, 1 if on_days else most)

@@ -18,7 +18,7 @@ UNDER_WAY, HASTE = 1, 2
 NONE = -1
 
 
-class Duty(NamedTuple):
+class PaidHours(NamedTuple):
     """What a route pays for its time beyond the wage on its arcs, and the columns of a label that this follows from.
 
     `work` adds up the steps. `lag` is minus the latest time at which the path could be at its node if it never had
@@ -69,7 +69,7 @@ class PricingGraph(NamedTuple):
     time: int
     release: int
     lead: np.ndarray
-    duty: Duty
+    duty: PaidHours
     windows: np.ndarray
     soft: np.ndarray
     neighbours: np.ndarray
@@ -165,7 +165,7 @@ def _hurry(one: np.ndarray, two: np.ndarray, one_by: float, two_by: float, step:
 
 @inner
 def _duty_cost(
-    duty: Duty, one: np.ndarray, two: np.ndarray, one_by: float, two_by: float, step: float, use: np.ndarray
+    duty: PaidHours, one: np.ndarray, two: np.ndarray, one_by: float, two_by: float, step: float, use: np.ndarray
 ) -> float:
     """The wage for the waits and breaks that no timing of the route avoids, and its overtime."""
     before = after = 0.0

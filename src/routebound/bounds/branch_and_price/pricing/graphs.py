@@ -15,7 +15,7 @@ from routebound.bounds.branch_and_price.pricing.arc_rules import (
     NONE,
     UNDER_WAY,
     USED,
-    Duty,
+    PaidHours,
     PricingGraph,
 )
 from routebound.bounds.branch_and_price.pricing.labels import CompletionBounds
@@ -158,12 +158,12 @@ class GraphLayout:
         ready = np.full(len(floor), -np.inf) if is_mirror else self._release
         return {"floor": floor, "ceiling": ceiling, "at_least": at_least, "ready": ready}
 
-    def _duty(self, reads_work: bool) -> Duty:
+    def _duty(self, reads_work: bool) -> PaidHours:
         rules = self._rules
         group = rules.group
         rests = rules.breaks if reads_work else rules.breaks[:0]
         excused_from = -relaxed_limit(-rests["opens"] - rests["duration"])
-        return Duty(
+        return PaidHours(
             work=USED + self._column[id(rules.work)] if reads_work else NONE,
             lag=USED + self._next if self._has_lag else NONE,
             opens=float(group.opens),
