@@ -284,7 +284,7 @@ def _arc_duals(point: Iterate, period: int) -> ArcDuals:
 def _side_duals(pricers: list[NgRoutePricer]) -> tuple[list[np.ndarray], np.ndarray]:
     """By pricer, the number of each of its sides' duals; and by dual, the most that it may be."""
     numbers: dict[Hashable, int] = {}
-    dearest = {}
+    dearest: dict[int, float] = {}
     sides_of = []
     for pricer in pricers:
         own = [numbers.setdefault(side.pool or id(side), len(numbers)) for side in pricer.sides]
