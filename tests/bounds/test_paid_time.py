@@ -11,7 +11,7 @@ from routebound import Problem
 from routebound.bounds import relaxations
 from routebound.bounds.lagrangian import pricer, stages
 from routebound.bounds.portfolio import run_bound
-from routebound.bounds.relaxation.breaks import Break, WorkingClock
+from routebound.bounds.relaxation.breaks import BreakWindow, WorkingClock
 from routebound.bounds.relaxation.budget import Budget
 from routebound.core.run import Run
 from routebound.core.run.options import Options
@@ -93,7 +93,7 @@ def test_the_ascent_pays_nearly_all(problem, timed, monkeypatch):
 
 
 def test_the_working_clock_leaves_out_the_breaks_behind_a_route():
-    clock = WorkingClock([Break(15, 540, 600), Break(30, 720, 810)], opens=390, closes=1080)
+    clock = WorkingClock([BreakWindow(15, 540, 600), BreakWindow(30, 720, 810)], opens=390, closes=1080)
     assert clock.latest_departure(np.array([539.0, 540, 704, 705])).tolist() == [539, 555, 719, 750]
     assert clock.earliest_end(np.array([600.0, 601, 795, 796])).tolist() == [600, 616, 810, 841]
     assert clock.work_within(math.inf) == pytest.approx(645)

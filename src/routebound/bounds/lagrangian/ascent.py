@@ -14,7 +14,7 @@ from routebound.bounds.lagrangian.climb import Climb
 from routebound.bounds.lagrangian.curvature import Curvature
 from routebound.bounds.lagrangian.day_parts import DayParts
 from routebound.bounds.lagrangian.fleet_tree import FleetBranch, FleetTree
-from routebound.bounds.lagrangian.iterate import Iterate
+from routebound.bounds.lagrangian.iterate import Iterate, WalkSample
 from routebound.bounds.lagrangian.ng_graph import NgMemory
 from routebound.bounds.lagrangian.pricer import NgRoutePricer
 from routebound.bounds.lagrangian.smooth_dual import SmoothDual, Survey
@@ -274,7 +274,7 @@ class Ascent:
         first = None
         predicted = point.at(climb.position * temperature)
         if (moved := balanced(dual, self._arcs, predicted, temperature, False, budget)) is not predicted:
-            samples = []
+            samples: list[WalkSample] = []
             value, gradient = dual.evaluate(moved, temperature, budget, samples=samples)
             first = (value / temperature, gradient)
             climb = Climb(moved.vector / temperature, point.visit.size, Curvature(point, samples, budget))

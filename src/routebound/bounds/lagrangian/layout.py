@@ -41,7 +41,7 @@ class Workspace:
 
 
 class Levels(NamedTuple):
-    count: int
+    size: int
     toll: np.ndarray  # [node, level + 1], as in `LevelGraph`; no rows on levels of load
     open: np.ndarray  # [customer, (first, last)]
 
@@ -93,7 +93,7 @@ def level_graph(
     number[place] = links.numbers
     cost = np.full(starts[-1], NEVER, np.float32)
     cost[place] = np.append(arcs.cost, 0.0)[links.numbers]
-    first, last = np.vstack([levels.open, [levels.count, -1]])[node].T.reshape(2, -1, LANES)
+    first, last = np.vstack([levels.open, [levels.size, -1]])[node].T.reshape(2, -1, LANES)
     return LevelGraph(
         starts=starts,
         first_state_chunk=first_state_row // LANES,
@@ -104,8 +104,8 @@ def level_graph(
         first_state=states.first_state,
         row_of_state=row[copy_of_state],
         toll=levels.toll.ravel(),
-        toll_start=(node * (levels.count + 1)).astype(np.uint32),
-        levels=levels.count,
+        toll_start=(node * (levels.size + 1)).astype(np.uint32),
+        levels=levels.size,
         coldness=1.0,
     )
 
@@ -156,7 +156,7 @@ def _in_each_part(links: _Links, arcs: PricedArcs, parts: DayParts, states: int)
 def _rows(links: _Links, degree: np.ndarray, levels: Levels, neighbourhood: np.ndarray) -> tuple[np.ndarray, int, int]:
     """Where each row goes in a table, where the states begin, and how many rows there are."""
     size = len(neighbourhood)
-    opens, closes = levels.open.T * _WINDOW_PARTS // levels.count
+    opens, closes = levels.open.T * _WINDOW_PARTS // levels.size
     kind = (opens * (_WINDOW_PARTS + 1) + closes) * size + neighbourhood
     shared = np.flatnonzero(~links.is_state & (links.owner < size))
     states = np.flatnonzero(links.is_state)

@@ -46,9 +46,9 @@ def interchangeable_orders(data: ProblemData) -> list[tuple[np.ndarray, bool]]:
         found[(*roads, *rules)].append(number)
     sets = []
     for members in (members for members in found.values() if len(members) > 1):
-        rules = {tuple(value for key, value in data.problem.customers[n] if key not in _NAMES) for n in members}
+        kinds = {tuple(value for key, value in data.problem.customers[n] if key not in _NAMES) for n in members}
         orders_here = [data.problem.customers[number] for number in members]
         # Among orders that both deliver and pick up, the sequence decides the peak load.
         if not any(any(own.pickup) and (any(own.demand) or own.has_stock) for own in orders_here):
-            sets.append((np.array(members), len(rules) == 1 and not data.problem.days))
+            sets.append((np.array(members), len(kinds) == 1 and not data.problem.days))
     return sets

@@ -13,7 +13,7 @@ import numpy as np
 from routebound.core.tolerance import relaxed_limit
 
 
-class Break(NamedTuple):
+class BreakWindow(NamedTuple):
     duration: float
     opens: float
     closes: float
@@ -30,7 +30,7 @@ class Spell(NamedTuple):
 class WorkingClock:
     """It leaves out the breaks that no route of this shift needs, and those that may come out of turn."""
 
-    def __init__(self, breaks: Iterable[Break], opens: float, closes: float) -> None:
+    def __init__(self, breaks: Iterable[BreakWindow], opens: float, closes: float) -> None:
         self._opens = opens
         self._closes = closes
         self.spells = [Spell(0.0, -math.inf, math.inf)]

@@ -61,7 +61,7 @@ def violated_capacity_cuts(
         searches.append((_LOAD_PULL * share, size // _SPARSEST_SEEDS, _SMALL_SET))
     if height is not None and np.ptp(height) > 0:
         searches += [(pull * height / np.ptp(height), _HIGH_SEEDS, size) for pull in _HEIGHT_PULLS]
-    grown = []
+    grown: list[np.ndarray] = []
     candidates = []
     for bonus, count, longest in searches:
         seeds = np.arange(0, size, 1 + (size - 1) // count)

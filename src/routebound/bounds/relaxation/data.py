@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from routebound.bounds.relaxation.breaks import Break, WorkingClock
+from routebound.bounds.relaxation.breaks import BreakWindow, WorkingClock
 from routebound.bounds.relaxation.periods import folded_days, visit_patterns
 from routebound.core.tolerance import NEGLIGIBLE, SUM_ERROR, relaxed_limit, relaxed_windows
 from routebound.evaluation.arrays import Sites
@@ -66,7 +66,7 @@ class VehicleGroup(NamedTuple):
     time_cost: float
     regular_duration: float
     overtime_cost: float
-    breaks: tuple[Break, ...]
+    breaks: tuple[BreakWindow, ...]
     start: int
     end: int
     profile: int
@@ -268,7 +268,9 @@ class BoundData:
             vehicle = source.vehicles[kind]
             names = ("fixed_cost", "horizon_cost", *DRIVING, "start", "end", "profile")
             rules = {name: vehicle[name].item() for name in names if name != "breaks"}
-            rules["breaks"] = tuple(map(Break._make, source.breaks[vehicle.first_break : vehicle.end_break].tolist()))
+            rules["breaks"] = tuple(
+                map(BreakWindow._make, source.breaks[vehicle.first_break : vehicle.end_break].tolist())
+            )
             rules |= {limit: relaxed_limit(rules[limit]) for limit in ("closes", "max_distance", "max_duration")}
             if size := int(np.minimum(counts[:, kind], serves.sum()).sum()):
                 working_days = int(np.count_nonzero(counts[:, kind]))

@@ -76,8 +76,10 @@ class GraphLayout:
             "duty": self._duty(reads_work),
         }
         soft = np.ascontiguousarray(rules.soft[:, [1, 0, 3, 2]] * [-1, -1, 1, 1])
-        self._forward = self._limits(is_mirror=False) | shared | {"windows": rules.windows, "soft": rules.soft}
-        self._mirror = self._limits(is_mirror=True) | shared | {"windows": _mirrored(rules.windows), "soft": soft}
+        forward: dict[str, Any] = {"windows": rules.windows, "soft": rules.soft}
+        mirror: dict[str, Any] = {"windows": _mirrored(rules.windows), "soft": soft}
+        self._forward = self._limits(is_mirror=False) | shared | forward
+        self._mirror = self._limits(is_mirror=True) | shared | mirror
 
     def graphs(
         self, arcs: RouteArcs, cost: np.ndarray, memory: NgNeighbourhoods, triples: SubsetRowCuts, row_duals: np.ndarray
