@@ -12,6 +12,8 @@ CHROMIUM_FLAGS = (
 
 # A bound above a checked plan, or a method that fails, must fail the test and not just leave a note.
 os.environ["ROUTEBOUND_STRICT"] = "1"
+# Tests run side by side, so a search takes one core unless its test asks for workers.
+os.environ["ROUTEBOUND_CORES"] = "1"
 
 # A shell's background job ignores Ctrl-C, and so would the commands that these tests interrupt.
 if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:

@@ -5,6 +5,7 @@ import math
 from routebound.bounds.declarations import require_bound
 from routebound.bounds.quick.instant import instant_bound
 from routebound.bounds.relaxation.periods import possible_visits
+from routebound.core.bound_words import bound_words
 from routebound.core.run import Run
 from routebound.evaluation.data import ProblemData
 from routebound.orchestration.cross_check import cross_check
@@ -55,7 +56,11 @@ def bound_only(data: ProblemData, run: Run) -> None:
     with inner.phase(run.remaining):
         _search_with(_raise_bounds, data, inner, brief=True, instant=instant if name == "auto" else -math.inf)
     if run.bound is None or (run.remaining == 0 and run.bound < instant):
-        run.note(f"The {name} bound does not apply to this problem or had too little time, so this is the instant one.")
+        if name != "instant":
+            run.note(
+                f"The {bound_words(name)} does not apply to this problem or had too little time, "
+                f"so this bound is the {bound_words('instant')}."
+            )
         run.raise_bound(instant, "instant")
 
 

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from routebound.core.bound_words import bound_words
 from routebound.core.checker.verdict import Verdict
 from routebound.core.problem import Problem
 from routebound.core.problem.parts import Weights
@@ -98,10 +99,10 @@ def _answer(problem: Problem, result: Result) -> list[tuple[str, str]]:
     if result.cost is not None:
         facts.append(("cost", figure(result.cost) + (" for what is served" if result.status == "partial" else "")))
     if result.bound is not None:
-        facts.append(("bound", f"{bound_figure(result)} (by {result.bound_method})"))
+        facts.append(("bound", f"{bound_figure(result)} ({bound_words(result.bound_method)})"))
     if result.served_bound is not None:
-        by = f" (by {result.bound_method})" if result.bound is None else ""
-        facts.append(("bound", f"{lower_figure(result.served_bound)} for what is served{by}"))
+        source = f" ({bound_words(result.bound_method)})" if result.bound is None else ""
+        facts.append(("bound", f"{lower_figure(result.served_bound)} for what is served{source}"))
     elif result.bound is None:
         facts.append(("bound", "none"))
     if result.served_gap is not None:

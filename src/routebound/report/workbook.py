@@ -7,6 +7,7 @@ from typing import Any
 
 import xlsxwriter
 
+from routebound.core.bound_words import bound_words
 from routebound.core.problem import Problem
 from routebound.core.result import Result
 from routebound.report.book import WIDEST_COLUMN, Book
@@ -50,6 +51,7 @@ def _add_summary(book: Book, problem: Problem, result: Result) -> None:
         ("Cost", result.cost, None),
         *((f"   {name}", part, None) for name, part in cost_parts(result)),
         ("Lower bound", result.bound, None),
+        *[("Bound method", bound_words(result.bound_method), None)] * bool(result.bound_method),
         ("Gap", result.gap, "share"),
         ("Visits on time", result.on_time_share, "share"),
         ("Routes", len(result.routes), None),

@@ -10,6 +10,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
+from routebound.core.bound_words import bound_words
 from routebound.core.checker import check_plan
 from routebound.core.checker.verdict import Verdict
 from routebound.core.errors import SolverError
@@ -268,7 +269,7 @@ class Run:
         for method, bound in claims:
             if method not in self._dropped and contradicts(bound, plan.verdict.cost, self.leg_cost):
                 self._dropped |= {method}
-                self.fault(f"the {method} bound was above a checked plan's cost, and is dropped")
+                self.fault(f"a bound ({bound_words(method)}) was above a checked plan's cost, and is dropped")
 
     def _changed(self) -> None:
         if self.best is not None:

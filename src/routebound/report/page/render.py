@@ -7,6 +7,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
+from routebound.core.bound_words import bound_words
 from routebound.report.figures import counted, figure, share
 
 _MAP_SCRIPTS = ("leaflet/leaflet.js", "map/stops.js", "map/streets.js", "map/route_map.js")
@@ -22,7 +23,7 @@ def render(template: str, path: Path, **values: Any) -> None:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters |= {"figure": figure, "share": share, "counted": counted}
+    environment.filters |= {"figure": figure, "share": share, "counted": counted, "bound_words": bound_words}
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":")}
     Path(path).write_text(environment.get_template(template).render(asset=_asset, **values), encoding="utf-8")
 
