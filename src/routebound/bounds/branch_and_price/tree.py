@@ -20,6 +20,9 @@ from routebound.bounds.relaxation.duals import Duals
 from routebound.core.tolerance import LP_VALUE_ERROR
 
 _MOST_BYTES = 300_000_000
+# What a waiting branch holds for each of its columns, most of which it shares with others.
+_COLUMN_BYTES = 60
+# The splits that are tried before one is chosen.
 _CANDIDATES = 8
 # Arcs are dropped, or routes listed, again only once the gap is this share of what it was at the last try.
 _SMALLER_GAP = 0.7
@@ -90,11 +93,8 @@ class BranchAndPrice:
             self._holds_all_plans = False
             self._report(math.inf)
             self._at_root = False
-            if (
-                not self._waiting
-                or self._waiting[0].bound >= self._floor
-                or len(self._waiting) * branch.allowed.size > _MOST_BYTES
-            ):
+            held = len(self._waiting) * (branch.allowed.size + _COLUMN_BYTES * len(self.generation.master.columns))
+            if not self._waiting or self._waiting[0].bound >= self._floor or held > _MOST_BYTES:
                 return
             node = heapq.heappop(self._waiting)
             branch = node.branch
