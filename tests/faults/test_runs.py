@@ -60,7 +60,7 @@ def test_a_bound_above_the_plan_is_dropped_and_called_a_bug(monkeypatch, as_a_us
     result = routebound.solve(D90, iterations=100)
     assert (result.status, result.bound_method) == ("feasible", "instant")
     assert all((moment.bound or 0) <= result.cost for moment in result.history)
-    assert any("BUG" in note and "columns bound" in note for note in result.notes)
+    assert any("BUG" in note and "(column generation) was above" in note for note in result.notes)
     monkeypatch.setenv("ROUTEBOUND_STRICT", "1")
     with pytest.raises(SolverError, match="above a checked plan"):
         routebound.solve(D90, iterations=100)
