@@ -73,6 +73,11 @@ class Climb:
             if (flat and self.error < _ABOUT_RIGHT) or close or should_stop():
                 return
             step = self._within_limits(self._direction(gradient, free), held)
+            if not gradient @ step > 0:
+                # Making up for the duals that reach 0 has turned it downhill, so those near 0 stay where they are.
+                free &= self.position > self._lowest + 1
+                held = ~free[self._visits :]
+                step = np.maximum(self._direction(gradient, free), self._lowest - self.position)
             found = _line_search(evaluate, self.position, step, value, gradient)
             if found is None:
                 if not self._history:

@@ -17,8 +17,11 @@ from routebound.jit.kernels import inner, kernel
 # Stands in for the curvature that a sample cannot show, as of a customer that no walk visits yet.
 _DAMPING = 0.3
 # The sample is rough, so conjugate gradients stop once this share of the residual is left, or after so many steps.
-_RESIDUAL = 0.03
-_MOST_STEPS = 40
+_RESIDUAL = 0.01
+_FEW_STEPS = 30
+# Where steps are cheap they go on, up to this many, and to this many entries in all.
+_MOST_STEPS = 200
+_MOST_ENTRIES = 2_000_000
 _SECONDS_PER_ENTRY = 2e-9
 
 
@@ -63,13 +66,15 @@ class Curvature:
     def step(self, gradient: np.ndarray, held: np.ndarray, moves: np.ndarray | float = 0.0) -> np.ndarray:
         """Newton's step, if the `held` ones among the duals after the visits' make the given `moves`."""
         step = np.append(np.zeros(self._visits), held * moves)
-        products = _solve(self._matrix, gradient, np.append(np.ones(self._visits), ~held), step)
-        self._budget.spend(products * _SECONDS_PER_ENTRY * (len(self._matrix.entries) + self._matrix.centres.size))
+        entries = len(self._matrix.entries) + self._matrix.centres.size + len(step)
+        most = min(max(_FEW_STEPS, _MOST_ENTRIES // entries), _MOST_STEPS)
+        products = _solve(self._matrix, gradient, np.append(np.ones(self._visits), ~held), most, step)
+        self._budget.spend(products * _SECONDS_PER_ENTRY * entries)
         return step
 
 
 @kernel
-def _solve(matrix: _Covariance, right: np.ndarray, free: np.ndarray, solution: np.ndarray) -> int:
+def _solve(matrix: _Covariance, right: np.ndarray, free: np.ndarray, most: int, solution: np.ndarray) -> int:
     """Conjugate gradients, scaled by the diagonal, on the entries where `free` is 1. Returns the number of steps."""
     count = len(right)
     residual = np.empty(count)
@@ -79,7 +84,7 @@ def _solve(matrix: _Covariance, right: np.ndarray, free: np.ndarray, solution: n
     for dual in range(count):
         residual[dual] = free[dual] * (right[dual] - product[dual])
     first_norm = last_norm = 0.0
-    for step in range(_MOST_STEPS):
+    for step in range(most):
         norm = 0.0
         for dual in range(count):
             norm += residual[dual] ** 2 / matrix.diagonal[dual]
@@ -99,7 +104,7 @@ def _solve(matrix: _Covariance, right: np.ndarray, free: np.ndarray, solution: n
         for dual in range(count):
             solution[dual] += norm / bend * direction[dual]
             residual[dual] -= norm / bend * free[dual] * product[dual]
-    return _MOST_STEPS
+    return most
 
 
 @inner
