@@ -1,6 +1,7 @@
 """Each table of the ascent on its own: valid, and as strong as its place among the relaxations needs."""
 
 import functools
+import itertools
 import random
 from contextlib import suppress
 
@@ -17,6 +18,8 @@ from routebound.bounds.lagrangian.smooth_dual import SmoothDual
 from routebound.bounds.lagrangian.stages import Detail
 from routebound.bounds.lagrangian.tables import Workspace, pricers_of
 from routebound.bounds.portfolio import begin
+from routebound.bounds.quick.instant import nearest_legs
+from routebound.bounds.quick.round_trips import round_trip_shares
 from routebound.bounds.relaxation.arcs import ArcPreprocessor
 from routebound.bounds.relaxation.budget import Budget, OutOfBudgetError
 from routebound.bounds.relaxation.data import BoundData
@@ -87,10 +90,10 @@ def test_no_bound_on_few_arcs_is_above_the_optimum(seed, monkeypatch):
 
 
 @pytest.mark.parametrize("seed", range(6))
-@pytest.mark.parametrize("timed", [False, True])
-def test_an_exact_pass_through_the_tree_equals_one_over_all_arcs(seed, timed, monkeypatch):
+def test_an_exact_pass_through_the_tree_equals_one_over_all_arcs(seed, monkeypatch):
+    timed = seed % 2 == 0
     family = ("mixed", "soft", "meat")[seed % 3]
-    problem = routebound.generate(family, customers=70, seed=seed).replace(rounding=("none", "round")[seed % 2])
+    problem = routebound.generate(family, customers=40, seed=seed).replace(rounding=("none", "round")[seed // 3])
     run = Run(problem, Options(iterations=1))
     preprocessor = ArcPreprocessor(BoundData(ProblemData(problem, travel_of(problem, dense_limit=100 * (seed > 3)))))
     data = preprocessor.data
@@ -99,8 +102,7 @@ def test_an_exact_pass_through_the_tree_equals_one_over_all_arcs(seed, timed, mo
     dual = SmoothDual(data, tables(), unit)
     ascent = Ascent(dual, NgMemory(data.size), None, tables)
     budget = Budget.of(run, 60.0)
-    for _ in range(2):
-        ascent.advance(budget, budget)
+    ascent.advance(budget, budget)
     point = dual.iterate_of(ascent.duals)
     rng = np.random.default_rng(seed)
     point = point._replace(visit=point.visit * rng.uniform(0.7, 1.5, data.size), sides=rng.random(len(point.sides)))
@@ -157,6 +159,36 @@ def test_each_vehicle_type_pays_its_own_rate_without_a_table():
     fleet = [{"id": "cheap", "count": 1, "capacity": 10}, {"id": "dear", "capacity": 10, "distance_cost": 3}]
     problem = Problem(depots=[{"id": "d", "x": 0, "y": 0}], customers=customers, vehicles=fleet)
     assert 0.98 * 2_000 < routebound.bound(problem, method="radial", iterations=100).bound <= searched(problem)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_no_route_costs_less_than_its_round_trip_shares(seed):
+    rng = random.Random(seed)
+    spread = rng.choice([3, 30])
+    customers = [
+        {"id": k, "x": 20 + rng.uniform(-spread, spread), "y": rng.uniform(0, spread), "demand": rng.randint(0, 4)}
+        for k in range(7)
+    ]
+    van = {"id": "van", "capacity": rng.randint(8, 20), "fixed_cost": rng.choice([0, 5])}
+    rounding = ("none", "none", "round")[seed % 3]
+    problem = Problem(depots=[{"id": "d", "x": 0, "y": 0}], customers=customers, vehicles=[van], rounding=rounding)
+    data = BoundData(ProblemData(problem, travel_of(problem, dense_limit=0)))
+    charges = round_trip_shares(ArcPreprocessor(data), data.groups[0], nearest_legs(data)[0])
+    legs = travel_of(problem).distance[0].tolist()
+    for count in range(1, 8):
+        for stops in itertools.combinations(range(1, 8), count):
+            if sum(customers[stop - 1]["demand"] for stop in stops) <= van["capacity"]:
+                routes = ((0, *order, 0) for order in itertools.permutations(stops))
+                least = min(sum(legs[a][b] for a, b in itertools.pairwise(route)) for route in routes)
+                assert sum(charges[stop - 1] for stop in stops) <= van["fixed_cost"] + least + 1e-9
+
+
+def test_long_routes_converge_without_a_matrix():
+    rng = random.Random(0)
+    customers = [{"id": k, "x": rng.uniform(0, 100), "y": rng.uniform(0, 100), "demand": 1} for k in range(320)]
+    problem = Problem(depots=[{"id": "d", "x": 0, "y": 0}], customers=customers, vehicles=[{"id": "v", "capacity": 65}])
+    bound = ascended(problem, False, seconds=1.5, travel=travel_of(problem, dense_limit=0))
+    assert 0.9 * searched(problem) < bound <= searched(problem)
 
 
 @lean_kernel

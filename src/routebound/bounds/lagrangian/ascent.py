@@ -12,7 +12,6 @@ from routebound.bounds.lagrangian.arcs_in_use import MOST_CELLS, ArcsInUse
 from routebound.bounds.lagrangian.balancing import balanced
 from routebound.bounds.lagrangian.climb import Climb
 from routebound.bounds.lagrangian.curvature import Curvature
-from routebound.bounds.lagrangian.day_parts import DayParts
 from routebound.bounds.lagrangian.fleet_tree import FleetBranch, FleetTree
 from routebound.bounds.lagrangian.iterate import Iterate, WalkSample
 from routebound.bounds.lagrangian.ng_graph import NgMemory
@@ -34,9 +33,11 @@ _NEAR_WARMTH = 0.6
 # Each round changes the temperature by this factor. With a larger step, the climb loses its way.
 _COOLING = 0.5
 # Flows say which cycles and cuts matter only once the mean error of a customer's visits is below this.
-_SETTLED_ERROR = 0.35
+_SETTLED_ERROR = 0.5
+# The number of routes settles last, and a branch is split on it only once the error is below this.
+_SPLITTING_ERROR = 0.3
 # A climb that will not settle in so many rounds must cool all the same.
-_UNSETTLED_ROUNDS = 6
+_UNSETTLED_ROUNDS = 3
 # A climb ends after so many evaluations, or once a few steps close less than this share of the gap.
 _EVALUATIONS_A_ROUND = 30
 _FLAT = 0.004
@@ -86,9 +87,6 @@ _CURVATURE_SECONDS = 3e-3
 _CURVATURE_SECONDS_PER_DUAL = 1e-5
 # To end sooner, an exact pricing may give away this share of the gap, or of the temperature for each visit.
 _GIVEN_AWAY = 0.02
-_DIVISIONS = ((16, 1.0), (16, 1 / 3), (8, 1 / 3), (4, 1 / 3))
-_OFTEN_LATE = 0.01
-_DIVIDED_EVALUATIONS = 400
 
 
 class Ascent:
@@ -140,9 +138,6 @@ class Ascent:
         if not self._tree.cuts:
             branch.point = balanced(self._dual, self._arcs, branch.point, last_temperature, True, budget)
         survey = self._dual.survey(branch.point, last_temperature, budget)
-        if not self._tree.cuts and self._divide_the_day(survey, budget):
-            branch.point = balanced(self._dual, self._arcs, branch.point, last_temperature, True, budget)
-            survey = self._dual.survey(branch.point, last_temperature, budget)
         settled = self._dual.unevenness < _SETTLED_ERROR or branch.unsettled_rounds >= _UNSETTLED_ROUNDS
         branch.unsettled_rounds = 0 if settled else branch.unsettled_rounds + 1
         point = self._renewed(branch.point, last_temperature, survey, settled, not branch.is_new, budget)
@@ -171,7 +166,7 @@ class Ascent:
             unpaid = self._dual.leases.unpaid(branch.limits, self._dual.routes).sum()
             self.finished = (budget.run.bound or 0.0) > self.bound + unpaid + _FAR_BEHIND * gap
             branch.idle_rounds += cold
-            if branch.error < _SETTLED_ERROR:
+            if branch.error < _SPLITTING_ERROR:
                 self._tree.split(branch, self._dual.routes)
 
     @staticmethod
@@ -190,35 +185,9 @@ class Ascent:
         if not finer or np.mean([pricer.rounding for pricer in finer]) > rounding / _LESS_ROUNDING:
             self._fineness = math.inf
             return False
-        for new, old in zip(finer, dual.pricers, strict=True):
-            new.parts = old.parts
         dual.pricers = finer
         dual.use_states(dual.states)
         return True
-
-    def _divide_the_day(self, survey: Survey, budget: Budget) -> bool:
-        """Into as many parts as there is time for, if walks over levels of load are often late. Says whether it did."""
-        dual = self._dual
-        if dual.pricers[0].timed or not survey.samples:
-            return False
-        stops = np.concatenate([sample.stops for sample in survey.samples])
-        for count, fineness in _DIVISIONS:
-            late = min(DayParts.of(pricer.arcs.reach, count).late_share(stops) for pricer in dual.pricers)
-            if late < _OFTEN_LATE:
-                return False
-            pricers = self._tables(fineness)
-            for pricer in pricers:
-                pricer.parts = DayParts.of(pricer.arcs.reach, count)
-            growth = max(
-                new.parts.counts.mean() * new.levels / old.levels
-                for new, old in zip(pricers, dual.pricers, strict=True)
-            )
-            if growth * dual.work * _DIVIDED_EVALUATIONS < budget.remaining and growth * dual.cells < MOST_CELLS / 2:
-                self._fineness = fineness
-                dual.pricers = pricers
-                dual.use_states(dual.states)
-                return True
-        return False
 
     def _renewed(
         self, point: Iterate, temperature: float, survey: Survey, settled: bool, may_grow: bool, budget: Budget
@@ -234,8 +203,7 @@ class Ascent:
             )
             if may_grow and dual.cells < MOST_CELLS / 2 and dual.work * _EVALUATIONS_KEPT < budget.remaining:
                 self._arcs.forbid_cycles(survey, _CYCLE_ADDITIONS)
-                if len(dual.pricers[0].parts.opens) == 1:
-                    self._arcs.forbid_late_paths(survey, _CLOCK_ADDITIONS)
+                self._arcs.forbid_late_paths(survey, _CLOCK_ADDITIONS)
         point = self._arcs.renewed(point, temperature, survey)
         binding = point.entry > 0
         return point._replace(

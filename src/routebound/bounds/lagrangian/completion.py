@@ -28,8 +28,7 @@ _RAREST_STEP_BITS = -20
 
 
 class LevelGraph(NamedTuple):
-    """There is a row for each ng-state, and one for each customer with the arcs that its states share. All have a copy
-    for each of the customer's parts of the day.
+    """There is a row for each ng-state, and one for each customer with the arcs that its states share.
 
     The first chunk is the depot in every lane. The shared rows follow, and then the states.
     """
@@ -41,7 +40,7 @@ class LevelGraph(NamedTuple):
     cost: np.ndarray  # [arc]
     number: np.ndarray  # [arc]: among the arcs in use
     first_state: np.ndarray  # [node + 1]: the state with an empty memory, which the node's others follow
-    row_of_state: np.ndarray  # [part of the day, state]
+    row_of_state: np.ndarray
     toll: np.ndarray  # flat [node, level + 1]: the cost of being served then, not in bits; none on levels of load
     toll_start: np.ndarray  # [row]: where its node's tolls begin
     levels: int
@@ -198,9 +197,7 @@ def _waits(graph: LevelGraph, value: np.ndarray, row: int, level: int) -> bool:
 
 
 @lean_kernel
-def copy_by_customer(
-    graph: LevelGraph, table: np.ndarray, order: np.ndarray, part: int, highest: bool, into: np.ndarray
-) -> None:
+def copy_by_customer(graph: LevelGraph, table: np.ndarray, order: np.ndarray, highest: bool, into: np.ndarray) -> None:
     """Fill `into[customer, level]` from the state with an empty memory, or with the `highest` of all its states.
 
     An `order` in which neighbours follow each other keeps the table's cells in the cache.
@@ -210,7 +207,7 @@ def copy_by_customer(
         for customer in order:
             first = graph.first_state[customer]
             for level in range(first_level, min(first_level + 2 * LANES, graph.levels)):
-                most = table[level * rows + graph.row_of_state[part, first]]
+                most = table[level * rows + graph.row_of_state[first]]
                 for state in range(first + 1, graph.first_state[customer + 1] if highest else 0):
-                    most = max(most, table[level * rows + graph.row_of_state[part, state]])
+                    most = max(most, table[level * rows + graph.row_of_state[state]])
                 into[customer, level] = most

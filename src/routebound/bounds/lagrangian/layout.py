@@ -6,7 +6,6 @@ import numpy as np
 
 from routebound.bounds.lagrangian.arcs.cells import cell_tree
 from routebound.bounds.lagrangian.completion import NEVER, NO_ARC, POSSIBLE, LevelGraph
-from routebound.bounds.lagrangian.day_parts import DayParts
 from routebound.bounds.lagrangian.ng_graph import NgStates
 from routebound.bounds.relaxation.data import BoundData
 from routebound.jit.lanes import LANES
@@ -51,7 +50,6 @@ class PricedArcs(NamedTuple):
     heads: np.ndarray
     rise: np.ndarray
     cost: np.ndarray
-    latest: np.ndarray  # the last start at the tail from which it is in time
 
     def joined(self, more: "PricedArcs") -> "PricedArcs":
         return PricedArcs(*map(np.concatenate, zip(self, more, strict=True)))
@@ -67,12 +65,10 @@ class _Links(NamedTuple):
     numbers: np.ndarray
 
 
-def level_graph(
-    states: NgStates, arcs: PricedArcs, levels: Levels, parts: DayParts, neighbourhood: np.ndarray
-) -> LevelGraph:
+def level_graph(states: NgStates, arcs: PricedArcs, levels: Levels, neighbourhood: np.ndarray) -> LevelGraph:
     """`arcs` are those in use, and then any more that all states share."""
     size = len(neighbourhood)
-    links, copy_of_state = _in_each_part(_links(states, arcs), arcs, parts, states.first_state[size])
+    links = _links(states, arcs)
     degree = np.bincount(links.tails, minlength=len(links.owner))
     row, first_state_row, rows = _rows(links, degree, levels, neighbourhood)
     node = np.full(rows, size)
@@ -102,7 +98,7 @@ def level_graph(
         cost=cost,
         number=number,
         first_state=states.first_state,
-        row_of_state=row[copy_of_state],
+        row_of_state=row[links.is_state],
         toll=levels.toll.ravel(),
         toll_start=(node * (levels.size + 1)).astype(np.uint32),
         levels=levels.size,
@@ -126,31 +122,6 @@ def _links(states: NgStates, arcs: PricedArcs) -> _Links:
     without = (first_shared + arcs.tails[shared], states.first_state[arcs.heads[shared]], shared)
     columns = map(np.concatenate, zip(to_shared_rows, with_memory, without, strict=True))
     return _Links(owner, np.arange(len(owner)) < state_count, *columns)
-
-
-def _in_each_part(links: _Links, arcs: PricedArcs, parts: DayParts, states: int) -> tuple[_Links, np.ndarray]:
-    """With a copy of each row for each of its customer's parts of the day. Also, by [part, state], the nearest copy."""
-    if len(parts.opens) == 1:
-        return links, np.arange(states)[None]
-    first = np.append(parts.first, 0)[links.owner]
-    counts = np.append(parts.counts, 1)[links.owner]
-    first_copy = np.cumsum(counts) - counts
-
-    def copy_of(rows: np.ndarray, part: np.ndarray) -> np.ndarray:
-        return first_copy[rows] + np.clip(part - first[rows], 0, counts[rows] - 1)
-
-    last_part = np.searchsorted(parts.opens, np.append(arcs.latest, np.inf), side="right")[links.numbers] - 1
-    repeats = np.clip(last_part - first[links.tails] + 1, 1, counts[links.tails])
-    tails, heads, numbers = (np.repeat(column, repeats) for column in (links.tails, links.heads, links.numbers))
-    part = first[tails] + _ranks(repeats)
-    copies = _Links(
-        np.repeat(links.owner, counts),
-        np.repeat(links.is_state, counts),
-        copy_of(tails, part),
-        copy_of(heads, part),
-        numbers,
-    )
-    return copies, copy_of(np.arange(states), np.arange(len(parts.opens))[:, None])
 
 
 def _rows(links: _Links, degree: np.ndarray, levels: Levels, neighbourhood: np.ndarray) -> tuple[np.ndarray, int, int]:

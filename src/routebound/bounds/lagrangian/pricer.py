@@ -10,27 +10,24 @@ from routebound.bounds.lagrangian.arcs.choice import ScoredArcs
 from routebound.bounds.lagrangian.arcs.costs import MOST_ARC_COST, ArcRates
 from routebound.bounds.lagrangian.arcs.table_arcs import ArcDuals, LevelRows, TableArcs
 from routebound.bounds.lagrangian.completion import (
-    HIGHEST_VALUE,
     NEVER,
     NO_ARC,
     POSSIBLE,
     LevelGraph,
-    copy_by_customer,
     fill_completions,
     sample_walks,
     spread_flows,
 )
-from routebound.bounds.lagrangian.day_parts import DayParts
 from routebound.bounds.lagrangian.grid import ResourceGrid
 from routebound.bounds.lagrangian.layout import Levels, PricedArcs, Workspace, level_graph, pass_seconds
 from routebound.bounds.lagrangian.ng_graph import NgStates
 from routebound.bounds.lagrangian.relaxed_rules import side_limits
+from routebound.bounds.lagrangian.rows import largest_real, onward_costs, prefix_of_flows, prefix_to_beat
 from routebound.bounds.relaxation.arcs import ArcList
 from routebound.bounds.relaxation.budget import Budget
 from routebound.bounds.relaxation.data import BoundData, VehicleGroup
 from routebound.core.tolerance import SINGLE_ERROR
 from routebound.evaluation.travel import distances_between
-from routebound.jit.lanes import LANES
 from routebound.jit.rng import uniforms
 
 # A gradient needs only the flows above the first. Those down to the second say which arcs are nearly worth having.
@@ -43,13 +40,13 @@ _EXACT_SPEED = 5
 _SECONDS_PER_LISTED_ARC = 1e-7
 # With up to so many customers, an exact pass lists all arcs at once. With more, it adds those that would gain.
 _ALL_ARCS_SIZE = 300
-# Scoring need not find the very best, so it looks at no more than so many cells and heads for a customer.
-_SCORING_LOOKS = 600
 # It adds at most so many for each customer at a time, and at most so many times.
 _MENDING_ARCS = 12
 _MOST_MENDINGS = 30
 # It ends early once the time left would not do for so many more.
 _MENDINGS_RESERVED = 1.5
+# Scoring need not find the very best arcs, so it looks at no more than so many cells and heads for a customer.
+_SCORING_LOOKS = 600
 
 
 class ExactPrices(NamedTuple):
@@ -94,7 +91,6 @@ class NgRoutePricer:
         self._rest_for_dual = np.array([side.rest * unit / side.dearest for side in self.sides])
         self._longer_ways = np.minimum(_longer_ways_out(data, arcs, groups) / unit, MOST_ARC_COST)
 
-        self.parts = DayParts.of(arcs.reach, 1)
         self._levels = _levels_of(grid, unit)
         self._last_level = self._levels.open[:, 1].copy()
         self._credits = _credits(grid.wage_at_start / unit)
@@ -126,9 +122,7 @@ class NgRoutePricer:
         self._arc_cost, self._rise = self.arcs.priced(in_use, self._rates)
         self._arc_uses = np.array([side.use(in_use) for side in self.sides]).reshape(-1, len(states.tails))
         self._out = np.flatnonzero((self._arc_cost < POSSIBLE) & (states.tails == self.size))
-        self._graph = self._graph_of(
-            PricedArcs(states.tails, states.heads, self._rise, self._arc_cost, self.arcs.latest_starts(in_use))
-        )
+        self._graph = self._graph_of(PricedArcs(states.tails, states.heads, self._rise, self._arc_cost))
         self._real = np.flatnonzero(self._graph.number != NO_ARC)
         self._numbers = self._graph.number[self._real].astype(np.intp)
         self.work = pass_seconds(self._graph)
@@ -188,20 +182,10 @@ class NgRoutePricer:
         by minus its log2."""
         rates, duals = self._with_sides(duals, side_duals)
         graph = self._graph
+        prefix = prefix_of_flows(graph, self._workspace)
+        rows = LevelRows(prefix, onward_costs(graph, self._workspace), self._last_level, graph.coldness)
         known = self._states.between_customers
-        mass = self._workspace.tables(graph)[1]
-        found = []
-        try:
-            for part in range(len(self.parts.opens)):
-                prefix = -self._by_customer(graph, mass, part, highest=True, rest=-NEVER)
-                found.append(
-                    self.arcs.scan(
-                        rates, self._rows(graph, part, prefix), duals, known, count, budget, most_looks=_SCORING_LOOKS
-                    )
-                )
-        finally:
-            mass.fill(0.0)
-        return ScoredArcs.joined(found)
+        return self.arcs.scan(rates, rows, duals, known, count, budget, most_looks=_SCORING_LOOKS)
 
     def least_costs(self, duals: ArcDuals, side_duals: np.ndarray, allowed: float, budget: Budget) -> ExactPrices:
         """Over all arcs. The table is filled on some, and those that would lower it are added until none would, or
@@ -214,19 +198,27 @@ class NgRoutePricer:
             tails, heads = np.divmod(keys, size + 1)
             arcs = self.arcs.between(tails, heads)
             cost, rise = self.arcs.priced(arcs, rates)
-            return PricedArcs(tails, heads, rise, cost - duals.of(tails, heads), self.arcs.latest_starts(arcs))
+            return PricedArcs(tails, heads, rise, cost - duals.of(tails, heads))
 
         listed = priced(states.keys)
         known = states.between_customers
         new = np.setdiff1d(self.arcs.usable_keys, known, assume_unique=True) if size <= _ALL_ARCS_SIZE else known[:0]
+        excess = np.zeros(size)
         for _ in range(_MOST_MENDINGS):
             began = budget.now
             listed = listed.joined(priced(new))
             graph = self._graph_of(listed)
             least = self._from_depot(graph, listed.cost[self._out], soft=False)[1].min(axis=1, initial=NEVER)
             budget.spend(pass_seconds(graph) / _EXACT_SPEED + _SECONDS_PER_LISTED_ARC * len(listed.cost))
+            prefix = prefix_to_beat(graph, self._workspace)
+            onward = onward_costs(graph, self._workspace)
+            largest_value = max(largest_real(prefix), largest_real(onward))
+            if size <= _ALL_ARCS_SIZE:
+                break
             known = np.sort(np.append(known, new), kind="stable")
-            new, excess, largest_value = self._missing_arcs(graph, rates, duals, known, budget)
+            mended = LevelRows(prefix.copy(), onward, self._last_level, 1.0)
+            new = self.arcs.scan(rates, mended, duals, known, _MENDING_ARCS, budget, mending=True).keys
+            excess = (mended.prefix - prefix).max(axis=1).astype(float)
             if excess.sum() <= allowed or budget.remaining < _MENDINGS_RESERVED * (budget.now - began):
                 break
         # Each step along a real route rounds a number no larger than its total and all that it can gain on the way.
@@ -247,51 +239,7 @@ class NgRoutePricer:
         return rates, duals._replace(visit=visit)
 
     def _graph_of(self, arcs: PricedArcs) -> LevelGraph:
-        return level_graph(self._states, arcs, self._levels, self.parts, self._workspace.neighbourhood)
-
-    def _missing_arcs(
-        self, graph: LevelGraph, rates: ArcRates, duals: ArcDuals, known: np.ndarray, budget: Budget
-    ) -> tuple[np.ndarray, np.ndarray, float]:
-        """The keys of arcs that would lower the table, by customer how far at most, and the table's largest value."""
-        keys = known[:0]
-        excess = np.zeros(self.size)
-        largest = 0.0
-        for part in range(len(self.parts.opens)):
-            rows = self._rows(graph, part, self._prefix_to_beat(graph, part))
-            largest = max(largest, _largest_real(rows.prefix), _largest_real(rows.onward))
-            if self.size > _ALL_ARCS_SIZE:
-                before = rows.prefix.copy()
-                keys = np.union1d(keys, self.arcs.scan(rates, rows, duals, known, _MENDING_ARCS, budget, True).keys)
-                excess = np.maximum(excess, np.subtract(rows.prefix, before, out=before).max(axis=1))
-        return keys, excess, largest
-
-    def _rows(self, graph: LevelGraph, part: int, prefix: np.ndarray) -> LevelRows:
-        """For the arcs out of the customers that can be served in this part of the day."""
-        parts = self.parts
-        prefix[(part < parts.first) | (part > parts.last)] = NEVER
-        onward = self._onward(graph, part)
-        onward[part > parts.last] = NEVER
-        return LevelRows(prefix, onward, self._last_level, graph.coldness, parts.opens[part])
-
-    def _by_customer(
-        self, graph: LevelGraph, table: np.ndarray, part: int, highest: bool, rest: float = NEVER
-    ) -> np.ndarray:
-        """[customer, level], with a block more that is filled with `rest`."""
-        rows = np.full((self.size, (math.ceil(self.levels / LANES) + 1) * LANES), rest, np.float32)
-        copy_by_customer(graph, table, self._workspace.tree.order, part, highest, rows)
-        return rows
-
-    def _onward(self, graph: LevelGraph, part: int) -> np.ndarray:
-        return self._by_customer(graph, self._workspace.tables(graph)[0], part, highest=False)
-
-    def _prefix_to_beat(self, graph: LevelGraph, part: int) -> np.ndarray:
-        """[customer, level]: a way on of cost c beats that of some state just if this plus c is below 0."""
-        prefix = self._by_customer(graph, self._workspace.tables(graph)[0], part, highest=True)
-        own = prefix[:, : self.levels]
-        np.negative(np.minimum(own, HIGHEST_VALUE, out=own), out=own)
-        if self.timed:
-            own += self._levels.toll[:-1, :-1]
-        return prefix
+        return level_graph(self._states, arcs, self._levels, self._workspace.neighbourhood)
 
     def _from_depot(self, graph: LevelGraph, cost_out: np.ndarray, soft: bool) -> tuple[np.ndarray, np.ndarray]:
         """Fill the table. Returns as [group, arc out of the depot] the cell that it leads to, and the whole cost."""
@@ -302,13 +250,11 @@ class NgRoutePricer:
         if self._wage and len(heads):
             # A walk leaves when that is cheapest, and is credited the wage up to then.
             credits = self._credits[-1 - level[0]]
-            credited = self._onward(graph, 0)[heads, : self.levels] - np.float32(graph.coldness) * credits
+            credited = onward_costs(graph, self._workspace)[heads, : self.levels] - np.float32(graph.coldness) * credits
             cheapest = credited.argmin(axis=1)
             level = np.maximum(level, cheapest)
             cost_out = cost_out - graph.coldness * credits[np.arange(len(heads)), cheapest].astype(float)
-        cells = np.minimum(
-            level * len(graph.toll_start) + graph.row_of_state[0, graph.first_state[heads]], len(value) - 1
-        )
+        cells = np.minimum(level * len(graph.toll_start) + graph.row_of_state[graph.first_state[heads]], len(value) - 1)
         return cells, value[cells] + cost_out + self._longer_ways[:, heads] * graph.coldness
 
 
@@ -321,11 +267,6 @@ def _levels_of(grid: ResourceGrid, unit: float) -> Levels:
         toll[:, :count] = np.where(is_open, np.minimum(grid.toll / unit, MOST_ARC_COST), NEVER)
         toll[-1, :count] += grid.wage_at_end / unit
     return Levels(count, toll, np.column_stack([is_open.argmax(axis=1), last])[grid.toll_row[:-1]])
-
-
-def _largest_real(rows: np.ndarray) -> float:
-    magnitudes = np.abs(rows)
-    return float(magnitudes.max(where=magnitudes < HIGHEST_VALUE / 2, initial=0.0))
 
 
 def _credits(wage_at_start: np.ndarray) -> np.ndarray:

@@ -43,7 +43,6 @@ class LevelRows(NamedTuple):
     onward: np.ndarray
     last: np.ndarray
     coldness: float
-    not_before: float = -np.inf  # when their part of the day begins
 
 
 class TableArcs(GroupArcs):
@@ -73,10 +72,6 @@ class TableArcs(GroupArcs):
     def shortest(self, measure: str) -> np.ndarray:
         """By customer, about the least `distance` or `step` out of it. For a step, none is less."""
         return np.minimum(getattr(self.quickest, measure), getattr(self.home, measure))
-
-    def latest_starts(self, arcs: ArcList) -> np.ndarray:
-        """At each arc's tail, to be in time at its head."""
-        return np.where(arcs.distance < np.inf, self.limits.latest[arcs.heads], -np.inf) - arcs.step
 
     def priced(self, arcs: ArcList, rates: ArcRates) -> tuple[np.ndarray, np.ndarray]:
         """Each arc's cost, which is NEVER if it cannot be used, and its rise."""
@@ -128,7 +123,7 @@ class TableArcs(GroupArcs):
         keys, which are sorted. It changes the rows."""
         size = self.size
         tree = self._tree
-        limits = self.limits._replace(earliest=np.maximum(self.limits.earliest, rows.not_before))
+        limits = self.limits
         cuts_of = duals.cuts.sets.T.tocsr()
         paid = (duals.visit + cuts_of @ duals.entry)[:size, None]
         onward = np.subtract(rows.onward, (rows.coldness * paid).astype(np.float32), out=rows.onward)
