@@ -59,7 +59,7 @@ def test_no_bound_is_above_it_where_the_patterns_are_only_a_sample(seed, monkeyp
 @pytest.mark.parametrize("seed", SEEDS)
 def test_homes_that_share_a_table_give_no_bound_above_the_optimum(seed, monkeypatch):
     monkeypatch.setattr(stages, "_MOST_QUICK_ROWS", 0)
-    monkeypatch.setattr(stages, "_MOST_ARCS", 0)
+    monkeypatch.setattr(stages, "_MOST_ROWS", 0)
     problems = (driver_problem(number, 4, soft=seed % 2) for number in range(100 * seed, 100 * seed + 100))
     problem = next(own for own in problems if len({vehicle.depot for vehicle in own.vehicles}) > 1)
     best = brute_force(problem)
@@ -111,7 +111,7 @@ def test_the_busiest_day_pays_for_whole_vehicles(method, work):
 
 def test_a_customer_tied_to_a_far_home_pays_the_way_from_there(monkeypatch):
     monkeypatch.setattr(stages, "_MOST_QUICK_ROWS", 0)
-    monkeypatch.setattr(stages, "_MOST_ARCS", 0)
+    monkeypatch.setattr(stages, "_MOST_ROWS", 0)
     homes = [DEPOT, {"id": "far", "x": 60, "y": 0}]
     reps = [{"id": home["id"], "depot": home["id"], "shift": [0, 200]} for home in homes]
     customers = shops(4, service=10, vehicles=["d"])

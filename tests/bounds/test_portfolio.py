@@ -114,9 +114,10 @@ def test_an_unknown_bound_is_refused():
 
 def test_a_bound_that_does_not_apply_says_so(monkeypatch):
     monkeypatch.setattr(relaxations, "DENSE_LIMIT", 0)
-    run = routebound.bound(scattered(4), method="ascent", iterations=10)
+    run = routebound.bound(scattered(4), method="columns", iterations=10)
     assert run.bound_method == "instant"
-    assert "does not apply" in run.notes[0]
+    assert "does not apply" in run.notes[0] and "quick estimate" in run.notes[0]
+    assert routebound.bound(scattered(4), method="ascent", iterations=10).bound_method == "ascent"
 
 
 def test_no_customers_cost_nothing():
