@@ -17,6 +17,8 @@ _PREDICTED_SHARE = 0.7
 # A step shows the curvature only if the slope along it fell by this share. Otherwise the next is this much longer.
 _LEAST_BEND = 0.01
 _LENGTHENING = 3
+# Until one does, no dual moves by more temperatures than this, so that a line search can still come back.
+_LONGEST_STEP = 100
 # A step that shows less curvature than this, once the duals at their limits are left out, would divide by noise.
 _LEAST_CURVATURE = 1e-6
 # Holding some duals at 0 may push others below it, so this is repeated a few times.
@@ -42,6 +44,7 @@ class Climb:
         self._lowest = np.append(np.full(visits, -np.inf), np.zeros(len(start) - visits))
         self._history: list[tuple[np.ndarray, np.ndarray]] = []
         self._scale = 1.0
+        self._longest_step = 1.0
 
     def predict_cooling(self, ratio: float) -> None:
         """Move to where the flows stay as they were, now that the coldness is so many times what it was."""
@@ -96,6 +99,7 @@ class Climb:
             self._scale = step @ change / (change @ self._curvature.step(change, held))
         else:
             self._scale *= _LENGTHENING
+            self._longest_step = min(_LENGTHENING * self._longest_step, _LONGEST_STEP)
 
     def _direction(self, gradient: np.ndarray, free: np.ndarray) -> np.ndarray:
         masked = [(step * free, change * free) for step, change in self._history]
@@ -108,8 +112,9 @@ class Climb:
         direction = self._scale * self._curvature.step(direction, ~free[self._visits :])
         for (step, change, product), share in zip(pairs, reversed(shares), strict=True):
             direction += (share - change @ direction / product) * step
-        # Flows are exponential in the duals, so with nothing learnt yet none moves by more than the temperature.
-        return direction if self._history else direction / max(1.0, np.abs(direction).max())
+        # Flows are exponential in the duals, so with nothing learnt yet none moves by more than the temperature,
+        # unless the steps so far met no bend.
+        return direction if self._history else direction / max(1.0, np.abs(direction).max() / self._longest_step)
 
     def _within_limits(self, step: np.ndarray, held: np.ndarray) -> np.ndarray:
         """Duals that would go below 0 stop there, and the others make up for it."""
