@@ -20,6 +20,13 @@ if signal.getsignal(signal.SIGINT) == signal.SIG_IGN:
     signal.signal(signal.SIGINT, signal.default_int_handler)
 
 
+@pytest.fixture
+def brief_bounds(monkeypatch):
+    """Under `iterations` the bounds do a second's work, unless all seeds are asked for, as in .ci/run."""
+    if os.environ.get("ROUTEBOUND_SEEDS") != "all":
+        monkeypatch.setattr("routebound.bounds.portfolio._REPEATABLE_SECONDS", 1.0)
+
+
 @pytest.fixture(scope="session")
 def browser():
     webdriver = pytest.importorskip("selenium.webdriver", reason="page tests need selenium")

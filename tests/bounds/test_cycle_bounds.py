@@ -2,7 +2,6 @@
 
 import functools
 import math
-import os
 
 import numpy as np
 import pytest
@@ -18,11 +17,12 @@ from routebound.core.run.options import Options
 from routebound.evaluation.data import ProblemData
 from support.brute import brute_force
 from support.brute_cycles import brute_force_cycle
+from support.seeds import seeds
 from support.tiny import cycle_problem, driver_problem
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
-SEEDS = range(int(os.environ.get("ROUTEBOUND_SEEDS", 8)))
+SEEDS = seeds(8)
 WEEK = ["Mon", "Tue", "Wed", "Thu", "Fri"]
 DEPOT = {"id": "d", "x": 0, "y": 0}
 

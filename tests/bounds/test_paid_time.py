@@ -18,6 +18,7 @@ from routebound.core.run.options import Options
 from routebound.evaluation.data import ProblemData
 from routebound.orchestration.runner import run_conditioned
 from support.brute import brute_force
+from support.seeds import seeds
 from support.tiny import load_problem, street_problem
 
 
@@ -55,7 +56,7 @@ def solved(seed):
     return problem, math.inf if best.missed else best.cost
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", seeds(30))
 @pytest.mark.parametrize("timed", [False, True])
 def test_no_ascent_passes_the_optimum(seed, timed, monkeypatch):
     if seed % 4 == 0:

@@ -25,6 +25,7 @@ from routebound.evaluation.data import ProblemData
 from routebound.evaluation.travel import travel_of
 from routebound.orchestration.search import search
 from support.brute import brute_force
+from support.seeds import seeds
 from support.tiny import scattered, tiny_problem
 
 
@@ -44,7 +45,7 @@ def no_compact_model(problem, run):
     raise AssertionError("branch and price should have settled this")
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", seeds(8))
 def test_the_search_never_beats_branch_and_price(seed):
     """Too large for brute force, and large enough for cuts, triples and forgetful routes."""
     problem = roomy(seed, 13)

@@ -29,6 +29,7 @@ from routebound.core.run import Run
 from routebound.core.run.options import Options
 from routebound.evaluation.data import ProblemData
 from support.brute import brute_force
+from support.seeds import seeds
 from support.tiny import driver_problem, street_problem, tiny_problem, with_street_rules
 
 
@@ -90,7 +91,7 @@ def unlimited(problem):
     return Budget.of(Run(problem, Options(iterations=1)), math.inf)
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("seed", seeds(30))
 def test_no_route_is_cheaper_than_pricing_says_however_many_shipments_are_tracked(seed):
     problem = one_trip_problem(seed)
     source = ProblemData(problem)
@@ -137,14 +138,14 @@ def bounded(problem, method, seconds, tours=()):
     return run
 
 
-@pytest.mark.parametrize("seed", range(32))
+@pytest.mark.parametrize("seed", seeds(32))
 def test_no_bound_is_above_the_optimum(seed):
     problem, optimum, tours = solved(seed)
     for method, seconds in (("columns", 0.01), ("columns", 0.3), ("ascent", 0.1), ("auto", 0.3)):
         assert (bounded(problem, method, seconds, tours if seed % 3 == 0 else ()).bound or 0.0) <= optimum + 1e-9
 
 
-@pytest.mark.parametrize("seed", [seed for seed in range(32) if seed % 4 != 3])
+@pytest.mark.parametrize("seed", [seed for seed in seeds(32) if seed % 4 != 3])
 def test_small_vehicles_priced_apart_give_no_bound_above_the_optimum(seed):
     problem, optimum, _ = solved(seed)
     assert priced_apart(problem, 0.3) <= optimum + 1e-9

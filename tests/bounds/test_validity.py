@@ -17,9 +17,10 @@ from routebound.core.run import Run
 from routebound.core.run.options import Options
 from routebound.evaluation.data import ProblemData
 from support.brute import brute_force
+from support.seeds import seeds
 from support.tiny import tiny_problem
 
-SEEDS = range(36)
+SEEDS = seeds(36)
 
 
 @functools.cache

@@ -19,6 +19,7 @@ from routebound.core.run import Run
 from routebound.core.run.options import Options
 from routebound.evaluation.data import ProblemData
 from support.brute import brute_force
+from support.seeds import seeds
 from support.tiny import driver_problem, load_problem, street_problem, tiny_problem
 
 
@@ -110,26 +111,26 @@ def check(make, seed, listing, monkeypatch):
         assert run.cost == pytest.approx(optimum)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", seeds(60))
 @pytest.mark.parametrize("listing", [True, False])
 def test_mixed_rules_are_proven(seed, listing, monkeypatch):
     check(mixed, seed, listing, monkeypatch)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(12))
 @pytest.mark.parametrize("listing", [True, False])
 def test_releases_are_proven_on_a_clock_of_load(seed, listing, monkeypatch):
     monkeypatch.setattr(resources, "_SHORT_ROUTE", math.inf)
     check(released, seed, listing, monkeypatch)
 
 
-@pytest.mark.parametrize("seed", range(10))
+@pytest.mark.parametrize("seed", seeds(10))
 @pytest.mark.parametrize("listing", [True, False])
 def test_days_that_can_change_places_lose_no_plan(seed, listing, monkeypatch):
     check(alike_days, seed, listing, monkeypatch)
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", seeds(12))
 def test_a_proof_cut_short_is_still_valid(seed):
     problem, optimum = solved(mixed, seed)
     for seconds in (0.003, 0.01, 0.03):

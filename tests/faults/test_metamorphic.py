@@ -2,7 +2,6 @@
 
 import functools
 import itertools
-import os
 import random
 
 import pytest
@@ -18,9 +17,11 @@ from routebound.evaluation.data import ProblemData
 from routebound.orchestration.runner import run_conditioned
 from support.brute import brute_force
 from support.changes import CHANGES
+from support.seeds import seeds
 from support.tiny import tiny_problem
 
-SEEDS = range(int(os.environ.get("ROUTEBOUND_SEEDS", 4)))
+# Seed 3 is the first week, so it is always tried.
+SEEDS = sorted({*seeds(4), 3})
 
 
 @functools.cache
@@ -45,7 +46,7 @@ def without_a_plan(problem):
 
 @pytest.mark.parametrize("change", CHANGES, ids=lambda change: change.__name__)
 @pytest.mark.parametrize("seed", SEEDS)
-def test_the_optimum_moves_as_arithmetic_says(seed, change):
+def test_the_optimum_moves_as_arithmetic_says(seed, change, brief_bounds):
     original, best = solved(seed)
     problem, effect = change(original, random.Random(seed))
     # A ten-thousandth of the original's unit, wherever the change has put that.

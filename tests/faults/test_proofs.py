@@ -24,7 +24,7 @@ def test_a_huge_fixed_cost_hides_no_distance(iterations):
 
 
 @pytest.mark.parametrize("skip_cost", [1e3, 1e7, 1e8, 1e9, 1e12])
-def test_dear_skips_hide_no_distance(skip_cost):
+def test_dear_skips_hide_no_distance(skip_cost, brief_bounds):
     folder = INPUTS / "bound-above-a-feasible-plan"
     day = routebound.read(folder / "day.json")
     day = day.replace(customers=[c.replace(skip_cost=c.skip_cost and skip_cost) for c in day.customers])

@@ -18,11 +18,12 @@ from routebound.models import proof
 from routebound.models.milp.solver import MilpOutcome, solve_milp
 from support.brute import brute_force
 from support.extremes import extreme_problem
+from support.seeds import seeds
 
 pytestmark = pytest.mark.filterwarnings("error::RuntimeWarning")
 
 INPUTS = Path(__file__).parent / "inputs"
-SEEDS = range(int(os.environ.get("ROUTEBOUND_SEEDS", 12)))
+SEEDS = seeds(12)
 
 
 @pytest.mark.parametrize("solver", ["highs", "cbc"])

@@ -15,14 +15,15 @@ from routebound.core.run.options import Options
 from routebound.evaluation.data import ProblemData
 from routebound.orchestration.runner import run_conditioned
 from support.brute import brute_force
+from support.seeds import seeds
 from support.tiny import driver_problem, load_problem, street_problem
 
 CASES = Path(__file__).parent / "cases"
 EXPECTED = list(csv.DictReader((CASES / "expected.csv").read_text(encoding="utf-8").splitlines()))
 SEEDS = [
-    *(("driver", seed) for seed in range(36)),
-    *(("load", seed) for seed in range(48)),
-    *(("street", seed) for seed in range(24)),
+    *(("driver", seed) for seed in seeds(36)),
+    *(("load", seed) for seed in seeds(48)),
+    *(("street", seed) for seed in seeds(24)),
 ]
 
 

@@ -4,6 +4,7 @@ import pytest
 
 import routebound
 from routebound import InputError, Plan, Problem, Route
+from support.seeds import seeds
 from support.tiny import load_problem
 
 DEPOTS = [{"id": "dc", "x": 0, "y": 0}, {"id": "yard", "x": 9, "y": 0, "window": [0, 30]}]
@@ -116,7 +117,7 @@ def test_kept_stops_keep_their_trips_and_a_broken_shipment_is_placed_afresh():
     assert "'d' (the goods for 'd'" in " ".join(result.notes)
 
 
-@pytest.mark.parametrize("seed", range(24))
+@pytest.mark.parametrize("seed", seeds(24))
 def test_larger_problems_are_solved_restarted_and_kept(seed):
     problem = load_problem(seed, customers=14, soft=seed % 5 == 0, days=2 * (seed % 4 == 0))
     first = routebound.solve(problem, method="search", iterations=400, workers=1 + seed % 2)

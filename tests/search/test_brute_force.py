@@ -4,6 +4,7 @@ import pytest
 
 import routebound
 from support.brute import brute_force
+from support.seeds import seeds
 from support.tiny import tiny_problem
 
 SHAPES = {
@@ -37,7 +38,7 @@ def test_search_nearly_always_finds_the_best_plan(shape):
 
 @pytest.mark.parametrize("shape", SHAPES)
 def test_auto_proves_the_best_plan(shape):
-    for seed in range(20):
+    for seed in seeds(20):
         problem = tiny_problem(seed, **SHAPES[shape])
         result, best = routebound.solve(problem, iterations=1_000), brute_force(problem)
         assert (missed(result), real_days_cost(problem, result)) == (best.missed, pytest.approx(best.cost)), seed

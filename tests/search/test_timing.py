@@ -9,9 +9,10 @@ from routebound.core.problem.plan import Tour
 from routebound.evaluation.data import ProblemData
 from routebound.evaluation.route_cost import feasible_cost
 from support.minutes import assert_breaks_are_in_place, best_by_the_minute, line_of_customers
+from support.seeds import seeds
 
 
-@pytest.mark.parametrize("first", range(0, 600, 150))
+@pytest.mark.parametrize("first", [150 * batch for batch in seeds(4)])
 def test_checker_and_kernel_time_a_route_as_brute_force_does(first):
     feasible = 0
     for seed in range(first, first + 150):
