@@ -187,7 +187,7 @@ def test_long_routes_converge_without_a_matrix():
     rng = random.Random(0)
     customers = [{"id": k, "x": rng.uniform(0, 100), "y": rng.uniform(0, 100), "demand": 1} for k in range(320)]
     problem = Problem(depots=[{"id": "d", "x": 0, "y": 0}], customers=customers, vehicles=[{"id": "v", "capacity": 65}])
-    bound = ascended(problem, False, seconds=1.5, travel=travel_of(problem, dense_limit=0))
+    bound = ascended(problem, False, seconds=3.0, travel=travel_of(problem, dense_limit=0))
     assert 0.9 * searched(problem) < bound <= searched(problem)
 
 

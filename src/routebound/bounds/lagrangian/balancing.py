@@ -19,6 +19,8 @@ from routebound.bounds.relaxation.budget import Budget
 # The arcs are renewed after each stretch of steps.
 _MOST_STRETCHES = 8
 _STEPS_A_STRETCH = 3
+# No further stretch begins once this share of the time left has gone, so that other relaxations get their turn.
+_SHARE_OF_TIME = 0.08
 # The flows are balanced once the log of the visits made is this near that of those wanted, on average.
 _BALANCED = 0.7
 # The share that is taken of the step for whole walks.
@@ -46,6 +48,7 @@ def balanced(
     share = _LOCAL_SHARES[not guessed]
     walk_share = _WALK_SHARE
     longest = 0.0
+    allowed = budget.part(_SHARE_OF_TIME)
     for stretch in range(_MOST_STRETCHES):
         if stretch:
             point = arcs.renewed(point, temperature, dual.survey(point, temperature, budget, sampled=False))
@@ -69,7 +72,7 @@ def balanced(
                 # The step between neighbours is the likelier cause, until little of it is left.
                 walk_share *= _SHRINKING if share < _LOCAL_SHARES[1] else 1.0
                 share *= _SHRINKING
-        if stretch >= _FIRST_RENEWALS * guessed and (imbalance.error < _BALANCED or point is first):
+        if stretch >= _FIRST_RENEWALS * guessed and (imbalance.error < _BALANCED or point is first or allowed.over):
             break
     return point
 
