@@ -12,7 +12,11 @@ COLUMNS = (
     *("bound_method", "reference", "first_plan", "megabytes", "routes_by_day"),
 )
 # Folders whose files have no reference value of their own.
-UNREFERENCED = {"liu_shen": "*a.json", "periodic_windows": "*.txt", "working_days": "*.json", "cycles": "*.json"}
+UNREFERENCED = {
+    "liu_shen": "*a.json",
+    "periodic_windows": "*.txt",
+}
+UNREFERENCED |= dict.fromkeys(("working_days", "cycles", "rich_days"), "*.json")
 GENERATED = "generated-"
 RULES = ("wages", "open", "lunch")
 

@@ -106,9 +106,9 @@ def test_an_exact_pass_through_the_tree_equals_one_over_all_arcs(seed, monkeypat
     point = dual.iterate_of(ascent.duals)
     rng = np.random.default_rng(seed)
     point = point._replace(visit=point.visit * rng.uniform(0.7, 1.5, data.size), sides=rng.random(len(point.sides)))
-    listed = dual.price_exactly(point, 0.0, budget)
+    listed = dual.price_exactly(point, 0.0, budget)[0]
     monkeypatch.setattr(pricer, "_ALL_ARCS_SIZE", 0)
-    searched_for = dual.price_exactly(point, 0.0, budget)
+    searched_for = dual.price_exactly(point, 0.0, budget)[0]
     assert searched_for.constant == pytest.approx(listed.constant, rel=1e-5)
     assert searched_for.route_costs == pytest.approx(listed.route_costs, abs=0.01 * unit)
 

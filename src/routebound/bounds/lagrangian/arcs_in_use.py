@@ -61,6 +61,12 @@ class ArcsInUse:
         if survey.samples:
             self._memory.forbid_late_paths(_stops(survey), round(additions * self._dual.data.size))
 
+    def add_mended(self) -> None:
+        """Use the arcs that the last exact pass had to add, until the next renewal."""
+        dual = self._dual
+        mended = (pricer.mended for pricer in dual.pricers)
+        dual.use_states(self._memory.states(np.concatenate([dual.states.keys, *mended])))
+
     def renewed(self, point: Iterate, temperature: float, survey: Survey) -> Iterate:
         """Take the best arcs, straight after the survey of this iterate. Returns one whose walks weigh about the same.
 

@@ -46,6 +46,10 @@ _ROUNDS_PLANNED = 10
 _FEWEST_EVALUATIONS = 8
 # Smoothing lowers the dual by the temperature times the entropy of the walks. Cooling wins back this share of that.
 _ENTROPY_GAINED = 0.65
+# Without a matrix, exact pricing takes as long as about so many evaluations. Where that is over this share of the time
+# left, it waits for the last round.
+_AFFORDABLE = 0.05
+_EVALUATIONS_A_PRICING = 110
 # Nor need it go on once they gain less than this share of the temperature for each visit, as cooling gains far more.
 _FLAT_PER_VISIT = 0.01
 # Memory grows only while the time left would still allow this many evaluations.
@@ -80,7 +84,7 @@ _FAR_BEHIND = 0.4
 # With its survey and its exact pricing, a round takes this many times as long as its evaluations.
 _ROUND_OVERHEAD = 1.5
 # A climb leaves time for a pricing that is this much slower than the last, and for a line search that is under way.
-_PRICING_RESERVE = 1.5
+_PRICING_RESERVE = 1.3
 _EVALUATIONS_RESERVED = 4
 # About the seconds to estimate the curvature: at least, and for each dual.
 _CURVATURE_SECONDS = 3e-3
@@ -108,9 +112,11 @@ class Ascent:
         self._dual = dual
         self._tables = tables
         self._fineness = 1.0
-        self._pricing_seconds = 0.0
+        self._guessed = True
+        self._soft_value = -math.inf
         self._cold_value = -math.inf  # a guess at the bound once it is cold
         self._arcs = ArcsInUse(dual, memory, seconds / _EVALUATIONS_KEPT)
+        self._pricing_seconds = 0.0 if dual.data.travel.dense else _EVALUATIONS_A_PRICING * dual.work
         hot = float(np.clip(_NEAR_WARMTH * self._arcs.near_cost, _WARM, _HOT))
         temperature = hot if start is None else _WARM
         if start is None:
@@ -130,12 +136,17 @@ class Ascent:
         by_splitting = least.expected if least.expected < math.inf and not least.idle_rounds else 0.0
         return max(by_splitting, self._cold_value - self.bound if least.temperature > _WARM / 4 else 0.0)
 
+    @property
+    def _reserve(self) -> float:
+        return _PRICING_RESERVE * self._pricing_seconds + _EVALUATIONS_RESERVED * self._dual.work
+
     def advance(self, budget: Budget, turn: Budget) -> None:
         """One round on the branch with the least bound."""
         branch = self._tree.least
         last_temperature = branch.temperature
         self._dual.limits = branch.limits
-        if not self._tree.cuts:
+        if self._guessed:
+            self._guessed = False
             branch.point = balanced(self._dual, self._arcs, branch.point, last_temperature, True, budget)
         survey = self._dual.survey(branch.point, last_temperature, budget)
         settled = self._dual.unevenness < _SETTLED_ERROR or branch.unsettled_rounds >= _UNSETTLED_ROUNDS
@@ -144,9 +155,11 @@ class Ascent:
         if branch.is_new:
             branch.temperature = max(last_temperature, min(last_temperature / _COOLING, _REHEATED))
             branch.is_new = False
-        elif settled:
+        elif settled and budget.remaining > self._reserve + self.step_seconds / 4:
             branch.temperature = max(last_temperature * _COOLING, _COLD)
         branch.point, branch.error = self._climbed(point, survey, last_temperature, branch.temperature, budget)
+        if not self._is_worth_pricing(budget):
+            return
         gain = self._price(branch, budget)
         if settled and branch.temperature < _WARM:
             self._strengthen(branch, gain, last_temperature == branch.temperature == _COLD, budget)
@@ -224,8 +237,7 @@ class Ascent:
     ) -> tuple[Iterate, float]:
         """The new iterate, and the mean error of its visits. It leaves time to price them."""
         dual = self._dual
-        reserve = _PRICING_RESERVE * self._pricing_seconds + _EVALUATIONS_RESERVED * dual.work
-        climbing = budget.part(at_most=budget.remaining - reserve)
+        climbing = budget.part(at_most=budget.remaining - self._reserve)
         evaluations = 0
 
         def evaluate(position: np.ndarray) -> tuple[float, np.ndarray]:
@@ -253,22 +265,40 @@ class Ascent:
 
         climb.run(evaluate, should_stop, least_gain, first)
         entropy = sum(sample.routes * sample.surprise.mean() for sample in survey.samples)
-        self._cold_value = dual.unit * temperature * (climb.value + _ENTROPY_GAINED * entropy)
+        self._soft_value = dual.unit * temperature * climb.value
+        self._cold_value = self._soft_value + dual.unit * temperature * _ENTROPY_GAINED * entropy
         if not np.isfinite(climb.position).all():
             return point, math.inf
         return point.at(climb.position * temperature), climb.error
 
+    def _is_worth_pricing(self, budget: Budget) -> bool:
+        is_last = budget.remaining < self._reserve + self.step_seconds / 2
+        return self._dual.data.travel.dense or is_last or self._pricing_seconds < _AFFORDABLE * budget.remaining
+
     def _price(self, branch: FleetBranch, budget: Budget) -> float:
         """Price exactly. Returns by how much the branch's own bound rose."""
-        data = self._dual.data
         began = budget.now
         last_bound = branch.own_bound
         allowed = _GIVEN_AWAY * self._gap(max(self.bound, budget.run.bound or 0.0), budget)
         allowed = max(allowed, _GIVEN_AWAY * branch.temperature * self._dual.unit * self._dual.wanted.sum())
-        self._tree.add_cut(self._dual.price_exactly(branch.point, allowed, budget), branch)
+        reached = self._add_cuts(branch, allowed, not self._dual.data.travel.dense, budget)
+        if reached < self._soft_value - allowed and any(len(pricer.mended) for pricer in self._dual.pricers):
+            # Walks gain somewhere by arcs that are not in use, and that counts for every route. So the duals there
+            # are lowered, and priced again.
+            self._arcs.add_mended()
+            branch.point = balanced(self._dual, None, branch.point, branch.temperature, False, budget)
+            self._add_cuts(branch, allowed, False, budget)
         self._pricing_seconds = budget.now - began
         if len(self._tree.branches) == 1 and branch.own_bound > last_bound:
             self.duals = self._dual.duals_of(branch.point)
+        return branch.own_bound - last_bound
+
+    def _add_cuts(self, branch: FleetBranch, allowed: float, wary: bool, budget: Budget) -> float:
+        """Returns the bound that they give the branch."""
+        data = self._dual.data
+        reached = max(
+            [self._tree.add_cut(cut, branch) for cut in self._dual.price_exactly(branch.point, allowed, budget, wary)]
+        )
         self.bound = math.inf if self._tree.least.bound > data.ceiling else self._tree.least.bound
         budget.run.raise_bound(data.source.safe_bound(self.bound), "ascent")
-        return branch.own_bound - last_bound
+        return reached

@@ -21,6 +21,8 @@ _MOST_STRETCHES = 8
 _STEPS_A_STRETCH = 3
 # No further stretch begins once this share of the time left has gone, so that other relaxations get their turn.
 _SHARE_OF_TIME = 0.08
+# On fixed arcs the duals are about to be priced, and are worth more.
+_SHARE_BEFORE_PRICING = 0.3
 # The flows are balanced once the log of the visits made is this near that of those wanted, on average.
 _BALANCED = 0.7
 # The share that is taken of the step for whole walks.
@@ -42,15 +44,15 @@ _FIRST_RENEWALS = 2
 
 
 def balanced(
-    dual: SmoothDual, arcs: ArcsInUse, point: Iterate, temperature: float, guessed: bool, budget: Budget
+    dual: SmoothDual, arcs: ArcsInUse | None, point: Iterate, temperature: float, guessed: bool, budget: Budget
 ) -> Iterate:
-    """The same iterate, if no step is needed or none gains."""
+    """The same iterate, if no step is needed or none gains. Unless `arcs` is None, they are renewed as the duals move."""
     share = _LOCAL_SHARES[not guessed]
     walk_share = _WALK_SHARE
     longest = 0.0
-    allowed = budget.part(_SHARE_OF_TIME)
+    allowed = budget.part(_SHARE_OF_TIME if arcs else _SHARE_BEFORE_PRICING)
     for stretch in range(_MOST_STRETCHES):
-        if stretch:
+        if stretch and arcs:
             point = arcs.renewed(point, temperature, dual.survey(point, temperature, budget, sampled=False))
         first = point
         value = dual.evaluate(point, temperature, budget, faint=True)[0]

@@ -59,11 +59,14 @@ class FleetTree:
     def least(self) -> FleetBranch:
         return min(self.branches, key=lambda branch: branch.bound)
 
-    def add_cut(self, cut: FleetCut, priced: FleetBranch) -> None:
+    def add_cut(self, cut: FleetCut, priced: FleetBranch) -> float:
+        """Returns the bound that it gives the branch that was priced."""
         self.cuts.append(cut)
         for branch in self.branches:
             branch.bound = max(branch.bound, self._bound_by(cut, branch.limits))
-        priced.own_bound = max(priced.own_bound, self._bound_by(cut, priced.limits))
+        reached = self._bound_by(cut, priced.limits)
+        priced.own_bound = max(priced.own_bound, reached)
+        return reached
 
     def best_split(self, branch: FleetBranch, routes: np.ndarray) -> FleetSplit:
         splits = (self._split_on_routes(branch, routes), self._split_on_vehicles(branch, routes))

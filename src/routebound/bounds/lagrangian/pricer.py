@@ -43,6 +43,8 @@ _ALL_ARCS_SIZE = 300
 # It adds at most so many for each customer at a time, and at most so many times.
 _MENDING_ARCS = 12
 _MOST_MENDINGS = 30
+# The next pass begins with those arcs, until there are so many for each customer.
+_MOST_MENDED = 40
 # It ends early once the time left would not do for so many more.
 _MENDINGS_RESERVED = 1.5
 # Scoring need not find the very best arcs, so it looks at no more than so many cells and heads for a customer.
@@ -50,9 +52,9 @@ _SCORING_LOOKS = 600
 
 
 class ExactPrices(NamedTuple):
-    """No route has a lower reduced cost than its group's `least`, less the `excess` of each of its customers."""
+    """No route has a lower reduced cost than the `least` for its first stop, less the `excess` of each of its stops."""
 
-    least: np.ndarray
+    least: np.ndarray  # [group, customer]
     excess: np.ndarray
 
 
@@ -91,6 +93,7 @@ class NgRoutePricer:
         self._rest_for_dual = np.array([side.rest * unit / side.dearest for side in self.sides])
         self._longer_ways = np.minimum(_longer_ways_out(data, arcs, groups) / unit, MOST_ARC_COST)
 
+        self.mended = np.zeros(0, np.int64)  # the keys of the arcs that exact passes have had to add
         self._levels = _levels_of(grid, unit)
         self._last_level = self._levels.open[:, 1].copy()
         self._credits = _credits(grid.wage_at_start / unit)
@@ -142,6 +145,7 @@ class NgRoutePricer:
         total_weight = np.maximum(weights.sum(axis=1), 1.0)
         self._shares = weights / total_weight[:, None] * (least < POSSIBLE)[:, None]
         soft = (least - np.log2(total_weight)) / coldness
+        self._soft_least = soft.min()
         return np.where(least < POSSIBLE, soft + self._fixed - side_duals @ self._limits, np.inf)
 
     def flows(self, routes: np.ndarray, faint: bool, scoring: bool) -> tuple[np.ndarray, np.ndarray]:
@@ -187,9 +191,14 @@ class NgRoutePricer:
         known = self._states.between_customers
         return self.arcs.scan(rates, rows, duals, known, count, budget, most_looks=_SCORING_LOOKS)
 
-    def least_costs(self, duals: ArcDuals, side_duals: np.ndarray, allowed: float, budget: Budget) -> ExactPrices:
+    def least_costs(
+        self, duals: ArcDuals, side_duals: np.ndarray, allowed: float, wary: bool, budget: Budget
+    ) -> ExactPrices:
         """Over all arcs. The table is filled on some, and those that would lower it are added until none would, or
-        until all together would lower it by no more than is `allowed`. What a customer's would is its excess."""
+        until all together would lower it by no more than is `allowed`. What a customer's would is its excess.
+
+        If `wary`, it also ends once they make walks cheaper than the last soft minimum.
+        """
         states = self._states
         size = self.size
         rates, duals = self._with_sides(duals, side_duals)
@@ -202,13 +211,14 @@ class NgRoutePricer:
 
         listed = priced(states.keys)
         known = states.between_customers
-        new = np.setdiff1d(self.arcs.usable_keys, known, assume_unique=True) if size <= _ALL_ARCS_SIZE else known[:0]
+        new = np.setdiff1d(self.arcs.usable_keys if size <= _ALL_ARCS_SIZE else self.mended, known, assume_unique=True)
+        self.mended = new if len(new) < _MOST_MENDED * size else new[:0]
         excess = np.zeros(size)
         for _ in range(_MOST_MENDINGS):
             began = budget.now
             listed = listed.joined(priced(new))
             graph = self._graph_of(listed)
-            least = self._from_depot(graph, listed.cost[self._out], soft=False)[1].min(axis=1, initial=NEVER)
+            least = self._from_depot(graph, listed.cost[self._out], soft=False)[1]
             budget.spend(pass_seconds(graph) / _EXACT_SPEED + _SECONDS_PER_LISTED_ARC * len(listed.cost))
             prefix = prefix_to_beat(graph, self._workspace)
             onward = onward_costs(graph, self._workspace)
@@ -218,7 +228,10 @@ class NgRoutePricer:
             known = np.sort(np.append(known, new), kind="stable")
             mended = LevelRows(prefix.copy(), onward, self._last_level, 1.0)
             new = self.arcs.scan(rates, mended, duals, known, _MENDING_ARCS, budget, mending=True).keys
+            self.mended = np.append(self.mended, new)
             excess = (mended.prefix - prefix).max(axis=1).astype(float)
+            if wary and least.min(initial=NEVER) < self._soft_least:
+                break
             if excess.sum() <= allowed or budget.remaining < _MENDINGS_RESERVED * (budget.now - began):
                 break
         # Each step along a real route rounds a number no larger than its total and all that it can gain on the way.
@@ -230,7 +243,9 @@ class NgRoutePricer:
         # Nobody pays for a reload's excess but its route.
         least = least - self._most_reloads * (1 + SINGLE_ERROR) * excess[self._reloads].max(initial=0.0)
         least = np.where(least < POSSIBLE, least - SINGLE_ERROR * self._most_arcs * largest, np.inf)
-        return ExactPrices(least + self._fixed - side_duals @ self._limits, excess * (1 + SINGLE_ERROR))
+        by_first_stop = np.full((len(self.groups), size), np.inf)
+        by_first_stop[:, states.heads[self._out]] = least + (self._fixed - side_duals @ self._limits)[:, None]
+        return ExactPrices(by_first_stop, excess * (1 + SINGLE_ERROR))
 
     def _with_sides(self, duals: ArcDuals, side_duals: np.ndarray) -> tuple[ArcRates, ArcDuals]:
         visit = duals.visit - sum(dual * side.per_visit for dual, side in zip(side_duals, self.sides, strict=True))

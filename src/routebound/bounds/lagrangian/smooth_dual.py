@@ -130,7 +130,7 @@ class SmoothDual:
 
     def survey(self, point: Iterate, temperature: float, budget: Budget, sampled: bool = True) -> Survey:
         survey = Survey([], [])
-        self.evaluate(point, temperature, budget, True, survey.samples if sampled else None, survey.promising)
+        self.evaluate(point, temperature, budget, True, survey.samples if sampled else None, survey)
         budget.charge(_SURVEY_EVALUATIONS * self.work)
         return survey
 
@@ -141,9 +141,9 @@ class SmoothDual:
         budget: Budget,
         faint: bool = False,
         samples: list[WalkSample] | None = None,
-        promising: list[ScoredArcs] | None = None,
+        survey: Survey | None = None,
     ) -> tuple[float, np.ndarray]:
-        """The value and its gradient. With `faint`, the least flows count too. It fills the lists that it is given."""
+        """The value and its gradient. With `faint`, the least flows count too. It fills in what it is given."""
         point = point._replace(visit=point.visit * self._has_dual)
         heads = self.states.heads
         fewest, most = self.limits
@@ -174,10 +174,10 @@ class SmoothDual:
             self.routes[groups] = fewest[groups] + free * special.expit(odds)
             value += fewest[groups] @ cost - fleet_temperature * free @ np.logaddexp(0.0, odds)
             routes = self.routes[groups] + _IDLE_ROUTES * faint
-            flow, own_excess = pricer.flows(routes, faint, scoring=promising is not None)
-            if promising is not None:
+            flow, own_excess = pricer.flows(routes, faint, scoring=survey is not None)
+            if survey is not None:
                 duals = _arc_duals(point, period)
-                promising.append(pricer.promising_arcs(duals, point.sides[sides], _PROMISING_ARCS, budget))
+                survey.promising.append(pricer.promising_arcs(duals, point.sides[sides], _PROMISING_ARCS, budget))
             self.flow += flow
             excess[sides] += own_excess
             visits_short[period] -= np.bincount(heads, flow, self.data.size + 1)[:-1]
@@ -215,25 +215,45 @@ class SmoothDual:
             low, high = (middle, high) if too_few else (low, middle)
         return _FLEET_WARMTH * high
 
-    def price_exactly(self, point: Iterate, allowed: float, budget: Budget) -> FleetCut:
+    def price_exactly(self, point: Iterate, allowed: float, budget: Budget, wary: bool = False) -> list[FleetCut]:
         """Over all arcs, and in the problem's own units. The covers are priced in; the limits are not.
 
-        To end sooner, it may give away as much as is `allowed`.
+        To end sooner, it may give away as much as is `allowed`. In the first cut every route counts as its group's
+        cheapest. In the second, a visit pays for being the first of one of the few that are cheaper than the rest.
         """
         point = point._replace(visit=point.visit * self._has_dual)
         side_duals = np.minimum(point.sides, self._dearest)
         each_allowed = allowed / self.unit / len(self.pricers)
         prices = [
-            pricer.least_costs(_arc_duals(point, self._period_of(pricer)), side_duals[sides], each_allowed, budget)
+            pricer.least_costs(
+                _arc_duals(point, self._period_of(pricer)), side_duals[sides], each_allowed, wary, budget
+            )
             for pricer, sides in zip(self.pricers, self._sides_of, strict=True)
         ]
         covers = slice(self.fleet.covers)
         covered = self.unit * self._row_scale * point.fleet[covers] @ self.fleet.needed[covers]
         least = np.concatenate([own.least for own in prices])
-        route_costs = self.unit * (least - point.fleet[covers] @ self._weights[covers])
+        least -= (point.fleet[covers] @ self._weights[covers])[:, None]
         excess = np.max([own.excess for own in prices], axis=0)
-        lowered = self.duals_of(point._replace(visit=point.visit - excess))
-        return FleetCut(float(lowered.income(self.data) + covered), route_costs)
+
+        def cut_at(route_costs: np.ndarray) -> FleetCut:
+            saved = np.subtract(route_costs[:, None], least, out=np.zeros_like(least), where=least < np.inf)
+            lowered = self.duals_of(point._replace(visit=point.visit - excess - saved.max(axis=0, initial=0.0)))
+            return FleetCut(float(lowered.income(self.data) + covered), self.unit * route_costs)
+
+        return [cut_at(least.min(axis=1)), cut_at(self._marginal_costs(least))]
+
+    def _marginal_costs(self, least: np.ndarray) -> np.ndarray:
+        """By group, what its last route costs if each has a first stop of its own. `least` is [group, first stop]."""
+        ranked = np.sort(least, axis=1)
+        last = np.maximum(np.count_nonzero(ranked < np.inf, axis=1) - 1, 0)
+
+        def cost_of(routes: np.ndarray) -> np.ndarray:
+            return ranked[np.arange(len(ranked)), np.clip(np.rint(routes) - 1, 0, last).astype(int)]
+
+        marginal = np.maximum(cost_of(self.scale * self.routes), np.minimum(cost_of(self.limits.most[:-1]), 0.0))
+        # Any number of routes may begin with a reload.
+        return np.minimum(marginal, least[:, self.data.customer_count :].min(axis=1, initial=np.inf))
 
     def _period_of(self, pricer: NgRoutePricer) -> int:
         return pricer.groups[0].day % self.periods

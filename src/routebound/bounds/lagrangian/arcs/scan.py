@@ -17,7 +17,7 @@ from routebound.bounds.relaxation.usable_arcs import ArcLimits, usable_arc
 from routebound.core.tolerance import TERM_ERROR
 from routebound.evaluation.reachability import ROUNDING_LOSS
 from routebound.jit.kernels import inline, inner, lean_kernel
-from routebound.jit.lanes import LANES, greater, least_lane, lesser, load, store
+from routebound.jit.lanes import LANES, any_less, greater, least_lane, lesser, load, store
 
 _DISTANCE, _DURATION = range(2)
 # Looking at a head or a cell takes as long as so many blocks of levels.
@@ -47,7 +47,7 @@ class ScanScratch(NamedTuple):
     known_from: np.ndarray  # [head]: the last tail from which it is known
     shared_duals: np.ndarray  # [cut]: its dual if the tail is in it, and else 0
     cell_legs: np.ndarray  # [cell, _DISTANCE or _DURATION]: with a matrix, the least from the tail
-    waiting: np.ndarray  # cells
+    waiting: np.ndarray  # [place, (cell, low, high)]: with the tail's levels at which it may hold an arc worth finding
     waiting_scores: np.ndarray
 
     @classmethod
@@ -55,7 +55,7 @@ class ScanScratch(NamedTuple):
         cells = len(tree.low)
         depth = cells.bit_length()
         known_from = np.full(len(tree.order), -1)
-        return cls(known_from, np.zeros(cuts), np.zeros((cells, 2)), np.zeros(depth, np.int64), np.zeros(depth))
+        return cls(known_from, np.zeros(cuts), np.zeros((cells, 2)), np.zeros((depth, 3), np.int64), np.zeros(depth))
 
 
 class FoundArcs(NamedTuple):
@@ -95,29 +95,30 @@ def scan_arcs(
         if low > high or limits.earliest[tail] == np.inf:
             continue
         _begin_tail(limits, tree, tables, scratch, tail)
-        scratch.waiting[0] = 1
-        scratch.waiting_scores[0] = -np.inf
+        _put_waiting(scratch, 0, 1, (-np.inf, low, high))
         depth = 1
         looks = 0
         while depth and looks < most_looks:
             depth -= 1
-            cell = scratch.waiting[depth]
-            if scratch.waiting_scores[depth] >= (0.0 if mending else found.scores[tail, -1]):
+            cell = scratch.waiting[depth, 0]
+            levels = (scratch.waiting[depth, 1], scratch.waiting[depth, 2])
+            to_beat = 0.0 if mending else found.scores[tail, -1]
+            if scratch.waiting_scores[depth] >= to_beat:
                 continue
+            looked = looks
             if cell >= leaves:
                 for member in range(tree.starts[cell - leaves], tree.starts[cell - leaves + 1]):
-                    _try_head(limits, rates, tables, scratch, tail, tree.order[member], low, high, found, mending)
+                    _try_head(limits, rates, tables, scratch, tail, tree.order[member], levels, found, mending)
                     looks += 1
-                continue
-            first = _cell_score(limits, rates, tree, tables, scratch, tail, 2 * cell, low, high)
-            second = _cell_score(limits, rates, tree, tables, scratch, tail, 2 * cell + 1, low, high)
-            # The better half goes on top.
-            scratch.waiting[depth] = 2 * cell + (first < second)
-            scratch.waiting[depth + 1] = 2 * cell + (first >= second)
-            scratch.waiting_scores[depth] = max(first, second)
-            scratch.waiting_scores[depth + 1] = min(first, second)
-            depth += 2
-            looks += 2
+            else:
+                first = _cell_score(limits, rates, tree, tables, scratch, tail, 2 * cell, levels, to_beat)
+                second = _cell_score(limits, rates, tree, tables, scratch, tail, 2 * cell + 1, levels, to_beat)
+                # The better half goes on top.
+                _put_waiting(scratch, depth + (first[0] < second[0]), 2 * cell, first)
+                _put_waiting(scratch, depth + (not first[0] < second[0]), 2 * cell + 1, second)
+                depth += 2
+                looks += 2
+            work += (looks - looked) * (_BLOCKS_PER_LOOK + (levels[1] - levels[0]) // LANES)
         for slot in range(0 if mending else found.heads.shape[1]):
             if found.heads[tail, slot] >= 0:
                 found.scores[tail, slot] -= _bits_of_other_levels(
@@ -125,8 +126,13 @@ def scan_arcs(
                 )
         for place in range(tables.cut_starts[tail], tables.cut_starts[tail + 1]):
             scratch.shared_duals[tables.cuts[place]] = 0.0
-        work += looks * (_BLOCKS_PER_LOOK + (high - low) // LANES)
     return work
+
+
+@inline
+def _put_waiting(scratch: ScanScratch, place: int, cell: int, scored: tuple[float, int, int]) -> None:
+    scratch.waiting_scores[place], scratch.waiting[place, 1], scratch.waiting[place, 2] = scored
+    scratch.waiting[place, 0] = cell
 
 
 @inner
@@ -162,10 +168,11 @@ def _cell_score(
     scratch: ScanScratch,
     tail: int,
     cell: int,
-    low: int,
-    high: int,
-) -> float:
-    """No arc from the tail into the cell scores less."""
+    levels: tuple[int, int],
+    to_beat: float,
+) -> tuple[float, int, int]:
+    """No arc from the tail into the cell scores less. Then, of these levels, the first and last that may do."""
+    low, high = levels
     if limits.travel.dense:
         distance = scratch.cell_legs[cell, _DISTANCE]
         duration = scratch.cell_legs[cell, _DURATION]
@@ -173,12 +180,25 @@ def _cell_score(
         distance = duration = _distance_to_box(limits, tree, tail, cell)
     step = limits.service[tail] + limits.pace * duration
     if distance == np.inf or limits.earliest[tail] + step > tables.cell_latest[cell]:
-        return np.inf
+        return np.inf, low, high
     cost = min(rates.distance_cost * distance + rates.time_cost * step, MOST_ARC_COST)
     cost += side_cost(rates, distance, step)
     rise = arc_rise(rates, tail, step)
     top = min(high, tables.cell_last[cell] - rise)
-    return _least_sum(tables.prefix, tail, tables.cell_onward, cell, rise, low, top) + cost * tables.coldness
+    cost *= tables.coldness
+    width = tables.prefix.shape[1]
+    least = lesser(NEVER, NEVER)
+    first = high
+    last = low
+    for level in range(low, top + 1, LANES):
+        scores = (
+            load(tables.prefix, tail * width + level) + load(tables.cell_onward, cell * width + rise + level) + cost
+        )
+        least = lesser(least, scores)
+        if any_less(scores, to_beat):
+            first = min(first, level)
+            last = min(level + LANES - 1, high)
+    return least_lane(least), first, last
 
 
 @inline
@@ -226,11 +246,11 @@ def _try_head(
     scratch: ScanScratch,
     tail: int,
     head: int,
-    low: int,
-    high: int,
+    levels: tuple[int, int],
     found: FoundArcs,
     mending: bool,
 ) -> None:
+    low, high = levels
     if scratch.known_from[head] == tail:
         return
     distance, step = usable_arc(limits, tail, head)
