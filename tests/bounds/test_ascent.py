@@ -188,7 +188,8 @@ def test_long_routes_converge_without_a_matrix():
     customers = [{"id": k, "x": rng.uniform(0, 100), "y": rng.uniform(0, 100), "demand": 1} for k in range(320)]
     problem = Problem(depots=[{"id": "d", "x": 0, "y": 0}], customers=customers, vehicles=[{"id": "v", "capacity": 65}])
     bound = ascended(problem, False, seconds=3.0, travel=travel_of(problem, dense_limit=0))
-    assert 0.9 * searched(problem) < bound <= searched(problem)
+    cost = routebound.solve(problem, method="search", iterations=30_000).cost
+    assert 0.9 * cost < bound <= cost
 
 
 @lean_kernel

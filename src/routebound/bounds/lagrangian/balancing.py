@@ -46,7 +46,7 @@ _FIRST_RENEWALS = 2
 def balanced(
     dual: SmoothDual, arcs: ArcsInUse | None, point: Iterate, temperature: float, guessed: bool, budget: Budget
 ) -> Iterate:
-    """The same iterate, if no step is needed or none gains. Unless `arcs` is None, they are renewed as the duals move."""
+    """The same iterate, if no step is needed or none gains. Any `arcs` are renewed as the duals move."""
     share = _LOCAL_SHARES[not guessed]
     walk_share = _WALK_SHARE
     longest = 0.0
