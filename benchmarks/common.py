@@ -15,8 +15,10 @@ COLUMNS = (
 UNREFERENCED = {
     "liu_shen": "*a.json",
     "periodic_windows": "*.txt",
+    "working_days": "*.json",
+    "cycles": "*.json",
+    "rich_days": "*.json",
 }
-UNREFERENCED |= dict.fromkeys(("working_days", "cycles", "rich_days"), "*.json")
 GENERATED = "generated-"
 RULES = ("wages", "open", "lunch")
 

@@ -48,6 +48,10 @@ def _above(row: dict) -> float:
     return row["cost"] / row["reference"] - 1
 
 
+def _below(row: dict) -> float:
+    return max(0.0, 1 - row["bound"] / row["reference"])
+
+
 def _by_peer() -> Iterator[tuple[str, Run]]:
     """Each run of plans once for each of its peers, with our rows and that peer's."""
     for run in runs("plans"):
@@ -108,7 +112,7 @@ def rules() -> Iterator[list]:
 def bounds() -> Iterator[list]:
     yield ["suite", "limit", "files", "mean", "widest", "commit"]
     for run in runs("bounds"):
-        below = {row["file"]: max(0.0, 1 - row["bound"] / row["reference"]) for row in run}
+        below = {row["file"]: _below(row) for row in run}
         widest = max(below, key=below.__getitem__)
         yield _line(run, len(run), f"{fmean(below.values()):.2%}", f"{below[widest]:.2%} ({widest})")
 
@@ -121,15 +125,18 @@ def proofs() -> Iterator[list]:
 
 
 def gaps() -> Iterator[list]:
-    yield ["suite", "limit", "file", "cost", "bound", "proven gap", "first plan", "wall time", "memory", "commit"]
+    figures = ["cost", "bound", "proven gap", "bound below best known", "first plan", "wall time", "memory"]
+    yield ["suite", "limit", "file", *figures, "commit"]
     for run in runs("gaps"):
         for row in run:
             amounts = (f"{row['cost']:,.1f}", f"{row['bound']:,.1f}", f"{1 - row['bound'] / row['cost']:.1%}")
             forms = {"first_plan": "{:.1f} s", "seconds": "{:.1f} s", "megabytes": "{:,.0f} MB"}
             used = ("" if row[key] is None else form.format(row[key]) for key, form in forms.items())
-            yield _line(run, row["file"], *amounts, *used)
+            yield _line(run, row["file"], *amounts, f"{_below(row):.1%}" if row["reference"] else "", *used)
         if len(run) > 1:
-            yield _line(run, "mean", "", "", f"{fmean(1 - row['bound'] / row['cost'] for row in run):.1%}", "", "", "")
+            gap = fmean(1 - row["bound"] / row["cost"] for row in run)
+            below = f"{fmean(map(_below, run)):.1%}" if run[0]["reference"] else ""
+            yield _line(run, "mean", "", "", f"{gap:.1%}", below, "", "", "")
 
 
 def against() -> Iterator[list]:
