@@ -42,3 +42,9 @@ def test_no_time_is_left_unused_while_any_can_go_on():
 def test_a_finished_exact_method_ends_the_run():
     exact = Scripted(lambda step: 90 + step, steps=2)
     assert sum(shared(exact, Scripted(lambda _: 60), exact=exact)) < 6
+
+
+def test_one_that_has_progress_to_report_keeps_the_turn():
+    silent = Scripted(lambda _: -math.inf)
+    silent.prospect = math.inf
+    assert shared(silent, Scripted(lambda step: 75 + 2 * step)) == [40, 0]

@@ -37,7 +37,10 @@ class Relaxation(Protocol):
 
     @property
     def prospect(self) -> float:
-        """A gain that its next few steps are expected to bring, though its last ones do not show it."""
+        """A gain that its next few steps are expected to bring, though its last ones do not show it.
+
+        It is infinite while it has progress to report, which would be lost without another turn.
+        """
 
     def advance(self, budget: Budget, turn: Budget) -> None:
         """One step. One that may take long pauses when the `turn` is over, and goes on from there next time."""
@@ -84,6 +87,8 @@ class Candidate:
     def promise(self, best: float, gap: float, remaining: float) -> float:
         """The rise of the `best` bound to expect for each second."""
         gap = min(gap, self.ceiling - best)
+        if self.method and self.method.prospect == math.inf:
+            return math.inf
         waited = self.seconds + self.first_seconds
         if len(self.history) < 2:
             trailing = bool(self.history) and self.history[0][1] < (1 - _WIDEST_GAP) * best

@@ -26,6 +26,7 @@ from routebound.core.tolerance import TINY
 # Temperatures, as shares of a visit's cost. The better the duals at hand, the colder a climb can start.
 _HOT = 0.2  # from a guess
 _WARM = 0.05  # from another relaxation's duals
+_COOL = 0.0125  # from here on, cooling gains little
 _REHEATED = 0.012  # the most in a new branch
 _COLD = 0.003  # at the end
 # Where neighbours are near, a guess starts colder: at this share of what an arc to one costs.
@@ -41,6 +42,8 @@ _UNSETTLED_ROUNDS = 3
 # A climb ends after so many evaluations, or once a few steps close less than this share of the gap.
 _EVALUATIONS_A_ROUND = 30
 _FLAT = 0.004
+# Nor need it go on once they gain less than this share of the temperature for each visit, as cooling gains far more.
+_FLAT_PER_VISIT = 0.01
 # While it is warm, a climb makes only a few evaluations more once it has had its part of the time left.
 _ROUNDS_PLANNED = 10
 _FEWEST_EVALUATIONS = 8
@@ -50,8 +53,6 @@ _ENTROPY_GAINED = 0.65
 # left, it waits for the last round.
 _AFFORDABLE = 0.05
 _EVALUATIONS_A_PRICING = 110
-# Nor need it go on once they gain less than this share of the temperature for each visit, as cooling gains far more.
-_FLAT_PER_VISIT = 0.01
 # Memory grows only while the time left would still allow this many evaluations.
 _EVALUATIONS_KEPT = 150
 # It gets so many additions a round for each customer: against cycles, and against paths that miss a window.
@@ -113,6 +114,7 @@ class Ascent:
         self._tables = tables
         self._fineness = 1.0
         self._guessed = True
+        self._is_unpriced = False
         self._soft_value = -math.inf
         self._cold_value = -math.inf  # a guess at the bound once it is cold
         self._arcs = ArcsInUse(dual, memory, seconds / _EVALUATIONS_KEPT)
@@ -132,9 +134,12 @@ class Ascent:
 
     @property
     def prospect(self) -> float:
+        if self._is_unpriced:
+            return math.inf
         least = self._tree.least
         by_splitting = least.expected if least.expected < math.inf and not least.idle_rounds else 0.0
-        return max(by_splitting, self._cold_value - self.bound if least.temperature > _WARM / 4 else 0.0)
+        is_warm = least.temperature > _COOL and self.bound > -math.inf
+        return max(by_splitting, self._cold_value - self.bound if is_warm else 0.0)
 
     @property
     def _reserve(self) -> float:
@@ -158,7 +163,8 @@ class Ascent:
         elif settled and budget.remaining > self._reserve + self.step_seconds / 4:
             branch.temperature = max(last_temperature * _COOLING, _COLD)
         branch.point, branch.error = self._climbed(point, survey, last_temperature, branch.temperature, budget)
-        if not self._is_worth_pricing(budget):
+        self._is_unpriced = not self._is_worth_pricing(budget)
+        if self._is_unpriced:
             return
         gain = self._price(branch, budget)
         if settled and branch.temperature < _WARM:
@@ -258,7 +264,7 @@ class Ascent:
             value, gradient = dual.evaluate(moved, temperature, budget, samples=samples)
             first = (value / temperature, gradient)
             climb = Climb(moved.vector / temperature, point.visit.size, Curvature(point, samples, budget))
-        hurried = climbing.part(1 / _ROUNDS_PLANNED if temperature > _WARM / 4 else 1.0)
+        hurried = climbing.part(1 / _ROUNDS_PLANNED if temperature > _COOL else 1.0)
 
         def should_stop() -> bool:
             return climbing.over or evaluations >= (_FEWEST_EVALUATIONS if hurried.over else _EVALUATIONS_A_ROUND)
