@@ -167,6 +167,8 @@ TABLES = {
 
 def _markdown(lines: Iterable[list]) -> str:
     heading, *body = lines
+    if not body:
+        return "This has not been measured yet.\n"
     return "".join(f"| {' | '.join(map(str, line))} |\n" for line in (heading, ["---"] * len(heading), *body))
 
 
