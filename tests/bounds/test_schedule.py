@@ -48,3 +48,12 @@ def test_one_that_has_progress_to_report_keeps_the_turn():
     silent = Scripted(lambda _: -math.inf)
     silent.prospect = math.inf
     assert shared(silent, Scripted(lambda step: 75 + 2 * step)) == [40, 0]
+
+
+def test_one_whose_first_step_promises_to_pass_the_best_gets_another():
+    late = Candidate(
+        lambda: None, 4.0, 0.04, eager=True, method=Scripted(lambda _: 84), seconds=4.0, history=[(4.0, 84)]
+    )
+    without_prospect = late.promise(85, 15, remaining=16)
+    late.method.prospect = 5
+    assert late.promise(85, 15, remaining=16) > 10 * without_prospect

@@ -18,7 +18,9 @@ _FURTHER_GAIN, _RECENT_STEPS = 1.25, 2
 _UNTRIED_HOPE, _OVERDUE_HOPE, _TRAILING_HOPE = 1.0, 0.3, 0.05
 # A gap counts as no wider than this share of the bound, which also serves while there is no plan.
 _WIDEST_GAP = 0.2
-_STEPS_TO_CONVERGE, _STEPS_TO_SPLIT = 6, 3
+_STEPS_TO_CONVERGE = 6
+_STEPS_TO_SPLIT = 3
+_STEPS_TO_PASS = 2
 _SHORTEST_TURN = 0.05
 # A step that the clock could not time counts as this many seconds.
 _SHORTEST_STEP = 1e-3
@@ -84,6 +86,9 @@ class Candidate:
             return
         self.method.finished = True
 
+    def _would_pass(self, best: float) -> bool:
+        return bool(self.method and self.history and self.history[-1][1] + self.method.prospect > best)
+
     def promise(self, best: float, gap: float, remaining: float) -> float:
         """The rise of the `best` bound to expect for each second."""
         gap = min(gap, self.ceiling - best)
@@ -92,7 +97,9 @@ class Candidate:
         waited = self.seconds + self.first_seconds
         if len(self.history) < 2:
             trailing = bool(self.history) and self.history[0][1] < (1 - _WIDEST_GAP) * best
-            eager = self.eager and not trailing and _STEPS_TO_CONVERGE * self.first_seconds < remaining
+            # One whose first step shows that it would pass the best needs only the time for a few more.
+            steps = _STEPS_TO_PASS if self._would_pass(best) else _STEPS_TO_CONVERGE
+            eager = self.eager and not trailing and steps * self.first_seconds < remaining
             overdue = not self.history and self.seconds > self.first_seconds
             return (_UNTRIED_HOPE if eager else self.hope * (_OVERDUE_HOPE if overdue else 1.0)) * gap / waited
         recent = max(_RECENT_STEPS, sum(seconds > 2 / 3 * self.seconds for seconds, _ in self.history))

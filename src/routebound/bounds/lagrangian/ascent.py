@@ -53,8 +53,9 @@ _ENTROPY_GAINED = 0.65
 # left, it waits for the last round.
 _AFFORDABLE = 0.05
 _EVALUATIONS_A_PRICING = 110
-# Memory grows only while the time left would still allow this many evaluations.
-_EVALUATIONS_KEPT = 150
+# Memory starts small unless the time would allow the first number of evaluations, and grows while it allows the second.
+_EVALUATIONS_PLANNED = 150
+_EVALUATIONS_KEPT = 60
 # It gets so many additions a round for each customer: against cycles, and against paths that miss a window.
 _CYCLE_ADDITIONS = 1.0
 _CLOCK_ADDITIONS = 2.0
@@ -117,7 +118,7 @@ class Ascent:
         self._is_unpriced = False
         self._soft_value = -math.inf
         self._cold_value = -math.inf  # a guess at the bound once it is cold
-        self._arcs = ArcsInUse(dual, memory, seconds / _EVALUATIONS_KEPT)
+        self._arcs = ArcsInUse(dual, memory, seconds / _EVALUATIONS_PLANNED)
         self._pricing_seconds = 0.0 if dual.data.travel.dense else _EVALUATIONS_A_PRICING * dual.work
         hot = float(np.clip(_NEAR_WARMTH * self._arcs.near_cost, _WARM, _HOT))
         temperature = hot if start is None else _WARM
