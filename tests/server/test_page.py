@@ -119,7 +119,7 @@ def test_a_reload_in_mid_run_and_a_stop_that_keeps_the_best_plan(page, server):
     page.browser.refresh()
     page.find(".route")
     assert page.text("#status") == "searching"
-    page.find("#stop").click()
+    page.click("#stop")
     page.find("#download")
     result = server.job(job)["result"]
     assert float(page.text('[data-figure="Cost"]').replace(",", "")) == round(result["cost"], 2)

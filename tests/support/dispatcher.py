@@ -1,5 +1,6 @@
 """The served page, used through a real browser as a dispatcher would."""
 
+from contextlib import suppress
 from importlib import resources
 
 from selenium.common import StaleElementReferenceException
@@ -20,6 +21,7 @@ const isSerious = (finding) => ["serious", "critical"].includes(finding.impact);
 axe.run({ resultTypes: ["violations"] })
   .then(({ violations }) => done(violations.filter(isSerious).map((one) => [one.id, one.nodes[0].html])));
 """
+_REDRAWS = 5
 _WAIT_SECONDS = 60
 
 
@@ -51,7 +53,17 @@ class Dispatcher:
             raise AssertionError(f"no {selector} with {text!r} in: {self.all('body')[0].text}") from None
 
     def text(self, selector):
-        return self.find(selector).text
+        return self._use(selector, lambda element: element.text)
+
+    def click(self, selector):
+        self._use(selector, lambda element: element.click())
+
+    def _use(self, selector, action):
+        """A running job redraws the page, which may replace an element between finding and using it."""
+        for _ in range(_REDRAWS):
+            with suppress(StaleElementReferenceException):
+                return action(self.find(selector))
+        return action(self.find(selector))
 
     def press(self, label, within=""):
         self.find(f"{within} button", label).click()
